@@ -1,0 +1,140 @@
+//! Items as they are stored: a list of pieces beside one string that holds the text of them all.
+
+use crate::{AnnotationSet, Element, Name};
+
+/// The most bytes in one piece of text. It bounds the scan that turns UTF-16 units into bytes.
+pub(crate) const MAX_RUN: usize = if cfg!(test) { 6 } else { 384 };
+
+#[derive(Clone)]
+pub(crate) struct Piece {
+    pub(crate) kind: Kind,
+    pub(crate) units: u16,
+    pub(crate) bytes: u16,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Text(AnnotationSet),
+    Open(Element),
+    Close(Name),
+}
+
+impl Piece {
+    #[inline]
+    pub(crate) fn depth_change(&self) -> isize {
+        match self.kind {
+            Kind::Text(_) => 0,
+            Kind::Open(_) => 1,
+            Kind::Close(_) => -1,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_text(&self) -> bool {
+        matches!(self.kind, Kind::Text(_))
+    }
+
+    /// Whether `next`, standing right after this piece, can become part of it.
+    #[inline]
+    pub(crate) fn can_absorb(&self, next: &Piece) -> bool {
+        self.origin.plus(self.units.into()) == next.origin
+            && usize::from(self.bytes + next.bytes) <= MAX_RUN
+            && matches!((&self.kind, &next.kind), (Kind::Text(a), Kind::Text(b)) if a == b)
+    }
+
+    #[inline]
+    pub(crate) fn absorb(&mut self, next: &Piece) {
+        self.units += next.units;
+        self.bytes += next.bytes;
+    }
+}
+
+/// The offset that a piece had when its document was loaded.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Origin(u32);
+
+impl Origin {
+    pub(crate) const NONE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub(crate) fn at(offset: usize) -> Self {
+        u32::try_from(offset).map_or(Self::NONE, Self)
+    }
+
+    #[inline]
+    pub(crate) fn plus(self, units: usize) -> Self {
+        Self::at((self.0 as usize).saturating_add(units))
+    }
+
+    #[inline]
+    pub(crate) fn get(self) -> Option<usize> {
+        (self != Self::NONE).then_some(self.0 as usize)
+    }
+}
+
+/// An offset resolved within a list of pieces.
+#[derive(Clone, Copy)]
+pub(crate) struct Position {
+    /// The piece that starts at the offset or holds it.
+    pub(crate) piece: usize,
+    /// The units and bytes of that piece before the offset.
+    pub(crate) inside: (usize, usize),
+    /// The offset's place in the text of all pieces.
+    pub(crate) byte: usize,
+}
+
+/// Resolves `offset`; `None` inside a surrogate pair.
+#[inline]
+pub(crate) fn locate(text: &str, pieces: &[Piece], mut offset: usize) -> Option<Position> {
+    let mut byte = 0;
+    for (index, piece) in pieces.iter().enumerate() {
+        let (units, bytes) = (usize::from(piece.units), usize::from(piece.bytes));
+        if offset < units {
+            // Equal counts mean ASCII, and then the text, which is seldom in the cache, need not be read.
+            let inside = if offset == 0 || units == bytes {
+                offset
+            } else {
+                let (inside, reached) = cut(&text[byte..byte + bytes], units, offset);
+                (reached == offset).then_some(inside)?
+            };
+            return Some(Position { piece: index, inside: (offset, inside), byte: byte + inside });
+        }
+        offset -= units;
+        byte += bytes;
+    }
+    Some(Position { piece: pieces.len(), inside: (0, 0), byte })
+}
+
+/// The bytes and units of the shortest prefix of `text`, itself `units` long, that has `wanted` units or all of them.
+#[inline]
+pub(crate) fn cut(text: &str, units: usize, wanted: usize) -> (usize, usize) {
+    if wanted >= units {
+        return (text.len(), units);
+    }
+    if units == text.len() {
+        return (wanted, wanted);
+    }
+    let mut reached = 0;
+    for (byte, c) in text.char_indices() {
+        if reached >= wanted {
+            return (byte, reached);
+        }
+        reached += c.len_utf16();
+    }
+    (text.len(), reached)
+}
+
+/// The number of offsets that `text` spans: its length in UTF-16 units.
+///
+/// ```
+/// assert_eq!(linmod_core::utf16_len("é🌲"), 3);
+/// ```
+#[inline]
+pub fn utf16_len(text: &str) -> usize {
+    if text.is_ascii() {
+        return text.len();
+    }
+    // Every byte but a continuation starts a unit, and a four-byte sequence makes two.
+    text.bytes().map(|byte| usize::from(byte & 0xc0 != 0x80) + usize::from(byte >= 0xf0)).sum()
+}

@@ -1,0 +1,42 @@
+//! Finding text.
+
+use memchr::memmem::Finder;
+
+use crate::{Document, Item, Range, utf16_len};
+
+impl Document {
+    /// Every occurrence of `needle` in the editable text, without overlaps, in linear time.
+    ///
+    /// A match may cross annotations, but not a tag. Case matters. An empty needle matches nothing.
+    ///
+    /// ```
+    /// # use linmod_core::{Data, Document, Element, Schema};
+    /// let document = Document::new(&Schema::new(), Data::node(Element::new("paragraph"), "🌲 tea for two"))?;
+    /// assert_eq!(document.find("t"), [(4..5).into(), (12..13).into()]);
+    /// # Ok::<(), linmod_core::DocumentError>(())
+    /// ```
+    pub fn find(&self, needle: &str) -> Vec<Range> {
+        let (finder, width) = (Finder::new(needle), utf16_len(needle));
+        let mut matches = Vec::new();
+        let mut search = |text: &str, mut offset: usize| {
+            let mut counted = 0;
+            for byte in finder.find_iter(text.as_bytes()).take_while(|_| width > 0) {
+                offset += utf16_len(&text[counted..byte]);
+                counted = byte;
+                matches.push(Range::new(offset, offset + width));
+            }
+        };
+        let (mut text, mut start) = (String::new(), 0);
+        for (offset, item) in self.items().with_offsets() {
+            if let Item::Text(run) = item {
+                text.push_str(run.text);
+            } else {
+                search(&text, start);
+                text.clear();
+                start = offset + 1;
+            }
+        }
+        search(&text, start);
+        matches
+    }
+}

@@ -141,11 +141,45 @@ impl Data {
         }
     }
 
+    /// A copy of part of it; `None` if an end of `range` is out of bounds or inside a surrogate pair.
+    pub fn slice(&self, range: std::ops::Range<usize>) -> Option<Data> {
+        let (mut items, mut part) = (self.items(), Data::new());
+        while items.next_up_to(range.start.saturating_sub(items.offset())).is_some() {}
+        let starts_right = items.offset() == range.start;
+        part.take_from(&mut items, range.len());
+        (starts_right && part.len == range.len()).then_some(part)
+    }
+
+    /// The lengths of the longest start and the longest end in which both are `alike`. They do not overlap.
+    pub fn common_ends(&self, other: &Data, alike: impl Fn(Item<'_>, Item<'_>) -> bool) -> (usize, usize) {
+        let (ours, theirs): (Vec<_>, Vec<_>) = (self.items().collect(), other.items().collect());
+        let common = |room: usize, pairs: &mut dyn Iterator<Item = (Item<'_>, Item<'_>)>| {
+            let totals = pairs.take_while(|&(a, b)| alike(a, b)).scan(0, |total, (item, _)| {
+                *total += item.width();
+                Some(*total)
+            });
+            totals.take_while(|&total| total <= room).last().unwrap_or(0)
+        };
+        let room = self.len.min(other.len);
+        let head = common(room, &mut characters(&ours).zip(characters(&theirs)));
+        (head, common(room - head, &mut characters(&ours).rev().zip(characters(&theirs).rev())))
+    }
+
     /// Whether both have the same length and `alike` holds for each pair of items.
     pub fn matches(&self, other: &Data, mut alike: impl FnMut(Item<'_>, Item<'_>) -> bool) -> bool {
         let (mut ours, mut theirs) = (self.items(), other.items());
         self.len == other.len && std::iter::from_fn(|| ours.next_pair(&mut theirs)).all(|(a, b)| alike(a, b))
     }
+}
+
+/// The items, with text cut into single characters.
+fn characters<'a>(items: &[Item<'a>]) -> impl DoubleEndedIterator<Item = Item<'a>> {
+    items.iter().flat_map(|&item| {
+        let text = if let Item::Text(run) = item { run.text } else { "" };
+        let character =
+            move |(at, c): (usize, char)| Item::Text(Run::new(&text[at..at + c.len_utf8()], item.annotations()));
+        text.char_indices().map(character).chain((!item.is_text()).then_some(item))
+    })
 }
 
 impl From<&str> for Data {

@@ -1,0 +1,205 @@
+//! Undo and redo.
+
+use std::collections::VecDeque;
+
+use linmod_core::{Document, DocumentError};
+
+use crate::{Policy, Transaction, TransactionError};
+
+/// One user's undo and redo stacks for one document.
+///
+/// Every transaction that the document gets has to be reported here: one's own through [`commit`](Self::commit),
+/// other people's through [`record_foreign`](Self::record_foreign). Undo then takes back one's own edits and leaves
+/// the others in place.
+///
+/// ```
+/// use linmod_core::{Data, Document, Element, Operation, Schema};
+/// use linmod_transaction::{History, Transaction};
+///
+/// let mut document = Document::new(&Schema::new(), Data::node(Element::new("paragraph"), "a"))?;
+/// let mut history = History::new();
+/// let edit = Transaction::new([Operation::Retain(1), Operation::replace("", "te"), Operation::Retain(2)])?;
+/// history.commit(&mut document, edit)?;
+/// history.undo(&mut document)?;
+/// assert_eq!(document.root().text(), "a");
+/// history.redo(&mut document)?;
+/// assert_eq!(document.root().text(), "tea");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    undo: Stack,
+    redo: Stack,
+    cap: Option<usize>,
+    /// How many groups are open, and whether the outermost has a transaction yet.
+    group: (usize, bool),
+}
+
+#[derive(Clone, Debug, Default)]
+struct Stack {
+    /// Consecutive transactions that end at the current document. The first, if any, starts a step.
+    entries: VecDeque<(Role, Transaction)>,
+    steps: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Role {
+    StartsStep,
+    ContinuesStep,
+    Foreign,
+}
+
+impl History {
+    /// An empty history without a cap.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// An empty history that forgets all but the last `steps` steps.
+    pub fn with_cap(steps: usize) -> Self {
+        Self { cap: Some(steps), ..Self::default() }
+    }
+
+    /// How many steps can be undone.
+    pub fn undo_len(&self) -> usize {
+        self.undo.steps
+    }
+
+    /// How many steps can be redone.
+    pub fn redo_len(&self) -> usize {
+        self.redo.steps
+    }
+
+    /// Commits a transaction as a step, or as part of the open group. What was undone can no longer be redone.
+    ///
+    /// # Errors
+    /// As for [`Transaction::commit`]. Nothing is recorded then.
+    #[inline]
+    pub fn commit(&mut self, document: &mut Document, transaction: Transaction) -> Result<(), DocumentError> {
+        transaction.commit(document)?;
+        if self.redo.steps > 0 {
+            self.redo = Stack::default();
+        }
+        let (open, started) = self.group;
+        self.undo.push(if started { Role::ContinuesStep } else { Role::StartsStep }, transaction);
+        self.group.1 = open > 0;
+        self.enforce_cap();
+        Ok(())
+    }
+
+    /// Notes someone else's transaction, which the document has already got.
+    pub fn record_foreign(&mut self, transaction: &Transaction) {
+        for stack in [&mut self.undo, &mut self.redo].into_iter().filter(|stack| stack.steps > 0) {
+            stack.push(Role::Foreign, transaction.clone());
+        }
+    }
+
+    /// Makes one step of all that is committed until the matching [`end_group`](Self::end_group). Groups may nest.
+    pub fn begin_group(&mut self) {
+        self.group.0 += 1;
+    }
+
+    /// Ends the innermost group.
+    pub fn end_group(&mut self) {
+        let open = self.group.0.saturating_sub(1);
+        self.group = (open, self.group.1 && open > 0);
+    }
+
+    /// Takes back the last step, and gives the transaction that did so; `None` if there is no step.
+    ///
+    /// # Errors
+    /// Someone else has since changed the same items, or the document has had transactions that were not reported.
+    /// Nothing changes then. [`forget_last`](Self::forget_last) gets past such a step.
+    #[tracing::instrument(name = "History::undo", level = "debug", skip_all, ret, err(level = "debug"))]
+    pub fn undo(&mut self, document: &mut Document) -> Result<Option<Transaction>, TransactionError> {
+        let undone = self.undo.revert(&mut self.redo, document)?;
+        self.group.1 = false;
+        Ok(undone)
+    }
+
+    /// Takes back the last undo; see [`undo`](Self::undo).
+    #[tracing::instrument(name = "History::redo", level = "debug", skip_all, ret, err(level = "debug"))]
+    pub fn redo(&mut self, document: &mut Document) -> Result<Option<Transaction>, TransactionError> {
+        let redone = self.redo.revert(&mut self.undo, document)?;
+        self.enforce_cap();
+        Ok(redone)
+    }
+
+    /// Gives up on undoing the last step, as if someone else had made it.
+    pub fn forget_last(&mut self) {
+        if let Some(start) = self.undo.last_step() {
+            self.undo.entries.range_mut(start..).for_each(|(role, _)| *role = Role::Foreign);
+            self.undo.steps -= 1;
+            self.undo.drop_orphans();
+            self.group.1 = false;
+        }
+    }
+
+    #[inline]
+    fn enforce_cap(&mut self) {
+        while self.cap.is_some_and(|cap| self.undo.steps > cap) {
+            self.undo.entries.pop_front();
+            self.undo.steps -= 1;
+            self.undo.drop_orphans();
+            self.group.1 &= self.undo.steps > 0;
+        }
+    }
+}
+
+impl Stack {
+    #[inline]
+    fn push(&mut self, role: Role, transaction: Transaction) {
+        self.steps += usize::from(role == Role::StartsStep);
+        self.entries.push_back((role, transaction));
+    }
+
+    fn last_step(&self) -> Option<usize> {
+        self.entries.iter().rposition(|(role, _)| *role == Role::StartsStep)
+    }
+
+    /// Drops the entries before the first step, which nothing will be rebased over.
+    fn drop_orphans(&mut self) {
+        while self.entries.front().is_some_and(|(role, _)| *role != Role::StartsStep) {
+            self.entries.pop_front();
+        }
+    }
+
+    /// Reverses the last step in `document`, and makes that a step of `opposite`.
+    fn revert(
+        &mut self,
+        opposite: &mut Stack,
+        document: &mut Document,
+    ) -> Result<Option<Transaction>, TransactionError> {
+        let Some(start) = self.last_step() else { return Ok(None) };
+        let refused = |error| TransactionError::Refused { index: 0, error };
+        // `past` walks back through the entries. `foreign` leads from there to `result`.
+        let (mut past, mut result) = (document.clone(), document.clone());
+        let (mut foreign, mut reversals) = (VecDeque::new(), Vec::new());
+        for (role, transaction) in self.entries.range(start..).rev() {
+            let reversed = transaction.reversed();
+            let before = past.clone();
+            reversed.commit(&mut past).map_err(refused)?;
+            if *role == Role::Foreign {
+                foreign.push_front(transaction.clone());
+            } else if foreign.is_empty() {
+                result = past.clone();
+                reversals.push(reversed);
+            } else {
+                let (rebased, transposed) = reversed.rebase_over(foreign.make_contiguous(), Policy::Items(&before))?;
+                rebased.commit(&mut result).map_err(refused)?;
+                foreign = transposed.into();
+                reversals.push(rebased);
+            }
+        }
+        let whole = if let [only] = &reversals[..] { only.clone() } else { Transaction::squash(&reversals)? };
+        *document = result;
+        self.entries.truncate(start);
+        self.steps -= 1;
+        self.entries.extend(foreign.into_iter().map(|transaction| (Role::Foreign, transaction)));
+        self.drop_orphans();
+        for (index, reversal) in reversals.into_iter().enumerate() {
+            opposite.push(if index == 0 { Role::StartsStep } else { Role::ContinuesStep }, reversal);
+        }
+        Ok(Some(whole))
+    }
+}

@@ -1,0 +1,258 @@
+//! Turning consecutive transactions into one.
+
+use linmod_core::{AttributeChange, Data, Element, Item, Items, Operation, Replacement};
+
+use crate::{Draft, Transaction, TransactionError};
+
+impl Transaction {
+    /// The one transaction that does what these do in turn. It needs no document.
+    ///
+    /// Halves are squashed and then combined, so k transactions cost O(size × log k). What is inserted and removed
+    /// again, or removed and put back, leaves no trace. The author is kept if all have the same.
+    ///
+    /// ```
+    /// use linmod_transaction::Transaction;
+    ///
+    /// let typing: Vec<Transaction> = serde_json::from_str(r#"[[1,["","te"],1], [3,["","x"],1], [3,["x","a"],1]]"#).unwrap();
+    /// assert_eq!(serde_json::to_string(&Transaction::squash(&typing)?).unwrap(), r#"[1,["","tea"],1]"#);
+    /// # Ok::<(), linmod_transaction::TransactionError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// There are none, or one does not fit what those before it leave.
+    #[tracing::instrument(name = "Transaction::squash", level = "debug", skip_all, fields(count = transactions.len()))]
+    pub fn squash(transactions: &[Transaction]) -> Result<Transaction, TransactionError> {
+        let first = transactions.first().ok_or(TransactionError::NothingToSquash)?;
+        for (index, pair) in transactions.windows(2).enumerate() {
+            let (found, expected) = (pair[0].len_after(), pair[1].len_before());
+            if found != expected {
+                return Err(TransactionError::WrongLength { index: index + 1, expected, found });
+            }
+        }
+        let mut draft = Draft::new();
+        for step in squash_halves(transactions, 0)?.0 {
+            match step {
+                Step::Keep(len) => draft.push(Operation::Retain(len)),
+                Step::Tweak(changes) => draft.extend(changes.into_iter().map(Into::into).chain([Operation::Retain(1)])),
+                Step::Swap(replacement) => draft.extend(trimmed(&replacement)),
+            }
+        }
+        let author = first.author.filter(|_| transactions.iter().all(|other| other.author == first.author));
+        Ok(draft.finish()?.with_author(author))
+    }
+}
+
+fn squash_halves(transactions: &[Transaction], index: usize) -> Result<Steps, TransactionError> {
+    let misfit = |index| move |offset| TransactionError::NotConsecutive { index, offset };
+    if let [only] = transactions {
+        return Steps::of(only).map_err(misfit(index));
+    }
+    let (earlier, later) = transactions.split_at(transactions.len() / 2);
+    let middle = index + earlier.len();
+    compose(&squash_halves(earlier, index)?, &squash_halves(later, middle)?).map_err(misfit(middle))
+}
+
+/// An operation in a form where attribute changes have the width of their tag.
+enum Step {
+    Keep(usize),
+    Tweak(Vec<AttributeChange>),
+    Swap(Box<Replacement>),
+}
+
+/// Steps, with neighbours of a kind joined.
+#[derive(Default)]
+struct Steps(Vec<Step>);
+
+impl Steps {
+    /// The error is the offset of an attribute change whose tag is not retained.
+    fn of(transaction: &Transaction) -> Result<Self, usize> {
+        let (mut steps, mut changes) = (Self::default(), Vec::new());
+        for (offset, operation) in transaction.with_offsets() {
+            match operation {
+                Operation::Attribute(change) => changes.push((**change).clone()),
+                Operation::Retain(0) => {}
+                Operation::Retain(len) if changes.is_empty() => steps.keep(*len),
+                Operation::Retain(len) => {
+                    steps.tweak(std::mem::take(&mut changes));
+                    steps.keep(len - 1);
+                }
+                Operation::Replace(_) if !changes.is_empty() => return Err(offset),
+                Operation::Replace(replacement) => {
+                    steps.swap().remove.append(&replacement.remove);
+                    steps.swap().insert.append(&replacement.insert);
+                }
+            }
+        }
+        if changes.is_empty() { Ok(steps) } else { Err(transaction.len_before()) }
+    }
+
+    fn keep(&mut self, len: usize) {
+        match self.0.last_mut() {
+            Some(Step::Keep(last)) => *last += len,
+            _ if len > 0 => self.0.push(Step::Keep(len)),
+            _ => {}
+        }
+    }
+
+    fn tweak(&mut self, mut changes: Vec<AttributeChange>) {
+        changes.retain(|change| change.from() != change.to());
+        if changes.is_empty() { self.keep(1) } else { self.0.push(Step::Tweak(changes)) }
+    }
+
+    /// The replacement at the end, made if there is none.
+    fn swap(&mut self) -> &mut Replacement {
+        if !matches!(self.0.last(), Some(Step::Swap(_))) {
+            self.0.push(Step::Swap(Box::default()));
+        }
+        match self.0.last_mut() {
+            Some(Step::Swap(replacement)) => replacement,
+            _ => unreachable!("one was just made"),
+        }
+    }
+}
+
+/// A piece of the document between two transactions, as the earlier one knows it.
+enum Middle<'a> {
+    Kept(usize),
+    Tweaked(&'a [AttributeChange]),
+    Inserted(Item<'a>, Option<usize>),
+}
+
+/// Reads the document that some steps leave.
+struct Reader<'a> {
+    steps: std::slice::Iter<'a, Step>,
+    kept: usize,
+    inserted: Option<Items<'a>>,
+}
+
+impl<'a> Reader<'a> {
+    /// The next piece, at most `max` long. Removals on the way there go to `out`.
+    fn next(&mut self, max: usize, out: &mut Steps) -> Option<Middle<'a>> {
+        loop {
+            if self.kept > 0 {
+                let len = self.kept.min(max);
+                self.kept -= len;
+                return Some(Middle::Kept(len));
+            }
+            if let Some(items) = &mut self.inserted
+                && let (origin, Some(item)) = (items.origin(), items.next_up_to(max))
+            {
+                return Some(Middle::Inserted(item, origin));
+            }
+            match self.steps.next()? {
+                Step::Keep(len) => self.kept = *len,
+                Step::Tweak(changes) => return Some(Middle::Tweaked(changes)),
+                Step::Swap(replacement) => {
+                    out.swap().remove.append(&replacement.remove);
+                    self.inserted = Some(replacement.insert.items());
+                }
+            }
+        }
+    }
+}
+
+/// The steps of `first` and then `second`. The error is the offset between them at which they disagree.
+fn compose(first: &Steps, second: &Steps) -> Result<Steps, usize> {
+    let mut reader = Reader { steps: first.0.iter(), kept: 0, inserted: None };
+    let (mut out, mut offset) = (Steps::default(), 0);
+    for step in &second.0 {
+        let (len, mut removed) = match step {
+            Step::Keep(len) => (*len, None),
+            Step::Tweak(_) => (1, None),
+            Step::Swap(replacement) => (replacement.remove.len(), Some(replacement.remove.items())),
+        };
+        let end = offset + len;
+        while offset < end {
+            let middle = reader.next(end - offset, &mut out).ok_or(offset)?;
+            let width = match middle {
+                Middle::Kept(len) => len,
+                Middle::Tweaked(_) => 1,
+                Middle::Inserted(item, _) => item.width(),
+            };
+            let fits = match (step, &mut removed) {
+                (_, Some(removed)) => remove(middle, removed, &mut out),
+                (Step::Tweak(changes), _) => tweak(middle, changes, &mut out),
+                _ => keep(middle, &mut out),
+            };
+            // An item that is too wide is a surrogate pair, which the step would cut.
+            fits.filter(|()| offset + width <= end).ok_or(offset)?;
+            offset += width;
+        }
+        if let Step::Swap(replacement) = step {
+            out.swap().insert.append(&replacement.insert);
+        }
+    }
+    reader.next(1, &mut out).map_or(Ok(out), |_| Err(offset))
+}
+
+fn keep(middle: Middle<'_>, out: &mut Steps) -> Option<()> {
+    match middle {
+        Middle::Kept(len) => out.keep(len),
+        Middle::Tweaked(changes) => out.tweak(changes.to_vec()),
+        Middle::Inserted(item, origin) => out.swap().insert.push_from(item, origin),
+    }
+    Some(())
+}
+
+fn tweak(middle: Middle<'_>, changes: &[AttributeChange], out: &mut Steps) -> Option<()> {
+    match middle {
+        Middle::Kept(_) => out.tweak(changes.to_vec()),
+        Middle::Tweaked(earlier) => {
+            let mut all = earlier.to_vec();
+            for change in changes {
+                match all.iter_mut().find(|earlier| earlier.key() == change.key()) {
+                    Some(earlier) if earlier.to() != change.from() => return None,
+                    Some(earlier) => {
+                        *earlier = AttributeChange::new(change.key(), earlier.from().cloned(), change.to().cloned());
+                    }
+                    None => all.push(change.clone()),
+                }
+            }
+            out.tweak(all);
+        }
+        Middle::Inserted(item, origin) => {
+            out.swap().insert.push_from(Item::Open(&tweaked(item, changes.iter().cloned())?), origin);
+        }
+    }
+    Some(())
+}
+
+fn remove(middle: Middle<'_>, removed: &mut Items<'_>, out: &mut Steps) -> Option<()> {
+    match middle {
+        Middle::Kept(len) => {
+            let end = removed.offset() + len;
+            out.swap().remove.take_from(removed, len);
+            (removed.offset() == end).then_some(())
+        }
+        Middle::Tweaked(changes) => {
+            let origin = removed.origin();
+            let before = tweaked(removed.next()?, changes.iter().map(AttributeChange::reversed))?;
+            out.swap().remove.push_from(Item::Open(&before), origin);
+            Some(())
+        }
+        Middle::Inserted(inserted, _) => {
+            let mut again = Data::new();
+            again.take_from(removed, inserted.width());
+            let alike = |a: Item<'_>, b: Item<'_>| match (a, b) {
+                (Item::Open(a), Item::Open(b)) => a.is_same_node(b) && a.annotations() == b.annotations(),
+                _ => a == b,
+            };
+            again.matches(&Data::from_iter([inserted]), alike).then_some(())
+        }
+    }
+}
+
+/// `item` with the changes made, if it is an open tag with the values that they expect.
+fn tweaked(item: Item<'_>, mut changes: impl Iterator<Item = AttributeChange>) -> Option<Element> {
+    let Item::Open(element) = item else { return None };
+    changes.try_fold(element.clone(), |element, change| {
+        (element.attributes().get(change.key()) == change.from()).then(|| change.applied_to(element))
+    })
+}
+
+/// The replacement, with what it puts back unchanged at either end retained instead.
+fn trimmed(Replacement { remove, insert, .. }: &Replacement) -> [Operation; 3] {
+    let (head, tail) = remove.common_ends(insert, |a, b| a == b);
+    let middle = |data: &Data| data.slice(head..data.len() - tail).unwrap_or_default();
+    [Operation::Retain(head), Operation::replace(middle(remove), middle(insert)), Operation::Retain(tail)]
+}

@@ -1,0 +1,150 @@
+//! The transaction: its operations, its author, and what can be asked of them.
+
+use std::fmt;
+
+use linmod_core::{Document, DocumentError, Operation};
+use smallvec::SmallVec;
+
+use crate::TransactionError;
+
+/// The number that tells collaborators apart. Where two insert at one offset, the lower goes first.
+pub type AuthorId = u64;
+
+/// The longest document that a transaction may claim, so that no sum of lengths can overflow.
+const MAX_LEN: usize = usize::MAX >> 4;
+
+/// A keystroke is a retain, a replacement and a retain.
+pub(crate) type Operations = SmallVec<[Operation; 3]>;
+
+/// A change to a document: operations that span it from end to end.
+///
+/// A transaction is a plain value. It can be committed to any document that it fits, any number of times, and it holds
+/// what it removes, so it can be reversed without one. In JSON it is VisualEditor's list of operations.
+///
+/// ```
+/// use linmod_transaction::Transaction;
+///
+/// let transaction: Transaction = serde_json::from_str(r#"[1, ["grey", "green"], 5]"#)?;
+/// assert_eq!(serde_json::to_string(&transaction.reversed())?, r#"[1,["green","grey"],5]"#);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Transaction {
+    pub(crate) operations: Operations,
+    pub(crate) author: Option<AuthorId>,
+}
+
+impl Transaction {
+    /// A transaction of exactly these operations. [`Draft`](crate::Draft) tidies them as they come.
+    ///
+    /// # Errors
+    /// Their lengths add up to more than any document can have.
+    #[inline]
+    pub fn new(operations: impl IntoIterator<Item = Operation>) -> Result<Self, TransactionError> {
+        Self::checked(operations.into_iter().collect())
+    }
+
+    #[inline]
+    pub(crate) fn checked(operations: Operations) -> Result<Self, TransactionError> {
+        let len = operations.iter().fold(0_usize, |len, operation| len.saturating_add(operation.len_before()));
+        if len > MAX_LEN { Err(TransactionError::TooLong) } else { Ok(Self { operations, author: None }) }
+    }
+
+    /// The transaction that leaves `document` as it is.
+    pub fn no_op(document: &Document) -> Self {
+        let retain = (!document.is_empty()).then(|| Operation::Retain(document.len()));
+        Self { operations: retain.into_iter().collect(), author: None }
+    }
+
+    /// The same by another author, or by none.
+    pub fn with_author(self, author: impl Into<Option<AuthorId>>) -> Self {
+        Self { author: author.into(), ..self }
+    }
+
+    /// Who made it.
+    pub fn author(&self) -> Option<AuthorId> {
+        self.author
+    }
+
+    /// Its operations.
+    #[inline]
+    pub fn operations(&self) -> &[Operation] {
+        &self.operations
+    }
+
+    /// Its operations, each with its offset in the document before.
+    pub(crate) fn with_offsets(&self) -> impl Iterator<Item = (usize, &Operation)> {
+        self.operations.iter().scan(0, |next, operation| {
+            let offset = *next;
+            *next += operation.len_before();
+            Some((offset, operation))
+        })
+    }
+
+    /// The length of the document it applies to.
+    pub fn len_before(&self) -> usize {
+        self.operations.iter().map(Operation::len_before).sum()
+    }
+
+    /// The length of the document it gives.
+    pub fn len_after(&self) -> usize {
+        self.operations.iter().map(Operation::len_after).sum()
+    }
+
+    /// How much longer it makes the document.
+    pub fn len_change(&self) -> isize {
+        self.len_after() as isize - self.len_before() as isize
+    }
+
+    /// Whether it only retains.
+    pub fn is_no_op(&self) -> bool {
+        self.operations.iter().all(|operation| matches!(operation, Operation::Retain(_)))
+    }
+
+    /// Whether it removes or inserts data.
+    pub fn has_replacements(&self) -> bool {
+        self.operations.iter().any(|operation| matches!(operation, Operation::Replace(_)))
+    }
+
+    /// Whether it changes attributes.
+    pub fn has_attribute_changes(&self) -> bool {
+        self.operations.iter().any(|operation| matches!(operation, Operation::Attribute(_)))
+    }
+
+    /// Whether it changes annotations and nothing else.
+    pub fn is_annotation_only(&self) -> bool {
+        let is_harmless =
+            |operation: &Operation| matches!(operation, Operation::Retain(_)) || operation.is_annotation_only();
+        !self.is_no_op() && self.operations.iter().all(is_harmless)
+    }
+
+    /// The transaction that undoes this one, by the same author.
+    pub fn reversed(&self) -> Self {
+        Self { operations: self.operations.iter().map(Operation::reversed).collect(), author: self.author }
+    }
+
+    /// Applies it to `document`, whole or not at all. O(log n) for each operation, plus the data that it holds.
+    ///
+    /// # Errors
+    /// It does not fit the document, or would not leave a valid tree. See [`Document::apply`].
+    #[inline]
+    #[tracing::instrument(name = "Transaction::commit", level = "debug", skip(document), err(level = "debug"))]
+    pub fn commit(&self, document: &mut Document) -> Result<(), DocumentError> {
+        document.apply(&self.operations)
+    }
+}
+
+impl fmt::Debug for Transaction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut list = f.debug_list();
+        for operation in &self.operations {
+            match operation {
+                Operation::Retain(len) => list.entry(len),
+                Operation::Replace(change) => list.entry(&format_args!("{:?} → {:?}", change.remove, change.insert)),
+                Operation::Attribute(change) => list.entry(change),
+            };
+        }
+        list.finish()?;
+        self.author.map_or(Ok(()), |author| write!(f, " by {author}"))
+    }
+}

@@ -1,0 +1,94 @@
+//! Inserting one document into another.
+
+use linmod_core::{Data, Document, Element, Item, Items, Node, Operation, Range, Schema, Value};
+use linmod_transaction::Transaction;
+
+use crate::{BuildError, Metadata, TransactionBuilder, insert};
+
+/// Inserts `range` of `source`, or all of it, at `offset`, as [`insert`] does.
+///
+/// The items of its internal list are appended to the document's, and the indexes that refer to them are remapped.
+/// If `source` is a [slice](Document::slice) of `document`, the items that they share take the slice's version.
+/// The transaction holds its annotations and originals, so no store needs merging.
+///
+/// # Errors
+/// As for [`insert`], or a cursor cannot stand at one end of the range.
+#[tracing::instrument(level = "debug", skip(document, source), err(level = "debug"))]
+pub fn insert_document(
+    document: &Document,
+    offset: usize,
+    source: &Document,
+    range: Option<Range>,
+) -> Result<Transaction, BuildError> {
+    let range = range.unwrap_or(Range::new(0, source.len()));
+    source.check_offset(range.start()).and(source.check_offset(range.end()))?;
+    let (ours, theirs) = (internal_items(document), internal_items(source));
+    let shared = source.internal_items_shared_with(document).min(ours.len()).min(theirs.len());
+    let remap = Remap { schema: document.schema(), shared, appended_at: ours.len() };
+
+    let list = source.internal_list().map_or(Range::at(source.len()), |list| list.range());
+    let mut body = remap.copy(source.items_in(range.start().min(list.from)..range.end().min(list.from))?);
+    body.append(&remap.copy(source.items_in(range.start().max(list.to)..range.end().max(list.to))?));
+    if theirs.is_empty() {
+        return insert(document, offset, body);
+    }
+
+    let our_list = document.internal_list().ok_or(BuildError::NoInternalList { offset })?;
+    let mut builder = TransactionBuilder::new(document);
+    for (old, new) in ours.iter().zip(&theirs[..shared]) {
+        let (old, new) = (old.inner_range(), remap.copy(source.items_in(new.inner_range())?));
+        // The item that is inserted into has to stay as the offset knows it.
+        if document.data(old)? != new && !(old.from..=old.to).contains(&offset) {
+            builder.retain_to(old.from)?.replace(old.len(), new, Metadata::Remove)?;
+        }
+    }
+    builder.retain_to(our_list.inner_range().to)?;
+    for new in &theirs[shared..] {
+        builder.push(Operation::replace("", remap.copy(source.items_in(new.range())?)));
+    }
+    let (merge, mut merged) = (builder.finish()?, document.clone());
+    merge.commit(&mut merged)?;
+    let insertion = insert(&merged, merge.translate_offset(offset, linmod_transaction::Side::Before), body)?;
+    Ok(Transaction::squash(&[merge, insertion])?)
+}
+
+fn internal_items(document: &Document) -> Vec<Node<'_>> {
+    document.internal_list().iter().flat_map(Node::children).filter(|child| child.spec().is_internal()).collect()
+}
+
+/// Where the internal items of the source end up.
+struct Remap<'a> {
+    schema: &'a Schema,
+    shared: usize,
+    appended_at: usize,
+}
+
+impl Remap<'_> {
+    /// The items with their indexes remapped. They lose their origins, which mean nothing in another document.
+    fn copy(&self, items: Items<'_>) -> Data {
+        let mut data = Data::new();
+        for item in items {
+            match item {
+                Item::Open(element) => data.push(Item::Open(&self.element(element))),
+                _ => data.push(item),
+            }
+        }
+        data
+    }
+
+    fn element(&self, element: &Element) -> Element {
+        let keys = self.schema.node(element.name()).map_or(&[][..], |spec| spec.internal_index_keys());
+        keys.iter().fold(element.clone(), |remapped, key| match element.attributes().get(key) {
+            Some(old) => remapped.with_attribute(key, self.index(old)),
+            None => remapped,
+        })
+    }
+
+    fn index(&self, old: &Value) -> Value {
+        match (old, old.as_u64().and_then(|index| index.checked_sub(self.shared as u64))) {
+            (Value::Array(indexes), _) => indexes.iter().map(|index| self.index(index)).collect(),
+            (_, Some(unshared)) => unshared.saturating_add(self.appended_at as u64).into(),
+            _ => old.clone(),
+        }
+    }
+}

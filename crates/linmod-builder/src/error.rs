@@ -1,0 +1,27 @@
+//! Why a transaction cannot be built.
+
+use linmod_core::{DocumentError, Name};
+use linmod_transaction::TransactionError;
+
+/// Why an edit makes no sense for a document. Each message names the offset and the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum BuildError {
+    #[error(transparent)]
+    Document(#[from] DocumentError),
+    #[error(transparent)]
+    Transaction(#[from] TransactionError),
+    #[error("offset {offset}: the builder has already reached {reached}, and cannot go back")]
+    Backwards { offset: usize, reached: usize },
+    #[error("offset {offset}: there is no {expected} to unwrap")]
+    NothingToUnwrap { offset: usize, expected: Name },
+    #[error("offset {offset}: the range cuts through {node}")]
+    CutsNode { offset: usize, node: Name },
+    #[error("offset {offset}: {name} cannot hold content, so nothing can be converted to it")]
+    NotAContentBranch { offset: usize, name: Name },
+    #[error("offset {offset}: the document has no internal list for the items that come with the inserted one")]
+    NoInternalList { offset: usize },
+    #[error("offset {offset}: the document to insert cannot be read: {error}")]
+    Unreadable { offset: usize, error: Box<dyn std::error::Error + Send + Sync> },
+}

@@ -1,0 +1,50 @@
+//! Turns intentions into transactions: [`insert`], [`remove`], [`replace`], [`annotate`], [`convert`], [`wrap`] and
+//! more, with VisualEditor's results. Each gives a transaction that will commit, or a [`BuildError`].
+//!
+//! [`TransactionBuilder`] puts one together operation by operation, and [`Edit`] is an intention as data.
+//!
+//! ```
+//! use linmod_core::{Data, Document, Element, Schema};
+//!
+//! let mut document = Document::new(&Schema::new(), Data::new())?;
+//! // Text cannot stand at the top level, so it gets a paragraph.
+//! linmod_builder::insert(&document, 0, "grey tea")?.commit(&mut document)?;
+//! linmod_builder::replace_text(&document, "grey", "green")?.commit(&mut document)?;
+//! assert_eq!(document.node_around(1)?.name(), "paragraph");
+//! assert_eq!(document.root().text(), "green tea");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod annotate;
+mod builder;
+mod convert;
+mod document;
+mod error;
+mod fix_up;
+mod insert;
+mod meta;
+mod remove;
+mod script;
+mod text;
+mod wrap;
+
+pub use self::annotate::{annotate, clear_annotation};
+pub use self::builder::{Metadata, TransactionBuilder};
+pub use self::convert::{change_attributes, convert};
+pub use self::document::insert_document;
+pub use self::error::BuildError;
+pub use self::insert::{insert, replace};
+pub use self::remove::remove;
+pub use self::script::{Edit, ScriptError, Step};
+pub use self::text::{insert_text, replace_text};
+pub use self::wrap::{Wrapping, wrap};
+
+/// Converts a range, and notes it on the span of the builder that was given it.
+#[inline]
+fn traced(range: impl Into<linmod_core::Range>) -> linmod_core::Range {
+    let range = range.into();
+    if tracing::enabled!(tracing::Level::DEBUG) {
+        tracing::Span::current().record("range", tracing::field::display(range));
+    }
+    range
+}

@@ -11,7 +11,11 @@ use crate::{BuildError, TransactionBuilder};
 /// # Errors
 /// A cursor cannot stand at one end of the range, or the annotation is not of the schema.
 #[tracing::instrument(level = "debug", skip(document, range), fields(range), err(level = "debug"))]
-pub fn annotate(document: &Document, range: impl Into<Range>, annotation: &Annotation) -> Result<Transaction, BuildError> {
+pub fn annotate(
+    document: &Document,
+    range: impl Into<Range>,
+    annotation: &Annotation,
+) -> Result<Transaction, BuildError> {
     let (range, schema) = (crate::traced(range), document.schema());
     let annotation = known(document, range, annotation)?;
     let lacks_it = |item: Item<'_>| {
@@ -25,7 +29,9 @@ pub fn annotate(document: &Document, range: impl Into<Range>, annotation: &Annot
         let mut sets = stretch.items().filter(|item| !matches!(item, Item::Close(_))).map(|item| item.annotations());
         let first: &[Annotation] = sets.next().map_or(&[], |set| set);
         let shared = sets.fold(first.len(), |shared, set| set.common_prefix_len(&first[..shared]));
-        map_annotations(stretch, |set| set[..shared].iter().chain([&annotation]).chain(&set[shared..]).cloned().collect())
+        map_annotations(stretch, |set| {
+            set[..shared].iter().chain([&annotation]).chain(&set[shared..]).cloned().collect()
+        })
     })
 }
 
@@ -51,7 +57,8 @@ pub fn clear_annotation(
 /// Resolves an annotation from JSON. Even where there is nothing to annotate, a wrong one is an error.
 fn known(document: &Document, range: Range, annotation: &Annotation) -> Result<Annotation, DocumentError> {
     let refusal = |cause| DocumentError::new(range.start(), cause);
-    let resolved = document.store().resolve_annotation(annotation).map_err(|hash| refusal(Cause::UnknownHash { hash }))?;
+    let resolved =
+        document.store().resolve_annotation(annotation).map_err(|hash| refusal(Cause::UnknownHash { hash }))?;
     match document.schema().annotation(resolved.name()) {
         Some(_) => Ok(resolved),
         None => Err(refusal(Cause::UnknownAnnotationType { name: resolved.name().clone() })),

@@ -36,7 +36,9 @@ pub fn convert(document: &Document, range: impl Into<Range>, element: &Element) 
     document.check_offset(offset).and(document.check_offset(range.end()))?;
     match document.schema().node(name) {
         None => return Err(DocumentError::new(offset, Cause::UnknownNodeType { name: name.clone() }).into()),
-        Some(spec) if !spec.holds_content() => return Err(BuildError::NotAContentBranch { offset, name: name.clone() }),
+        Some(spec) if !spec.holds_content() => {
+            return Err(BuildError::NotAContentBranch { offset, name: name.clone() });
+        }
         Some(_) => {}
     }
     let (leaves, mut builder) = (document.select(range, SelectMode::Leaves)?, TransactionBuilder::new(document));

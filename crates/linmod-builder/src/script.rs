@@ -91,6 +91,16 @@ impl Edit {
         serde_json::from_str::<Vec<&RawValue>>(json)?.into_iter().enumerate().map(parse).collect()
     }
 
+    /// The `replaceText` edit.
+    pub fn replace_text(find: &str, with: &str) -> Self {
+        Self(Op::ReplaceText(find.into(), with.into()))
+    }
+
+    /// The text that it looks for, if it is a `replaceText`.
+    pub fn search(&self) -> Option<&str> {
+        if let Op::ReplaceText(find, _) = &self.0 { Some(find) } else { None }
+    }
+
     /// Works out what the edit does to `document`. `read_html` is called for an `insertDocument` that gives HTML.
     pub fn build(
         &self,

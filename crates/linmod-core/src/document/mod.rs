@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::tree::Tree;
+use crate::tree::{Side, Tree};
 use crate::{Cause, Data, DocumentError, Item, Items, Name, NodeSpec, Range, Schema, Store};
 
 /// A rich-text document. It is always a valid tree: every way of changing it checks the change first.
@@ -190,6 +190,13 @@ impl Document {
     pub fn around(&self, offset: usize) -> Result<[Option<Item<'_>>; 2], DocumentError> {
         self.check_bounds(offset)?;
         self.tree.around(offset).ok_or_else(|| DocumentError::new(offset, Cause::InsideCharacter))
+    }
+
+    /// How many items at the start and at the end are shared with another version of the document, and so equal. It
+    /// is a quick lower bound, in O(log n): a comparison of versions can skip them.
+    pub fn shared_ends(&self, other: &Document) -> (usize, usize) {
+        let head = self.tree.shared_len(&other.tree, Side::Start);
+        (head, self.tree.shared_len(&other.tree, Side::End).min(self.len().min(other.len()) - head))
     }
 
     /// Checks that a cursor can stand at `offset`.

@@ -133,6 +133,34 @@ impl Tree {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Side {
+    Start,
+    End,
+}
+
+impl Tree {
+    /// The length of the subtrees at one side that both trees hold by the same pointers.
+    pub(crate) fn shared_len(&self, other: &Tree, side: Side) -> usize {
+        let (ours, theirs) = match (&self.node, &other.node) {
+            (Node::Leaf(ours), Node::Leaf(theirs)) if Arc::ptr_eq(ours, theirs) => return self.len(),
+            (Node::Branch(ours), Node::Branch(theirs)) if Arc::ptr_eq(ours, theirs) => return self.len(),
+            (Node::Branch(ours), Node::Branch(theirs)) => (ours, theirs),
+            _ => return 0,
+        };
+        let mut len = 0;
+        for step in 0..ours.len().min(theirs.len()) {
+            let [a, b] = [ours, theirs].map(|all| &all[if side == Side::Start { step } else { all.len() - 1 - step }]);
+            let shared = a.shared_len(b, side);
+            len += shared;
+            if shared < a.len().max(b.len()) {
+                break;
+            }
+        }
+        len
+    }
+}
+
 impl Node {
     fn summarize(&self) -> Summary {
         match self {

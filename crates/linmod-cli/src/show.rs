@@ -1,0 +1,101 @@
+//! The outline and the matches of `show`.
+
+use std::fmt::Write;
+
+use linmod::{Annotation, Attributes, Document, Element, Item, Range};
+
+/// The characters shown of an attribute or an opaque node, and on each side of a match.
+const EXCERPT: usize = 48;
+
+/// A line for each node and each stretch of text with one set of annotations, with its offset.
+pub(crate) fn lines(document: &Document) -> Vec<(usize, String)> {
+    let (mut lines, mut depth) = (Vec::new(), 0);
+    let mut items = document.items().with_offsets().peekable();
+    while let Some((offset, item)) = items.next() {
+        let mut line = "  ".repeat(depth);
+        match item {
+            Item::Close(_) => {
+                depth -= 1;
+                continue;
+            }
+            Item::Open(element) => {
+                depth += 1;
+                line += &describe(document, element);
+            }
+            Item::Text(run) => {
+                let mut text = run.text().to_owned();
+                let continues =
+                    |(_, next): &(usize, Item<'_>)| next.is_text() && next.annotations() == run.annotations();
+                while let Some((_, Item::Text(more))) = items.next_if(continues) {
+                    text += more.text();
+                }
+                let _ = write!(line, "\"{}\"", visible(&text));
+            }
+        }
+        if !item.annotations().is_empty() {
+            let _ = write!(line, "  [{}]", item.annotations().iter().map(label).collect::<Vec<_>>().join(", "));
+        }
+        lines.push((offset, line));
+    }
+    lines
+}
+
+pub(crate) fn outline(document: &Document) -> String {
+    let width = document.len().to_string().len();
+    lines(document).into_iter().map(|(offset, line)| format!("{offset:>width$}  {line}\n")).collect()
+}
+
+fn describe(document: &Document, element: &Element) -> String {
+    let is_leaf = document.schema().node(element.name()).is_some_and(|spec| spec.is_leaf());
+    let markup =
+        element.original().filter(|_| is_leaf && element.attributes().is_empty()).and_then(|original| original.html());
+    let note = match markup {
+        Some(markup) => format!("  {}", excerpt(&markup)),
+        None => element.internal().generated.map_or("", |_| " (generated)").into(),
+    };
+    format!("{}{}{note}", element.name(), attributes(element.attributes()))
+}
+
+fn label(annotation: &Annotation) -> String {
+    let mut shown = annotation.attributes().clone();
+    if annotation.name().starts_with("textStyle/") {
+        shown.remove("nodeName");
+    }
+    format!("{}{}", annotation.name(), attributes(&shown))
+}
+
+fn attributes(attributes: &Attributes) -> String {
+    let set = attributes.iter().filter(|(_, value)| !value.is_null());
+    set.map(|(key, value)| format!(" {}={}", visible(key), excerpt(&value.to_string()))).collect()
+}
+
+fn excerpt(text: &str) -> String {
+    text.char_indices().nth(EXCERPT).map_or_else(|| visible(text), |(end, _)| visible(&text[..end]) + "…")
+}
+
+/// Text on one line, with nothing in it that a terminal would obey.
+fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() { shown.extend(c.escape_debug()) } else { shown.push(c) }
+    }
+    shown
+}
+
+/// A line for each match: its range as a script spells it, and the text around it.
+pub(crate) fn matches(document: &Document, ranges: &[Range]) -> String {
+    let line = |&range: &Range| {
+        let block = document.node_around(range.from).map_or(range, |node| node.inner_range());
+        // One unit less, if that is the middle of a character.
+        let text = |ranges: [std::ops::Range<usize>; 2]| ranges.into_iter().find_map(|range| document.text(range).ok());
+        let (start, end) = (range.from.saturating_sub(EXCERPT).max(block.from), (range.to + EXCERPT).min(block.to));
+        let [before, found, after] = [
+            text([start..range.from, start + 1..range.from]),
+            document.text(range).ok(),
+            text([range.to..end, range.to..end - 1]),
+        ]
+        .map(|part| visible(&part.unwrap_or_default()));
+        format!("[{}, {}]  {before}«{found}»{after}\n", range.from, range.to)
+    };
+    ranges.iter().map(line).collect()
+}

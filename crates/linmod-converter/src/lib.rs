@@ -1,0 +1,42 @@
+//! HTML to [`linmod_core`] documents and back, with no browser. Writing changes only the bytes that edits touched:
+//! quotes, entities, comments, omitted tags and the encoding survive.
+//!
+//! ```
+//! use linmod_converter::Converter;
+//! use linmod_core::Operation;
+//!
+//! let converter = Converter::web();
+//! let mut document = converter.parse("<P class='x'>th&eacute; vert")?;
+//! let old = document.data(5..9)?;
+//! document.apply(&[Operation::Retain(5), Operation::replace(old, "noir"), Operation::Retain(3)])?;
+//! assert_eq!(converter.render(&document), "<P class='x'>th&eacute; noir");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Converter`] is a schema with rules. [`Converter::web`] makes all visible text editable, and
+//! [`Converter::visualeditor`] has exactly that editor's types. The `mediawiki` feature adds one for Parsoid's HTML.
+//! Your own types go in as a [`NodeRule`] or an [`AnnotationRule`], just as the built-in ones do.
+
+mod converter;
+mod encoding;
+mod error;
+mod hoisted;
+mod html;
+mod options;
+mod read;
+mod rule;
+mod schemas;
+mod source;
+mod state;
+mod write;
+
+pub use markup5ever_rcdom::RcDom;
+
+pub use self::converter::Converter;
+pub use self::error::ReadError;
+pub use self::html::{DomNode, Fragment, Html, Rewrite, Tag};
+pub use self::options::{Limits, ReadOptions, WriteMode};
+pub use self::read::{Parsed, Reading, Subtree};
+pub use self::rule::{AnnotationRule, Match, NodeRule};
+pub use self::source::SourceMap;
+pub use self::write::{Markup, Writing};

@@ -1,0 +1,156 @@
+//! What a rule can ask and do while it reads.
+
+use std::any::Any;
+use std::fmt;
+
+use linmod_core::{Element, Name, NodeSpec};
+
+use super::reader::Reader;
+use super::{Event, Session};
+use crate::html::dom::Span;
+use crate::{DomNode, Fragment};
+
+/// Rules that convert subtrees call each other recursively, so their depth needs a bound of its own.
+const MAX_WALKS: usize = 32;
+
+/// What may come next where an element stands.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Expecting {
+    /// Blocks. Content would start a wrapper.
+    Blocks,
+    /// More content for a wrapper, or a block that ends it.
+    Either,
+    /// Content, inside an annotation in a wrapper.
+    WrappedContent,
+    /// Content, in a content branch.
+    Content,
+}
+
+/// The conversion as a rule sees it: where the element stands, and how to convert parts of it.
+pub struct Reading<'a, 'b> {
+    pub(super) session: &'b mut Session<'a>,
+    pub(super) branch: &'a NodeSpec,
+    pub(super) expecting: Expecting,
+    pub(super) name: &'a Name,
+}
+
+/// What a rule read an element as. From an [`Element`] alone, its children are converted as usual.
+#[derive(Debug)]
+pub struct Parsed {
+    pub(super) element: Element,
+    pub(super) children: Option<Vec<Subtree>>,
+}
+
+impl Parsed {
+    /// A node whose children the rule has converted itself. Its original then has all the element's markup.
+    pub fn with_children(element: Element, children: impl IntoIterator<Item = Subtree>) -> Self {
+        Self { element, children: Some(children.into_iter().collect()) }
+    }
+}
+
+impl From<Element> for Parsed {
+    fn from(element: Element) -> Self {
+        Self { element, children: None }
+    }
+}
+
+/// One converted node, for [`Parsed::with_children`].
+pub struct Subtree(pub(super) Vec<Event>);
+
+impl Subtree {
+    /// A node without children that the HTML does not have.
+    pub fn empty(element: Element) -> Self {
+        let close = Event::Close(element.name().clone(), Span::IMPLIED);
+        Self(vec![Event::Open(element, Span::IMPLIED), close])
+    }
+}
+
+impl<'a> Reading<'a, '_> {
+    /// A new element of the rule's type, without attributes.
+    pub fn element(&self) -> Element {
+        Element::new(self.name)
+    }
+
+    /// The alien node that `node` would be here without a rule: inline, a block or a table cell.
+    pub fn alien(&self, node: DomNode<'_>) -> Element {
+        crate::schemas::alien(node, self)
+    }
+
+    /// Whether `node` is of the page, rather than of markup that a rule had parsed.
+    pub fn is_in_page(&self, node: DomNode<'_>) -> bool {
+        std::ptr::eq(node.dom, self.session.page)
+    }
+
+    /// Whether the HTML was pasted.
+    pub fn is_from_clipboard(&self) -> bool {
+        self.session.options.from_clipboard
+    }
+
+    /// Whether the element stands among content: in a content branch, an annotation or a wrapper.
+    pub fn is_expecting_content(&self) -> bool {
+        self.expecting != Expecting::Blocks
+    }
+
+    /// Whether it stands in a paragraph that was generated for bare content.
+    pub fn is_in_wrapper(&self) -> bool {
+        matches!(self.expecting, Expecting::Either | Expecting::WrappedContent)
+    }
+
+    /// Whether a block here would end that wrapper, rather than become an inline alien.
+    pub fn can_close_wrapper(&self) -> bool {
+        self.expecting == Expecting::Either
+    }
+
+    /// The type of the branch that it stands in, not counting a wrapper.
+    pub fn branch(&self) -> &'a NodeSpec {
+        self.branch
+    }
+
+    /// Whether that branch lists `name` among its children, or has no such list.
+    pub fn is_valid_child(&self, name: &str) -> bool {
+        self.branch.child_types().is_none_or(|types| types.iter().any(|listed| listed == name))
+    }
+
+    /// The body of the page that is being read.
+    pub fn body(&self) -> DomNode<'a> {
+        DomNode { dom: self.session.page, id: self.session.page.body() }
+    }
+
+    /// The conversion's one value of type `T`, made on first use: an index of the page, say.
+    pub fn state<T: Any>(&mut self, make: impl FnOnce(DomNode<'a>) -> T) -> &mut T {
+        let page = self.session.page;
+        self.session.state.get_or_insert_with(|| make(DomNode { dom: page, id: page.body() }))
+    }
+
+    /// Converts the children of `node` into those of `element`, afresh: the annotations around it do not apply.
+    /// `None` if rules are already 32 deep in doing so.
+    pub fn convert(&mut self, node: DomNode<'_>, element: Element) -> Option<Subtree> {
+        (self.session.walks < MAX_WALKS).then(|| Subtree(Reader::read(self.session, node, Some(element))))
+    }
+
+    /// Converts the children of `node`, which may stand anywhere in the page, into a new item of the internal list,
+    /// and gives its index. Edits of the item are made in that place. `None` as for [`convert`](Self::convert).
+    pub fn add_internal_item(&mut self, node: DomNode<'_>) -> Option<usize> {
+        let Subtree(events) = self.convert(node, Element::new("internalItem"))?;
+        self.session.internal_items.push(events);
+        Some(self.session.internal_items.len() - 1)
+    }
+
+    /// As [`add_internal_item`](Self::add_internal_item), for markup that is not part of the page's DOM. `None` also
+    /// if it is past a limit.
+    pub fn add_internal_html(&mut self, html: &str) -> Option<usize> {
+        self.add_internal_item(Fragment::parse(html, &self.session.converter.limits)?.body())
+    }
+}
+
+impl fmt::Debug for Reading<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reading").field("branch", self.branch.name()).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Subtree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Subtree").finish_non_exhaustive()
+    }
+}

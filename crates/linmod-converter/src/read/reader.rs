@@ -1,0 +1,229 @@
+//! The walk over a DOM subtree, and the wrappers and whitespace records of the branches it is in.
+
+use compact_str::CompactString;
+use linmod_core::{AnnotationSet, Element, Generated, NodeKind, NodeSpec, Place};
+
+use super::context::Expecting;
+use super::text::Piece;
+use super::{Event, Session};
+use crate::DomNode;
+use crate::html::dom::{Dom, Kind, NodeId, Span};
+
+pub(super) struct Reader<'a, 'b> {
+    pub(super) session: &'b mut Session<'a>,
+    pub(super) dom: &'b Dom,
+    pub(super) events: Vec<Event>,
+    /// The element whose children are being read.
+    pub(super) level: Level<'a>,
+    outer: Vec<Level<'a>>,
+}
+
+/// A branch or an annotation that is open. Its numbers are indexes of `Open` events.
+pub(super) struct Level<'a> {
+    pub(super) node: NodeId,
+    pub(super) next_child: Option<NodeId>,
+    pub(super) role: Role,
+    pub(super) branch: &'a NodeSpec,
+    pub(super) annotations: AnnotationSet,
+    pub(super) expecting: Expecting,
+    /// The last child, which gets the whitespace that follows it.
+    pub(super) previous: Option<usize>,
+    /// Whitespace that the next child gets too.
+    pub(super) carried: CompactString,
+    /// What follows the wrapper's last content. It joins the wrapper only if more content comes.
+    pub(super) tail: Vec<Trailing>,
+    /// For an annotation, the weightiest thing in it so far.
+    pub(super) holds: Holds,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    Root,
+    Branch(usize),
+    Annotation(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Holds {
+    Nothing,
+    AlienMeta,
+    OtherMeta,
+    Content,
+}
+
+pub(super) enum Trailing {
+    Space(Piece),
+    Meta(Element, Span),
+}
+
+impl<'a> Level<'a> {
+    pub(super) fn new(node: DomNode<'_>, role: Role, branch: &'a NodeSpec) -> Self {
+        Self {
+            node: node.id,
+            next_child: node.dom[node.id].first,
+            role,
+            branch,
+            annotations: AnnotationSet::default(),
+            expecting: if branch.holds_content() { Expecting::Content } else { Expecting::Blocks },
+            previous: None,
+            carried: CompactString::default(),
+            tail: Vec::new(),
+            holds: Holds::Nothing,
+        }
+    }
+}
+
+impl<'a, 'b> Reader<'a, 'b> {
+    /// Reads the children of `node`, as those of `element` or of the document.
+    pub(super) fn read(session: &'b mut Session<'a>, node: DomNode<'b>, element: Option<Element>) -> Vec<Event> {
+        let schema = session.converter.schema();
+        let level = match &element {
+            Some(element) => Level::new(node, Role::Branch(0), schema.node(element.name()).unwrap_or(schema.root())),
+            None => Level::new(node, Role::Root, schema.root()),
+        };
+        session.walks += 1;
+        let events = Vec::with_capacity(if element.is_some() { 0 } else { node.dom.len() * 3 / 2 });
+        let mut reader = Self { session, dom: node.dom, events, level, outer: Vec::new() };
+        if let Some(element) = element {
+            reader.events.push(Event::Open(element, reader.placed(node.dom[node.id].open)));
+        }
+        while reader.step().is_some() {}
+        reader.session.walks -= 1;
+        reader.events
+    }
+
+    /// Reads the next child, or leaves the level. `None` when the last level is left.
+    fn step(&mut self) -> Option<()> {
+        let Some(child) = self.level.next_child else { return self.leave() };
+        self.level.next_child = self.dom[child].next;
+        match self.dom[child].kind {
+            Kind::Text(..) => self.text(child),
+            _ => self.element(DomNode { dom: self.dom, id: child }),
+        }
+        Some(())
+    }
+
+    pub(super) fn enter(&mut self, level: Level<'a>) {
+        self.outer.push(std::mem::replace(&mut self.level, level));
+    }
+
+    fn leave(&mut self) -> Option<()> {
+        match self.level.role {
+            Role::Root => self.finish_root(),
+            Role::Branch(open) => self.finish_branch(open),
+            Role::Annotation(_) => {}
+        }
+        let inner = std::mem::replace(&mut self.level, self.outer.pop()?);
+        if let Role::Annotation(open) = inner.role {
+            self.finish_annotation(inner.node, open, inner.holds);
+        }
+        Some(())
+    }
+
+    fn finish_root(&mut self) {
+        self.close_wrapper();
+        let schema = self.session.converter.schema();
+        let is_shown = |event: &Event| matches!(event, Event::Open(element, _) if !schema.node(element.name()).is_some_and(NodeSpec::is_meta));
+        if !self.events.iter().any(is_shown) {
+            self.empty_paragraph(Generated::Empty);
+        }
+    }
+
+    fn finish_branch(&mut self, open: usize) {
+        self.close_wrapper();
+        let branch = self.level.branch;
+        let may_hold_paragraph = branch.child_types().is_none_or(|types| types.contains(&self.session.paragraph));
+        if self.level.previous.is_some() {
+            let carried = self.level.carried.clone();
+            self.record(open, Place::InsideEnd, &carried);
+        } else if branch.kind() == NodeKind::Branch && may_hold_paragraph {
+            self.empty_paragraph(Generated::Wrapper);
+        }
+        if let Event::Open(element, _) = &self.events[open] {
+            self.events.push(Event::Close(element.name().clone(), self.placed(self.dom[self.level.node].close)));
+        }
+    }
+
+    /// A span of this DOM as a span of the source, which it is only if this DOM is the page.
+    pub(super) fn placed(&self, span: Span) -> Span {
+        if std::ptr::eq(self.dom, self.session.page) { span } else { Span::IMPLIED }
+    }
+
+    pub(super) fn record(&mut self, open: usize, place: Place, whitespace: &str) {
+        if let (Event::Open(element, _), false) = (&mut self.events[open], whitespace.is_empty()) {
+            element.internal_mut().set_whitespace(place, whitespace);
+        }
+    }
+
+    /// Records whitespace between blocks on the one before it, or on the parent, and carries it to the next.
+    pub(super) fn space_between_blocks(&mut self, space: &Piece) {
+        match (self.level.previous, self.level.role) {
+            (Some(previous), _) => self.record(previous, Place::After, &space.text),
+            (None, Role::Branch(parent)) => self.record(parent, Place::InsideStart, &space.text),
+            (None, _) => {}
+        }
+        self.level.carried = (*space.text).into();
+        self.push_space(space);
+    }
+
+    /// Starts a block, or a meta item among blocks.
+    pub(super) fn open_block(&mut self, element: Element, span: Span) -> usize {
+        let (open, carried) = (self.events.len(), std::mem::take(&mut self.level.carried));
+        self.events.push(Event::Open(element, span));
+        self.record(open, Place::Before, &carried);
+        *self.level.previous.insert(open)
+    }
+
+    pub(super) fn push_leaf(&mut self, element: Element, span: Span) {
+        let close = Event::Close(element.name().clone(), Span::IMPLIED);
+        self.events.extend([Event::Open(element, span), close]);
+    }
+
+    fn open_generated(&mut self, why: Generated) {
+        self.open_block(Element::new(&self.session.paragraph).with_generated(Some(why)), Span::IMPLIED);
+    }
+
+    fn empty_paragraph(&mut self, why: Generated) {
+        self.open_generated(why);
+        self.events.push(Event::Close(self.session.paragraph.clone(), Span::IMPLIED));
+    }
+
+    /// Makes sure that content may come next: starts a wrapper, or takes the tail into the one that is open.
+    pub(super) fn expect_content(&mut self) {
+        if self.level.expecting == Expecting::Blocks {
+            self.open_generated(Generated::Wrapper);
+            self.level.expecting = Expecting::Either;
+        }
+        for trailing in std::mem::take(&mut self.level.tail) {
+            match trailing {
+                Trailing::Space(space) => self.push_text(&space),
+                Trailing::Meta(element, span) => self.push_leaf(element, span),
+            }
+        }
+    }
+
+    /// Ends the wrapper, if this level has one. Its tail follows it.
+    pub(super) fn close_wrapper(&mut self) {
+        if self.level.expecting != Expecting::Either {
+            return;
+        }
+        self.level.expecting = Expecting::Blocks;
+        self.events.push(Event::Close(self.session.paragraph.clone(), Span::IMPLIED));
+        // VisualEditor hands the whitespace before a meta item on to the next block too, unless other whitespace follows.
+        let mut last_space = std::mem::take(&mut self.level.carried);
+        for trailing in std::mem::take(&mut self.level.tail) {
+            match trailing {
+                Trailing::Space(space) => {
+                    self.space_between_blocks(&space);
+                    last_space.clone_from(&self.level.carried);
+                }
+                Trailing::Meta(element, span) => {
+                    let close = Event::Close(element.name().clone(), Span::IMPLIED);
+                    self.open_block(element, span);
+                    self.events.push(close);
+                }
+            }
+        }
+        self.level.carried = last_space;
+    }
+}

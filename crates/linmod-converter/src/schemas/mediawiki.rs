@@ -1,0 +1,6 @@
+impl crate::Converter {
+    /// x
+    pub fn mediawiki() -> Self {
+        Self::web()
+    }
+}

@@ -1,0 +1,8 @@
+//! The built-in schemas. They register their types through the public API, as a user's own would.
+
+#[cfg(feature = "mediawiki")]
+mod mediawiki;
+mod visualeditor;
+mod web;
+
+pub(crate) use self::visualeditor::alien;

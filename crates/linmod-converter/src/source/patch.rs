@@ -1,0 +1,124 @@
+//! Applying deletions and insertions to the source, so that nothing fuses where the pieces meet.
+
+use std::ops::Range;
+
+use crate::html::entities::{self, Within};
+use crate::html::scan::{self, TagScanner};
+use crate::html::swallows_newline;
+
+#[derive(Default)]
+pub(super) struct Patches {
+    list: Vec<(Range<usize>, String)>,
+    /// Whether the result has to be read back to be sure of it. Text put among text does not.
+    pub(super) is_doubtful: bool,
+}
+
+/// A source with patches that are in order and do not touch.
+pub(crate) struct Patched<'a> {
+    pub(crate) source: &'a str,
+    pub(crate) patches: Vec<(Range<usize>, String)>,
+    pub(crate) text: String,
+    pub(super) is_doubtful: bool,
+}
+
+impl Patches {
+    /// Deletions may overlap. Insertions at one position come out in the order they were made.
+    pub(super) fn change(&mut self, range: Range<usize>, text: String) {
+        if !range.is_empty() || !text.is_empty() {
+            self.list.push((range, text));
+        }
+    }
+
+    pub(super) fn change_markup(&mut self, range: Range<usize>, text: String) {
+        self.is_doubtful = true;
+        self.change(range, text);
+    }
+
+    pub(super) fn apply(mut self, source: &str) -> Patched<'_> {
+        self.list.sort_by_key(|(range, _)| range.start);
+        self.list.dedup_by(|(next, more), (last, text)| {
+            let touches = next.start <= last.end;
+            if touches {
+                last.end = last.end.max(next.end);
+                text.push_str(more);
+            }
+            touches
+        });
+        let mut patched = Patched { source, patches: self.list, text: String::new(), is_doubtful: self.is_doubtful };
+        let starts = patched.join();
+        if patched.mend_seams(&starts) {
+            patched.join();
+        }
+        patched
+    }
+}
+
+impl Patched<'_> {
+    /// Makes the text, and gives the position of each patch in it.
+    fn join(&mut self) -> Vec<usize> {
+        let added: usize = self.patches.iter().map(|(_, text)| text.len()).sum();
+        let (mut starts, mut copied) = (Vec::with_capacity(self.patches.len()), 0);
+        self.text = String::with_capacity(self.source.len() + added);
+        for (range, text) in &self.patches {
+            self.text.push_str(&self.source[copied..range.start]);
+            starts.push(self.text.len());
+            self.text.push_str(text);
+            copied = range.end;
+        }
+        self.text.push_str(&self.source[copied..]);
+        starts
+    }
+
+    /// Changes the patches at whose ends something would fuse, and says whether there were any.
+    fn mend_seams(&mut self, starts: &[usize]) -> bool {
+        let (mut mended_at, mut is_mended) = (0, false);
+        for ((range, text), &start) in self.patches.iter_mut().zip(starts) {
+            let end = start + text.len();
+            for seam in std::iter::once(start).chain((end > start).then_some(end)) {
+                let (before, after) = self.text.split_at(seam);
+                self.is_doubtful |= before.ends_with("</") || (before.ends_with('>') && starts_with_newline(after));
+                let Some((len, mend)) = mend(&before[mended_at..], after) else { continue };
+                if seam < end {
+                    text.replace_range(..len, &mend);
+                } else {
+                    range.end += len;
+                    text.push_str(&mend);
+                }
+                (mended_at, is_mended) = (seam, true);
+            }
+        }
+        is_mended
+    }
+}
+
+fn starts_with_newline(html: &str) -> bool {
+    html.starts_with(['\n', '\r'])
+        || entities::reference(html, Within::Text).is_some_and(|(_, [first, _])| first == Some('\n'))
+}
+
+/// If the start of `after` would fuse with the end of `before`: how many of its bytes to replace, and with what.
+fn mend(before: &str, after: &str) -> Option<(usize, String)> {
+    /// No character reference is longer, short of padding a number with zeros.
+    const LONGEST_REFERENCE: usize = 64;
+    let first = after.chars().next()?;
+    let ends_with_pre = || {
+        let tag = &before[before.rfind('<')?..];
+        let scanner = TagScanner::new(tag).filter(|scanner| scanner.name.start == 1)?;
+        (swallows_newline(&tag[scanner.name.clone()].to_ascii_lowercase()) && scanner.tag_len() == tag.len())
+            .then_some(())
+    };
+    if (before.ends_with('\r') && first == '\n')
+        || (before.ends_with('>') && starts_with_newline(after) && ends_with_pre().is_some())
+    {
+        return Some((0, "\n".into()));
+    }
+    let name =
+        before.bytes().rev().take(LONGEST_REFERENCE).take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'#');
+    let unfinished = &before[before.floor_char_boundary(before.len().saturating_sub(name.count() + 1))..];
+    let makes_reference = unfinished.starts_with('&') && {
+        let joined = [unfinished, &after[..after.floor_char_boundary(LONGEST_REFERENCE)]].concat();
+        entities::reference(&joined, Within::Text).is_some_and(|(len, _)| len > unfinished.len())
+    };
+    let makes_markup = before.ends_with('<') && (scan::opens_start_tag(after.as_bytes()) || "/!?".contains(first));
+    (makes_reference || makes_markup).then(|| (first.len_utf8(), format!("&#{};", u32::from(first))))
+}

@@ -1,0 +1,113 @@
+//! Writing content from the model alone: text and inline nodes inside their annotations.
+
+use linmod_core::{Annotation, Element, Item, Items, NodeSpec, is_whitespace};
+
+use super::{Markup, Renderer, Style};
+use crate::html::entities::{self, Within};
+
+struct Content<'a, 'b> {
+    renderer: &'b mut Renderer<'a>,
+    output: &'b mut String,
+    open: Vec<&'a Annotation>,
+}
+
+impl<'a> Renderer<'a> {
+    /// Writes items for as long as they are content, with the `meta` items that return into it.
+    pub(super) fn content(
+        &mut self,
+        items: &mut Items<'a>,
+        branch: Option<&NodeSpec>,
+        meta: &[&'a Element],
+        output: &mut String,
+    ) {
+        let (schema, style, start, before) = (self.document.schema(), self.style, items.offset(), output.len());
+        let trims = style != Style::Clipboard && branch.is_some_and(|branch| !branch.has_significant_whitespace());
+        let mut content = Content { renderer: self, output, open: Vec::new() };
+        let mut meta =
+            meta.iter().filter_map(|element| Some((*element, element.internal().hoisted.as_deref()?))).peekable();
+        loop {
+            let offset = items.offset();
+            while let Some((element, place)) = meta.next_if(|(_, place)| place.offset <= offset - start) {
+                content.annotate(&place.annotations, offset);
+                content.leaf(element, offset);
+            }
+            let mut ahead = items.clone();
+            match ahead.next_up_to(meta.peek().map_or(usize::MAX, |(_, place)| place.offset - (offset - start))) {
+                Some(Item::Text(run)) => {
+                    content.annotate(run.annotations(), offset);
+                    let is_at_start = trims && content.output.len() == before;
+                    let text = if is_at_start { run.text().trim_start_matches(is_whitespace) } else { run.text() };
+                    content.text(text);
+                }
+                Some(Item::Open(element)) if schema.node(element.name()).is_some_and(NodeSpec::is_content) => {
+                    content.annotate(element.annotations(), offset);
+                    content.leaf(element, offset);
+                    ahead.next();
+                }
+                _ => break,
+            }
+            *items = ahead;
+        }
+        content.annotate(&[], items.offset());
+        if trims && style == Style::Comparison {
+            output.truncate(before + output[before..].trim_end_matches(is_whitespace).len());
+        }
+    }
+}
+
+impl<'a> Content<'a, '_> {
+    fn text(&mut self, text: &str) {
+        if self.renderer.style == Style::Comparison {
+            entities::serialize(&text.replace('\0', "\u{fffd}"), Within::Text, self.output);
+        } else {
+            entities::escape(text, Within::Text, self.output);
+        }
+    }
+
+    fn leaf(&mut self, element: &Element, offset: usize) {
+        let Markup { open, close, .. } = self.renderer.element(element, offset);
+        if self.renderer.style == Style::Comparison {
+            self.output.extend(["\0", element.name()]);
+        }
+        self.output.extend([open, close]);
+    }
+
+    /// Closes and opens annotations until those that are open stand for `wanted`.
+    fn annotate(&mut self, wanted: &'a [Annotation], offset: usize) {
+        if self.open.iter().copied().eq(wanted) {
+            return;
+        }
+        // An annotation stays open if it is wanted at all. In a comparison it also has to be in its place.
+        let mut missing: Vec<&Annotation> = wanted.iter().collect();
+        let reach = if self.renderer.style == Style::Comparison { 1 } else { usize::MAX };
+        let mut kept = 0;
+        while let Some(&open) = self.open.get(kept)
+            && let Some(index) = missing.iter().take(reach).position(|other| self.continues(open, other))
+        {
+            missing.remove(index);
+            kept += 1;
+        }
+        for annotation in self.open.drain(kept..).rev() {
+            self.output.push_str(&self.renderer.annotation(annotation).close);
+        }
+        for annotation in missing {
+            self.renderer.open_annotation(annotation, offset, self.output);
+            self.open.push(annotation);
+        }
+    }
+
+    /// Whether the element of `open` can stand for `next` too.
+    fn continues(&mut self, open: &Annotation, next: &Annotation) -> bool {
+        if open == next || open.name() != next.name() {
+            return open == next;
+        }
+        let (ours, theirs) = (self.renderer.annotation(open), self.renderer.annotation(next));
+        if self.renderer.style == Style::Comparison {
+            return ours.open == theirs.open;
+        }
+        let attributes_of = |tags: &super::AnnotationTags| tags.tag.clone().map(|tag| tag.renamed("span").sorted());
+        (open.original().is_none() || next.original().is_none())
+            && self.renderer.document.schema().comparable(open, next)
+            && attributes_of(&ours) == attributes_of(&theirs)
+    }
+}

@@ -1,0 +1,123 @@
+//! What a rule can ask while it writes, and what it answers with.
+
+use std::any::Any;
+use std::fmt;
+
+use linmod_core::{Document, Element, Node, Original};
+
+use super::{Renderer, Style};
+use crate::html::swallows_newline;
+use crate::{Fragment, Html, NodeRule, Tag};
+
+/// Internal items that hold each other are written by recursion, so their depth needs a bound.
+const MAX_OPEN_ITEMS: usize = 8;
+
+/// The markup around a node's children, or all of it for a node without any. The default is none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Markup {
+    pub(crate) open: String,
+    pub(crate) close: String,
+    pub(crate) lead: String,
+    pub(crate) swallows_newline: bool,
+}
+
+impl Markup {
+    /// One element, with the node's children in it.
+    pub fn element(tag: &Tag) -> Self {
+        let swallows_newline = swallows_newline(tag.name());
+        Self { open: tag.to_string(), close: tag.end_tag(), lead: String::new(), swallows_newline }
+    }
+
+    /// Finished markup, for a node without children.
+    pub fn html(html: Html) -> Self {
+        Self { open: html.0, ..Self::default() }
+    }
+
+    /// The same with `html` before the node's children.
+    pub fn starting_with(mut self, html: &Html) -> Self {
+        self.open.push_str(html.as_str());
+        Self { swallows_newline: false, ..self }
+    }
+
+    /// The same with `html` after the node's children.
+    pub fn ending_with(mut self, html: &Html) -> Self {
+        self.close.insert_str(0, html.as_str());
+        self
+    }
+
+    /// The same with `html` at the start of the first content inside the node, as a list item's bullet would be.
+    pub fn leading_content_with(self, html: Html) -> Self {
+        Self { lead: html.0, ..self }
+    }
+}
+
+/// The conversion as a rule sees it while it writes one node.
+pub struct Writing<'a, 'b> {
+    pub(super) renderer: &'b mut Renderer<'a>,
+    pub(super) rule: &'b NodeRule,
+    pub(super) element: &'b Element,
+    pub(super) offset: usize,
+}
+
+impl<'a> Writing<'a, '_> {
+    /// The start tag that the node was read from, with all its attributes, or a new one with the rule's first name.
+    /// Of the halves of a split node, only the first has the `id`.
+    pub fn tag(&mut self) -> Tag {
+        let original = self.element.original();
+        let tag =
+            self.rule.matches.tag(original.and_then(Original::html).as_deref()).unwrap_or_else(|| Tag::new("div"));
+        let drops_id =
+            self.renderer.style == Style::Comparison || self.renderer.repeats_id(&tag, original, self.offset);
+        if drops_id { tag.with("id", None) } else { tag }
+    }
+
+    /// The markup that the node was read from. It has the children only if they were not converted as usual.
+    pub fn original_html(&self) -> Option<Html> {
+        Some(Html(self.element.original()?.html()?.into_owned()))
+    }
+
+    /// The markup that `element` was read from, parsed; see [`original_html`](Self::original_html).
+    pub fn parse_original(&self, element: &Element) -> Option<Fragment> {
+        Fragment::parse(&element.original()?.html()?, &self.renderer.converter.limits)
+    }
+
+    /// Whether the HTML is for the clipboard.
+    pub fn is_for_clipboard(&self) -> bool {
+        self.renderer.style == Style::Clipboard
+    }
+
+    /// The node in its document. O(log n).
+    pub fn node(&self) -> Node<'a> {
+        let document = self.renderer.document;
+        document.node_at(self.offset).unwrap_or_else(|| document.root())
+    }
+
+    /// The conversion's one value of type `T`, made on first use: an index of the document, say.
+    pub fn state<T: Any>(&mut self, make: impl FnOnce(&Document) -> T) -> &mut T {
+        let document = self.renderer.document;
+        self.renderer.state.get_or_insert_with(|| make(document))
+    }
+
+    /// The content of an item of the internal list. `None` if there is no such item, or it would hold itself.
+    pub fn internal_item(&mut self, index: usize) -> Option<Html> {
+        let renderer = &mut *self.renderer;
+        let ranges = renderer.item_ranges.get_or_insert_with(|| {
+            let items = renderer.document.internal_list().into_iter().flat_map(|list| list.children());
+            items.filter(|item| item.spec().is_internal()).map(|item| item.range()).collect()
+        });
+        let range = *ranges.get(index)?;
+        if renderer.open_items.contains(&index) || renderer.open_items.len() == MAX_OPEN_ITEMS {
+            return None;
+        }
+        renderer.open_items.push(index);
+        let html = renderer.write(range, ["", ""]).html;
+        renderer.open_items.pop();
+        Some(Html(html))
+    }
+}
+
+impl fmt::Debug for Writing<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writing").field("offset", &self.offset).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,189 @@
+//! Writing blocks from the model alone, with the whitespace between them.
+
+use std::rc::Rc;
+
+use linmod_core::{Element, Generated, Item, Items, NodeKind, NodeSpec, Place, Range};
+
+use super::{Markup, Renderer, Style};
+use crate::hoisted::Returning;
+
+/// Markup, and for a comparison, where its blocks start.
+#[derive(Default)]
+pub(crate) struct Written {
+    pub(crate) html: String,
+    /// Positions in `html` with their offsets.
+    pub(crate) landmarks: Vec<(usize, usize)>,
+}
+
+/// A block branch that is open, or the range as a whole.
+#[derive(Default)]
+struct Parent<'a> {
+    markup: Markup,
+    /// Where its children start in the output.
+    start: usize,
+    /// The record of the whitespace before the next child: its own at first, then the last child's.
+    space: &'a str,
+    inside_end: &'a str,
+    has_children: bool,
+    /// Whether content without tags came last, apart from meta items.
+    ends_bare: bool,
+}
+
+struct Blocks<'a, 'b> {
+    renderer: &'b mut Renderer<'a>,
+    returning: Rc<Returning<'a>>,
+    written: Written,
+    parent: Parent<'a>,
+    outer: Vec<Parent<'a>>,
+    /// What the next content has to start with.
+    lead: String,
+    /// For a comparison, the meta items.
+    meta: Vec<String>,
+}
+
+impl<'a> Renderer<'a> {
+    /// The whole document, without the shell.
+    pub(crate) fn body(&mut self) -> Written {
+        let document = self.document;
+        self.write(Range::new(0, document.len()), document.properties().inner_whitespace.each_ref().map(String::as_str))
+    }
+
+    /// Whole nodes, between the two records of whitespace that their parent has.
+    pub(crate) fn write(&mut self, range: Range, [space, inside_end]: [&'a str; 2]) -> Written {
+        let (document, style) = (self.document, self.style);
+        let find =
+            || Rc::new(if style == Style::Comparison { Returning::default() } else { Returning::find(document) });
+        let mut blocks = Blocks {
+            returning: self.returning.get_or_insert_with(find).clone(),
+            renderer: self,
+            written: Written::default(),
+            parent: Parent { space, inside_end, ..Parent::default() },
+            outer: Vec::new(),
+            lead: String::new(),
+            meta: Vec::new(),
+        };
+        if let Ok(mut items) = document.items_in(range) {
+            while blocks.step(&mut items).is_some() {}
+        }
+        blocks.close();
+        blocks.meta.sort();
+        blocks.written.html.extend(blocks.meta);
+        blocks.written
+    }
+}
+
+impl<'a> Blocks<'a, '_> {
+    fn is_comparison(&self) -> bool {
+        self.renderer.style == Style::Comparison
+    }
+
+    fn step(&mut self, items: &mut Items<'a>) -> Option<()> {
+        let (offset, schema) = (items.offset(), self.renderer.document.schema());
+        let mut ahead = items.clone();
+        match ahead.next()? {
+            Item::Close(_) => self.close(),
+            Item::Open(element) if !schema.node(element.name())?.is_content() => {
+                self.block(element, schema.node(element.name())?, offset, &mut ahead);
+            }
+            // Content outside a content branch: a document from JSON can have it.
+            _ => {
+                self.renderer.content(items, None, &[], &mut self.written.html);
+                (self.parent.space, self.parent.has_children, self.parent.ends_bare) = ("", true, true);
+                return Some(());
+            }
+        }
+        *items = ahead;
+        Some(())
+    }
+
+    fn block(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize, items: &mut Items<'a>) {
+        if spec.name() == "internalList" {
+            let end = self.renderer.document.node_at(offset).map_or(offset, |list| list.range().to);
+            while items.next_up_to(end - items.offset()).is_some() {}
+        } else if spec.is_leaf() {
+            items.next();
+            self.leaf(element, spec, offset);
+        } else {
+            self.branch(element, spec, offset, items);
+        }
+    }
+
+    fn leaf(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize) {
+        let is_dispensable = self.is_comparison() || element.internal().hoisted.is_some();
+        if self.returning.offsets.contains(&offset) || (spec.kind() == NodeKind::RemovableMeta && is_dispensable) {
+            return;
+        }
+        let Markup { open, close, .. } = self.renderer.element(element, offset);
+        if spec.is_meta() && self.is_comparison() {
+            return self.meta.push(open);
+        }
+        self.begin_child(element, offset);
+        self.parent.ends_bare &= spec.is_meta();
+        self.written.html.extend([open, close]);
+    }
+
+    fn branch(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize, items: &mut Items<'a>) {
+        let (internal, start) = (element.internal(), self.written.html.len());
+        let has_tags = self.is_comparison() || self.renderer.has_tags(element, offset, self.parent.ends_bare);
+        let mut markup = if has_tags { self.renderer.element(element, offset) } else { Markup::default() };
+        self.begin_child(element, offset);
+        self.written.html.push_str(&markup.open);
+        self.lead.push_str(&std::mem::take(&mut markup.lead));
+        let (space, inside_end) = (internal.whitespace(Place::InsideStart), internal.whitespace(Place::InsideEnd));
+        let inner = Parent { markup, start: self.written.html.len(), space, inside_end, ..Parent::default() };
+        self.parent.ends_bare = false;
+        self.outer.push(std::mem::replace(&mut self.parent, inner));
+        if !spec.holds_content() {
+            return;
+        }
+        let space = std::mem::take(&mut self.parent.space);
+        self.space(space);
+        self.written.html.push_str(&std::mem::take(&mut self.lead));
+        let (returning, before) = (self.returning.clone(), self.written.html.len());
+        let meta = returning.by_branch.get(&offset).map_or(&[][..], Vec::as_slice);
+        self.renderer.content(items, Some(spec), meta, &mut self.written.html);
+        let is_empty = self.written.html.len() == before;
+        if let Some(outer) = self.outer.last_mut() {
+            outer.ends_bare = !has_tags && !is_empty;
+        }
+        let is_unseen =
+            internal.generated == Some(Generated::Wrapper) || !self.renderer.has_tags(element, offset, true);
+        if self.is_comparison() && is_empty && is_unseen {
+            self.written.html.truncate(start);
+            self.parent = Parent { start, ..Parent::default() };
+        }
+    }
+
+    fn begin_child(&mut self, element: &'a Element, offset: usize) {
+        if self.is_comparison() {
+            self.written.landmarks.push((self.written.html.len(), offset));
+            return self.written.html.extend(["\0", element.name()]);
+        }
+        let before = element.internal().whitespace(Place::Before);
+        if before == self.parent.space {
+            self.space(before);
+        }
+        (self.parent.space, self.parent.has_children) = (element.internal().whitespace(Place::After), true);
+    }
+
+    fn space(&mut self, whitespace: &str) {
+        if !self.is_comparison() {
+            crate::html::entities::escape(whitespace, crate::html::entities::Within::Text, &mut self.written.html);
+        }
+    }
+
+    fn close(&mut self) {
+        let closed = std::mem::replace(&mut self.parent, self.outer.pop().unwrap_or_default());
+        if !closed.has_children {
+            self.space(closed.space);
+        }
+        if !closed.has_children || closed.space == closed.inside_end {
+            self.space(closed.inside_end);
+        }
+        let html = &mut self.written.html;
+        if closed.markup.swallows_newline && html[closed.start..].starts_with('\n') {
+            html.insert(closed.start, '\n');
+        }
+        html.push_str(&closed.markup.close);
+    }
+}

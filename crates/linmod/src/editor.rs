@@ -1,0 +1,211 @@
+//! A document with its converter and its undo history.
+
+use std::fmt;
+
+use crate::build::{self, BuildError, Edit, Metadata, Step};
+use crate::{
+    Annotation, Change, Converter, Data, Document, DocumentError, History, Range, ReadError, ReadOptions, Transaction,
+    TransactionError, WriteMode,
+};
+
+/// Why an [`Editor`] refuses something. The document is as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The HTML cannot be read.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// The edit makes no sense for the document.
+    #[error(transparent)]
+    Build(#[from] BuildError),
+    /// The transaction does not fit the document.
+    #[error(transparent)]
+    Document(#[from] DocumentError),
+    /// A Change does not fit, or an undo conflicts with someone else's edit.
+    #[error(transparent)]
+    Transaction(#[from] TransactionError),
+}
+
+type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
+
+/// Joins loading, editing, undo and saving. Each edit is one step of the history, unless it is in a group.
+///
+/// The commonest edits have methods. For the others, [`commit`](Self::commit) what a function of [`build`] gives:
+///
+/// ```
+/// use linmod::{Editor, Element, build};
+///
+/// let mut editor = Editor::parse("<p>Tea</p>")?;
+/// let heading = Element::new("heading").with_attribute("level", 2);
+/// editor.commit(build::convert(editor.document(), 1..1, &heading)?)?;
+/// assert_eq!(editor.render(), "<h2>Tea</h2>");
+/// # Ok::<(), linmod::Error>(())
+/// ```
+pub struct Editor {
+    converter: Converter,
+    document: Document,
+    history: History,
+    listeners: Vec<Listener>,
+}
+
+impl Editor {
+    /// Edits a document of the converter's schema.
+    pub fn new(converter: Converter, document: Document) -> Self {
+        Self { converter, document, history: History::new(), listeners: Vec::new() }
+    }
+
+    /// Loads HTML with the [`web`](Converter::web) schema.
+    pub fn parse(html: &str) -> Result<Self, Error> {
+        let converter = Converter::web();
+        Ok(Self::new(converter.clone(), converter.parse(html)?))
+    }
+
+    /// Loads the bytes of a file with the [`web`](Converter::web) schema; see [`Converter::read`].
+    pub fn read(bytes: &[u8]) -> Result<Self, Error> {
+        let converter = Converter::web();
+        Ok(Self::new(converter.clone(), converter.read(bytes, &ReadOptions::new())?))
+    }
+
+    /// The same with another history, such as one with a cap.
+    pub fn with_history(self, history: History) -> Self {
+        Self { history, ..self }
+    }
+
+    /// The document as it stands. A clone of it is O(1).
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    /// Its converter.
+    pub fn converter(&self) -> &Converter {
+        &self.converter
+    }
+
+    /// Its undo history.
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// Calls `listener` with each transaction and the document after it, undo and redo included.
+    pub fn on_change(&mut self, listener: impl FnMut(&Document, &Transaction) + Send + Sync + 'static) {
+        self.listeners.push(Box::new(listener));
+    }
+
+    /// See [`Document::find`].
+    pub fn find(&self, text: &str) -> Vec<Range> {
+        self.document.find(text)
+    }
+
+    /// See [`build::insert_text`].
+    pub fn insert_text(&mut self, offset: usize, text: &str) -> Result<(), Error> {
+        self.commit(build::insert_text(&self.document, offset, text)?)
+    }
+
+    /// See [`build::replace_text`].
+    pub fn replace_text(&mut self, find: &str, with: &str) -> Result<(), Error> {
+        self.commit(build::replace_text(&self.document, find, with)?)
+    }
+
+    /// See [`build::insert`].
+    pub fn insert(&mut self, offset: usize, data: impl Into<Data>) -> Result<(), Error> {
+        self.commit(build::insert(&self.document, offset, data)?)
+    }
+
+    /// See [`build::remove`]. Meta items are kept.
+    pub fn remove(&mut self, range: impl Into<Range>) -> Result<(), Error> {
+        self.commit(build::remove(&self.document, range, Metadata::Keep)?)
+    }
+
+    /// See [`build::annotate`].
+    pub fn annotate(&mut self, range: impl Into<Range>, annotation: &Annotation) -> Result<(), Error> {
+        self.commit(build::annotate(&self.document, range, annotation)?)
+    }
+
+    /// See [`build::clear_annotation`].
+    pub fn clear_annotation(&mut self, range: impl Into<Range>, annotation: &Annotation) -> Result<(), Error> {
+        self.commit(build::clear_annotation(&self.document, range, annotation)?)
+    }
+
+    /// Commits one's own transaction.
+    #[tracing::instrument(name = "Editor::commit", level = "debug", skip_all, err(level = "debug"))]
+    pub fn commit(&mut self, transaction: Transaction) -> Result<(), Error> {
+        let heard = (!self.listeners.is_empty()).then(|| transaction.clone());
+        self.history.commit(&mut self.document, transaction)?;
+        self.notify(heard.as_ref());
+        Ok(())
+    }
+
+    /// Makes one edit of a script, and gives its transaction: a no-op if there is nothing to undo or redo.
+    #[tracing::instrument(name = "Editor::edit", level = "debug", skip(self), err(level = "debug"))]
+    pub fn edit(&mut self, edit: &Edit) -> Result<Transaction, Error> {
+        let done = match edit.build(&self.document, |html| Ok(self.converter.parse(html)?))? {
+            Step::Commit(transaction) => self.commit(transaction.clone()).map(|()| Some(transaction)),
+            Step::Undo => self.undo(),
+            Step::Redo => self.redo(),
+        };
+        Ok(done?.unwrap_or_else(|| Transaction::no_op(&self.document)))
+    }
+
+    /// Applies someone else's Change, whole or not at all. Undo leaves it in place. Listeners get the final document
+    /// with each of its transactions.
+    #[tracing::instrument(name = "Editor::apply", level = "debug", skip_all, err(level = "debug"))]
+    pub fn apply(&mut self, change: &Change) -> Result<(), Error> {
+        change.apply(&mut self.document)?;
+        for transaction in change.transactions() {
+            self.history.record_foreign(transaction);
+            self.notify(Some(transaction));
+        }
+        Ok(())
+    }
+
+    /// Makes one step of the history of all that `edits` does. If it fails, its edits so far stay, as one step.
+    pub fn group<T>(&mut self, edits: impl FnOnce(&mut Self) -> T) -> T {
+        self.history.begin_group();
+        let value = edits(self);
+        self.history.end_group();
+        value
+    }
+
+    /// See [`History::undo`].
+    #[tracing::instrument(name = "Editor::undo", level = "debug", skip_all)]
+    pub fn undo(&mut self) -> Result<Option<Transaction>, Error> {
+        let undone = self.history.undo(&mut self.document)?;
+        self.notify(undone.as_ref());
+        Ok(undone)
+    }
+
+    /// See [`History::redo`].
+    #[tracing::instrument(name = "Editor::redo", level = "debug", skip_all)]
+    pub fn redo(&mut self) -> Result<Option<Transaction>, Error> {
+        let redone = self.history.redo(&mut self.document)?;
+        self.notify(redone.as_ref());
+        Ok(redone)
+    }
+
+    /// See [`History::forget_last`].
+    pub fn forget_last(&mut self) {
+        self.history.forget_last();
+    }
+
+    /// The HTML as text, with only the edited parts changed.
+    pub fn render(&self) -> String {
+        self.converter.render(&self.document)
+    }
+
+    /// The HTML as bytes for a file: in the encoding it had, with only the edited bytes changed.
+    pub fn write(&self) -> Vec<u8> {
+        self.converter.write(&self.document, WriteMode::Source)
+    }
+
+    fn notify(&mut self, transaction: Option<&Transaction>) {
+        if let Some(transaction) = transaction {
+            self.listeners.iter_mut().for_each(|listener| listener(&self.document, transaction));
+        }
+    }
+}
+
+impl fmt::Debug for Editor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Editor").field("document", &self.document).finish_non_exhaustive()
+    }
+}

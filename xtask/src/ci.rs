@@ -1,0 +1,24 @@
+//! Everything that has to hold before a change lands.
+
+use anyhow::Result;
+
+use crate::{cargo, conformance, root};
+
+const LIBRARIES: [&str; 6] =
+    ["linmod-core", "linmod-transaction", "linmod-builder", "linmod-converter", "linmod-filibuster", "linmod"];
+
+pub(crate) fn run() -> Result<()> {
+    let step = |arguments: &str| {
+        eprintln!("cargo {arguments}");
+        crate::run(cargo(arguments).env("RUSTDOCFLAGS", "--deny warnings").env("INSTA_UPDATE", "no"))
+    };
+    step("fmt --all --check")?;
+    step("fmt --check --manifest-path xtask/bench/Cargo.toml")?;
+    step("clippy --quiet --workspace --all-targets --all-features -- --deny warnings")?;
+    for library in LIBRARIES {
+        step(&format!("check --quiet --package {library} --no-default-features"))?;
+    }
+    step("doc --quiet --workspace --no-deps --all-features")?;
+    step("test --quiet --workspace --all-features")?;
+    conformance::run(&[root().join("fixtures/cases.jsonl")])
+}

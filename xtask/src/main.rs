@@ -1,0 +1,77 @@
+//! The project's chores. Run `cargo xtask --help`.
+
+mod browser;
+mod ci;
+mod conformance;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Check formatting, lints, each crate alone, the docs, the tests and the sample of recorded cases
+    Ci,
+    /// Write the converter's snapshots anew
+    Snapshots,
+    /// Run files of cases that were recorded from VisualEditor
+    Conformance {
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Measure linmod beside its peers
+    Bench {
+        /// An HTML page, in place of the generated one
+        #[arg(long)]
+        page: Option<PathBuf>,
+        /// An editing trace as JSON, gzipped or not, in place of the generated one
+        #[arg(long)]
+        trace: Option<PathBuf>,
+    },
+    /// Check a trace report in headless Chromium
+    Browser {
+        /// Also save a picture of the report
+        #[arg(long, value_name = "FILE.png")]
+        screenshot: Option<PathBuf>,
+    },
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Ci => ci::run(),
+        Task::Snapshots => {
+            run(cargo("test --package linmod-converter --all-features --test snapshots").env("INSTA_UPDATE", "always"))
+        }
+        Task::Conformance { files } => conformance::run(&files),
+        Task::Bench { page, trace } => {
+            let mut command = cargo("run --quiet --release --manifest-path xtask/bench/Cargo.toml --");
+            for (flag, path) in [("--page", page), ("--trace", trace)] {
+                if let Some(path) = path {
+                    command.arg(flag).arg(std::path::absolute(path)?);
+                }
+            }
+            run(&mut command)
+        }
+        Task::Browser { screenshot } => browser::run(screenshot.as_deref()),
+    }
+}
+
+fn root() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+fn cargo(arguments: &str) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.current_dir(root()).args(arguments.split(' '));
+    command
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let words: Vec<_> = command.get_args().map(|word| word.to_string_lossy()).collect();
+    let shown = format!("cargo {}", words.join(" "));
+    ensure!(command.status().with_context(|| shown.clone())?.success(), "failed: {shown}");
+    Ok(())
+}

@@ -76,6 +76,9 @@ impl<'a> TransactionBuilder<'a> {
             Metadata::Keep => surviving_meta(self.document.schema(), &replacement.remove),
             Metadata::Remove => Data::new(),
         };
+        if replacement.insert.is_empty() && survivors.len() == len {
+            return Ok(self.push(Operation::Retain(len)));
+        }
         self.push(replacement.into()).insert_meta(survivors)
     }
 

@@ -54,7 +54,8 @@ pub fn convert(document: &Document, range: impl Into<Range>, element: &Element) 
 fn convert_branch(builder: &mut TransactionBuilder<'_>, branch: Node<'_>, new: &Element) -> Result<(), BuildError> {
     let Some(old) = branch.element() else { return Ok(()) };
     builder.retain_to(branch.offset())?;
-    if old.name() == new.name() && old.internal() == new.internal() {
+    // VisualEditor keeps notes on every branch that it read from HTML, so that none of those counts as matching.
+    if old.name() == new.name() && old.internal() == new.internal() && old.original().is_none() {
         for (key, value) in new.attributes().iter() {
             builder.set_attribute(key, Some(value.clone()))?;
         }

@@ -3,16 +3,17 @@
 use linmod_core::{Data, Document, Element, Item, Items, Node, Operation, Range, Schema, Value};
 use linmod_transaction::Transaction;
 
-use crate::{BuildError, Metadata, TransactionBuilder, insert};
+use crate::fix_up::{Insertion, fix_up};
+use crate::{BuildError, Metadata, TransactionBuilder};
 
-/// Inserts `range` of `source`, or all of it, at `offset`, as [`insert`] does.
+/// Inserts `range` of `source`, or all of it, at `offset`, as [`insert`](crate::insert) does.
 ///
 /// The items of its internal list are appended to the document's, and the indexes that refer to them are remapped.
 /// If `source` is a [slice](Document::slice) of `document`, the items that they share take the slice's version.
 /// The transaction holds its annotations and originals, so no store needs merging.
 ///
 /// # Errors
-/// As for [`insert`], or a cursor cannot stand at one end of the range.
+/// As for [`insert`](crate::insert), or a cursor cannot stand at one end of the range.
 #[tracing::instrument(level = "debug", skip(document, source), err(level = "debug"))]
 pub fn insert_document(
     document: &Document,
@@ -30,7 +31,7 @@ pub fn insert_document(
     let mut body = remap.copy(source.items_in(range.start().min(list.from)..range.end().min(list.from))?);
     body.append(&remap.copy(source.items_in(range.start().max(list.to)..range.end().max(list.to))?));
     if theirs.is_empty() {
-        return insert(document, offset, body);
+        return insert_plainly(document, offset, &body);
     }
 
     let our_list = document.internal_list().ok_or(BuildError::NoInternalList { offset })?;
@@ -48,8 +49,16 @@ pub fn insert_document(
     }
     let (merge, mut merged) = (builder.finish()?, document.clone());
     merge.commit(&mut merged)?;
-    let insertion = insert(&merged, merge.translate_offset(offset, linmod_transaction::Side::Before), body)?;
+    let insertion = insert_plainly(&merged, merge.translate_offset(offset, linmod_transaction::Side::Before), &body)?;
     Ok(Transaction::squash(&[merge, insertion])?)
+}
+
+/// An insertion that does not say which of its tags fix-up added.
+fn insert_plainly(document: &Document, offset: usize, data: &Data) -> Result<Transaction, BuildError> {
+    let Insertion { offset, replaces, replacement } = fix_up(document, offset, data)?;
+    let mut builder = TransactionBuilder::new(document);
+    builder.retain_to(offset)?.replace(replaces, replacement.insert, Metadata::Keep)?;
+    builder.finish()
 }
 
 fn internal_items(document: &Document) -> Vec<Node<'_>> {

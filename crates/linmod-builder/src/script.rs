@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::error::Error;
 
-use linmod_core::{Annotation, Attributes, Data, Document, Element, Internal, Range, parse_part};
+use linmod_core::{Annotation, Data, Document, Element, Internal, Range, Value, parse_part};
 use linmod_transaction::Transaction;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
 use crate::{BuildError, Metadata, Wrapping};
@@ -55,7 +55,7 @@ enum Op {
     Insert(usize, Data),
     Remove(Range, Metadata),
     Replace(Range, Data, Metadata),
-    Attributes(usize, Attributes, Vec<String>),
+    Attributes(usize, InOrder, Vec<String>),
     Annotate(Range, Method, Annotation),
     Convert(Range, Element),
     Wrap(Range, Wrapping),
@@ -114,7 +114,7 @@ impl Edit {
             Op::Remove(range, metadata) => crate::remove(document, *range, *metadata),
             Op::Replace(range, data, metadata) => crate::replace(document, *range, data.clone(), *metadata),
             Op::Attributes(offset, set, unset) => {
-                let set = set.iter().map(|(key, value)| (key, Some(value.clone())));
+                let set = set.0.iter().map(|(key, value)| (key.as_str(), Some(value.clone())));
                 crate::change_attributes(document, *offset, set.chain(unset.iter().map(|key| (key.as_str(), None))))
             }
             Op::Annotate(range, Method::Set, annotation) => crate::annotate(document, *range, annotation),
@@ -200,5 +200,27 @@ impl<'a> Fields<'a> {
         let raw: &RawValue = self.take("document")?;
         let mut fields = Self::of(raw).map_err(|_| "field `document`: expected an object with `html` or `data`")?;
         Ok(fields.optional("html")?.map_or_else(|| Source::Json(raw.to_owned()), Source::Html))
+    }
+}
+
+/// An object's entries in the order that they were written, which becomes that of the operations.
+#[derive(Clone, Debug, Default)]
+struct InOrder(Vec<(String, Value)>);
+
+impl<'de> Deserialize<'de> for InOrder {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+impl<'de> de::Visitor<'de> for InOrder {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Self, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Self)
     }
 }

@@ -1,12 +1,17 @@
 //! Meta items that stood in content. The model has them after their branch; while that is unchanged, they go back.
 
-use linmod_core::{AnnotationSet, Document, Element, Hash, Item};
+use std::collections::BTreeMap;
+
+use linmod_core::{AnnotationSet, Document, Element, Generated, Hash, Item, NodeKind, Original, Range, Schema};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Sums up a content branch, given from its open tag on. It is the same however the text is cut into runs.
-pub(crate) fn fingerprint<'a>(items: impl Iterator<Item = Item<'a>>) -> Hash {
+/// Sums up a branch, given the items from its open tag on. It is the same however the text is cut into runs.
+///
+/// This follows what VisualEditor counts as a change of a branch: anything up to the next open tag of a branch.
+/// A wrapper never counts as changed.
+pub(crate) fn fingerprint<'a>(schema: &Schema, items: impl Iterator<Item = Item<'a>>) -> Hash {
     let (mut parts, mut current) = (Vec::new(), AnnotationSet::EMPTY);
-    for item in items.filter(|item| !matches!(item, Item::Close(_))) {
+    for (index, item) in items.enumerate() {
         if item.annotations() != current {
             current = item.annotations();
             parts.push("\0");
@@ -17,46 +22,68 @@ pub(crate) fn fingerprint<'a>(items: impl Iterator<Item = Item<'a>>) -> Hash {
         }
         match item {
             Item::Text(run) => parts.push(run.text()),
-            Item::Open(element) => parts.extend(["\0", element.name()]),
-            Item::Close(_) => {}
+            Item::Close(_) => parts.push("\0/"),
+            Item::Open(element) => {
+                parts.extend(["\0", element.name()]);
+                let is_branch = schema.node(element.name()).is_some_and(|spec| !spec.is_leaf());
+                if index > 0 && is_branch {
+                    break;
+                }
+            }
         }
     }
     Hash::of_parts(parts)
 }
 
-/// The meta items that go back into their branches.
+/// Where the hoisted meta items of a document are written.
 #[derive(Default)]
 pub(crate) struct Returning<'a> {
-    /// By the offset of the branch, in the order of their places.
-    pub(crate) by_branch: FxHashMap<usize, Vec<&'a Element>>,
-    /// Their own offsets.
-    pub(crate) offsets: FxHashSet<usize>,
+    /// Those that go back, by the offset that they go to.
+    pub(crate) at: BTreeMap<usize, Vec<&'a Element>>,
+    /// The offsets of those that are not written where they stand: they go back, or are dropped.
+    pub(crate) skipped: FxHashSet<usize>,
+}
+
+/// A branch that meta items were moved out of.
+struct Home {
+    content: Range,
+    is_unchanged: bool,
 }
 
 impl<'a> Returning<'a> {
-    /// Each item goes to the nearest branch before it that has its fingerprint.
     pub(crate) fn find(document: &'a Document) -> Self {
-        let mut returning = Self::default();
-        let is_hoisted = |item: Item<'_>| matches!(item, Item::Open(element) if element.internal().hoisted.is_some());
-        if !document.items().any(is_hoisted) {
-            return returning;
-        }
-        let (mut items, mut latest) = (document.items(), FxHashMap::default());
-        while let (offset, Some(item)) = (items.offset(), items.next()) {
+        let (mut returning, mut homes) = (Self::default(), FxHashMap::<&Hash, Home>::default());
+        let (mut items, mut settled) = (document.items(), FxHashSet::default());
+        while let (rest, origin, Some(item)) = (items.clone(), items.origin(), items.next()) {
             let Item::Open(element) = item else { continue };
-            let Some(spec) = document.schema().node(element.name()) else { continue };
-            if spec.holds_content() {
-                let content = items.by_ref().take_while(|item| *item != Item::Close(element.name()));
-                latest.insert(fingerprint([item].into_iter().chain(content)), offset);
-            } else if let Some(hoisted) = element.internal().hoisted.as_ref().filter(|_| spec.is_meta())
-                && let Some(&branch) = latest.get(&hoisted.branch)
-            {
-                returning.by_branch.entry(branch).or_default().push(element);
-                returning.offsets.insert(offset);
+            let Some(note) = &element.internal().hoisted else { continue };
+            let Some(node) = document.node_at(rest.offset()) else { continue };
+            let is_removable = node.spec().kind() == NodeKind::RemovableMeta;
+            let markup = || element.original().and_then(Original::html);
+            match homes.get(&note.branch) {
+                // The second half of a split branch has the note too.
+                Some(_) if !node.spec().is_leaf() && origin.is_none() => {}
+                _ if !node.spec().is_leaf() => {
+                    let is_unchanged = is_wrapper(element) || fingerprint(document.schema(), rest) == note.branch;
+                    homes.insert(&note.branch, Home { content: node.inner_range(), is_unchanged });
+                }
+                Some(Home { content, is_unchanged: true }) if !is_removable || note.offset <= content.len() => {
+                    returning.at.entry(content.from + note.offset.min(content.len())).or_default().push(element);
+                    returning.skipped.insert(node.offset());
+                }
+                Some(_) if is_removable => _ = returning.skipped.insert(node.offset()),
+                // One whose branch is gone stays, as in VisualEditor, unless an earlier one just like it does not.
+                None if is_removable && settled.contains(&markup()) => _ = returning.skipped.insert(node.offset()),
+                _ => {}
+            }
+            if is_removable && returning.skipped.contains(&node.offset()) {
+                settled.insert(markup());
             }
         }
-        let place = |element: &&Element| element.internal().hoisted.as_ref().map(|hoisted| hoisted.offset);
-        returning.by_branch.values_mut().for_each(|elements| elements.sort_by_key(place));
         returning
     }
+}
+
+pub(crate) fn is_wrapper(element: &Element) -> bool {
+    element.internal().generated == Some(Generated::Wrapper)
 }

@@ -143,7 +143,7 @@ impl fmt::Debug for Element {
 pub struct Internal {
     /// Why the element exists although the HTML had no tags for it.
     pub generated: Option<Generated>,
-    /// For a meta item that stood in content, where it stood.
+    /// For a meta item that stood in content, where it stood. Its branch has a note with the same key.
     pub hoisted: Option<Box<Hoisted>>,
     pub(crate) whitespace: [Option<CompactString>; 4],
     /// Fields that mean nothing to us, kept so that a server can pass a Change on intact.
@@ -195,7 +195,7 @@ pub enum Generated {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Hoisted {
-    /// A fingerprint of the branch as loaded. The item returns to its place only while this still matches.
+    /// The key of the branch: a fingerprint of it as loaded. The item returns only while that still matches.
     pub branch: Hash,
     /// Its offset from the start of the branch's content.
     pub offset: usize,

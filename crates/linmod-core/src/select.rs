@@ -32,19 +32,30 @@ impl Document {
     /// The nodes in `range`, in document order: VisualEditor's `selectNodes`. O(log n) for each node visited.
     ///
     /// Text owns both its end offsets. An end of the range that lies between two tags, at the edge of a parent,
-    /// selects that parent with an empty part.
+    /// selects that parent with an empty part. As in VisualEditor, a range that starts between two close tags then
+    /// selects only the node in which it ends.
     ///
     /// # Errors
     /// An end of the range is out of bounds or inside a surrogate pair.
     pub fn select(&self, range: impl Into<Range>, mode: SelectMode) -> Result<Vec<Selected<'_>>, DocumentError> {
         let range = range.into();
         let (start, end) = (range.start(), range.end());
-        self.around(start).and(self.around(end))?;
+        let is_after_last_child = matches!(self.around(start)?, [Some(Item::Close(_)), Some(Item::Close(_))]);
+        self.around(end)?;
         let selection = Selection { document: self, start, end, mode };
         let mut selected = Vec::new();
         let mut next = selection.first(&mut selected);
         while let Some(node) = next {
             next = selection.visit(node, &mut selected);
+        }
+        if is_after_last_child
+            && selected.first().is_some_and(|first| {
+                first.part == Some(Range::at(start))
+                    && first.node == self.enclosing(start)
+                    && selection.descends_into(first.node)
+            })
+        {
+            selected.retain(|one| one.node.offset() < start || one.node.range().to >= end);
         }
         Ok(selected)
     }
@@ -106,8 +117,14 @@ impl<'a> Selection<'a> {
             }
             return child;
         }
-        let is_whole = self.start < inner.from && inner.to < self.end;
-        let part = Range::new(self.start.max(inner.from), self.end.min(inner.to));
+        let (is_before, is_after) = (self.start < inner.from, inner.to < self.end);
+        let is_whole = if node.is_text() {
+            self.start <= inner.from && inner.to <= self.end && (is_before || is_after)
+        } else {
+            is_before && is_after
+        };
+        let from = if self.start == node.offset() { self.start } else { self.start.max(inner.from) };
+        let part = Range::new(from, self.end.min(inner.to));
         selected.push(Selected { node, part: (!is_whole).then_some(part) });
         self.after(inner.to + usize::from(!node.is_text()))
     }

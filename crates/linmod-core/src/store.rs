@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use serde::Deserialize;
+
 use crate::{Annotation, AnnotationSet, Data, Element, Hash, Item, LazyOriginals, Original};
 
 /// A value in a [`Store`].
@@ -169,17 +171,21 @@ impl Store {
             return Ok(annotation.clone());
         }
         let stored = match self.listed(annotation.hash()) {
-            Some(StoreValue::Annotation(stored)) => Some(stored),
+            Some(StoreValue::Annotation(stored)) => Some(stored.clone()),
+            // VisualEditor stores an annotation that it has not yet needed as an object as plain data.
+            Some(StoreValue::Plain(value)) if let Ok(plain) = Annotation::deserialize(value) => {
+                Some(plain.with_given_hash(annotation.hash().clone()))
+            }
             _ if annotation.is_reference() => return Err(annotation.hash().clone()),
             _ => None,
         };
-        let known = stored.unwrap_or(annotation);
+        let known = stored.as_ref().unwrap_or(annotation);
         let Some(wanted) = known.original().filter(|original| original.is_reference()) else {
             return Ok(known.clone());
         };
         match self.original(wanted.hash()) {
             Some(original) => Ok(known.clone().with_original(original).with_given_hash(annotation.hash().clone())),
-            None => stored.cloned().ok_or_else(|| wanted.hash().clone()),
+            None => stored.clone().ok_or_else(|| wanted.hash().clone()),
         }
     }
 

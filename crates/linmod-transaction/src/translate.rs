@@ -127,10 +127,10 @@ impl Transaction {
                     range = Some(Range::new(range.map_or(after, Range::start), after + 1));
                 }
                 Operation::Replace(change) if !(counted.skip_annotations && operation.is_annotation_only()) => {
-                    let intended = after + change.intended_offset.unwrap_or(0) as usize;
+                    let start = range.map_or(after + change.intended_offset.unwrap_or(0) as usize, Range::start);
                     let len = change.intended_len.filter(|&len| len > 0);
-                    let end = len.map_or(after + change.insert.len(), |len| intended + len as usize);
-                    range = Some(Range::new(range.map_or(intended, Range::start), end));
+                    let end = len.map_or(after + change.insert.len(), |len| start + len as usize);
+                    range = Some(Range::new(start, end));
                 }
                 _ => {}
             }

@@ -1,9 +1,8 @@
-//! Turning events into items and a layout, and moving meta items out of content on the way.
+//! Turning events into items, and a layout that says where those stand in the source.
 
-use linmod_core::{AnnotationSet, Data, Element, Hoisted, Item, Name, Place, Run, Schema, utf16_len};
+use linmod_core::{AnnotationSet, Data, Element, Item, Place, Run, Schema, utf16_len};
 
 use super::Event;
-use crate::hoisted::fingerprint;
 use crate::html::dom::{Dom, Span};
 use crate::html::entities;
 use crate::source::{Layout, Mark, MarkKind};
@@ -17,108 +16,60 @@ pub(super) struct Assembled {
     pub(super) inner_whitespace: [String; 2],
 }
 
-pub(super) fn assemble(
-    schema: &Schema,
-    dom: &Dom,
-    source: &str,
-    body: Vec<Event>,
-    items: Vec<Vec<Event>>,
-) -> Assembled {
-    let mut assembler = Assembler {
-        schema,
-        source,
-        data: Data::new(),
-        layout: Layout::new(dom, source, body.len()),
-        depth: 0,
-        is_in_leaf: false,
-        edges: None,
-    };
-    assembler.events(&body);
+pub(super) fn assemble(schema: &Schema, dom: &Dom, source: &str, events: &[Event]) -> Assembled {
+    let mut assembler = Assembler { source, data: Data::new(), layout: Layout::new(dom, source, events.len()) };
+    // The first and the last element of the top level, before the internal list.
+    let (mut depth, mut is_in_leaf, mut edges) = (0, false, None::<[&Element; 2]>);
+    for event in events {
+        let offset = assembler.data.len();
+        match event {
+            Event::Open(element, span) => {
+                let spec = schema.node(element.name());
+                if depth == 0 && spec.is_some_and(|spec| !spec.is_internal()) {
+                    edges.get_or_insert([element; 2])[1] = element;
+                }
+                (depth, is_in_leaf) = (depth + 1, spec.is_some_and(|spec| spec.is_leaf()));
+                let layout = &mut assembler.layout;
+                let marks = if is_in_leaf && element.internal().hoisted.is_some() {
+                    &mut layout.hoisted
+                } else {
+                    &mut layout.marks
+                };
+                marks.push(Mark::new(offset, MarkKind::Open, *span));
+                assembler.data.push(Item::Open(element));
+            }
+            Event::Close(name, span) => {
+                if !std::mem::take(&mut is_in_leaf) {
+                    assembler.mark(offset, MarkKind::Close, *span);
+                }
+                depth -= 1;
+                assembler.data.push(Item::Close(name));
+            }
+            Event::Text(text, annotations, span) => assembler.text(text, annotations, *span),
+            Event::Space(span) => assembler.mark(offset, MarkKind::Space, *span),
+            Event::AnnotationOpen(annotation, span) => {
+                assembler.mark(offset, MarkKind::AnnotationOpen(assembler.layout.annotations.len() as u32), *span);
+                assembler.layout.annotations.push(annotation.clone());
+            }
+            Event::AnnotationClose(span) => assembler.mark(offset, MarkKind::AnnotationClose, *span),
+            Event::Trailing => {}
+        }
+    }
     let edge = |element: &Element, place| element.internal().whitespace(place).to_owned();
-    let edges = assembler.edges.take().map(|[first, last]| [edge(&first, Place::Before), edge(&last, Place::After)]);
-    let list = Element::new("internalList");
-    assembler.open(&list, Span::IMPLIED);
-    items.iter().for_each(|item| assembler.events(item));
-    assembler.close(list.name(), Span::IMPLIED);
-    let Assembler { data, layout, .. } = assembler;
-    Assembled { data, layout: layout.finish(), inner_whitespace: edges.unwrap_or_default() }
+    let inner_whitespace =
+        edges.map(|[first, last]| [edge(first, Place::Before), edge(last, Place::After)]).unwrap_or_default();
+    Assembled { data: assembler.data, layout: assembler.layout.finish(), inner_whitespace }
 }
 
 struct Assembler<'a> {
-    schema: &'a Schema,
     source: &'a str,
     data: Data,
     layout: Layout,
-    depth: usize,
-    /// A leaf's close tag gets no mark.
-    is_in_leaf: bool,
-    /// The first and the last element of the top level.
-    edges: Option<[Element; 2]>,
 }
 
 impl Assembler<'_> {
-    fn events(&mut self, events: &[Event]) {
-        // In a content branch: the index of its event, its offset and its depth.
-        let mut branch: Option<(usize, usize, usize)> = None;
-        let mut inline_meta = Vec::new();
-        let mut events_left = events.iter().enumerate();
-        while let Some((index, event)) = events_left.next() {
-            match event {
-                Event::Open(element, span) => match (self.schema.node(element.name()), branch) {
-                    (Some(spec), Some((_, start, _))) if spec.is_meta() => {
-                        inline_meta.push((element, *span, self.data.len() - start - 1));
-                        events_left.next();
-                    }
-                    (spec, _) => {
-                        if spec.is_some_and(|spec| spec.holds_content()) {
-                            branch = Some((index, self.data.len(), self.depth));
-                        }
-                        self.open(element, *span);
-                        self.is_in_leaf = spec.is_some_and(|spec| spec.is_leaf());
-                    }
-                },
-                Event::Close(name, span) => {
-                    self.close(name, *span);
-                    if let Some((start, ..)) = branch.take_if(|(.., depth)| *depth == self.depth)
-                        && !inline_meta.is_empty()
-                    {
-                        self.hoist(&events[start..index], inline_meta.drain(..));
-                    }
-                }
-                Event::Text(text, annotations, span) => self.text(text, annotations, *span),
-                Event::Space(span) => self.mark(self.data.len(), MarkKind::Space, *span),
-                Event::AnnotationOpen(annotation, span) => {
-                    self.mark(self.data.len(), MarkKind::AnnotationOpen(self.layout.annotations.len() as u32), *span);
-                    self.layout.annotations.push(annotation.clone());
-                }
-                Event::AnnotationClose(span) => self.mark(self.data.len(), MarkKind::AnnotationClose, *span),
-            }
-        }
-    }
-
     fn mark(&mut self, offset: usize, kind: MarkKind, span: Span) {
         self.layout.marks.push(Mark::new(offset, kind, span));
-    }
-
-    fn open(&mut self, element: &Element, span: Span) {
-        self.mark(self.data.len(), MarkKind::Open, span);
-        self.push_open(element);
-        self.depth += 1;
-    }
-
-    fn push_open(&mut self, element: &Element) {
-        if self.depth == 0 {
-            self.edges.get_or_insert_with(|| [element.clone(), element.clone()])[1] = element.clone();
-        }
-        self.data.push(Item::Open(element));
-    }
-
-    fn close(&mut self, name: &Name, span: Span) {
-        if !std::mem::take(&mut self.is_in_leaf) {
-            self.mark(self.data.len(), MarkKind::Close, span);
-        }
-        self.data.push(Item::Close(name));
-        self.depth -= 1;
     }
 
     fn text(&mut self, text: &str, annotations: &AnnotationSet, span: Span) {
@@ -152,23 +103,5 @@ impl Assembler<'_> {
             (offset, position, text) = (offset + width, position + part.len(), rest);
         }
         offset
-    }
-
-    /// Adds the meta items that stood in `branch`, each with a note of its place.
-    fn hoist<'e>(&mut self, branch: &[Event], items: impl Iterator<Item = (&'e Element, Span, usize)>) {
-        let is_meta = |element: &Element| self.schema.node(element.name()).is_some_and(|spec| spec.is_meta());
-        let fingerprint = fingerprint(branch.iter().filter_map(|event| match event {
-            Event::Open(element, _) if !is_meta(element) => Some(Item::Open(element)),
-            Event::Text(text, annotations, _) => Some(Item::Text(Run::new(text, annotations))),
-            _ => None,
-        }));
-        for (element, span, offset) in items {
-            let hoisted = Hoisted::new(fingerprint.clone(), offset, element.annotations().clone());
-            let mut element = element.clone().with_annotations(AnnotationSet::default());
-            element.internal_mut().hoisted = Some(Box::new(hoisted));
-            self.layout.hoisted.push(Mark::new(self.data.len(), MarkKind::Open, span));
-            self.push_open(&element);
-            self.data.push(Item::Close(element.name()));
-        }
     }
 }

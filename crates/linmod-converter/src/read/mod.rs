@@ -1,7 +1,9 @@
-//! HTML to model, in two phases: a walk over the DOM gives events, which are then assembled into items and a layout.
+//! HTML to model, in three phases: a walk over the DOM gives events, meta items are moved out of content, and the
+//! events are assembled into items and a layout.
 
 mod assemble;
 mod context;
+mod hoist;
 mod nodes;
 mod originals;
 mod reader;
@@ -32,6 +34,8 @@ enum Event {
     Space(Span),
     AnnotationOpen(Annotation, Span),
     AnnotationClose(Span),
+    /// The next meta item came after a wrapper's last content.
+    Trailing,
 }
 
 /// What all the walks of one conversion share. A rule that converts a subtree starts a walk of its own.
@@ -79,10 +83,14 @@ pub(crate) fn convert(
             .map_or_else(|| "paragraph".into(), |spec| spec.name().clone()),
     };
     let body = DomNode { dom, id: dom.body() };
-    let events = Reader::read(&mut session, body, None);
+    let mut events = Reader::read(&mut session, body, None);
     let Session { originals, internal_items, .. } = session;
     originals.finish();
-    let assembled = assemble::assemble(converter.schema(), dom, source, events, internal_items);
+    let list = Element::new("internalList");
+    let close = Event::Close(list.name().clone(), Span::IMPLIED);
+    events.push(Event::Open(list, Span::IMPLIED));
+    events.extend(internal_items.into_iter().flatten().chain([close]));
+    let assembled = assemble::assemble(converter.schema(), dom, source, &hoist::hoist(converter.schema(), events));
 
     let declared = |name| [Some(body), body.parent()].into_iter().flatten().find_map(|node| node.attribute(name));
     let mut properties = Properties::default();

@@ -185,12 +185,12 @@ fn childless<'a>(node: DomNode<'_>, buffer: &'a mut String) -> &'a str {
 
 impl Event {
     fn span(&self) -> Span {
-        let (Event::Open(_, span)
-        | Event::Close(_, span)
-        | Event::Text(.., span)
-        | Event::Space(span)
-        | Event::AnnotationOpen(_, span)
-        | Event::AnnotationClose(span)) = self;
-        *span
+        match self {
+            Event::Open(_, span) | Event::Close(_, span) | Event::Text(.., span) | Event::AnnotationOpen(_, span) => {
+                *span
+            }
+            Event::Space(span) | Event::AnnotationClose(span) => *span,
+            Event::Trailing => Span::IMPLIED,
+        }
     }
 }

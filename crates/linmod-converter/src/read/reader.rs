@@ -218,6 +218,7 @@ impl<'a, 'b> Reader<'a, 'b> {
                     last_space.clone_from(&self.level.carried);
                 }
                 Trailing::Meta(element, span) => {
+                    self.events.push(Event::Trailing);
                     let close = Event::Close(element.name().clone(), Span::IMPLIED);
                     self.open_block(element, span);
                     self.events.push(close);

@@ -3,6 +3,7 @@
 use linmod_core::{Annotation, Element, Item, Items, NodeSpec, is_whitespace};
 
 use super::{Markup, Renderer, Style};
+use crate::hoisted::Returning;
 use crate::html::entities::{self, Within};
 
 struct Content<'a, 'b> {
@@ -12,27 +13,31 @@ struct Content<'a, 'b> {
 }
 
 impl<'a> Renderer<'a> {
-    /// Writes items for as long as they are content, with the `meta` items that return into it.
+    /// Writes items for as long as they are content, with the meta items that return into it. Gives the last of
+    /// those that is in no annotation.
     pub(super) fn content(
         &mut self,
         items: &mut Items<'a>,
         branch: Option<&NodeSpec>,
-        meta: &[&'a Element],
+        returning: &Returning<'a>,
         output: &mut String,
-    ) {
-        let (schema, style, start, before) = (self.document.schema(), self.style, items.offset(), output.len());
+    ) -> Option<&'a Element> {
+        let (schema, style, before) = (self.document.schema(), self.style, output.len());
         let trims = style != Style::Clipboard && branch.is_some_and(|branch| !branch.has_significant_whitespace());
         let mut content = Content { renderer: self, output, open: Vec::new() };
-        let mut meta =
-            meta.iter().filter_map(|element| Some((*element, element.internal().hoisted.as_deref()?))).peekable();
+        let (mut places, mut last_bare) = (returning.at.range(items.offset()..).peekable(), None);
         loop {
             let offset = items.offset();
-            while let Some((element, place)) = meta.next_if(|(_, place)| place.offset <= offset - start) {
-                content.annotate(&place.annotations, offset);
-                content.leaf(element, offset);
+            while let Some((_, elements)) = places.next_if(|(place, _)| **place <= offset) {
+                for &element in elements {
+                    let annotations = element.internal().hoisted.as_ref().map_or(&[][..], |place| &place.annotations);
+                    content.annotate(annotations, offset);
+                    content.leaf(element, offset);
+                    last_bare = if annotations.is_empty() { Some(element) } else { last_bare };
+                }
             }
             let mut ahead = items.clone();
-            match ahead.next_up_to(meta.peek().map_or(usize::MAX, |(_, place)| place.offset - (offset - start))) {
+            match ahead.next_up_to(places.peek().map_or(usize::MAX, |(place, _)| **place - offset)) {
                 Some(Item::Text(run)) => {
                     content.annotate(run.annotations(), offset);
                     let is_at_start = trims && content.output.len() == before;
@@ -52,6 +57,7 @@ impl<'a> Renderer<'a> {
         if trims && style == Style::Comparison {
             output.truncate(before + output[before..].trim_end_matches(is_whitespace).len());
         }
+        last_bare
     }
 }
 

@@ -35,6 +35,8 @@ struct Blocks<'a, 'b> {
     written: Written,
     parent: Parent<'a>,
     outer: Vec<Parent<'a>>,
+    /// The offset from which meta items have yet to return.
+    unreturned: usize,
     /// What the next content has to start with.
     lead: String,
     /// For a comparison, the meta items.
@@ -59,6 +61,7 @@ impl<'a> Renderer<'a> {
             written: Written::default(),
             parent: Parent { space, inside_end, ..Parent::default() },
             outer: Vec::new(),
+            unreturned: range.from,
             lead: String::new(),
             meta: Vec::new(),
         };
@@ -79,7 +82,17 @@ impl<'a> Blocks<'a, '_> {
 
     fn step(&mut self, items: &mut Items<'a>) -> Option<()> {
         let (offset, schema) = (items.offset(), self.renderer.document.schema());
-        let mut ahead = items.clone();
+        let (mut ahead, returning) = (items.clone(), self.returning.clone());
+        // Content takes in the meta items that return into it.
+        for &element in returning
+            .at
+            .range(self.unreturned..=offset.max(self.unreturned))
+            .filter(|(place, _)| **place <= offset)
+            .flat_map(|(_, elements)| elements)
+        {
+            self.leaf(element, schema.node(element.name())?, offset);
+        }
+        self.unreturned = self.unreturned.max(offset + 1);
         match ahead.next()? {
             Item::Close(_) => self.close(),
             Item::Open(element) if !schema.node(element.name())?.is_content() => {
@@ -87,7 +100,7 @@ impl<'a> Blocks<'a, '_> {
             }
             // Content outside a content branch: a document from JSON can have it.
             _ => {
-                self.renderer.content(items, None, &[], &mut self.written.html);
+                self.renderer.content(items, None, &Returning::default(), &mut self.written.html);
                 (self.parent.space, self.parent.has_children, self.parent.ends_bare) = ("", true, true);
                 return Some(());
             }
@@ -102,15 +115,16 @@ impl<'a> Blocks<'a, '_> {
             while items.next_up_to(end - items.offset()).is_some() {}
         } else if spec.is_leaf() {
             items.next();
-            self.leaf(element, spec, offset);
+            if !self.returning.skipped.contains(&offset) {
+                self.leaf(element, spec, offset);
+            }
         } else {
             self.branch(element, spec, offset, items);
         }
     }
 
     fn leaf(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize) {
-        let is_dispensable = self.is_comparison() || element.internal().hoisted.is_some();
-        if self.returning.offsets.contains(&offset) || (spec.kind() == NodeKind::RemovableMeta && is_dispensable) {
+        if spec.kind() == NodeKind::RemovableMeta && self.is_comparison() {
             return;
         }
         let Markup { open, close, .. } = self.renderer.element(element, offset);
@@ -139,12 +153,17 @@ impl<'a> Blocks<'a, '_> {
         let space = std::mem::take(&mut self.parent.space);
         self.space(space);
         self.written.html.push_str(&std::mem::take(&mut self.lead));
-        let (returning, before) = (self.returning.clone(), self.written.html.len());
-        let meta = returning.by_branch.get(&offset).map_or(&[][..], Vec::as_slice);
-        self.renderer.content(items, Some(spec), meta, &mut self.written.html);
+        let before = self.written.html.len();
+        // The whitespace at the end is then held to the record of a meta item that returned, as if that were a block.
+        if let Some(meta) = self.renderer.content(items, Some(spec), &self.returning, &mut self.written.html) {
+            (self.parent.space, self.parent.has_children) = (meta.internal().whitespace(Place::After), true);
+        }
+        self.unreturned = items.offset() + 1;
         let is_empty = self.written.html.len() == before;
         if let Some(outer) = self.outer.last_mut() {
             outer.ends_bare = !has_tags && !is_empty;
+            // Where nothing at all is written, nothing has whitespace after it.
+            outer.space = if has_tags || !is_empty { outer.space } else { "" };
         }
         let is_unseen =
             internal.generated == Some(Generated::Wrapper) || !self.renderer.has_tags(element, offset, true);

@@ -45,8 +45,10 @@ impl Document {
             return Err(DocumentError::new(data.len(), Cause::Unclosed { open: open.name().clone() }));
         }
         store.insert_lazily(annotations);
-        let shared = Arc::new(Shared { tolerated, ..Shared::default() });
-        Ok(Self { tree: Tree::load(data), schema: schema.clone(), store, shared })
+        let mut document = Self { tree: Tree::load(data), schema: schema.clone(), store, shared: Arc::default() };
+        let needs_internal_list = document.internal_list().is_some();
+        document.shared = Arc::new(Shared { tolerated, needs_internal_list, ..Shared::default() });
+        Ok(document)
     }
 }
 

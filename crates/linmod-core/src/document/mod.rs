@@ -42,6 +42,8 @@ pub struct Document {
 struct Shared {
     /// Parent and child types that the schema forbids but the document was loaded with. Real HTML has them.
     tolerated: FxHashSet<(Name, Name)>,
+    /// Whether it was loaded with an internal list, which it then has to keep.
+    needs_internal_list: bool,
     properties: Properties,
     attachment: Option<Arc<dyn Any + Send + Sync>>,
     /// Shared by all versions of one document, and by no other.

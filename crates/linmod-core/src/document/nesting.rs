@@ -57,7 +57,12 @@ impl<'a> Nesting<'a> {
         self.base = None;
         while offset < end && !self.in_step() {
             if self.old.back().is_some_and(|old| self.new.back().is_some_and(|new| old.name() == new.name())) {
-                offset = tree.closing(offset).unwrap_or(end);
+                let close = tree.closing(offset).unwrap_or(end);
+                if close >= end {
+                    self.descend(offset..end);
+                    break;
+                }
+                offset = close;
             }
             let Some(item) = self.document.items_from(offset).next().filter(|_| offset < end) else { break };
             self.leave(offset, item);
@@ -68,12 +73,23 @@ impl<'a> Nesting<'a> {
         Ok(())
     }
 
+    /// Notes the nodes that a skipped stretch leaves open.
+    fn descend(&mut self, skipped: Range<usize>) {
+        let path = self.document.enclosing(skipped.end).path();
+        let entered = path.take_while(|node| node.element().is_some() && node.offset() >= skipped.start);
+        for node in entered.collect::<Vec<_>>().into_iter().rev() {
+            self.old.push_back(node.spec());
+            self.new.push_back(node.spec());
+        }
+    }
+
     pub(super) fn finish(self) -> Result<(), DocumentError> {
         match (self.new.back(), self.internal_lists) {
             (Some(open), _) => {
                 Err(DocumentError::new(self.document.len(), Cause::Unclosed { open: open.name().clone() }))
             }
             (None, (0, _)) => Ok(()),
+            (None, _) if !self.document.shared.needs_internal_list => Ok(()),
             (None, (_, offset)) => Err(DocumentError::new(offset, Cause::InternalList)),
         }
     }

@@ -32,7 +32,7 @@ pub(super) fn rules() -> Vec<NodeRule> {
 fn read_cell(cell: DomNode<'_>, element: Element) -> Element {
     let mut element = element.with_attribute("style", if cell.name() == "th" { "header" } else { "data" });
     for (name, spelling_key) in SPANS {
-        if let Some(spelling) = cell.attribute(name).filter(|spelling| !spelling.is_empty()) {
+        if let Some(spelling) = cell.attribute(name) {
             element = number(spelling).into_iter().fold(element, |element, span| element.with_attribute(name, span));
             element = element.with_attribute(spelling_key, spelling);
         }

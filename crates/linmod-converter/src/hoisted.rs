@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use linmod_core::{AnnotationSet, Document, Element, Generated, Hash, Item, NodeKind, Original, Range, Schema};
+use linmod_core::{AnnotationSet, Document, Element, Generated, Hash, Item, NodeKind, NodeSpec, Range, Schema};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Sums up a branch, given the items from its open tag on. It is the same however the text is cut into runs.
@@ -11,7 +11,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A wrapper never counts as changed.
 pub(crate) fn fingerprint<'a>(schema: &Schema, items: impl Iterator<Item = Item<'a>>) -> Hash {
     let (mut parts, mut current) = (Vec::new(), AnnotationSet::EMPTY);
-    for (index, item) in items.enumerate() {
+    let is_internal = |item: &Item<'_>| match item {
+        Item::Open(element) => schema.node(element.name()).is_some_and(NodeSpec::is_internal),
+        Item::Close(name) => **name == *"internalList",
+        Item::Text(_) => false,
+    };
+    for (index, item) in items.take_while(|item| !is_internal(item)).enumerate() {
         if item.annotations() != current {
             current = item.annotations();
             parts.push("\0");
@@ -53,13 +58,13 @@ struct Home {
 impl<'a> Returning<'a> {
     pub(crate) fn find(document: &'a Document) -> Self {
         let (mut returning, mut homes) = (Self::default(), FxHashMap::<&Hash, Home>::default());
-        let (mut items, mut settled) = (document.items(), FxHashSet::default());
+        let mut items = document.items();
         while let (rest, origin, Some(item)) = (items.clone(), items.origin(), items.next()) {
             let Item::Open(element) = item else { continue };
             let Some(note) = &element.internal().hoisted else { continue };
             let Some(node) = document.node_at(rest.offset()) else { continue };
             let is_removable = node.spec().kind() == NodeKind::RemovableMeta;
-            let markup = || element.original().and_then(Original::html);
+
             match homes.get(&note.branch) {
                 // The second half of a split branch has the note too.
                 Some(_) if !node.spec().is_leaf() && origin.is_none() => {}
@@ -71,13 +76,11 @@ impl<'a> Returning<'a> {
                     returning.at.entry(content.from + note.offset.min(content.len())).or_default().push(element);
                     returning.skipped.insert(node.offset());
                 }
-                Some(_) if is_removable => _ = returning.skipped.insert(node.offset()),
-                // One whose branch is gone stays, as in VisualEditor, unless an earlier one just like it does not.
-                None if is_removable && settled.contains(&markup()) => _ = returning.skipped.insert(node.offset()),
+                // As in VisualEditor, one that stood first outlives a branch that was replaced.
+                home if is_removable && (home.is_some() || note.offset > 0) => {
+                    _ = returning.skipped.insert(node.offset())
+                }
                 _ => {}
-            }
-            if is_removable && returning.skipped.contains(&node.offset()) {
-                settled.insert(markup());
             }
         }
         returning

@@ -7,7 +7,7 @@ use html5ever::tendril::StrTendril;
 use html5ever::{Attribute, QualName};
 use smallvec::SmallVec;
 
-/// Bytes of the source text. What the parser implied has an empty span.
+/// Bytes of the source text. What the parser implied has an empty span, which is at 0 unless its place matters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
     start: u32,

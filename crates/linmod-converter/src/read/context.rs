@@ -4,10 +4,13 @@ use std::any::Any;
 use std::fmt;
 
 use linmod_core::{Element, Name, NodeSpec};
+use rustc_hash::FxHashMap;
 
+use super::hoist::hoist;
 use super::reader::Reader;
 use super::{Event, Session};
-use crate::html::dom::Span;
+use crate::html::dom::{NodeId, Span};
+use crate::internal::{DIGEST, digest};
 use crate::{DomNode, Fragment};
 
 /// Rules that convert subtrees call each other recursively, so their depth needs a bound of its own.
@@ -116,6 +119,20 @@ impl<'a> Reading<'a, '_> {
         DomNode { dom: self.session.page, id: self.session.page.body() }
     }
 
+    /// The first element of the page's body that has this `id`. The first call indexes the page.
+    pub fn element_by_id(&mut self, id: &str) -> Option<DomNode<'a>> {
+        struct Ids(FxHashMap<Box<str>, NodeId>);
+        let index = |body: DomNode<'_>| {
+            let mut ids = FxHashMap::default();
+            for (id, node) in body.subtree().filter_map(|node| Some((node.attribute("id")?, node.id))) {
+                ids.entry(id.into()).or_insert(node);
+            }
+            Ids(ids)
+        };
+        let found = *self.state(index).0.get(id)?;
+        Some(DomNode { dom: self.session.page, id: found })
+    }
+
     /// The conversion's one value of type `T`, made on first use: an index of the page, say.
     pub fn state<T: Any>(&mut self, make: impl FnOnce(DomNode<'a>) -> T) -> &mut T {
         let page = self.session.page;
@@ -132,14 +149,24 @@ impl<'a> Reading<'a, '_> {
     /// and gives its index. Edits of the item are made in that place. `None` as for [`convert`](Self::convert).
     pub fn add_internal_item(&mut self, node: DomNode<'_>) -> Option<usize> {
         let Subtree(events) = self.convert(node, Element::new("internalItem"))?;
-        self.session.internal_items.push(events);
-        Some(self.session.internal_items.len() - 1)
+        Some(self.push_internal_item(hoist(self.session.converter.schema(), events)))
     }
 
     /// As [`add_internal_item`](Self::add_internal_item), for markup that is not part of the page's DOM. `None` also
     /// if it is past a limit.
     pub fn add_internal_html(&mut self, html: &str) -> Option<usize> {
-        self.add_internal_item(Fragment::parse(html, &self.session.converter.limits)?.body())
+        let fragment = Fragment::parse(html, &self.session.converter.limits)?;
+        let Subtree(events) = self.convert(fragment.body(), Element::new("internalItem"))?;
+        let mut events = hoist(self.session.converter.schema(), events);
+        if let [Event::Open(item, _), content @ .., _] = &mut events[..] {
+            *item = item.clone().with_attribute(DIGEST, digest(content.iter().filter_map(Event::item)).as_str());
+        }
+        Some(self.push_internal_item(events))
+    }
+
+    fn push_internal_item(&mut self, events: Vec<Event>) -> usize {
+        self.session.internal_items.push(events);
+        self.session.internal_items.len() - 1
     }
 }
 

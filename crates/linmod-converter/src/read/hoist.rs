@@ -1,9 +1,10 @@
 //! Moving meta items out of content, to right after the branch that they stood in.
 
-use linmod_core::{AnnotationSet, Hash, Hoisted, Item, Run, Schema, utf16_len};
+use linmod_core::{AnnotationSet, Hash, Hoisted, Schema, utf16_len};
 
 use super::Event;
 use crate::hoisted::{fingerprint, is_wrapper};
+use crate::html::dom::Span;
 
 /// A branch that is open.
 struct Branch {
@@ -49,6 +50,9 @@ pub(super) fn hoist(schema: &Schema, events: Vec<Event>) -> Vec<Event> {
                 result.push(event);
                 offset += 1;
                 let Some(Branch { start: (branch, _), leaving, .. }) = open.pop() else { continue };
+                if !leaving.is_empty() {
+                    place_tags_around(&mut result[branch..], leaving.iter().map(|(item, ..)| item.span()));
+                }
                 for (mut item, close, place) in leaving {
                     let annotations =
                         if let Event::Open(element, _) = &mut item { take_annotations(element) } else { continue };
@@ -77,6 +81,16 @@ pub(super) fn hoist(schema: &Schema, events: Vec<Event>) -> Vec<Event> {
     result
 }
 
+/// Says where the tags of a wrapper would stand, as the marks of its content no longer tell.
+fn place_tags_around(branch: &mut [Event], leaving: impl Iterator<Item = Span>) {
+    let all = branch.iter().map(Event::span).chain(leaving).fold(Span::IMPLIED, Span::cover);
+    if let [Event::Open(element, open), .., Event::Close(_, close)] = branch
+        && is_wrapper(element)
+    {
+        (*open, *close) = (Span::new(all.start(), all.start()), Span::new(all.end(), all.end()));
+    }
+}
+
 fn take_annotations(element: &mut linmod_core::Element) -> AnnotationSet {
     let annotations = element.annotations().clone();
     if !annotations.is_empty() {
@@ -89,15 +103,6 @@ impl Event {
     fn note(&mut self, note: Hoisted) {
         if let Event::Open(element, _) = self {
             element.internal_mut().hoisted = Some(Box::new(note));
-        }
-    }
-
-    fn item(&self) -> Option<Item<'_>> {
-        match self {
-            Event::Open(element, _) => Some(Item::Open(element)),
-            Event::Close(name, _) => Some(Item::Close(name)),
-            Event::Text(text, annotations, _) => Some(Item::Text(Run::new(text, annotations))),
-            _ => None,
         }
     }
 }

@@ -12,7 +12,7 @@ mod text;
 use std::sync::Arc;
 
 use html5ever::tendril::StrTendril;
-use linmod_core::{Annotation, AnnotationSet, Document, Element, Name, Properties};
+use linmod_core::{Annotation, AnnotationSet, Document, Element, Item, Name, Properties, Run};
 use rustc_hash::FxHashMap;
 
 pub use self::context::{Parsed, Reading, Subtree};
@@ -83,14 +83,14 @@ pub(crate) fn convert(
             .map_or_else(|| "paragraph".into(), |spec| spec.name().clone()),
     };
     let body = DomNode { dom, id: dom.body() };
-    let mut events = Reader::read(&mut session, body, None);
+    let mut events = hoist::hoist(converter.schema(), Reader::read(&mut session, body, None));
     let Session { originals, internal_items, .. } = session;
     originals.finish();
     let list = Element::new("internalList");
     let close = Event::Close(list.name().clone(), Span::IMPLIED);
     events.push(Event::Open(list, Span::IMPLIED));
     events.extend(internal_items.into_iter().flatten().chain([close]));
-    let assembled = assemble::assemble(converter.schema(), dom, source, &hoist::hoist(converter.schema(), events));
+    let assembled = assemble::assemble(converter.schema(), dom, source, &events);
 
     let declared = |name| [Some(body), body.parent()].into_iter().flatten().find_map(|node| node.attribute(name));
     let mut properties = Properties::default();
@@ -100,4 +100,25 @@ pub(crate) fn convert(
     properties.shell = dom.is_page.then(|| serialize::shell(dom));
     let document = Document::with_store(converter.schema(), assembled.data, options.store.clone())?;
     Ok((document.with_properties(properties), assembled.layout))
+}
+
+impl Event {
+    fn span(&self) -> Span {
+        match self {
+            Event::Open(_, span) | Event::Close(_, span) | Event::Text(.., span) | Event::AnnotationOpen(_, span) => {
+                *span
+            }
+            Event::Space(span) | Event::AnnotationClose(span) => *span,
+            Event::Trailing => Span::IMPLIED,
+        }
+    }
+
+    fn item(&self) -> Option<Item<'_>> {
+        match self {
+            Event::Open(element, _) => Some(Item::Open(element)),
+            Event::Close(name, _) => Some(Item::Close(name)),
+            Event::Text(text, annotations, _) => Some(Item::Text(Run::new(text, annotations))),
+            _ => None,
+        }
+    }
 }

@@ -182,15 +182,3 @@ fn childless<'a>(node: DomNode<'_>, buffer: &'a mut String) -> &'a str {
     serialize::write(node.dom, Visit::Leave(node.id), buffer);
     buffer
 }
-
-impl Event {
-    fn span(&self) -> Span {
-        match self {
-            Event::Open(_, span) | Event::Close(_, span) | Event::Text(.., span) | Event::AnnotationOpen(_, span) => {
-                *span
-            }
-            Event::Space(span) | Event::AnnotationClose(span) => *span,
-            Event::Trailing => Span::IMPLIED,
-        }
-    }
-}

@@ -24,7 +24,14 @@ pub struct Match {
     allows_other_types: bool,
     test: Option<Arc<Test>>,
     pub(crate) groups: bool,
-    is_fallback: bool,
+    tier: Tier,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Tier {
+    Fallback,
+    Normal,
+    First,
 }
 
 impl Match {
@@ -35,7 +42,7 @@ impl Match {
 
     /// Elements of any name.
     pub fn any_tag() -> Self {
-        Self { tags: None, types: Vec::new(), allows_other_types: false, test: None, groups: false, is_fallback: false }
+        Self { tags: None, types: Vec::new(), allows_other_types: false, test: None, groups: false, tier: Tier::Normal }
     }
 
     /// Nothing: for a type that only other rules or edits make.
@@ -64,13 +71,18 @@ impl Match {
         Self { groups: true, ..self }
     }
 
+    /// Comes before all rules that do not say this too.
+    pub fn first(self) -> Self {
+        Self { tier: Tier::First, ..self }
+    }
+
     /// Comes after all rules that are not fallbacks.
     pub fn fallback(self) -> Self {
-        Self { is_fallback: true, ..self }
+        Self { tier: Tier::Fallback, ..self }
     }
 
     fn rank(&self) -> impl Ord + use<> {
-        (!self.is_fallback, self.test.is_some(), !self.types.is_empty(), self.tags.is_some())
+        (self.tier, self.test.is_some(), !self.types.is_empty(), self.tags.is_some())
     }
 
     fn names_type(&self, name: &str) -> bool {

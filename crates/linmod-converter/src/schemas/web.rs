@@ -11,7 +11,7 @@ impl Converter {
     /// annotation, and so does an inline element around blocks. Scripts, styles, templates, SVG, MathML, embeds, form
     /// fields and what MediaWiki generated stay opaque.
     pub fn web() -> Self {
-        let has_no_type = Match::any_tag().when(|node, cx| is_container(node, cx, Known::No)).fallback();
+        let has_no_type = Match::any_tag().when(|node, cx| is_container(node, cx, Known::No));
         let is_misshapen = Match::any_tag().when(|node, cx| is_container(node, cx, Known::Maybe));
         let inline =
             Match::any_tag().when(|node, _| is_annotation_name(node.name()) && node.children().next().is_some());
@@ -19,13 +19,9 @@ impl Converter {
         Self::visualeditor()
             .with_other_rdfa_types()
             .with_annotation(generic(inline.fallback()))
-            .with_node(container(has_no_type))
-            .with_node(container(is_misshapen))
-            .with_node(container(
-                Match::tags(["a", "span", "bdo", "figure"]).when(|node, cx| is_container(node, cx, Known::Maybe)),
-            ))
-            .with_node(aliens(opaque))
-            .with_node(aliens(Match::any_tag().rdfa_types(["mw:*"]).about_groups().when(|node, _| is_opaque(node))))
+            .with_node(container(has_no_type.fallback()))
+            .with_node(container(is_misshapen.first()))
+            .with_node(NodeRule::alien(opaque.first()))
     }
 }
 
@@ -34,10 +30,6 @@ impl Converter {
 enum Known {
     Maybe,
     No,
-}
-
-fn aliens(matches: Match) -> NodeRule {
-    NodeRule::new(NodeSpec::new("alienBlock", NodeKind::Block), matches).read(|node, cx| Some(cx.alien(node))).opaque()
 }
 
 fn container(matches: Match) -> NodeRule {

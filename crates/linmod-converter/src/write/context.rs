@@ -6,8 +6,10 @@ use std::fmt;
 use linmod_core::{Document, Element, Node, Original};
 
 use super::{Renderer, Style};
+use crate::html::scan::TagScanner;
 use crate::html::swallows_newline;
-use crate::{Fragment, Html, NodeRule, Tag};
+use crate::internal::{DIGEST, digest};
+use crate::{Fragment, Html, ItemState, NodeRule, Tag};
 
 /// Internal items that hold each other are written by recursion, so their depth needs a bound.
 const MAX_OPEN_ITEMS: usize = 8;
@@ -76,6 +78,13 @@ impl<'a> Writing<'a, '_> {
         Some(Html(self.element.original()?.html()?.into_owned()))
     }
 
+    /// As [`original_html`](Self::original_html), with the attributes of `tag` on its first element.
+    pub fn original_with(&self, tag: &Tag) -> Option<Html> {
+        let html = self.element.original()?.html()?;
+        let old = TagScanner::new(&html)?;
+        Some(Html(tag.clone().renamed(&html[old.name.clone()]).to_string() + &html[old.tag_len()..]))
+    }
+
     /// The markup that `element` was read from, parsed; see [`original_html`](Self::original_html).
     pub fn parse_original(&self, element: &Element) -> Option<Fragment> {
         Fragment::parse(&element.original()?.html()?, &self.renderer.converter.limits)
@@ -100,12 +109,16 @@ impl<'a> Writing<'a, '_> {
 
     /// The content of an item of the internal list. `None` if there is no such item, or it would hold itself.
     pub fn internal_item(&mut self, index: usize) -> Option<Html> {
+        let (range, is_attribute) = self.renderer.item(index).map(|item| (item.range(), digest_of(item).is_some()))?;
         let renderer = &mut *self.renderer;
-        let ranges = renderer.item_ranges.get_or_insert_with(|| {
-            let items = renderer.document.internal_list().into_iter().flat_map(|list| list.children());
-            items.filter(|item| item.spec().is_internal()).map(|item| item.range()).collect()
-        });
-        let range = *ranges.get(index)?;
+        // In an attribute, the item is compared as the text that it is there.
+        if is_attribute && renderer.style == Style::Comparison {
+            let plain = renderer
+                .plain
+                .get_or_insert_with(|| Box::new(Renderer::new(renderer.converter, renderer.document, Style::Normal)));
+            return Writing { renderer: plain, rule: self.rule, element: self.element, offset: self.offset }
+                .internal_item(index);
+        }
         if renderer.open_items.contains(&index) || renderer.open_items.len() == MAX_OPEN_ITEMS {
             return None;
         }
@@ -114,6 +127,25 @@ impl<'a> Writing<'a, '_> {
         renderer.open_items.pop();
         Some(Html(html))
     }
+
+    /// Where an item of the internal list came from, and whether it has changed. `None` if there is no such item.
+    pub fn internal_item_state(&mut self, index: usize) -> Option<ItemState> {
+        let item = self.renderer.item(index)?;
+        let Some(old) = digest_of(item) else { return Some(ItemState::InPage) };
+        let new = digest(self.renderer.document.items_in(item.inner_range()).ok()?);
+        Some(if new.as_str() == old { ItemState::Unchanged } else { ItemState::Edited })
+    }
+}
+
+impl<'a> Renderer<'a> {
+    fn item(&mut self, index: usize) -> Option<Node<'a>> {
+        let list = self.document.internal_list().into_iter().flat_map(|list| list.children());
+        self.items.get_or_insert_with(|| list.filter(|item| item.spec().is_internal()).collect()).get(index).copied()
+    }
+}
+
+fn digest_of(item: Node<'_>) -> Option<&str> {
+    item.element()?.attributes().text(DIGEST)
 }
 
 impl fmt::Debug for Writing<'_, '_> {

@@ -6,7 +6,7 @@ mod normalized;
 
 use std::rc::Rc;
 
-use linmod_core::{Annotation, Document, Element, Generated, Item, Original};
+use linmod_core::{Annotation, Document, Element, Generated, Item, Node, Original};
 use rustc_hash::FxHashMap;
 
 pub use self::context::{Markup, Writing};
@@ -21,7 +21,7 @@ pub(crate) enum Style {
     Normal,
     Clipboard,
     /// For telling whether two documents say the same. It names the types, and leaves out what reading may change
-    /// without harm: whitespace around content, ids, empty wrappers and the places of meta items.
+    /// without harm: whitespace around content, ids, and the places of meta items.
     Comparison,
 }
 
@@ -37,7 +37,9 @@ pub(crate) struct Renderer<'a> {
     tags: FxHashMap<usize, (Annotation, Rc<AnnotationTags>)>,
     /// The internal items that are being written.
     open_items: Vec<usize>,
-    item_ranges: Option<Vec<linmod_core::Range>>,
+    items: Option<Vec<Node<'a>>>,
+    /// For a comparison, a renderer in the normal style.
+    plain: Option<Box<Renderer<'a>>>,
 }
 
 /// The markup of an annotation.
@@ -58,7 +60,8 @@ impl<'a> Renderer<'a> {
             first_uses: None,
             tags: FxHashMap::default(),
             open_items: Vec::new(),
-            item_ranges: None,
+            items: None,
+            plain: None,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use linmod_core::{Element, Generated, Item, Items, NodeKind, NodeSpec, Place, Range};
+use linmod_core::{Element, Item, Items, NodeKind, NodeSpec, Place, Range};
 
 use super::{Markup, Renderer, Style};
 use crate::hoisted::Returning;
@@ -137,7 +137,7 @@ impl<'a> Blocks<'a, '_> {
     }
 
     fn branch(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize, items: &mut Items<'a>) {
-        let (internal, start) = (element.internal(), self.written.html.len());
+        let internal = element.internal();
         let has_tags = self.is_comparison() || self.renderer.has_tags(element, offset, self.parent.ends_bare);
         let mut markup = if has_tags { self.renderer.element(element, offset) } else { Markup::default() };
         self.begin_child(element, offset);
@@ -164,12 +164,6 @@ impl<'a> Blocks<'a, '_> {
             outer.ends_bare = !has_tags && !is_empty;
             // Where nothing at all is written, nothing has whitespace after it.
             outer.space = if has_tags || !is_empty { outer.space } else { "" };
-        }
-        let is_unseen =
-            internal.generated == Some(Generated::Wrapper) || !self.renderer.has_tags(element, offset, true);
-        if self.is_comparison() && is_empty && is_unseen {
-            self.written.html.truncate(start);
-            self.parent = Parent { start, ..Parent::default() };
         }
     }
 

@@ -20,7 +20,7 @@ pub(super) fn rules() -> Vec<NodeRule> {
         NodeRule::new(NodeSpec::new("blockImage", NodeKind::Branch).children(["imageCaption"]), figure)
             .read(read_figure)
             .write(write_figure),
-        caption("imageCaption", "blockImage"),
+        NodeRule::caption("imageCaption", "blockImage"),
     ]
 }
 
@@ -84,15 +84,17 @@ fn write_figure(element: &Element, cx: &mut Writing<'_, '_>) -> Markup {
     Markup::element(&tag).starting_with(&start).ending_with(&parts.map(DomNode::html).collect())
 }
 
-/// The caption of a figure type whose rule converts the figure's second child element into one.
-pub(in crate::schemas) fn caption(name: &str, figure: &str) -> NodeRule {
-    NodeRule::new(NodeSpec::new(name, NodeKind::Branch).parents([figure]), Match::nothing()).write(|_, cx| {
-        let node = cx.node();
-        let original = node.parent().and_then(|figure| cx.parse_original(figure.element()?));
-        match original.as_ref().and_then(|original| figure_parts(original.nodes().next()?).1) {
-            Some(caption) => Markup::element(&caption.tag()),
-            None if node.inner_range().is_empty() => Markup::default(),
-            None => Markup::element(&Tag::new("figcaption")),
-        }
-    })
+impl NodeRule {
+    /// The caption type of a `figure` type whose rule [converts](Reading::convert) its second child element into one.
+    pub fn caption(name: &str, figure: &str) -> NodeRule {
+        NodeRule::new(NodeSpec::new(name, NodeKind::Branch).parents([figure]), Match::nothing()).write(|_, cx| {
+            let node = cx.node();
+            let original = node.parent().and_then(|figure| cx.parse_original(figure.element()?));
+            match original.as_ref().and_then(|original| figure_parts(original.nodes().next()?).1) {
+                Some(caption) => Markup::element(&caption.tag()),
+                None if node.inner_range().is_empty() => Markup::default(),
+                None => Markup::element(&Tag::new("figcaption")),
+            }
+        })
+    }
 }

@@ -29,14 +29,19 @@ pub(crate) fn alien(node: DomNode<'_>, cx: &Reading<'_, '_>) -> Element {
     Element::new(if is_inline { "alienInline" } else { "alienBlock" })
 }
 
+impl NodeRule {
+    /// A rule that keeps what `matches` picks as an opaque alien node.
+    pub fn alien(matches: Match) -> Self {
+        Self::new(NodeSpec::new("alienBlock", NodeKind::Block), matches).read(|node, cx| Some(cx.alien(node))).opaque()
+    }
+}
+
 fn aliens() -> Vec<NodeRule> {
-    let marked = Match::any_tag().rdfa_types(["ve:Alien"]).about_groups().when(|_, _| true);
+    let marked = Match::any_tag().rdfa_types(["ve:Alien"]).about_groups().first();
     vec![
         NodeRule::new(NodeSpec::new("alienInline", NodeKind::Inline), Match::nothing()).opaque(),
         NodeRule::new(NodeSpec::new("alienTableCell", NodeKind::Block), Match::nothing()).opaque(),
-        NodeRule::new(NodeSpec::new("alienBlock", NodeKind::Block), marked)
-            .read(|node, cx| Some(cx.alien(node)))
-            .opaque(),
+        NodeRule::alien(marked),
     ]
 }
 

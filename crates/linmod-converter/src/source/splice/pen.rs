@@ -125,30 +125,21 @@ impl<'a> Pen<'a> {
     /// Moves to where something new belongs: the place of what it replaces, or else beside what it goes with.
     pub(super) fn advance(&mut self, next: Next, keeps_space: bool) {
         let gap = self.gap();
-        let stop =
-            gap.start + self.tokens[gap.clone()].iter().take_while(|token| token.mark.kind == MarkKind::Space).count();
-        let is_content = |token: &Token<'_>| token.mark.kind != MarkKind::Close;
-        let goes_with_next = next == Next::NewOpen || (next == Next::NewContent && !self.follows_content);
-        let moves = self.tokens.get(stop).is_some_and(|token| match next {
-            Next::NewClose => token.is_removed() && !is_content(token),
-            _ if goes_with_next => is_content(token) && !token.mark.span.is_implied() || self.leads_to_source(stop),
-            _ => stop == gap.start && token.is_removed() && token.mark.is_text(),
-        });
-        if moves {
-            self.pass_to(stop, keeps_space);
-            let mut ahead = self.tokens[stop..].iter().take_while(|token| next == Next::NewClose || is_content(token));
-            let real =
-                if next == Next::NewClose { ahead.next() } else { ahead.find(|token| !token.mark.span.is_implied()) };
-            if let Some(token) = real.filter(|token| !token.mark.span.is_implied()) {
-                self.position = token.mark.span.start();
+        let is_space = |token: &&Token<'_>| token.mark.kind == MarkKind::Space;
+        let stop = gap.start + self.tokens[gap.clone()].iter().take_while(is_space).count();
+        let (mut ahead, is_close) =
+            (self.tokens[stop..].iter(), |token: &Token<'_>| token.mark.kind == MarkKind::Close);
+        let target = match next {
+            Next::NewClose => ahead.next().filter(|token| token.is_removed() && is_close(token)),
+            Next::NewContent if self.follows_content => {
+                ahead.next().filter(|token| stop == gap.start && token.is_removed() && token.mark.is_text())
             }
+            _ => ahead.take_while(|token| !is_close(token)).find(|token| token.mark.span != Span::IMPLIED),
+        };
+        if let Some(span) = target.map(|token| token.mark.span) {
+            self.pass_to(stop, keeps_space);
+            self.position = if span == Span::IMPLIED { self.position } else { span.start() };
         }
-    }
-
-    /// Whether the token at `index` is an implied start tag with something real in it.
-    fn leads_to_source(&self, index: usize) -> bool {
-        let mut inside = self.tokens[index..].iter().take_while(|token| token.mark.kind != MarkKind::Close);
-        inside.any(|token| !token.mark.span.is_implied())
     }
 
     pub(super) fn insert_markup(&mut self, markup: String) {

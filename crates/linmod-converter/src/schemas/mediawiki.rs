@@ -1,6 +1,0 @@
-impl crate::Converter {
-    /// x
-    pub fn mediawiki() -> Self {
-        Self::web()
-    }
-}

@@ -110,12 +110,10 @@ impl Alignment {
         let next = kept.partition_point(|run| run.new < range.end).min(kept.len() - 1);
         let hunk = next.checked_sub(1).map_or(Kept { old: 0, new: 0, len: 0 }, |last| kept[last]).hunk_to(kept[next]);
         let mut changes = self.changes.clone();
-        changes.retain(|change| {
-            change.new.end < hunk.new.start
-                || change.new.start > hunk.new.end
-                || change.new.start.max(hunk.new.start) == change.new.end.min(hunk.new.end)
-        });
-        changes.insert(changes.partition_point(|change| change.new.start <= hunk.new.start), hunk);
+        let is_in = |part: &Range<usize>, whole: &Range<usize>| whole.start <= part.start && part.end <= whole.end;
+        changes.retain(|change| !(is_in(&change.old, &hunk.old) && is_in(&change.new, &hunk.new)));
+        changes.push(hunk);
+        changes.sort_by_key(|change| (change.new.start, change.old.start));
         Self { kept, changes }
     }
 

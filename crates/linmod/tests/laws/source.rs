@@ -1,0 +1,141 @@
+//! Parsing the output gives the edited document, and the output differs from the input no more than it has to.
+
+use std::path::{Path, PathBuf};
+
+use fastrand::Rng;
+use linmod::{Annotation, Converter, Document, History, Item, ReadOptions, WriteMode, build, is_whitespace};
+
+use crate::edits::{edit, offset};
+use crate::{for_seeds, soup};
+
+/// What a reader would see: structure, text and annotations. It shares no code with the writer's own comparison.
+fn essence(document: &Document) -> Vec<String> {
+    const KEYS: [&str; 9] = ["level", "style", "href", "title", "alt", "src", "colspan", "text", "character"];
+    let attributes = |attributes: &linmod::Attributes| -> String {
+        KEYS.iter()
+            .filter_map(|key| {
+                attributes.get(key).filter(|value| !value.is_null()).map(|value| format!(" {key}={value}"))
+            })
+            .collect()
+    };
+    let (mut seen, mut spaces, mut is_at_start) = (Vec::new(), Vec::new(), false);
+    for item in document.items_in(0..document.len()).unwrap().with_offsets().filter(|(offset, _)| {
+        !document.internal_list().is_some_and(|list| (list.offset()..list.range().to).contains(offset))
+    }) {
+        let marks: String = item
+            .1
+            .annotations()
+            .iter()
+            .map(|mark| format!("|{}{}", mark.name(), attributes(mark.attributes())))
+            .collect();
+        let spec = |name| document.schema().node(name).unwrap();
+        match item.1 {
+            Item::Text(run) => {
+                for c in run.text().chars() {
+                    let is_loose = marks.is_empty()
+                        && is_whitespace(c)
+                        && !document.node_around(item.0).unwrap().spec().has_significant_whitespace();
+                    spaces.extend(
+                        (!is_loose || !is_at_start)
+                            .then(|| format!("{:?}{marks}", if c == '\0' { '\u{fffd}' } else { c })),
+                    );
+                    if !is_loose {
+                        seen.append(&mut spaces);
+                        is_at_start = false;
+                    }
+                }
+            }
+            Item::Open(element) if !spec(element.name()).is_meta() => {
+                seen.append(&mut spaces);
+                is_at_start = spec(element.name()).holds_content();
+                seen.push(format!("<{}{}>{marks}", element.name(), attributes(element.attributes())));
+            }
+            Item::Close(name) if !spec(name).is_leaf() => {
+                spaces.clear();
+                seen.push("</>".into());
+            }
+            _ => {}
+        }
+    }
+    seen
+}
+
+/// Makes random edits, holds the output to the rule, and checks that undoing them brings back the input.
+fn check(rng: &mut Rng, converter: &Converter, input: &[u8]) {
+    let read = |bytes: &[u8]| converter.read(bytes, &ReadOptions::new()).unwrap();
+    let (mut document, mut history, mut made) = (read(input), History::new(), Vec::new());
+    for _ in 0..rng.usize(1..5) {
+        if let Ok(transaction) = edit(rng, converter, &document) {
+            made.push(transaction.clone());
+            history.commit(&mut document, transaction).unwrap();
+        }
+    }
+    let output = converter.write(&document, WriteMode::Source);
+    let found = essence(&read(&output));
+    let is_right =
+        found == essence(&document) || found == essence(&read(&converter.write(&document, WriteMode::Normalized)));
+    let shown = |bytes: &[u8]| String::from_utf8_lossy(&bytes[..bytes.len().min(2000)]).into_owned();
+    assert!(is_right, "{:?}\nby {made:?}\ngave {:?}", shown(input), shown(&output));
+    while history.undo(&mut document).unwrap().is_some() {}
+    assert!(
+        converter.write(&document, WriteMode::Source) == input,
+        "undo did not restore {:?} after {made:?}",
+        shown(input)
+    );
+}
+
+#[test]
+fn tag_soup() {
+    for_seeds(4000, |rng| {
+        let (converter, html) = (soup::converter(rng), soup::soup(rng));
+        check(rng, converter, html.as_bytes());
+    });
+}
+
+#[test]
+fn well_formed_html() {
+    for_seeds(1500, |rng| {
+        let (converter, html) = (soup::converter(rng), soup::blocks(rng, 3));
+        check(rng, converter, html.as_bytes());
+    });
+}
+
+#[test]
+fn typing_and_bolding_in_soup_add_nothing_but_the_words() {
+    for_seeds(3000, |rng| {
+        let (converter, html) = (soup::converter(rng), soup::soup(rng));
+        let mut document = converter.parse(&html).unwrap();
+        let at = offset(rng, &document);
+        let is_letter = |offset| document.text(offset..offset + 1).is_ok_and(|text| text == "e" || text == "c");
+        if at == 0 || at >= document.body_range().to || !is_letter(at - 1) || html.contains("&am") {
+            return;
+        }
+        build::insert_text(&document, at, " QZ").unwrap().commit(&mut document).unwrap();
+        assert_eq!(converter.render(&document).replace(" QZ", ""), html);
+        build::annotate(&document, at + 1..at + 3, &Annotation::new("textStyle/underline"))
+            .unwrap()
+            .commit(&mut document)
+            .unwrap();
+        assert_eq!(converter.render(&document).replace(" <u>QZ</u>", ""), html);
+    });
+}
+
+#[test]
+#[ignore = "needs a folder of pages in LINMOD_PAGES"]
+fn real_pages() {
+    fn pages(folder: &Path) -> Vec<PathBuf> {
+        let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let all = paths.flat_map(|path| if path.is_dir() { pages(&path) } else { vec![path] });
+        all.filter(|path| path.extension().is_some_and(|extension| extension == "html")).collect()
+    }
+    let pages = pages(Path::new(&std::env::var("LINMOD_PAGES").expect("LINMOD_PAGES names a folder")));
+    assert!(!pages.is_empty());
+    for page in pages {
+        eprintln!("{}", page.display());
+        let input = std::fs::read(page).unwrap();
+        for_seeds(5, |rng| {
+            let converter = soup::converter(rng);
+            check(rng, converter, &input);
+        });
+    }
+}

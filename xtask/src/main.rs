@@ -46,15 +46,16 @@ fn main() -> Result<()> {
             run(cargo("test --package linmod-converter --all-features --test snapshots").env("INSTA_UPDATE", "always"))
         }
         Task::Conformance { files } => conformance::run(&files),
-        Task::Bench { page, trace } => {
-            let mut command = cargo("run --quiet --release --manifest-path xtask/bench/Cargo.toml --");
-            for (flag, path) in [("--page", page), ("--trace", trace)] {
+        Task::Bench { page, trace } => ["timings", "heap"].into_iter().try_for_each(|binary| {
+            let mut command = cargo("run --quiet --release --manifest-path xtask/bench/Cargo.toml --bin");
+            command.args([binary, "--"]);
+            for (flag, path) in [("--page", &page), ("--trace", &trace)] {
                 if let Some(path) = path {
                     command.arg(flag).arg(std::path::absolute(path)?);
                 }
             }
             run(&mut command)
-        }
+        }),
         Task::Browser { screenshot } => browser::run(screenshot.as_deref()),
     }
 }

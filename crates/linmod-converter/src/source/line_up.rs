@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use linmod_core::{Annotation, Document, Item, Items, Node};
+use linmod_core::{Annotation, Document, Element, Item, Items, Node};
 
 use super::align::{Alignment, Hunk};
 use super::{Loaded, Mark, MarkKind};
@@ -27,6 +27,8 @@ impl Token<'_> {
 pub(super) enum Step<'a> {
     /// An item of the new document, with its offset and the index of its token. A leaf's close tag is left out.
     Item(Item<'a>, usize, Option<usize>),
+    /// A hoisted meta item that stays where it stands, with its offset.
+    Hoisted(&'a Element, usize, Mark),
     /// Whole blocks that are written from the model.
     Rewritten(Range<usize>),
 }
@@ -165,7 +167,12 @@ impl<'a> Lister<'a, '_> {
         let item = items.next_up_to(mark.map_or(1, |mark| mark.offset() + mark.width() - old).min(len))?;
         let token = match mark {
             // A hoisted meta item, or the close tag of a leaf.
-            None if !item.is_text() => return Some(()),
+            None if !item.is_text() => {
+                if let (Item::Open(element), Some(mark)) = (item, self.loaded.layout.hoisted_at(old)) {
+                    self.list.steps.push(Step::Hoisted(element, offset, mark));
+                }
+                return Some(());
+            }
             Some(mark) if matches!(mark.kind, MarkKind::Coded(_)) => {
                 let (end, mut ahead) = (offset + mark.width(), items.clone());
                 let mut rest = std::iter::from_fn(|| ahead.next_up_to(end.saturating_sub(ahead.offset())));

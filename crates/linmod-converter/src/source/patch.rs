@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use linmod_core::is_whitespace;
+use rustc_hash::FxHashSet;
+
 use crate::html::entities::{self, Within};
 use crate::html::scan::{self, TagScanner};
 use crate::html::swallows_newline;
@@ -9,6 +12,8 @@ use crate::html::swallows_newline;
 #[derive(Default)]
 pub(super) struct Patches {
     list: Vec<(Range<usize>, String)>,
+    /// Where the patches start that are inside tags, whose ends need no mending.
+    in_tags: FxHashSet<usize>,
     /// Whether the result has to be read back to be sure of it. Text put among text does not.
     pub(super) is_doubtful: bool,
 }
@@ -34,6 +39,12 @@ impl Patches {
         self.change(range, text);
     }
 
+    /// Adds changes that are inside tags.
+    pub(super) fn extend(&mut self, markup: Vec<(Range<usize>, String)>) {
+        self.in_tags.extend(markup.iter().map(|(range, _)| range.start));
+        markup.into_iter().for_each(|(range, text)| self.change_markup(range, text));
+    }
+
     pub(super) fn apply(mut self, source: &str) -> Patched<'_> {
         self.list.sort_by_key(|(range, _)| range.start);
         self.list.dedup_by(|(next, more), (last, text)| {
@@ -46,7 +57,7 @@ impl Patches {
         });
         let mut patched = Patched { source, patches: self.list, text: String::new(), is_doubtful: self.is_doubtful };
         let starts = patched.join();
-        if patched.mend_seams(&starts) {
+        if patched.mend_seams(&starts, &self.in_tags) {
             patched.join();
         }
         patched
@@ -70,10 +81,13 @@ impl Patched<'_> {
     }
 
     /// Changes the patches at whose ends something would fuse, and says whether there were any.
-    fn mend_seams(&mut self, starts: &[usize]) -> bool {
+    fn mend_seams(&mut self, starts: &[usize], in_tags: &FxHashSet<usize>) -> bool {
         let (mut mended_at, mut is_mended) = (0, false);
-        for ((range, text), &start) in self.patches.iter_mut().zip(starts) {
+        for ((range, text), &start) in
+            self.patches.iter_mut().zip(starts).filter(|((range, _), _)| !in_tags.contains(&range.start))
+        {
             let end = start + text.len();
+            self.is_doubtful = self.is_doubtful || !(range.start == range.end || is_beside_word(&self.text, start));
             for seam in std::iter::once(start).chain((end > start).then_some(end)) {
                 let (before, after) = self.text.split_at(seam);
                 self.is_doubtful |= before.ends_with("</") || (before.ends_with('>') && starts_with_newline(after));
@@ -89,6 +103,17 @@ impl Patched<'_> {
         }
         is_mended
     }
+}
+
+/// Whether there is a word at `position`, or past the whitespace around it. Text does more than be there: it makes
+/// wrappers, ends the head and reopens formatting. A removal that leaves none may change all that.
+fn is_beside_word(html: &str, position: usize) -> bool {
+    const REACH: usize = 64;
+    let before =
+        html[html.floor_char_boundary(position.saturating_sub(REACH))..position].trim_end_matches(is_whitespace);
+    let after = html[position..html.floor_char_boundary(position + REACH)].trim_start_matches(is_whitespace);
+    let ends_reference = before.trim_end_matches(|c: char| c.is_ascii_alphanumeric()).ends_with("&#");
+    after.starts_with(|c| !"<&\0".contains(c)) || (before.ends_with(|c| !">;\0".contains(c)) && !ends_reference)
 }
 
 fn starts_with_newline(html: &str) -> bool {

@@ -10,7 +10,7 @@ use super::line_up::top_node;
 use super::splice::splice;
 use super::{Loaded, Patched};
 use crate::Converter;
-use crate::write::{Renderer, Style, Written};
+use crate::write::{Order, Renderer, Style, Written};
 
 /// Each attempt reads the whole result, so a large document gets fewer.
 const ATTEMPTS: Range<usize> = 8..40;
@@ -18,11 +18,14 @@ const BYTES_FOR_ATTEMPTS: usize = 32 << 20;
 
 /// The source, patched to stand for `document`. `None` if only normalized HTML will do.
 pub(crate) fn patch_source<'a>(converter: &Converter, loaded: &'a Loaded, document: &Document) -> Option<Patched<'a>> {
-    let compared = |document: &Document| Renderer::new(converter, document, Style::Comparison).body();
-    let read_back = |html: &str| converter.reread(html, &loaded.options).ok().map(|document| compared(&document));
-    let wanted = LazyCell::new(|| compared(document));
+    let compared = |document: &Document, order| Renderer::new(converter, document, Style::Comparison(order)).body();
+    let read_back = |html: &str| converter.reread(html, &loaded.options).ok();
+    let wanted = LazyCell::new(|| compared(document, Order::Minded));
     // HTML cannot express every model. Then the source has to say what the normalized writer does.
-    let expressible = LazyCell::new(|| read_back(&converter.normalized(document, Style::Normal)));
+    let expressible = LazyCell::new(|| {
+        let normalized = compared(&read_back(&converter.normalized(document, Style::Normal))?, Order::Ignored);
+        Some((first_difference(&compared(document, Order::Ignored), &normalized), normalized))
+    });
 
     let (mut alignment, mut rewritten) = (Alignment::new(&loaded.baseline, document), Vec::new());
     for _ in 0..(BYTES_FOR_ATTEMPTS / loaded.text.len().max(1)).clamp(ATTEMPTS.start, ATTEMPTS.end) {
@@ -30,10 +33,18 @@ pub(crate) fn patch_source<'a>(converter: &Converter, loaded: &'a Loaded, docume
         if !patched.is_doubtful {
             return Some(patched);
         }
-        let found = read_back(&patched.text)?;
-        let Some(mismatch) = first_difference(&wanted, &found) else { return Some(patched) };
-        let Some(other) = first_difference(expressible.as_ref()?, &found) else { return Some(patched) };
-        let wider = widen(document, &alignment, &rewritten, mismatch.max(other))?;
+        let read = read_back(&patched.text)?;
+        let Some(mut mismatch) = first_difference(&wanted, &compared(&read, Order::Minded)) else {
+            return Some(patched);
+        };
+        let found = compared(&read, Order::Ignored);
+        if let (Some(lost_at), normalized) = expressible.as_ref()?
+            && *lost_at <= mismatch
+        {
+            let Some(other) = first_difference(normalized, &found) else { return Some(patched) };
+            mismatch = other;
+        }
+        let wider = widen(document, &alignment, &rewritten, mismatch)?;
         tracing::debug!(?wider, "the patched source reads differently; writing a stretch from the model");
         alignment = alignment.without(wider.clone());
         rewritten.retain(|range| range.end <= wider.start || wider.end <= range.start);

@@ -2,7 +2,7 @@
 
 use linmod_core::{Annotation, Element, Item, Items, NodeSpec, is_whitespace};
 
-use super::{Markup, Renderer, Style};
+use super::{Markup, Order, Renderer, Style};
 use crate::hoisted::Returning;
 use crate::html::entities::{self, Within};
 
@@ -54,7 +54,7 @@ impl<'a> Renderer<'a> {
             *items = ahead;
         }
         content.annotate(&[], items.offset());
-        if trims && style == Style::Comparison {
+        if trims && style.is_comparison() {
             output.truncate(before + output[before..].trim_end_matches(is_whitespace).len());
         }
         last_bare
@@ -63,7 +63,7 @@ impl<'a> Renderer<'a> {
 
 impl<'a> Content<'a, '_> {
     fn text(&mut self, text: &str) {
-        if self.renderer.style == Style::Comparison {
+        if self.renderer.style.is_comparison() {
             entities::serialize(&text.replace('\0', "\u{fffd}"), Within::Text, self.output);
         } else {
             entities::escape(text, Within::Text, self.output);
@@ -72,7 +72,7 @@ impl<'a> Content<'a, '_> {
 
     fn leaf(&mut self, element: &Element, offset: usize) {
         let Markup { open, close, .. } = self.renderer.element(element, offset);
-        if self.renderer.style == Style::Comparison {
+        if self.renderer.style.is_comparison() {
             self.output.extend(["\0", element.name()]);
         }
         self.output.extend([open, close]);
@@ -85,7 +85,10 @@ impl<'a> Content<'a, '_> {
         }
         // An annotation stays open if it is wanted at all. In a comparison it also has to be in its place.
         let mut missing: Vec<&Annotation> = wanted.iter().collect();
-        let reach = if self.renderer.style == Style::Comparison { 1 } else { usize::MAX };
+        if self.renderer.style == Style::Comparison(Order::Ignored) {
+            missing.sort_by_cached_key(|annotation| self.renderer.annotation(annotation).open.clone());
+        }
+        let reach = if self.renderer.style.is_comparison() { 1 } else { usize::MAX };
         let mut kept = 0;
         while let Some(&open) = self.open.get(kept)
             && let Some(index) = missing.iter().take(reach).position(|other| self.continues(open, other))
@@ -108,7 +111,7 @@ impl<'a> Content<'a, '_> {
             return open == next;
         }
         let (ours, theirs) = (self.renderer.annotation(open), self.renderer.annotation(next));
-        if self.renderer.style == Style::Comparison {
+        if self.renderer.style.is_comparison() {
             return ours.open == theirs.open;
         }
         let attributes_of = |tags: &super::AnnotationTags| tags.tag.clone().map(|tag| tag.renamed("span").sorted());

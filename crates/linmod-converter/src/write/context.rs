@@ -68,8 +68,7 @@ impl<'a> Writing<'a, '_> {
         let original = self.element.original();
         let tag =
             self.rule.matches.tag(original.and_then(Original::html).as_deref()).unwrap_or_else(|| Tag::new("div"));
-        let drops_id =
-            self.renderer.style == Style::Comparison || self.renderer.repeats_id(&tag, original, self.offset);
+        let drops_id = self.renderer.style.is_comparison() || self.renderer.repeats_id(&tag, original, self.offset);
         if drops_id { tag.with("id", None) } else { tag }
     }
 
@@ -112,7 +111,7 @@ impl<'a> Writing<'a, '_> {
         let (range, is_attribute) = self.renderer.item(index).map(|item| (item.range(), digest_of(item).is_some()))?;
         let renderer = &mut *self.renderer;
         // In an attribute, the item is compared as the text that it is there.
-        if is_attribute && renderer.style == Style::Comparison {
+        if is_attribute && renderer.style.is_comparison() {
             let plain = renderer
                 .plain
                 .get_or_insert_with(|| Box::new(Renderer::new(renderer.converter, renderer.document, Style::Normal)));

@@ -22,7 +22,20 @@ pub(crate) enum Style {
     Clipboard,
     /// For telling whether two documents say the same. It names the types, and leaves out what reading may change
     /// without harm: whitespace around content, ids, and the places of meta items.
-    Comparison,
+    Comparison(Order),
+}
+
+/// Whether a comparison minds how annotations nest. Normalized HTML does not keep that.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Order {
+    Minded,
+    Ignored,
+}
+
+impl Style {
+    fn is_comparison(self) -> bool {
+        matches!(self, Style::Comparison(_))
+    }
 }
 
 pub(crate) struct Renderer<'a> {
@@ -89,7 +102,7 @@ impl<'a> Renderer<'a> {
             let tag = self.converter.rules.annotation(annotation.name()).and_then(|rule| {
                 let tag = rule.matches.tag(annotation.original().and_then(Original::html).as_deref())?;
                 let tag = if let Some(write) = &rule.write { write(annotation, tag) } else { tag };
-                Some(if self.style == Style::Comparison { tag.with("id", None) } else { tag })
+                Some(if self.style.is_comparison() { tag.with("id", None) } else { tag })
             });
             let (open, close) = tag.as_ref().map(|tag| (tag.to_string(), tag.end_tag())).unwrap_or_default();
             (annotation.clone(), Rc::new(AnnotationTags { tag, open, close }))

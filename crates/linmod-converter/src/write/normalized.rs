@@ -53,8 +53,7 @@ impl<'a> Renderer<'a> {
     /// Whole nodes, between the two records of whitespace that their parent has.
     pub(crate) fn write(&mut self, range: Range, [space, inside_end]: [&'a str; 2]) -> Written {
         let (document, style) = (self.document, self.style);
-        let find =
-            || Rc::new(if style == Style::Comparison { Returning::default() } else { Returning::find(document) });
+        let find = || Rc::new(if style.is_comparison() { Returning::default() } else { Returning::find(document) });
         let mut blocks = Blocks {
             returning: self.returning.get_or_insert_with(find).clone(),
             renderer: self,
@@ -77,7 +76,7 @@ impl<'a> Renderer<'a> {
 
 impl<'a> Blocks<'a, '_> {
     fn is_comparison(&self) -> bool {
-        self.renderer.style == Style::Comparison
+        self.renderer.style.is_comparison()
     }
 
     fn step(&mut self, items: &mut Items<'a>) -> Option<()> {

@@ -73,7 +73,7 @@ fn attribute_change(rng: &mut Rng, document: &Document) -> Result<Transaction, B
         };
         Some((offset, key, value))
     });
-    let (offset, key, value) = elements.into_iter().next().unwrap_or((start, "level", 9.into()));
+    let (offset, key, value) = elements.into_iter().next().unwrap_or((start, "unwritten", 9.into()));
     build::change_attributes(document, offset, [(key, Some(value))])
 }
 

@@ -1,5 +1,6 @@
 //! Parsing the output gives the edited document, and the output differs from the input no more than it has to.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
@@ -72,8 +73,12 @@ fn check(rng: &mut Rng, converter: &Converter, input: &[u8]) {
     }
     let output = converter.write(&document, WriteMode::Source);
     let found = essence(&read(&output));
-    let is_right =
-        found == essence(&document) || found == essence(&read(&converter.write(&document, WriteMode::Normalized)));
+    // Normalized HTML may nest annotations in another order.
+    let unordered = |seen: Vec<String>| -> Vec<BTreeSet<String>> {
+        seen.iter().map(|one| one.split('|').map(Into::into).collect()).collect()
+    };
+    let is_right = found == essence(&document)
+        || unordered(found) == unordered(essence(&read(&converter.write(&document, WriteMode::Normalized))));
     let shown = |bytes: &[u8]| String::from_utf8_lossy(&bytes[..bytes.len().min(2000)]).into_owned();
     assert!(is_right, "{:?}\nby {made:?}\ngave {:?}", shown(input), shown(&output));
     while history.undo(&mut document).unwrap().is_some() {}

@@ -110,7 +110,7 @@ impl<'a> Splicer<'a> {
         });
         if let Some((index, patches)) = token.zip(patches) {
             self.pen.pass_to(index, self.keeps_space(next));
-            patches.into_iter().for_each(|(range, text)| self.pen.patches.change_markup(range, text));
+            self.pen.patches.extend(patches);
             self.keep();
         } else {
             if self.annotations.is_empty() {

@@ -9,7 +9,7 @@ mod pen;
 
 use std::ops::Range;
 
-use linmod_core::{Annotation, Document, Item, Name, Value};
+use linmod_core::{Annotation, Document, Item, Name, Value, is_whitespace};
 use rustc_hash::FxHashSet;
 
 use self::nodes::Frame;
@@ -73,9 +73,7 @@ pub(super) fn splice<'a>(
     list.steps.into_iter().for_each(|step| splicer.step(step));
     splicer.annotate(&[], 0, Next::KeptTag);
     let mut patches = splicer.pen.patches;
-    // Without its first text, what follows might count as part of the head.
-    patches.is_doubtful |=
-        !loaded.layout.is_regular || alignment.changes.first().is_some_and(|first| first.old.start <= 1);
+    patches.is_doubtful |= !loaded.layout.is_regular;
     Some(patches.apply(&loaded.text))
 }
 
@@ -86,19 +84,22 @@ impl<'a> Splicer<'a> {
             Step::Item(Item::Close(_), offset, token) => self.close(offset, token),
             _ if self.frame.is_muted => {}
             Step::Item(Item::Text(run), offset, token) => {
-                self.frame.ends_bare = true;
+                self.frame.ends_bare =
+                    self.frame.ends_bare || !(run.annotations().is_empty() && run.text().chars().all(is_whitespace));
                 if token.is_some() {
                     self.annotate(run.annotations(), offset, Next::KeptContent);
                     self.keep();
                 } else {
                     self.annotate(run.annotations(), offset, Next::NewContent);
-                    let mut html = String::new();
+                    let is_swallowed = self.pen.follows_pre && run.text().starts_with('\n');
+                    let mut html = String::from(if is_swallowed { "\n" } else { "" });
                     entities::escape(run.text(), Within::Text, &mut html);
                     self.settle_implied(&html);
                     self.pen.insert_text(html);
                 }
                 self.pen.follows_content = true;
             }
+            Step::Hoisted(element, offset, mark) => self.patch_in_place(element, offset, mark),
             Step::Rewritten(range) => {
                 self.annotate(&[], range.start, Next::NewOpen);
                 let html = self.new.write(range.into(), ["", ""]).html;

@@ -5,7 +5,7 @@ use linmod_core::{Element, NodeSpec};
 use super::Splicer;
 use super::pen::{Implied, Next};
 use crate::html::scan::starts_with_name;
-use crate::source::retag;
+use crate::source::{Mark, retag};
 
 /// A branch of the new document that is open.
 #[derive(Default)]
@@ -88,6 +88,7 @@ impl<'a> Splicer<'a> {
             return Start::default();
         }
         self.insert(markup.open);
+        self.pen.follows_pre = markup.swallows_newline;
         Start::Written(markup.close)
     }
 
@@ -107,11 +108,21 @@ impl<'a> Splicer<'a> {
         let is_leaf = self.pen.tokens[index].partner == index;
         match retag::patches(&self.loaded.text, mark.span, &before.open, &after.open) {
             Some(patches) if !is_leaf || before.close == after.close => {
-                patches.into_iter().for_each(|(range, text)| self.pen.patches.change_markup(range, text));
+                self.pen.patches.extend(patches);
                 Some(Start::Written(after.close))
             }
             // What differs is an internal item, which is patched in its own place.
             _ => is_same.then_some(kept),
+        }
+    }
+
+    /// Brings a hoisted meta item up to date where it stands.
+    pub(super) fn patch_in_place(&mut self, element: &Element, offset: usize, mark: Mark) {
+        let old = self.loaded.baseline.element_at(mark.offset());
+        if let Some(old) = old.filter(|old| old.attributes() != element.attributes()) {
+            let (before, after) = (self.old.element(old, mark.offset()), self.new.element(element, offset));
+            let patches = retag::patches(&self.loaded.text, mark.span, &before.open, &after.open);
+            self.pen.patches.extend(patches.unwrap_or_else(|| vec![(mark.span.range(), after.open + &after.close)]));
         }
     }
 
@@ -125,7 +136,9 @@ impl<'a> Splicer<'a> {
             Start::Kept(_, element, _) => element.internal().generated.is_some(),
             Start::Written(end) => end.is_empty(),
         };
-        self.frame.ends_bare = closed.ends_bare && is_bare;
+        if closed.resume_at.is_none() {
+            self.frame.ends_bare = closed.ends_bare && is_bare;
+        }
         self.pen.position = closed.resume_at.unwrap_or(self.pen.position);
     }
 

@@ -46,6 +46,8 @@ pub(super) struct Pen<'a> {
     /// Where an insertion would go.
     pub(super) position: usize,
     pub(super) follows_content: bool,
+    /// Whether the last thing written is a new start tag that swallows a newline.
+    pub(super) follows_pre: bool,
     /// The end tags that were left out since the last markup. What comes next has to imply them again.
     pub(super) implied: Vec<Implied<'a>>,
     /// Whether source was dropped since the last that was kept.
@@ -66,6 +68,7 @@ impl<'a> Pen<'a> {
             gap_end: 0,
             position,
             follows_content: false,
+            follows_pre: false,
             implied: Vec::new(),
             has_dropped: false,
             removed_until: 0,
@@ -88,6 +91,7 @@ impl<'a> Pen<'a> {
     }
 
     pub(super) fn keep(&mut self) {
+        self.follows_pre = false;
         if let Some(source) = self.approach() {
             self.position += source.len();
             self.has_dropped &= self.tokens[self.next].mark.kind == MarkKind::Space;
@@ -143,11 +147,13 @@ impl<'a> Pen<'a> {
     }
 
     pub(super) fn insert_markup(&mut self, markup: String) {
+        self.follows_pre = false;
         self.patches.change_markup(self.position..self.position, markup);
     }
 
     /// Text that touches text of the source is sure to be read as that is.
     pub(super) fn insert_text(&mut self, html: String) {
+        self.follows_pre = false;
         let touches = |token: &Token<'_>| {
             token.mark.is_text() && [token.mark.span.start(), token.mark.span.end()].contains(&self.position)
         };

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use linmod_core::{Element, Item, Items, NodeKind, NodeSpec, Place, Range};
 
-use super::{Markup, Renderer, Style};
+use super::{Markup, Renderer};
 use crate::hoisted::Returning;
 
 /// Markup, and for a comparison, where its blocks start.

@@ -1,0 +1,121 @@
+//! Prints one `name ratio` line for each comparison, and the times behind it on standard error.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+use linmod::{Annotation, Converter, Document, History, ReadOptions, Transaction, WriteMode, build};
+use linmod_bench::trace::{self, Trace};
+use linmod_bench::{Inputs, page};
+
+fn main() -> Result<()> {
+    let inputs = Inputs::parse();
+    let (page, trace) = (page::load(&inputs)?, Trace::load(&inputs)?);
+    pages(&page)?;
+    traces(&trace);
+    keystrokes();
+    growth(&trace)
+}
+
+/// The time that `work` takes. Its result is checked and dropped afterwards.
+fn timed<T>(work: impl FnOnce() -> T, check: impl FnOnce(&T) -> bool) -> Duration {
+    let start = Instant::now();
+    let result = black_box(work());
+    let time = start.elapsed();
+    assert!(check(&result), "a wrong result");
+    time
+}
+
+/// Runs both in turn, and prints the ratio of their best times.
+fn compare(name: &str, rounds: usize, mut ours: impl FnMut() -> Duration, mut theirs: impl FnMut() -> Duration) {
+    let (ours, theirs) = (0..rounds).fold((Duration::MAX, Duration::MAX), |(a, b), _| (a.min(ours()), b.min(theirs())));
+    eprintln!("# {name}: {ours:.2?} over {theirs:.2?}");
+    println!("{name} {:.3}", ours.as_secs_f64() / theirs.as_secs_f64());
+}
+
+fn pages(page: &[u8]) -> Result<()> {
+    let (converter, options, dom) = (Converter::web(), ReadOptions::new(), page::parse_rcdom(page));
+    let (mut document, serialized) = (converter.read(page, &options)?, page::serialize_rcdom(&dom));
+    ensure!(converter.write(&document, WriteMode::Source) == page, "the page does not come back");
+    let load = || timed(|| converter.read(page, &options), |loaded| loaded.as_ref().is_ok_and(|loaded| loaded.len() == document.len()));
+    compare("load_vs_rcdom", 15, load, || timed(|| page::parse_rcdom(page), |dom| page::serialize_rcdom(dom) == serialized));
+
+    let offset = page::middle(&document).context("the page has too little text")?;
+    let serialize = || timed(|| page::serialize_rcdom(&dom), |output| *output == serialized);
+    let write = |document: &Document, added: &str| {
+        let is_right = |output: &Vec<u8>| {
+            let text = String::from_utf8_lossy(output);
+            text.contains(added) && text.replacen(added, "", 1) == String::from_utf8_lossy(page)
+        };
+        timed(|| converter.write(document, WriteMode::Source), is_right)
+    };
+    build::insert_text(&document, offset, "Qzxjv")?.commit(&mut document)?;
+    compare("write_vs_rcdom", 30, || write(&document, "Qzxjv"), serialize);
+    build::annotate(&document, offset..offset + 5, &Annotation::new("textStyle/highlight"))?.commit(&mut document)?;
+    compare("write_markup_vs_rcdom", 10, || write(&document, "<mark>Qzxjv</mark>"), serialize);
+    Ok(())
+}
+
+fn traces(trace: &Trace) {
+    let (edits, is_right) = (trace.edits(), |text: &String| *text == trace.end_content);
+    eprintln!("# {} edits", edits.len());
+    let ours = || timed(|| trace::replay_linmod(&edits), is_right);
+    compare("trace_vs_loro", 4, ours, || timed(|| trace.replay_loro(), is_right));
+    compare("trace_vs_ropey", 10, ours, || timed(|| trace.replay_ropey(), is_right));
+}
+
+/// Each round has a new document, so that the small one does not grow by much.
+fn keystrokes() {
+    const COUNT: usize = 20_000;
+    let round = |items: usize| {
+        let (mut document, mut history) = (page::paragraphs(items), History::new());
+        // From the places of the loaded document, each shifted by the keystrokes before it.
+        let (mut typed, mut offsets) = (Vec::new(), Vec::new());
+        for _ in 0..COUNT {
+            let place = fastrand::usize(..items / 100) * 100 + fastrand::usize(1..100);
+            let before = typed.partition_point(|&other| other < place);
+            typed.insert(before, place);
+            offsets.push(place + before);
+        }
+        let work = || {
+            for offset in offsets {
+                let transaction = build::insert_text(&document, offset, "x").expect("it is in text");
+                history.commit(&mut document, transaction).expect("a built transaction commits");
+            }
+            document.len()
+        };
+        timed(work, |len| *len == items + COUNT) / COUNT as u32
+    };
+    fastrand::seed(1);
+    compare("keystroke_growth", 7, || round(10_000_000), || round(100_000));
+}
+
+/// How the time for each unit of input changes when there is ten times as much. Linear work gives about 1.
+fn growth(trace: &Trace) -> Result<()> {
+    let converter = Converter::web();
+    let (large, small) = (page::generated(2000), page::generated(200));
+    let per_unit = |name: &str, work: &dyn Fn(Document) -> Duration| {
+        let load = |html: &str| converter.parse(html).expect("it is within the limits");
+        compare(name, 3, || work(load(&large)) / 10, || work(load(&small)));
+    };
+    let commit = |mut document: Document, edit: &dyn Fn(&Document) -> Option<Transaction>| {
+        timed(|| edit(&document).filter(|edit| !edit.is_no_op()).map(|edit| edit.commit(&mut document)), |done| *done == Some(Ok(())))
+    };
+    per_unit("annotate_growth", &|document| commit(document, &|all| build::annotate(all, all.body_range(), &Annotation::italic()).ok()));
+    per_unit("replace_all_growth", &|document| commit(document, &|all| build::replace_text(all, "tea", "coffee").ok()));
+    per_unit("normalize_growth", &|document| timed(|| converter.render_as(&document, WriteMode::Normalized), |html| html.len() > document.len()));
+    per_unit("json_out_growth", &|document| timed(|| document.to_json(), |json| json.len() > document.len()));
+    per_unit("json_in_growth", &|document| {
+        let json = document.to_json();
+        timed(|| Document::from_json(converter.schema(), &json).ok(), |read| read.as_ref() == Some(&document))
+    });
+
+    let all = trace::transactions(&trace.edits());
+    let squash = |some: &[Transaction]| timed(|| Transaction::squash(some), Result::is_ok);
+    compare("squash_growth", 3, || squash(&all) / 10, || all.chunks(all.len().div_ceil(10)).map(squash).sum::<Duration>() / 10);
+    let mut document = trace::blank();
+    Transaction::squash(&all)?.commit(&mut document)?;
+    ensure!(trace::text_of(&document) == trace.end_content, "the squashed trace gives another text");
+    Ok(())
+}

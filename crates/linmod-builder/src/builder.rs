@@ -4,7 +4,7 @@ use linmod_core::{AttributeChange, Cause, Data, Document, DocumentError, Item, O
 use linmod_transaction::{Draft, Transaction};
 
 use crate::BuildError;
-use crate::meta::surviving_meta;
+use crate::meta::{surviving_meta, with_meta};
 
 /// What becomes of the meta items in removed data.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,12 +35,16 @@ pub struct TransactionBuilder<'a> {
     pub(crate) document: &'a Document,
     pub(crate) draft: Draft,
     offset: usize,
+    /// How far it has come in the document after, apart from the meta items.
+    offset_after: usize,
+    /// The meta items to insert, by such offsets. Where they may stand is known only when all tags are.
+    meta: Vec<(usize, Data)>,
 }
 
 impl<'a> TransactionBuilder<'a> {
     /// A builder at the start of `document`.
     pub fn new(document: &'a Document) -> Self {
-        Self { document, draft: Draft::new(), offset: 0 }
+        Self { document, draft: Draft::new(), offset: 0, offset_after: 0, meta: Vec::new() }
     }
 
     /// How far it has come in the document.
@@ -79,7 +83,7 @@ impl<'a> TransactionBuilder<'a> {
         if replacement.insert.is_empty() && survivors.len() == len {
             return Ok(self.push(Operation::Retain(len)));
         }
-        self.push(replacement.into()).insert_meta(survivors)
+        Ok(self.push(replacement.into()).insert_meta(survivors))
     }
 
     /// Removes everything up to `end`, but steps over undeletable nodes.
@@ -111,18 +115,28 @@ impl<'a> TransactionBuilder<'a> {
         Ok(self)
     }
 
+    /// Inserts meta items here or, if they may not stand here, before the nearest ancestor that they may stand beside.
+    pub fn insert_meta(&mut self, items: Data) -> &mut Self {
+        self.meta.extend((!items.is_empty()).then_some((self.offset_after, items)));
+        self
+    }
+
     /// Retains the rest of the document, and gives the transaction.
     ///
     /// # Errors
     /// The document would refuse it.
     pub fn finish(mut self) -> Result<Transaction, BuildError> {
         self.retain_to(self.document.len())?;
+        if !self.meta.is_empty() {
+            self.draft = with_meta(self.document, self.draft.operations(), self.meta)?;
+        }
         self.document.check(self.draft.operations())?;
         Ok(self.draft.finish()?)
     }
 
     pub(crate) fn push(&mut self, operation: Operation) -> &mut Self {
         self.offset += operation.len_before();
+        self.offset_after += operation.len_after();
         self.draft.push(operation);
         self
     }

@@ -1,7 +1,7 @@
 //! Insertion and replacement.
 
 use linmod_core::{Data, Document, Item, Range};
-use linmod_transaction::Transaction;
+use linmod_transaction::{Side, Transaction};
 
 use crate::fix_up::{Insertion, fix_up};
 use crate::text::splice_text;
@@ -42,8 +42,8 @@ pub fn replace(
     let (mut both, end) = (removal.clone(), removal.offset());
     both.push_insertion(end, &data).and_then(|()| both.finish()).or_else(|_| {
         // What the data was fitted to does not outlive the removal, so fit it to what does.
-        let end = removal.draft.operations().iter().map(linmod_core::Operation::len_after).sum();
         let (removal, mut emptied) = (removal.finish()?, document.clone());
+        let end = removal.translate_offset(end, Side::After);
         removal.commit(&mut emptied)?;
         let squashed = Transaction::squash(&[removal, insert(&emptied, end, data)?])?;
         document.check(squashed.operations())?;

@@ -1,8 +1,7 @@
 //! Keeping meta items through a removal.
 
-use linmod_core::{Data, Item, Name, NodeKind, Operation, Schema};
-
-use crate::{BuildError, TransactionBuilder};
+use linmod_core::{Data, Document, DocumentError, Item, Node, NodeKind, Operation, Schema};
+use linmod_transaction::Draft;
 
 /// The meta items in `removed` that outlive it.
 pub(crate) fn surviving_meta(schema: &Schema, removed: &Data) -> Data {
@@ -18,81 +17,64 @@ pub(crate) fn surviving_meta(schema: &Schema, removed: &Data) -> Data {
     survivors
 }
 
-/// A tag in the document that the operations so far make.
-enum Tag {
-    /// With the index of its operation, and its offset in what that retains or inserts.
-    Open(Name, (usize, usize)),
-    Close,
+/// The operations with meta items inserted, each at its offset in the document after or, if it may not stand there,
+/// before the nearest ancestor that it may stand beside.
+pub(crate) fn with_meta(
+    document: &Document,
+    operations: &[Operation],
+    mut meta: Vec<(usize, Data)>,
+) -> Result<Draft, DocumentError> {
+    let mut after = document.clone();
+    after.apply(operations)?;
+    for (offset, _) in &mut meta {
+        let is_closed_to_meta =
+            |node: &Node<'_>| node.spec().kind() != NodeKind::Branch || node.spec().child_types().is_some();
+        *offset = after
+            .node_around(*offset)?
+            .path()
+            .take_while(is_closed_to_meta)
+            .last()
+            .map_or(*offset, |node| node.offset());
+    }
+    meta.sort_by_key(|(offset, _)| *offset);
+
+    let (mut draft, mut meta, mut start) = (Draft::new(), meta.into_iter().peekable(), 0);
+    for operation in operations {
+        let end = start + operation.len_after();
+        let inside = std::iter::from_fn(|| meta.next_if(|(offset, _)| *offset < end))
+            .map(|(offset, items)| (offset - start, items));
+        push_around(&mut draft, operation, inside);
+        while let Some((_, items)) = meta.next_if(|(offset, _)| *offset == end) {
+            draft.push(Operation::replace("", items));
+        }
+        start = end;
+    }
+    draft.extend(meta.map(|(_, items)| Operation::replace("", items)));
+    Ok(draft)
 }
 
-impl TransactionBuilder<'_> {
-    /// Inserts meta items here or, if they may not stand here, before the nearest ancestor that they may stand beside.
-    pub fn insert_meta(&mut self, items: Data) -> Result<&mut Self, BuildError> {
-        if items.is_empty() {
-            return Ok(self);
+/// Pushes `operation` with items inserted at these offsets of what it retains or inserts.
+fn push_around(draft: &mut Draft, operation: &Operation, inside: impl Iterator<Item = (usize, Data)>) {
+    match operation {
+        Operation::Retain(len) => {
+            let mut passed = 0;
+            for (offset, items) in inside {
+                draft.extend([Operation::Retain(offset - passed), Operation::replace("", items)]);
+                passed = offset;
+            }
+            draft.push(Operation::Retain(len - passed));
         }
-        let Some((index, inside)) = self.place_for_meta()? else {
-            return Ok(self.push(Operation::replace("", items)));
-        };
-        let earlier = std::mem::take(&mut self.draft);
-        let (before, rest) = earlier.operations().split_at(index);
-        self.draft.extend(before.iter().cloned());
-        match &rest[0] {
-            Operation::Replace(old) => {
-                let (mut new, mut inserted) = (old.clone(), old.insert.items());
-                new.insert = Data::new();
-                new.insert.take_from(&mut inserted, inside);
+        Operation::Replace(old) => {
+            let (mut new, mut inserted) = (old.clone(), old.insert.items());
+            new.insert = Data::new();
+            for (offset, items) in inside {
+                let len = offset - inserted.offset();
+                new.insert.take_from(&mut inserted, len);
                 new.insert.append(&items);
-                new.insert.take_from(&mut inserted, usize::MAX);
-                self.draft.push(Operation::Replace(new));
             }
-            retain => self.draft.extend([
-                Operation::Retain(inside),
-                Operation::replace("", items),
-                Operation::Retain(retain.len_before() - inside),
-            ]),
+            new.insert.take_from(&mut inserted, usize::MAX);
+            draft.push(Operation::Replace(new));
         }
-        self.draft.extend(rest[1..].iter().cloned());
-        Ok(self)
-    }
-
-    /// The open tag that meta items have to go before; `None` if they may stand at the end of the operations.
-    fn place_for_meta(&self) -> Result<Option<(usize, usize)>, BuildError> {
-        let (mut end, mut closed, mut place) = (self.offset(), 0, None);
-        for (index, operation) in self.draft.operations().iter().enumerate().rev() {
-            for tag in self.tags_backwards(index, operation, end)? {
-                match tag {
-                    Tag::Close => closed += 1,
-                    Tag::Open(..) if closed > 0 => closed -= 1,
-                    Tag::Open(name, _) if self.welcomes_meta(&name) => return Ok(place),
-                    Tag::Open(_, at) => place = Some(at),
-                }
-            }
-            end -= operation.len_before();
-        }
-        Ok(place)
-    }
-
-    fn welcomes_meta(&self, name: &Name) -> bool {
-        let spec = self.document.schema().node(name);
-        spec.is_some_and(|spec| spec.kind() == NodeKind::Branch && spec.child_types().is_none())
-    }
-
-    /// The tags of an operation that ends at `end`, the last first. Of a retain, only those without a partner in it.
-    fn tags_backwards(&self, index: usize, operation: &Operation, end: usize) -> Result<Vec<Tag>, BuildError> {
-        if let Operation::Replace(replacement) = operation {
-            let tags = replacement.insert.items().with_offsets().filter_map(|(offset, item)| match item {
-                Item::Open(element) => Some(Tag::Open(element.name().clone(), (index, offset))),
-                Item::Close(_) => Some(Tag::Close),
-                Item::Text(_) => None,
-            });
-            return Ok(tags.collect::<Vec<_>>().into_iter().rev().collect());
-        }
-        let start = end - operation.len_before();
-        let entered = self.document.node_around(end)?.path();
-        let entered = entered.take_while(|node| node.element().is_some() && node.offset() >= start);
-        let left = self.document.node_around(start)?.path().take_while(|node| node.inner_range().to < end);
-        let opens = entered.map(|node| Tag::Open(node.name().clone(), (index, node.offset() - start)));
-        Ok(opens.chain(left.map(|_| Tag::Close)).collect())
+        Operation::Attribute(_) => draft.push(operation.clone()),
     }
 }

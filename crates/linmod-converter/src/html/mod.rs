@@ -5,6 +5,7 @@ pub(crate) mod entities;
 mod markup;
 mod node;
 pub(crate) mod parse;
+mod plain;
 pub(crate) mod rcdom;
 pub(crate) mod scan;
 pub(crate) mod serialize;

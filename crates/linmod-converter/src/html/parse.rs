@@ -11,7 +11,7 @@ use html5ever::{LocalName, TokenizerResult, local_name};
 use super::dom::{Dom, NodeId, Span};
 use super::scan::{self, TagScanner};
 use super::sink::Sink;
-use super::swallows_newline;
+use super::{plain, swallows_newline};
 use crate::{Limits, ReadError};
 
 /// The tokenizer is quadratic in the attributes of one tag, so it gets only this much before we look at what it is in.
@@ -40,6 +40,7 @@ fn run(source: &str, limits: &Limits, first_tag: Option<LocalName>) -> Result<Do
     let tracker = Tracker {
         builder: TreeBuilder::new(Sink::new(source), options),
         source,
+        shared: StrTendril::from_slice(source),
         limits,
         queue: &queue,
         fed: Cell::new(0),
@@ -56,10 +57,10 @@ fn run(source: &str, limits: &Limits, first_tag: Option<LocalName>) -> Result<Do
         let _ = tracker.builder.process_token(Token::TagToken(tag), 1);
     }
     let tokenizer = Tokenizer::new(tracker, TokenizerOpts { discard_bom: false, ..TokenizerOpts::default() });
-    let (tracker, whole) = (&tokenizer.sink, StrTendril::from_slice(source));
+    let tracker = &tokenizer.sink;
     while tracker.fed.get() < source.len() {
         let (start, end) = (tracker.fed.get(), source.ceil_char_boundary(tracker.fed.get() + CHUNK));
-        queue.push_back(whole.subtendril(start as u32, (end - start) as u32));
+        queue.push_back(tracker.shared.subtendril(start as u32, (end - start) as u32));
         tracker.fed.set(end);
         while !matches!(tokenizer.feed(&queue), TokenizerResult::Done) {
             tracker.result()?;
@@ -76,6 +77,8 @@ fn run(source: &str, limits: &Limits, first_tag: Option<LocalName>) -> Result<Do
 struct Tracker<'a> {
     builder: TreeBuilder<NodeId, Sink<'a>>,
     source: &'a str,
+    /// The same, in a buffer that tokens can share.
+    shared: StrTendril,
     limits: &'a Limits,
     queue: &'a BufferQueue,
     fed: Cell<usize>,
@@ -110,7 +113,14 @@ impl TokenSink for Tracker<'_> {
             // Asking for a script to be run is the one way to stop the tokenizer, and only a tag may.
             Token::TagToken(_) if self.error.borrow().is_some() => TokenSinkResult::Script(NodeId::DOCUMENT),
             _ if self.error.borrow().is_some() => TokenSinkResult::Continue,
-            _ => self.markup(token),
+            _ => {
+                let (is_tag, span) = (matches!(token, Token::TagToken(_)), self.span_of(&token));
+                let result = self.markup(token, span);
+                if is_tag && self.raw_text_of.borrow().is_none() {
+                    self.take_plain_tokens();
+                }
+                result
+            }
         }
     }
 
@@ -128,8 +138,22 @@ impl Tracker<'_> {
         self.error.borrow().clone().map_or(Ok(()), Err)
     }
 
-    fn markup(&self, token: Token) -> TokenSinkResult<NodeId> {
-        let span = self.span_of(&token);
+    /// Goes ahead of the tokenizer for as long as the input is plain, and has it go on from there.
+    fn take_plain_tokens(&self) {
+        let start = self.token_end.get();
+        while self.error.borrow().is_none()
+            && let Some((text, tag, span)) = plain::text_and_tag(&self.shared, self.token_end.get())
+        {
+            self.text.replace(text);
+            let _ = self.markup(Token::TagToken(tag), span);
+        }
+        if self.token_end.get() > start {
+            while self.queue.pop_front().is_some() {}
+            self.fed.set(self.token_end.get());
+        }
+    }
+
+    fn markup(&self, token: Token, span: Span) -> TokenSinkResult<NodeId> {
         self.pass_text(span.start());
         self.token_end.set(span.end());
         let tree = &self.builder.sink.tree;

@@ -83,10 +83,10 @@ pub(super) fn hoist(schema: &Schema, events: Vec<Event>) -> Vec<Event> {
 
 /// Says where the tags of a wrapper would stand, as the marks of its content no longer tell.
 fn place_tags_around(branch: &mut [Event], leaving: impl Iterator<Item = Span>) {
-    let all = branch.iter().map(Event::span).chain(leaving).fold(Span::IMPLIED, Span::cover);
-    if let [Event::Open(element, open), .., Event::Close(_, close)] = branch
+    if let [Event::Open(element, open), content @ .., Event::Close(_, close)] = branch
         && is_wrapper(element)
     {
+        let all = content.iter().map(Event::span).chain(leaving).fold(Span::IMPLIED, Span::cover);
         (*open, *close) = (Span::new(all.start(), all.start()), Span::new(all.end(), all.end()));
     }
 }

@@ -141,7 +141,7 @@ fn holds_blocks(node: DomNode<'_>, cx: &mut Reading<'_, '_>) -> bool {
         return false;
     }
     if !cx.is_in_page(node) {
-        return find_block_holders(node).0.get(node.index()) == Some(&true);
+        return node.subtree().skip(1).any(|inner| is_block_name(inner.name()));
     }
     cx.state(find_block_holders).0.get(node.index()) == Some(&true)
 }

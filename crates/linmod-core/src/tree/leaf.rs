@@ -89,7 +89,7 @@ impl Leaf {
     /// Replaces `range`, and says whether only text came and went.
     #[inline]
     pub(super) fn splice(&mut self, range: Range<usize>, insert: &Data) -> bool {
-        if range.is_empty() && self.type_on(range.start, insert) {
+        if (range.is_empty() && self.type_on(range.start, insert)) || (insert.is_empty() && self.take_back(&range)) {
             return true;
         }
         let (first, first_byte) = self.split_at(range.start);
@@ -115,6 +115,24 @@ impl Leaf {
             Some(piece) if piece.origin == Origin::NONE && piece.can_absorb(typed) => {
                 piece.absorb(typed);
                 self.text.insert_str(at.byte, &insert.text);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// The usual backspace: shrinks the typed ASCII that holds `range` and more.
+    #[inline]
+    fn take_back(&mut self, range: &Range<usize>) -> bool {
+        let Some(at) = locate(&self.text, &self.pieces, range.start) else { return false };
+        let len = range.len();
+        match self.pieces.get_mut(at.piece) {
+            Some(piece) if piece.origin == Origin::NONE && piece.units == piece.bytes => {
+                if at.inside.0 + len > usize::from(piece.units) || len == usize::from(piece.units) {
+                    return false;
+                }
+                (piece.units, piece.bytes) = (piece.units - len as u16, piece.bytes - len as u16);
+                self.text.drain(at.byte..at.byte + len);
                 true
             }
             _ => false,

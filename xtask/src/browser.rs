@@ -14,7 +14,7 @@ const PAGE: &str =
     "<h1>Tea</h1>\n<p>Earl <i>Grey</i> is a grey tea with bergamot.</p>\n<ul><li>Boil water<li>Wait</ul>\n";
 const SCRIPT: &str = r#"[
     {"op": "replaceText", "find": "grey", "with": "black"},
-    {"op": "annotate", "range": [34, 42], "method": "set", "annotation": {"type": "textStyle/bold"}},
+    {"op": "annotate", "range": [36, 44], "method": "set", "annotation": {"type": "textStyle/bold"}},
     {"op": "insertText", "offset": 4, "text": " <img src=x>"},
     {"op": "insertText", "offset": 999, "text": "Serve."}
 ]"#;
@@ -27,7 +27,7 @@ pub(crate) fn run(screenshot: Option<&Path>) -> Result<()> {
     if let Some(picture) = screenshot {
         chromium(
             &edited,
-            &["--window-size=1180,900", &format!("--screenshot={}", std::path::absolute(picture)?.display())],
+            &["--window-size=1180,860", &format!("--screenshot={}", std::path::absolute(picture)?.display())],
         )?;
     }
     for (report, name) in [(edited, "a traced edit"), (large, "100,000 calls")] {

@@ -46,11 +46,34 @@ pub fn clear_annotation(
     range: impl Into<Range>,
     annotation: &Annotation,
 ) -> Result<Transaction, BuildError> {
+    exchange(document, crate::traced(range), annotation, None)
+}
+
+/// Puts `new` in the place of that very `old` on all content in `range`: the way to retarget a link. Linear in the range.
+///
+/// # Errors
+/// As for [`annotate`].
+#[tracing::instrument(level = "debug", skip(document, range), fields(range), err(level = "debug"))]
+pub fn replace_annotation(
+    document: &Document,
+    range: impl Into<Range>,
+    old: &Annotation,
+    new: &Annotation,
+) -> Result<Transaction, BuildError> {
     let range = crate::traced(range);
-    let annotation = known(document, range, annotation)?;
-    let index_of_it = |item: Item<'_>| item.annotations().iter().rposition(|other| *other == annotation);
+    exchange(document, range, old, Some(&known(document, range, new)?))
+}
+
+fn exchange(
+    document: &Document,
+    range: Range,
+    old: &Annotation,
+    new: Option<&Annotation>,
+) -> Result<Transaction, BuildError> {
+    let old = known(document, range, old)?;
+    let index_of_it = |item: Item<'_>| item.annotations().iter().rposition(|other| *other == old);
     rewrite_stretches(document, range, index_of_it, |stretch, index| {
-        map_annotations(stretch, |set| set[..index].iter().chain(&set[index + 1..]).cloned().collect())
+        map_annotations(stretch, |set| set[..index].iter().chain(new).chain(&set[index + 1..]).cloned().collect())
     })
 }
 

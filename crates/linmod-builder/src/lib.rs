@@ -28,7 +28,7 @@ mod script;
 mod text;
 mod wrap;
 
-pub use self::annotate::{annotate, clear_annotation};
+pub use self::annotate::{annotate, clear_annotation, replace_annotation};
 pub use self::builder::{Metadata, TransactionBuilder};
 pub use self::convert::{change_attributes, convert};
 pub use self::document::insert_document;

@@ -1,8 +1,8 @@
-//! Finding text.
+//! Finding text and annotations.
 
 use memchr::memmem::Finder;
 
-use crate::{Document, Item, Range, utf16_len};
+use crate::{Annotation, Document, Item, Range, utf16_len};
 
 impl Document {
     /// Every occurrence of `needle` in the editable text, without overlaps, in linear time.
@@ -38,5 +38,25 @@ impl Document {
         }
         search(&text, start);
         matches
+    }
+
+    /// Each longest stretch of content that has one annotation, with that annotation, in the order of their ends. This
+    /// is how to go through the links, say. Linear.
+    pub fn annotations(&self) -> Vec<(Range, &Annotation)> {
+        let (mut found, mut open) = (Vec::new(), Vec::<(usize, &Annotation)>::new());
+        let is_inline = |name| self.spec(name).is_content();
+        for (offset, item) in
+            self.items().with_offsets().filter(|(_, item)| !matches!(item, Item::Close(name) if is_inline(name)))
+        {
+            let ended = open.extract_if(.., |(_, annotation)| !item.annotations().contains(annotation));
+            found.extend(ended.map(|(start, annotation)| (Range::new(start, offset), annotation)));
+            for annotation in item.annotations().iter() {
+                if open.iter().all(|(_, other)| *other != annotation) {
+                    open.push((offset, annotation));
+                }
+            }
+        }
+        found.extend(open.into_iter().map(|(start, annotation)| (Range::new(start, self.len()), annotation)));
+        found
     }
 }

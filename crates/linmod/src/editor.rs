@@ -126,6 +126,16 @@ impl Editor {
         self.commit(build::clear_annotation(&self.document, range, annotation)?)
     }
 
+    /// See [`build::replace_annotation`].
+    pub fn replace_annotation(
+        &mut self,
+        range: impl Into<Range>,
+        old: &Annotation,
+        new: &Annotation,
+    ) -> Result<(), Error> {
+        self.commit(build::replace_annotation(&self.document, range, old, new)?)
+    }
+
     /// Commits one's own transaction.
     #[tracing::instrument(name = "Editor::commit", level = "debug", skip_all, err(level = "debug"))]
     pub fn commit(&mut self, transaction: Transaction) -> Result<(), Error> {

@@ -47,3 +47,12 @@ pub use linmod_transaction::*;
 
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::editor::{Editor, Error};
+
+/// Has the tests compile and run the examples in the manual.
+#[cfg(all(doctest, feature = "builder", feature = "mediawiki", feature = "filibuster"))]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/guide.md")]
+#[doc = include_str!("../../../docs/collaboration.md")]
+#[doc = include_str!("../../../docs/schemas.md")]
+#[doc = include_str!("../../../docs/tracing.md")]
+struct Manual;

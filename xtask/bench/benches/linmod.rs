@@ -16,7 +16,9 @@ fn pages(criterion: &mut Criterion) {
         .bench_function("write/source", |b| b.iter(|| converter.render(&typed)))
         .bench_function("write/normalized", |b| b.iter(|| converter.render_as(&typed, WriteMode::Normalized)))
         .bench_function("write/rcdom", |b| b.iter(|| page::serialize_rcdom(&dom)))
-        .bench_function("annotate all", |b| b.iter(|| build::annotate(&document, document.body_range(), &Annotation::italic())))
+        .bench_function("annotate all", |b| {
+            b.iter(|| build::annotate(&document, document.body_range(), &Annotation::italic()))
+        })
         .bench_function("replace all", |b| b.iter(|| build::replace_text(&document, "tea", "coffee")))
         .bench_function("json/out", |b| b.iter(|| document.to_json()))
         .bench_function("json/in", |b| b.iter(|| Document::from_json(converter.schema(), &json)));

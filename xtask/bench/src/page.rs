@@ -24,7 +24,10 @@ pub fn generated(sections: usize) -> String {
             html += &format!("<p>{} {link} {} <b>{}</b>{note}</p>\n", words(30), words(20), words(2));
         }
         html += &format!("<ul><li>{}</li>\n<li><i>{}</i></li></ul>\n", words(8), words(5));
-        html += &format!("<table class=\"data\"><tbody><tr><td>{}</td><td>{n}</td></tr></tbody></table></section>\n", words(4));
+        html += &format!(
+            "<table class=\"data\"><tbody><tr><td>{}</td><td>{n}</td></tr></tbody></table></section>\n",
+            words(4)
+        );
     }
     html + "</body></html>\n"
 }
@@ -32,25 +35,32 @@ pub fn generated(sections: usize) -> String {
 /// html5ever's parse, with the options that linmod uses.
 pub fn parse_rcdom(page: &[u8]) -> RcDom {
     let tree_builder = TreeBuilderOpts { scripting_enabled: false, ..Default::default() };
-    html5ever::parse_document(RcDom::default(), html5ever::ParseOpts { tree_builder, ..Default::default() }).from_utf8().one(page)
+    html5ever::parse_document(RcDom::default(), html5ever::ParseOpts { tree_builder, ..Default::default() })
+        .from_utf8()
+        .one(page)
 }
 
 /// html5ever's serializer.
 pub fn serialize_rcdom(dom: &RcDom) -> Vec<u8> {
     let mut output = Vec::new();
-    html5ever::serialize(&mut output, &SerializableHandle::from(dom.document.clone()), Default::default()).expect("a Vec takes all");
+    html5ever::serialize(&mut output, &SerializableHandle::from(dom.document.clone()), Default::default())
+        .expect("a Vec takes all");
     output
 }
 
 /// An offset in text near the middle of the document.
 pub fn middle(document: &Document) -> Option<usize> {
-    let mut runs = document.items().with_offsets().filter(|(_, item)| matches!(item, Item::Text(run) if run.text().len() > 8 && run.text().is_ascii()));
+    let mut runs = document
+        .items()
+        .with_offsets()
+        .filter(|(_, item)| matches!(item, Item::Text(run) if run.text().len() > 8 && run.text().is_ascii()));
     runs.find(|(offset, _)| *offset >= document.len() / 2).map(|(offset, _)| offset + 4)
 }
 
 /// A document of `items` items, in paragraphs of 100.
 pub fn paragraphs(items: usize) -> Document {
-    let (paragraph, mut data) = (Data::node(Element::new("paragraph"), &*"some text ".repeat(10).split_off(2)), Data::new());
+    let (paragraph, mut data) =
+        (Data::node(Element::new("paragraph"), &*"some text ".repeat(10).split_off(2)), Data::new());
     (0..items / 100).for_each(|_| data.append(&paragraph));
     Document::new(&Schema::new(), data).expect("paragraphs are valid")
 }

@@ -38,7 +38,10 @@ impl Trace {
             flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut json)?;
         }
         let trace: Self = serde_json::from_slice(&json)?;
-        ensure!(trace.patches().all(|(.., text)| text.is_ascii()), "the trace has to be ASCII, as the peers count differently");
+        ensure!(
+            trace.patches().all(|(.., text)| text.is_ascii()),
+            "the trace has to be ASCII, as the peers count differently"
+        );
         Ok(trace)
     }
 
@@ -64,7 +67,10 @@ impl Trace {
     }
 
     fn patches(&self) -> impl Iterator<Item = (usize, usize, &str)> {
-        self.txns.iter().flat_map(|group| &group.patches).map(|(position, deleted, text)| (*position, *deleted, text.as_str()))
+        self.txns
+            .iter()
+            .flat_map(|group| &group.patches)
+            .map(|(position, deleted, text)| (*position, *deleted, text.as_str()))
     }
 
     /// Works out the offsets.

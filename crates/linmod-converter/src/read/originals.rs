@@ -17,18 +17,21 @@ pub(super) enum Extent {
     Whole,
 }
 
+/// The first and the last of some siblings.
+type Entry = ([NodeId; 2], Extent);
+
 /// Hands out originals while a page is read.
 pub(super) struct Originals {
     page: Arc<Page>,
     lazy: LazyOriginals,
-    entries: Vec<([NodeId; 2], Extent)>,
+    entries: Vec<Entry>,
 }
 
 /// Holding on to the DOM would cost several times the source, so it is parsed a second time instead.
 struct Page {
     source: Arc<str>,
     limits: Limits,
-    entries: OnceLock<Box<[([NodeId; 2], Extent)]>>,
+    entries: OnceLock<Box<[Entry]>>,
     outline: OnceLock<Outline>,
 }
 

@@ -5,8 +5,11 @@ use std::time::Duration;
 use serde::Serialize;
 use similar::{ChangeTag, TextDiff};
 
-/// The bytes shown on each side of a change.
-const CONTEXT: usize = 120;
+/// The most bytes, and whole lines, shown on each side of a change.
+const CONTEXT: usize = 160;
+const CONTEXT_LINES: usize = 1;
+/// Less than this is not worth leaving out.
+const MIN_GAP: usize = 30;
 const MAX_CHANGE: usize = 1000;
 const MAX_PARTS: usize = 200;
 
@@ -44,8 +47,10 @@ pub(super) fn parts(old: &str, new: &str) -> Vec<(Kind, String)> {
             parts.push((Kind::Gap, format!("{left} more changes")));
             break;
         }
-        let context =
-            [index > 0, index + 1 < runs.len()].map(|is_beside_change| CONTEXT * usize::from(is_beside_change));
+        let after = text.match_indices('\n').nth(CONTEXT_LINES).map_or(CONTEXT, |(at, _)| at + 1);
+        let before = text.rmatch_indices('\n').nth(CONTEXT_LINES).map_or(CONTEXT, |(at, _)| text.len() - at);
+        let context = [(index > 0, after), (index + 1 < runs.len(), before)]
+            .map(|(is_shown, len)| if is_shown { len.min(CONTEXT) } else { 0 });
         match tag {
             ChangeTag::Equal => shorten(text, context, || Kind::Same, &mut parts),
             ChangeTag::Delete => shorten(text, [MAX_CHANGE / 2; 2], || Kind::Del, &mut parts),
@@ -70,7 +75,7 @@ fn words(mut text: &str) -> Vec<&str> {
 
 /// Adds `text`, of which only so many bytes at the start and the end if it is long.
 fn shorten(text: &str, [head, tail]: [usize; 2], kind: fn() -> Kind, parts: &mut Vec<(Kind, String)>) {
-    if text.len() <= head + tail + CONTEXT {
+    if text.len() <= head + tail + MIN_GAP {
         return parts.push((kind(), text.into()));
     }
     let (from, to) = (text.floor_char_boundary(head), text.ceil_char_boundary(text.len() - tail));

@@ -8,6 +8,7 @@
 mod algebra;
 mod editing;
 mod edits;
+mod parsing;
 mod soup;
 mod source;
 

@@ -38,8 +38,15 @@ fn pages(page: &[u8]) -> Result<()> {
     let (converter, options, dom) = (Converter::web(), ReadOptions::new(), page::parse_rcdom(page));
     let (mut document, serialized) = (converter.read(page, &options)?, page::serialize_rcdom(&dom));
     ensure!(converter.write(&document, WriteMode::Source) == page, "the page does not come back");
-    let load = || timed(|| converter.read(page, &options), |loaded| loaded.as_ref().is_ok_and(|loaded| loaded.len() == document.len()));
-    compare("load_vs_rcdom", 15, load, || timed(|| page::parse_rcdom(page), |dom| page::serialize_rcdom(dom) == serialized));
+    let load = || {
+        timed(
+            || converter.read(page, &options),
+            |loaded| loaded.as_ref().is_ok_and(|loaded| loaded.len() == document.len()),
+        )
+    };
+    compare("load_vs_rcdom", 15, load, || {
+        timed(|| page::parse_rcdom(page), |dom| page::serialize_rcdom(dom) == serialized)
+    });
 
     let offset = page::middle(&document).context("the page has too little text")?;
     let serialize = || timed(|| page::serialize_rcdom(&dom), |output| *output == serialized);
@@ -100,11 +107,18 @@ fn growth(trace: &Trace) -> Result<()> {
         compare(name, 3, || work(load(&large)) / 10, || work(load(&small)));
     };
     let commit = |mut document: Document, edit: &dyn Fn(&Document) -> Option<Transaction>| {
-        timed(|| edit(&document).filter(|edit| !edit.is_no_op()).map(|edit| edit.commit(&mut document)), |done| *done == Some(Ok(())))
+        timed(
+            || edit(&document).filter(|edit| !edit.is_no_op()).map(|edit| edit.commit(&mut document)),
+            |done| *done == Some(Ok(())),
+        )
     };
-    per_unit("annotate_growth", &|document| commit(document, &|all| build::annotate(all, all.body_range(), &Annotation::italic()).ok()));
+    per_unit("annotate_growth", &|document| {
+        commit(document, &|all| build::annotate(all, all.body_range(), &Annotation::italic()).ok())
+    });
     per_unit("replace_all_growth", &|document| commit(document, &|all| build::replace_text(all, "tea", "coffee").ok()));
-    per_unit("normalize_growth", &|document| timed(|| converter.render_as(&document, WriteMode::Normalized), |html| html.len() > document.len()));
+    per_unit("normalize_growth", &|document| {
+        timed(|| converter.render_as(&document, WriteMode::Normalized), |html| html.len() > document.len())
+    });
     per_unit("json_out_growth", &|document| timed(|| document.to_json(), |json| json.len() > document.len()));
     per_unit("json_in_growth", &|document| {
         let json = document.to_json();
@@ -113,7 +127,12 @@ fn growth(trace: &Trace) -> Result<()> {
 
     let all = trace::transactions(&trace.edits());
     let squash = |some: &[Transaction]| timed(|| Transaction::squash(some), Result::is_ok);
-    compare("squash_growth", 3, || squash(&all) / 10, || all.chunks(all.len().div_ceil(10)).map(squash).sum::<Duration>() / 10);
+    compare(
+        "squash_growth",
+        3,
+        || squash(&all) / 10,
+        || all.chunks(all.len().div_ceil(10)).map(squash).sum::<Duration>() / 10,
+    );
     let mut document = trace::blank();
     Transaction::squash(&all)?.commit(&mut document)?;
     ensure!(trace::text_of(&document) == trace.end_content, "the squashed trace gives another text");

@@ -50,7 +50,7 @@ pub(super) struct Pen<'a> {
     pub(super) follows_pre: bool,
     /// The end tags that were left out since the last markup. What comes next has to imply them again.
     pub(super) implied: Vec<Implied<'a>>,
-    /// Whether source was dropped since the last that was kept.
+    /// Whether source that followed them was dropped.
     pub(super) has_dropped: bool,
     /// The tokens before this index belong to a node that is removed whole.
     removed_until: usize,
@@ -120,7 +120,7 @@ impl<'a> Pen<'a> {
                 self.removed_leaves.extend((partner == self.next).then_some(mark.span));
             }
             self.patches.is_doubtful |= !mark.is_text();
-            self.has_dropped |= !mark.span.is_implied();
+            self.has_dropped |= !mark.span.is_implied() && !self.implied.is_empty();
             self.patches.change(mark.span.range(), String::new());
             self.next += 1;
         }

@@ -1,0 +1,43 @@
+//! What users stored with a release opens in every later one. The files in `fixtures/format-1` never change.
+
+#![cfg(all(feature = "builder", feature = "converter"))]
+
+use linmod::build::Edit;
+use linmod::{Change, Converter, Document, Editor};
+
+const HEAD: &str = "<!DOCTYPE html><html lang=\"en\"><head></head><body>";
+const BODY: &str = "<p id=\"a\">A <b>grey</b> cup<x-map></x-map></p>\n<p>é<meta name=\"m\">🌿</p></body></html>";
+const ADDED: &str = "<p class=\"new\">First</p><blockquote><h2>🌲 <a href=\"/grove\">grove</a></h2></blockquote>";
+
+fn stored() -> Editor {
+    let converter = Converter::web();
+    let document = Document::from_json(converter.schema(), include_str!("../../../fixtures/format-1/document.json"));
+    Editor::new(converter, document.unwrap())
+}
+
+fn edited() -> String {
+    [HEAD, ADDED, &BODY.replace("grey", "green")].concat()
+}
+
+#[test]
+fn a_document_opens() {
+    assert_eq!(stored().render(), [HEAD, BODY].concat());
+}
+
+#[test]
+fn a_change_applies() {
+    let mut editor = stored();
+    editor
+        .apply(&serde_json::from_str::<Change>(include_str!("../../../fixtures/format-1/change.json")).unwrap())
+        .unwrap();
+    assert_eq!(editor.render(), edited());
+}
+
+#[test]
+fn an_edit_script_runs() {
+    let mut editor = stored();
+    for edit in Edit::parse_script(include_str!("../../../fixtures/format-1/edits.json")).unwrap() {
+        editor.edit(&edit).unwrap();
+    }
+    assert_eq!(editor.render(), edited());
+}

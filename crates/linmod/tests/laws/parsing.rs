@@ -1,0 +1,63 @@
+//! Our way of driving html5ever gives the DOM that its own does.
+
+use html5ever::tendril::TendrilSink;
+use html5ever::tree_builder::TreeBuilderOpts;
+use linmod::{RcDom, ReadOptions};
+
+use crate::{for_seeds, pick, soup};
+
+/// Pieces of tags, to make ones that are barely tags at all.
+const SCRAPS: &[&str] = &[
+    "<p",
+    "<B",
+    "<svg",
+    "</p",
+    "<br",
+    " a",
+    " A",
+    "=",
+    "='",
+    "'",
+    "\"",
+    "/",
+    ">",
+    ">",
+    "/>",
+    " ",
+    "\r\n",
+    "\r",
+    "\0",
+    "&amp",
+    "&lt;",
+    "&copy=",
+    "&#x41",
+    "&#0;",
+    "&#128;",
+    "&#99999999999;",
+    "&notit;",
+    "x",
+    "é",
+    "<",
+    "<![CDATA[",
+    "]]>",
+    "<!--",
+    "-->",
+    "<script>",
+];
+
+#[test]
+fn positions_and_short_cuts_do_not_change_the_dom() {
+    for_seeds(4000, |rng| {
+        let scraps: String = (0..rng.usize(..25)).map(|_| pick(rng, SCRAPS)).collect();
+        let html = format!("<body>{}", if rng.bool() { soup::soup(rng) } else { scraps });
+        let tree_builder = TreeBuilderOpts { scripting_enabled: false, ..Default::default() };
+        let dom =
+            html5ever::parse_document(RcDom::default(), html5ever::ParseOpts { tree_builder, ..Default::default() })
+                .one(&*html);
+        let converter = soup::converter(rng);
+        let (ours, theirs) = (converter.parse(&html).unwrap(), converter.from_dom(&dom, &ReadOptions::new()).unwrap());
+        assert_eq!(ours, theirs, "{html:?}");
+        assert_eq!(ours.properties(), theirs.properties(), "{html:?}");
+        assert_eq!(converter.render(&ours), html);
+    });
+}

@@ -45,7 +45,7 @@ pub enum Step {
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum ScriptError {
     #[error("not a JSON array of edits: {0}")]
-    Syntax(#[from] serde_json::Error),
+    Syntax(serde_json::Error),
     #[error("edit {number} (line {line}): {cause}")]
     Edit { number: usize, line: usize, cause: String },
 }
@@ -88,7 +88,8 @@ impl Edit {
                 ScriptError::Edit { number: index + 1, line: before.matches('\n').count() + 1, cause }
             })
         };
-        serde_json::from_str::<Vec<&RawValue>>(json)?.into_iter().enumerate().map(parse).collect()
+        let edits: Vec<&RawValue> = serde_json::from_str(json).map_err(ScriptError::Syntax)?;
+        edits.into_iter().enumerate().map(parse).collect()
     }
 
     /// The `replaceText` edit.

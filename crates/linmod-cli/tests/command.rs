@@ -75,6 +75,14 @@ fn results_go_to_standard_output() {
 }
 
 #[test]
+fn a_cause_is_given_once() {
+    for arguments in ["edit a.html --script a.html", "apply a.html a.html", "render far.json"] {
+        let (status, _, message) = run(&folder(), arguments, "");
+        assert_eq!((status, message.matches(" at line ").count()), (1, 1), "{message}");
+    }
+}
+
+#[test]
 fn refusals_name_the_file_the_edit_and_the_cause() {
     check(
         "edit a.html --script far.json",

@@ -18,5 +18,5 @@ pub enum ReadError {
     #[error("unknown encoding {label:?}")]
     UnknownEncoding { label: String },
     #[error("a conversion rule made invalid data: {0}")]
-    Rule(#[from] DocumentError),
+    Rule(DocumentError),
 }

@@ -98,7 +98,8 @@ pub(crate) fn convert(
     properties.dir = options.dir.clone().or_else(|| declared("dir").map(str::to_ascii_lowercase));
     properties.inner_whitespace = assembled.inner_whitespace;
     properties.shell = dom.is_page.then(|| serialize::shell(dom));
-    let document = Document::with_store(converter.schema(), assembled.data, options.store.clone())?;
+    let document =
+        Document::with_store(converter.schema(), assembled.data, options.store.clone()).map_err(ReadError::Rule)?;
     Ok((document.with_properties(properties), assembled.layout))
 }
 

@@ -8,7 +8,7 @@ use markup5ever_rcdom::RcDom;
 use crate::encoding::{self, Encoded};
 use crate::html::{parse, rcdom};
 use crate::rule::{Rule, Rules};
-use crate::source::{Loaded, patch_source};
+use crate::source::{Layout, Loaded, patch_source};
 use crate::write::{Renderer, Style};
 use crate::{AnnotationRule, Limits, NodeRule, ReadError, ReadOptions, WriteMode, read};
 
@@ -85,8 +85,8 @@ impl Converter {
     }
 
     /// Reads our own output, to compare it.
-    pub(crate) fn reread(&self, html: &str, options: &ReadOptions) -> Result<Document, ReadError> {
-        Ok(read::convert(self, &parse::document(html, &self.limits)?, html, None, options)?.0)
+    pub(crate) fn reread(&self, html: &str, options: &ReadOptions) -> Result<(Document, Layout), ReadError> {
+        read::convert(self, &parse::document(html, &self.limits)?, html, None, options)
     }
 
     /// Reads the body of a DOM. The document has no source, so it is always written normalized.

@@ -247,3 +247,14 @@ fn inserting_a_document_remaps_its_references() {
     build::insert_document(&document, 0, &slice, None).unwrap().commit(&mut document).unwrap();
     assert_eq!(bodies(&document), ["é cow", "é hen", "é cow"]);
 }
+
+#[test]
+fn what_the_parser_remembers_from_far_away_is_minded() {
+    // After a form that was never closed, the parser ignores the start tags of others.
+    let filler = "<p>tea</p>".repeat(20);
+    let mut editor = Editor::parse(&format!("{filler}<div><form></div>{filler}")).unwrap();
+    let form = Element::new("container").with_attribute("nodeName", "form");
+    let end = editor.document().body_range().to;
+    editor.insert(end, Data::node(form, Data::node(Element::new("paragraph"), "new"))).unwrap();
+    assert_eq!(Editor::parse(&editor.render()).unwrap().document().nodes_of_type("container").count(), 2);
+}

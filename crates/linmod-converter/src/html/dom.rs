@@ -192,6 +192,22 @@ impl Dom {
         self.walk(root).filter_map(|visit| if let Visit::Enter(node) = visit { Some(node) } else { None })
     }
 
+    /// Whether the parser never knew more than which elements were open. It moved nothing, and each element that it
+    /// would remember past an implied end has both its tags.
+    pub(crate) fn is_tidy(&self) -> bool {
+        let is_remembered = |name: &str| {
+            matches!(
+                name,
+                "a" | "b" | "big" | "code" | "em" | "font" | "i" | "nobr" | "s" | "small" | "strike" | "strong"
+            ) || matches!(name, "tt" | "u" | "form" | "applet" | "marquee" | "object" | "template")
+        };
+        let lingers = |node: &Node| {
+            (node.open.is_implied() || node.close.is_implied())
+                && matches!(&node.kind, Kind::Element(name, _) if is_remembered(&name.local))
+        };
+        !self.is_reordered && !self.nodes.iter().any(lingers)
+    }
+
     /// The source of `node` and all that is in it.
     pub(crate) fn extent(&self, node: NodeId) -> Span {
         let own = |node: NodeId| self[node].open.cover(self[node].close);

@@ -15,6 +15,8 @@ pub(crate) struct Layout {
     pub(crate) body_start: usize,
     /// Whether all text stands where the source has it.
     pub(crate) is_regular: bool,
+    /// See [`Dom::is_tidy`].
+    pub(crate) is_tidy: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -87,7 +89,7 @@ impl Layout {
             _ => ends.into_iter().find(|end| !end.is_implied()).map_or(source.len(), Span::start),
         };
         let (marks, is_regular) = (Vec::with_capacity(capacity), !dom.is_reordered);
-        Self { marks, hoisted: Vec::new(), annotations: Vec::new(), body_start, is_regular }
+        Self { marks, hoisted: Vec::new(), annotations: Vec::new(), body_start, is_regular, is_tidy: dom.is_tidy() }
     }
 
     pub(crate) fn finish(mut self) -> Self {

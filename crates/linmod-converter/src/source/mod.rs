@@ -3,9 +3,12 @@
 //! 1. `align` finds which items are still the ones that were loaded.
 //! 2. `line_up` pairs each of them with its stretch of source.
 //! 3. `splice` walks both and notes what to delete and insert, and `patch` applies that.
-//! 4. `verify` reads the result back. Where it says something else, a wider stretch is written from the model.
+//! 4. `verify` reads the result back, or an `excerpt` of it. Where it says something else, a wider stretch is written
+//!    from the model.
 
 mod align;
+mod excerpt;
+mod internal;
 mod layout;
 mod line_up;
 mod map;

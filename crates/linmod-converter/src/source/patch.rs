@@ -65,6 +65,12 @@ impl Patches {
 }
 
 impl Patched<'_> {
+    /// Whether a patch is in `range` of the source, or at one of its ends.
+    pub(super) fn touches(&self, range: &Range<usize>) -> bool {
+        let next = self.patches.partition_point(|(patch, _)| patch.end < range.start);
+        self.patches.get(next).is_some_and(|(patch, _)| patch.start <= range.end)
+    }
+
     /// Makes the text, and gives the position of each patch in it.
     fn join(&mut self) -> Vec<usize> {
         let added: usize = self.patches.iter().map(|(_, text)| text.len()).sum();

@@ -6,6 +6,7 @@ use std::ops::Range;
 use linmod_core::{Document, Node};
 
 use super::align::Alignment;
+use super::excerpt::Excerpt;
 use super::line_up::top_node;
 use super::splice::splice;
 use super::{Loaded, Patched};
@@ -19,7 +20,7 @@ const BYTES_FOR_ATTEMPTS: usize = 32 << 20;
 /// The source, patched to stand for `document`. `None` if only normalized HTML will do.
 pub(crate) fn patch_source<'a>(converter: &Converter, loaded: &'a Loaded, document: &Document) -> Option<Patched<'a>> {
     let compared = |document: &Document, order| Renderer::new(converter, document, Style::Comparison(order)).body();
-    let read_back = |html: &str| converter.reread(html, &loaded.options).ok();
+    let read_back = |html: &str| converter.reread(html, &loaded.options).ok().map(|(document, _)| document);
     let wanted = LazyCell::new(|| compared(document, Order::Minded));
     // HTML cannot express every model. Then the source has to say what the normalized writer does.
     let expressible = LazyCell::new(|| {
@@ -30,7 +31,11 @@ pub(crate) fn patch_source<'a>(converter: &Converter, loaded: &'a Loaded, docume
     let (mut alignment, mut rewritten) = (Alignment::new(&loaded.baseline, document), Vec::new());
     for _ in 0..(BYTES_FOR_ATTEMPTS / loaded.text.len().max(1)).clamp(ATTEMPTS.start, ATTEMPTS.end) {
         let patched = splice(converter, loaded, document, &alignment, &rewritten)?;
-        if !patched.is_doubtful {
+        let is_right = |Excerpt { wanted, found }| {
+            first_difference(&compared(&wanted, Order::Minded), &compared(&found, Order::Minded)).is_none()
+        };
+        let excerpt = || Excerpt::new(converter, loaded, document, &alignment.changes, &patched);
+        if !patched.is_doubtful || (rewritten.is_empty() && excerpt().is_some_and(is_right)) {
             return Some(patched);
         }
         let read = read_back(&patched.text)?;

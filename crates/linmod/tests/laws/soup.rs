@@ -158,6 +158,33 @@ pub(crate) fn blocks(rng: &mut Rng, depth: usize) -> String {
     (0..rng.usize(1..4)).map(|_| block(rng) + pick(rng, &["", "\n"])).collect()
 }
 
+/// Long runs of blocks, in ancestors that change how they parse, with a little soup between them.
+pub(crate) fn long_page(rng: &mut Rng) -> String {
+    const AROUND: &[[&str; 2]] = &[
+        ["<div>", "</div>"],
+        ["<a href=/z>", "</a>"],
+        ["<b>", "</b>"],
+        ["<form>", "</form>"],
+        ["<button>", "</button>"],
+        ["<ul><li>", "</ul>"],
+        ["<table><td>", "</table>"],
+        ["<figure><img src=f><figcaption>", "</figcaption></figure>"],
+    ];
+    let mut html = String::new();
+    for _ in 0..rng.usize(8..30) {
+        html = match rng.u8(..24) {
+            0 => pick(rng, AROUND).join(&html),
+            1 => html + &soup(rng),
+            2 => html + "<p>" + pick(rng, &["<b>open", "<form>", "<a href=/o>open"]) + "</p>",
+            3..=5 => html + "<p>" + &content(rng) + pick(rng, WHOLE),
+            6 => html + &content(rng),
+            7..=9 => blocks(rng, 0) + &html,
+            _ => html + &blocks(rng, 1),
+        };
+    }
+    pick(rng, STARTS).to_owned() + &html
+}
+
 fn content(rng: &mut Rng) -> String {
     let parts = [
         "tea",

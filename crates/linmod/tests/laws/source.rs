@@ -105,6 +105,15 @@ fn well_formed_html() {
     });
 }
 
+/// The writer checks these on an excerpt.
+#[test]
+fn long_pages() {
+    for_seeds(1500, |rng| {
+        let (converter, html) = (soup::converter(rng), soup::long_page(rng));
+        check(rng, converter, html.as_bytes());
+    });
+}
+
 #[test]
 fn typing_and_bolding_in_soup_add_nothing_but_the_words() {
     for_seeds(3000, |rng| {

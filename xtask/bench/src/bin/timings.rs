@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
-use linmod::{Annotation, Converter, Document, History, ReadOptions, Transaction, WriteMode, build};
+use linmod::build::BuildError;
+use linmod::{Annotation, Converter, Data, Document, Element, History, ReadOptions, Transaction, WriteMode, build};
 use linmod_bench::trace::{self, Trace};
 use linmod_bench::{Inputs, page};
 
@@ -36,7 +37,7 @@ fn compare(name: &str, rounds: usize, mut ours: impl FnMut() -> Duration, mut th
 
 fn pages(page: &[u8]) -> Result<()> {
     let (converter, options, dom) = (Converter::web(), ReadOptions::new(), page::parse_rcdom(page));
-    let (mut document, serialized) = (converter.read(page, &options)?, page::serialize_rcdom(&dom));
+    let (document, serialized) = (converter.read(page, &options)?, page::serialize_rcdom(&dom));
     ensure!(converter.write(&document, WriteMode::Source) == page, "the page does not come back");
     let load = || {
         timed(
@@ -50,17 +51,29 @@ fn pages(page: &[u8]) -> Result<()> {
 
     let offset = page::middle(&document).context("the page has too little text")?;
     let serialize = || timed(|| page::serialize_rcdom(&dom), |output| *output == serialized);
-    let write = |document: &Document, added: &str| {
-        let is_right = |output: &Vec<u8>| {
-            let text = String::from_utf8_lossy(output);
-            text.contains(added) && text.replacen(added, "", 1) == String::from_utf8_lossy(page)
-        };
-        timed(|| converter.write(document, WriteMode::Source), is_right)
+    // Each round loads the page anew, so that no write gains from what an earlier one has cached.
+    let write = |edit: &dyn Fn(&Document) -> Result<Transaction, BuildError>, is_right: &dyn Fn(&str) -> bool| {
+        let mut document = converter.read(page, &options).expect("it was read before");
+        build::insert_text(&document, offset, "Qzxjv").expect("it is in text").commit(&mut document).expect("it fits");
+        edit(&document).expect("it is in text").commit(&mut document).expect("it fits");
+        timed(|| converter.write(&document, WriteMode::Source), |output| is_right(&String::from_utf8_lossy(output)))
     };
-    build::insert_text(&document, offset, "Qzxjv")?.commit(&mut document)?;
-    compare("write_vs_rcdom", 30, || write(&document, "Qzxjv"), serialize);
-    build::annotate(&document, offset..offset + 5, &Annotation::new("textStyle/highlight"))?.commit(&mut document)?;
-    compare("write_markup_vs_rcdom", 10, || write(&document, "<mark>Qzxjv</mark>"), serialize);
+    let adds = |added: &'static str| {
+        move |html: &str| html.contains(added) && html.replacen(added, "", 1) == String::from_utf8_lossy(page)
+    };
+    let typed = |document: &Document| Ok(Transaction::no_op(document));
+    compare("write_vs_rcdom", 15, || write(&typed, &adds("Qzxjv")), serialize);
+    let mark = Annotation::new("textStyle/highlight");
+    let marked = |document: &Document| build::annotate(document, offset..offset + 5, &mark);
+    compare("write_markup_vs_rcdom", 15, || write(&marked, &adds("<mark>Qzxjv</mark>")), serialize);
+    let split =
+        |document: &Document| build::insert(document, offset + 5, Data::node(Element::new("horizontalRule"), ""));
+    compare(
+        "write_split_vs_rcdom",
+        15,
+        || write(&split, &|html| html.contains("Qzxjv") && html.contains("<hr>")),
+        serialize,
+    );
     Ok(())
 }
 

@@ -9,13 +9,13 @@ mod pen;
 
 use std::ops::Range;
 
-use linmod_core::{Annotation, Document, Item, Name, Value, is_whitespace};
-use rustc_hash::FxHashSet;
+use linmod_core::{Annotation, Document, Item, is_whitespace};
 
 use self::nodes::Frame;
 use self::pen::{Next, Pen};
 use super::Loaded;
 use super::align::{Alignment, Hunk};
+use super::internal::InternalChanges;
 use super::line_up::{Step, extent, line_up};
 use super::patch::{Patched, Patches};
 use crate::Converter;
@@ -33,15 +33,6 @@ struct Splicer<'a> {
     internal: InternalChanges,
 }
 
-/// What may have changed about the nodes that write internal items.
-#[derive(Default)]
-struct InternalChanges {
-    /// The items that changed.
-    items: FxHashSet<u64>,
-    /// Whether such a node came or went, so that another may now have to write its items.
-    holders: bool,
-}
-
 /// Patches the source to stand for `document`. The `rewritten` ranges are written from the model.
 pub(super) fn splice<'a>(
     converter: &Converter,
@@ -54,8 +45,7 @@ pub(super) fn splice<'a>(
     let internal = InternalChanges::find(baseline, document, &alignment.changes);
     let whole = Hunk { old: 0..baseline.len(), new: 0..document.len() };
     let edited = extent(baseline, document, &alignment.changes);
-    let Some(extent) = edited.map(|edited| if internal.holders || !internal.items.is_empty() { whole } else { edited })
-    else {
+    let Some(extent) = edited.map(|edited| if internal.is_empty() { edited } else { whole }) else {
         return Some(Patches::default().apply(&loaded.text));
     };
     let list = line_up(loaded, document, alignment, &extent, rewritten)?;
@@ -127,38 +117,4 @@ impl<'a> Splicer<'a> {
             self.pen.insert_markup(markup);
         }
     }
-}
-
-impl InternalChanges {
-    fn find(old: &Document, new: &Document, changes: &[Hunk]) -> Self {
-        let Some(list) = new.internal_list().filter(|list| !list.inner_range().is_empty()) else {
-            return Self::default();
-        };
-        let is_holder =
-            |item: Item<'_>| matches!(item, Item::Open(element) if !index_keys(new, element.name()).is_empty());
-        let has_holder = |document: &Document, range: &Range<usize>| {
-            document.items_in(range.clone()).is_ok_and(|mut items| items.any(is_holder))
-        };
-        let holders = changes.iter().any(|hunk| has_holder(old, &hunk.old) || has_holder(new, &hunk.new));
-        let is_changed = |range: linmod_core::Range| {
-            let next = changes.partition_point(|hunk| hunk.new.end <= range.from);
-            changes.get(next).is_some_and(|hunk| hunk.new.start < range.to)
-        };
-        let items = list.children().filter(|item| is_changed(list.range()) && item.spec().is_internal()).zip(0..);
-        Self { items: items.filter(|(item, _)| is_changed(item.range())).map(|(_, index)| index).collect(), holders }
-    }
-
-    /// Whether `element` may be written differently although it is the same.
-    fn affect(&self, document: &Document, element: &linmod_core::Element) -> bool {
-        let is_changed = |index: &Value| index.as_u64().is_some_and(|index| self.items.contains(&index));
-        index_keys(document, element.name()).iter().any(|key| match element.attributes().get(key) {
-            _ if self.holders => true,
-            Some(Value::Array(indexes)) => indexes.iter().any(is_changed),
-            other => other.is_some_and(is_changed),
-        })
-    }
-}
-
-fn index_keys<'a>(document: &'a Document, name: &Name) -> &'a [Name] {
-    document.schema().node(name).map_or(&[], |spec| spec.internal_index_keys())
 }

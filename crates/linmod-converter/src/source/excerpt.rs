@@ -59,23 +59,31 @@ impl Excerpt {
     }
 }
 
-/// All that can be left out between the changes.
+/// All that can be left out between the changes, in order.
 fn cuts(loaded: &Loaded, document: &Document, changes: &[Hunk]) -> Vec<Cut> {
     let baseline = &loaded.baseline;
     let starts = iter::once((0, 0)).chain(changes.iter().map(|hunk| (hunk.old.end, hunk.new.end)));
     let ends = changes.iter().map(|hunk| hunk.old.start).chain([baseline.body_range().to]);
     let mut cuts = Vec::new();
     for ((old, new), end) in starts.zip(ends) {
-        for run in sibling_runs(baseline, old..end) {
+        let mut runs = sibling_runs(baseline, old..end);
+        while let Some(run) = runs.pop() {
             // The first block and the last stay, to show what the edits on either side do to their neighbours.
-            let mut blocks = run.iter().filter_map(|node| Some((node.offset(), block_start(loaded, node)?)));
-            let Some(((from, start), (to, end))) = blocks.nth(1).zip(blocks.next_back()) else { continue };
+            let mut blocks = run.iter().filter_map(|node| Some((node, block_start(loaded, node)?)));
+            let (first, second, last) = (blocks.next(), blocks.next(), blocks.next_back());
+            let branches =
+                first.into_iter().chain(last.or(second)).filter(|(node, _)| node.spec().kind() == NodeKind::Branch);
+            runs.extend(branches.map(|(node, _)| node.children().collect()));
+
+            let Some(((from, start), (to, end))) = second.zip(last) else { continue };
+            let (from, to) = (from.offset(), to.offset());
             let cut = Cut { old: from..to, new: new + (from - old)..new + (to - old), source: start..end };
             if start < end && ancestors(baseline, cut.old.start).eq(ancestors(document, cut.new.start)) {
                 cuts.push(cut);
             }
         }
     }
+    cuts.sort_by_key(|cut| cut.old.start);
     cuts
 }
 

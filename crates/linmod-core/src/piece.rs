@@ -136,5 +136,7 @@ pub fn utf16_len(text: &str) -> usize {
         return text.len();
     }
     // Every byte but a continuation starts a unit, and a four-byte sequence makes two.
-    text.bytes().map(|byte| usize::from(byte & 0xc0 != 0x80) + usize::from(byte >= 0xf0)).sum()
+    let units = |&byte: &u8| u8::from(byte & 0xc0 != 0x80) + u8::from(byte >= 0xf0);
+    // The sum of a chunk fits a byte, so the compiler can add many at once.
+    text.as_bytes().chunks(96).map(|chunk| usize::from(chunk.iter().map(units).sum::<u8>())).sum()
 }

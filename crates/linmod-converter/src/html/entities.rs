@@ -24,6 +24,11 @@ pub(crate) fn reference(raw: &str, within: Within) -> Option<(usize, [Option<cha
         let len = raw.len() - digits.len() + count + usize::from(digits[count..].starts_with(';'));
         return Some((len, [c.or(Some(char::REPLACEMENT_CHARACTER)), None]));
     }
+    // What serializers write is most of all references, and the table costs a hash for each letter.
+    let common = [("amp;", '&'), ("lt;", '<'), ("gt;", '>'), ("quot;", '"'), ("nbsp;", '\u{a0}')];
+    if let Some((name, c)) = common.into_iter().find(|(name, _)| rest.starts_with(name)) {
+        return Some((name.len() + 1, [Some(c), None]));
+    }
     // The table has every prefix of a name too, with no characters.
     let prefixes = (1..=rest.len()).map_while(|len| Some((len, NAMED_ENTITIES.get(rest.get(..len)?)?)));
     let (len, &(first, second)) = prefixes.filter(|(_, (first, _))| *first != 0).last()?;
@@ -95,9 +100,8 @@ pub(crate) fn segments<'a>(mut raw: &'a str, mut text: &'a str) -> impl Iterator
 fn first_segment(raw: &str, text: &str) -> Segment {
     let coded = |raw, text| Segment { raw, text, is_literal: false };
     if let Some((len, characters)) = reference(raw, Within::Text) {
-        let decoded: String = characters.into_iter().flatten().collect();
-        if text.starts_with(&decoded) {
-            return coded(len, decoded.len());
+        if let Some(rest) = characters.into_iter().flatten().try_fold(text, |rest, c| rest.strip_prefix(c)) {
+            return coded(len, text.len() - rest.len());
         }
     }
     if raw.starts_with('\r') && text.starts_with('\n') {

@@ -104,8 +104,9 @@ impl Converter {
 
     /// The document as text, without a byte-order mark.
     ///
-    /// [`WriteMode::Source`] costs one copy of the source after edits of text alone. After others it reads its result
-    /// back, and where that is not the document, writes the smallest stretch that helps from the model.
+    /// [`WriteMode::Source`] costs one copy of the source after edits of text alone. After others it reads the
+    /// edited part back, or all of a misnested page, and where that is not the document, writes the smallest stretch
+    /// that helps from the model.
     #[tracing::instrument(name = "Converter::render", level = "debug", skip(self, document))]
     pub fn render_as(&self, document: &Document, mode: WriteMode) -> String {
         let patched = source_of(document, mode).and_then(|loaded| patch_source(self, loaded, document));

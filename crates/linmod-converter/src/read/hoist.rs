@@ -16,8 +16,8 @@ struct Branch {
     leaving: Vec<(Event, Event, usize)>,
 }
 
-/// Gives each meta item that is moved a note of its place, and its branch one with the same key. Those that trail a wrapper leave the branch around that,
-/// unless a rule made that branch.
+/// Gives each meta item that is moved a note of its place, and its branch one with the same key. Those that trail a
+/// wrapper leave the branch around that, unless a rule made that branch.
 pub(super) fn hoist(schema: &Schema, events: Vec<Event>) -> Vec<Event> {
     let (mut result, mut offset) = (Vec::with_capacity(events.len()), 0);
     let (mut open, mut moved) = (Vec::<Branch>::new(), Vec::new());

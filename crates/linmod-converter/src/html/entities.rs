@@ -99,10 +99,10 @@ pub(crate) fn segments<'a>(mut raw: &'a str, mut text: &'a str) -> impl Iterator
 
 fn first_segment(raw: &str, text: &str) -> Segment {
     let coded = |raw, text| Segment { raw, text, is_literal: false };
-    if let Some((len, characters)) = reference(raw, Within::Text) {
-        if let Some(rest) = characters.into_iter().flatten().try_fold(text, |rest, c| rest.strip_prefix(c)) {
-            return coded(len, text.len() - rest.len());
-        }
+    if let Some((len, characters)) = reference(raw, Within::Text)
+        && let Some(rest) = characters.into_iter().flatten().try_fold(text, |rest, c| rest.strip_prefix(c))
+    {
+        return coded(len, text.len() - rest.len());
     }
     if raw.starts_with('\r') && text.starts_with('\n') {
         return coded(1 + usize::from(raw.starts_with("\r\n")), 1);

@@ -195,12 +195,10 @@ impl Dom {
     /// Whether the parser never knew more than which elements were open. It moved nothing, and each element that it
     /// would remember past an implied end has both its tags.
     pub(crate) fn is_tidy(&self) -> bool {
-        let is_remembered = |name: &str| {
-            matches!(
-                name,
-                "a" | "b" | "big" | "code" | "em" | "font" | "i" | "nobr" | "s" | "small" | "strike" | "strong"
-            ) || matches!(name, "tt" | "u" | "form" | "applet" | "marquee" | "object" | "template")
-        };
+        const FORMATTING: [&str; 14] =
+            ["a", "b", "big", "code", "em", "font", "i", "nobr", "s", "small", "strike", "strong", "tt", "u"];
+        const SCOPES: [&str; 5] = ["applet", "form", "marquee", "object", "template"];
+        let is_remembered = |name: &str| FORMATTING.contains(&name) || SCOPES.contains(&name);
         let lingers = |node: &Node| {
             (node.open.is_implied() || node.close.is_implied())
                 && matches!(&node.kind, Kind::Element(name, _) if is_remembered(&name.local))

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::align::Hunk;
 use super::internal::InternalChanges;
+use super::patch::join;
 use super::{Loaded, MarkKind, Patched};
 use crate::Converter;
 
@@ -115,15 +116,10 @@ fn ancestors(document: &Document, offset: usize) -> impl Iterator<Item = &Elemen
 }
 
 fn source_without(source: &str, patches: &[(Range<usize>, String)], cuts: &[Cut]) -> String {
-    let patches = patches.iter().map(|(range, text)| (range, text.as_str()));
-    let mut all: Vec<_> = patches.chain(cuts.iter().map(|cut| (&cut.source, ""))).collect();
+    let removals = cuts.iter().map(|cut| (cut.source.clone(), String::new()));
+    let mut all: Vec<_> = patches.iter().cloned().chain(removals).collect();
     all.sort_by_key(|(range, _)| range.start);
-    let (mut html, mut copied) = (String::new(), 0);
-    for (range, text) in all {
-        html.extend([&source[copied..range.start], text]);
-        copied = range.end;
-    }
-    html + &source[copied..]
+    join(source, &all).0
 }
 
 /// The items of the body outside `cuts`.

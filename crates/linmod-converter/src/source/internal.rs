@@ -31,7 +31,10 @@ impl InternalChanges {
             let next = changes.partition_point(|hunk| hunk.new.end <= range.from);
             changes.get(next).is_some_and(|hunk| hunk.new.start < range.to)
         };
-        let items = list.children().filter(|item| is_changed(list.range()) && item.spec().is_internal()).zip(0..);
+        if !is_changed(list.range()) {
+            return Self { holders, ..Self::default() };
+        }
+        let items = list.children().filter(|item| item.spec().is_internal()).zip(0..);
         Self { items: items.filter(|(item, _)| is_changed(item.range())).map(|(_, index)| index).collect(), holders }
     }
 

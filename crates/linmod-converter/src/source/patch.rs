@@ -55,10 +55,10 @@ impl Patches {
             }
             touches
         });
-        let mut patched = Patched { source, patches: self.list, text: String::new(), is_doubtful: self.is_doubtful };
-        let starts = patched.join();
+        let (text, starts) = join(source, &self.list);
+        let mut patched = Patched { source, patches: self.list, text, is_doubtful: self.is_doubtful };
         if patched.mend_seams(&starts, &self.in_tags) {
-            patched.join();
+            (patched.text, _) = join(source, &patched.patches);
         }
         patched
     }
@@ -69,21 +69,6 @@ impl Patched<'_> {
     pub(super) fn touches(&self, range: &Range<usize>) -> bool {
         let next = self.patches.partition_point(|(patch, _)| patch.end < range.start);
         self.patches.get(next).is_some_and(|(patch, _)| patch.start <= range.end)
-    }
-
-    /// Makes the text, and gives the position of each patch in it.
-    fn join(&mut self) -> Vec<usize> {
-        let added: usize = self.patches.iter().map(|(_, text)| text.len()).sum();
-        let (mut starts, mut copied) = (Vec::with_capacity(self.patches.len()), 0);
-        self.text = String::with_capacity(self.source.len() + added);
-        for (range, text) in &self.patches {
-            self.text.push_str(&self.source[copied..range.start]);
-            starts.push(self.text.len());
-            self.text.push_str(text);
-            copied = range.end;
-        }
-        self.text.push_str(&self.source[copied..]);
-        starts
     }
 
     /// Changes the patches at whose ends something would fuse, and says whether there were any.
@@ -109,6 +94,21 @@ impl Patched<'_> {
         }
         is_mended
     }
+}
+
+/// The source with `patches`, which are in order, and the position of each in the result.
+pub(super) fn join(source: &str, patches: &[(Range<usize>, String)]) -> (String, Vec<usize>) {
+    let added: usize = patches.iter().map(|(_, text)| text.len()).sum();
+    let mut joined = String::with_capacity(source.len() + added);
+    let (mut starts, mut copied) = (Vec::with_capacity(patches.len()), 0);
+    for (range, text) in patches {
+        joined.push_str(&source[copied..range.start]);
+        starts.push(joined.len());
+        joined.push_str(text);
+        copied = range.end;
+    }
+    joined.push_str(&source[copied..]);
+    (joined, starts)
 }
 
 /// Whether there is a word at `position`, or past the whitespace around it. Text does more than be there: it makes

@@ -1,0 +1,409 @@
+//! Editing elements: what is asked of each node, and the patches that come of it.
+
+mod carry;
+mod error;
+mod own_lines;
+mod ranges;
+mod snippet;
+mod walk;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+pub use self::carry::carry_over;
+pub use self::error::{EditError, Refusal};
+use self::snippet::{Insert, Role, Snippets};
+use crate::dom::{Dom, NodeId};
+use crate::lex::template::masked;
+use crate::lex::{Token, tokens};
+use crate::names::{holds_plain_text, holds_raw_text, is_formatting, is_skeleton, is_tag_name};
+use crate::write::patches::{Patch, Patches};
+use crate::write::retag::Retag;
+use crate::write::retext::{Locator, changes};
+use crate::write::splice::Damage;
+use crate::write::xml;
+use crate::{Kind, Node, Syntax};
+
+/// Where something is put, seen from an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum At {
+    /// Before it.
+    Before,
+    /// In it, before its children.
+    Start,
+    /// In it, after its children.
+    End,
+    /// After it.
+    After,
+    /// In it, in place of its children.
+    Inner,
+    /// In its place.
+    Replace,
+}
+
+/// Edits of the nodes of one page, to be made all at once by [`Page::edited`](crate::Page::edited).
+///
+/// The result has the DOM that the same edits give on a DOM, and only the bytes concerned change. Where HTML cannot
+/// express that DOM, all are refused. Names are checked, and text and values stay text.
+#[derive(Debug)]
+pub struct Edits<'a> {
+    dom: &'a Dom,
+    nodes: FxHashMap<NodeId, NodeEdit>,
+    snippets: Snippets,
+    /// The nodes that take their lines along.
+    leaving: Vec<Node<'a>>,
+    anchors: ranges::Anchors,
+}
+
+#[derive(Debug, Default)]
+struct NodeEdit {
+    retag: Retag,
+    fate: Fate,
+    before: Vec<Insert>,
+    start: Vec<Insert>,
+    end: Vec<Insert>,
+    after: Vec<Insert>,
+    /// For a text: the ranges of its source that go, each with what takes its place.
+    cuts: Vec<(Range<usize>, Insert)>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+enum Fate {
+    #[default]
+    Stays,
+    Emptied,
+    Unwrapped,
+    Removed,
+}
+
+/// What [`Edits`] come to.
+#[derive(Debug, Default)]
+pub struct Revision {
+    /// What to do to the source.
+    pub patches: Patches,
+    /// The stretches of the source in which more than the edit had to be written.
+    pub rewritten: Vec<Range<usize>>,
+}
+
+type Done = Result<(), EditError>;
+
+impl<'a> Edits<'a> {
+    #[doc(hidden)]
+    pub fn new(dom: &'a Dom) -> Self {
+        let anchors = ranges::Anchors::default();
+        Self { dom, nodes: FxHashMap::default(), snippets: Snippets::default(), leaving: Vec::new(), anchors }
+    }
+
+    fn of(&mut self, node: Node<'_>) -> &mut NodeEdit {
+        self.nodes.entry(node.id).or_default()
+    }
+
+    fn syntax(&self) -> Syntax {
+        self.dom.dialect.syntax
+    }
+
+    /// Refuses a node of another page, and what is no element.
+    fn check_element(&self, node: Node<'_>) -> Done {
+        let is_ours = std::ptr::eq(node.dom, self.dom) && node.is_element();
+        if is_ours { Ok(()) } else { Err(EditError::new(node, Refusal::NoTag { name: node.name().into() })) }
+    }
+
+    /// The parent of a node that may leave it or get siblings.
+    fn parent_of(&self, node: Node<'a>) -> Result<Node<'a>, EditError> {
+        let is_free = std::ptr::eq(node.dom, self.dom) && !node.html_name().is_some_and(is_skeleton);
+        node.parent()
+            .filter(|_| is_free)
+            .ok_or_else(|| EditError::new(node, Refusal::Skeleton { name: node.name().into() }))
+    }
+
+    /// Sets an attribute. It keeps its place and its quotes; a new one comes last, in double quotes.
+    pub fn set_attribute(&mut self, element: Node<'a>, name: &str, value: &str) -> Done {
+        self.change_attribute(element, name, Some(value))
+    }
+
+    /// Takes an attribute away.
+    pub fn remove_attribute(&mut self, element: Node<'a>, name: &str) -> Done {
+        self.change_attribute(element, name, None)
+    }
+
+    /// The value that an attribute has after the edits so far.
+    pub fn attribute(&self, element: Node<'a>, name: &str) -> Option<&str> {
+        let changes = self.nodes.get(&element.id).map_or(&[][..], |edit| &edit.retag.attributes);
+        match changes.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)) {
+            Some((_, value)) => value.as_deref(),
+            None => element.attributes().find(|own| own.name().eq_ignore_ascii_case(name)).map(|own| own.value()),
+        }
+    }
+
+    fn change_attribute(&mut self, element: Node<'a>, name: &str, value: Option<&str>) -> Done {
+        self.check_element(element)?;
+        let old = self.attribute(element, name);
+        let is_name = || match self.syntax() {
+            Syntax::Xhtml => xml::is_name(name) && has_known_prefix(element, name),
+            _ => {
+                !name.is_empty()
+                    && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"'<>/={".contains(c))
+            }
+        };
+        if old.is_none() && !is_name() {
+            return Err(EditError::new(element, Refusal::BadName { name: name.into() }));
+        }
+        if old == value {
+            return Ok(());
+        }
+        if !self.dom.is_page() && element.html_name().is_some_and(is_skeleton) {
+            return Err(EditError::new(element, Refusal::NoTag { name: element.name().into() }));
+        }
+        self.of(element).retag.set(name, value);
+        Ok(())
+    }
+
+    /// Gives an element another name. One whose content would then be read differently, as `script`, is refused.
+    pub fn rename(&mut self, element: Node<'a>, name: &str) -> Done {
+        self.check_element(element)?;
+        let lower = name.to_ascii_lowercase();
+        if !is_tag_name(name)
+            || !xml::is_name(name)
+            || (self.syntax() == Syntax::Xhtml && !has_known_prefix(element, name))
+        {
+            return Err(EditError::new(element, Refusal::BadName { name: name.into() }));
+        }
+        if element.name().eq_ignore_ascii_case(name) {
+            return Ok(());
+        }
+        self.parent_of(element)?;
+        if is_skeleton(&lower) {
+            return Err(EditError::new(element, Refusal::Skeleton { name: lower }));
+        }
+        if holds_raw_text(&lower) || holds_plain_text(&lower) || holds_text_only(element) {
+            return Err(EditError::new(element, Refusal::ChangesReading { from: element.name().into(), to: lower }));
+        }
+        self.of(element).retag.name = Some(name.into());
+        Ok(())
+    }
+
+    /// Takes an element's tags away, and leaves its children in its place.
+    pub fn unwrap(&mut self, element: Node<'a>) -> Done {
+        self.check_element(element)?;
+        self.parent_of(element)?;
+        if holds_text_only(element) && element.first_child().is_some() {
+            return Err(EditError::new(
+                element,
+                Refusal::ChangesReading { from: element.name().into(), to: "text".into() },
+            ));
+        }
+        self.doom(element, Fate::Unwrapped);
+        Ok(())
+    }
+
+    /// Removes a node with all that is in it. If it had its line to itself, the line goes too.
+    pub fn remove(&mut self, node: Node<'a>) -> Done {
+        self.parent_of(node)?;
+        self.doom(node, Fate::Removed);
+        self.leaving.push(node);
+        Ok(())
+    }
+
+    fn doom(&mut self, node: Node<'_>, fate: Fate) {
+        let edit = self.of(node);
+        if fate > edit.fate {
+            edit.fate = fate;
+        }
+    }
+
+    /// Makes `text` all that is in an element. Where that held nothing but text, the words that stay keep their bytes.
+    pub fn set_text(&mut self, element: Node<'a>, text: &str) -> Done {
+        self.check_element(element)?;
+        let insert = snippet::text(element, text)?;
+        let only_child =
+            element.first_child().filter(|child| child.kind() == Kind::Text && child.next_sibling().is_none());
+        let is_raw = element.html_name().is_some_and(holds_raw_text);
+        match only_child.filter(|_| !is_raw && !self.nodes.contains_key(&element.id)) {
+            Some(child) if self.retext(child, text).is_ok() => Ok(()),
+            _ if is_raw && element.text() == text => Ok(()),
+            _ => self.put(element, At::Inner, vec![insert]),
+        }
+    }
+
+    /// Makes a text node say `text`.
+    fn retext(&mut self, node: Node<'a>, text: &str) -> Done {
+        self.of(node).cuts.clear();
+        self.replace_in_text(node, changes(node.data(), text, self.syntax()))
+    }
+
+    /// Replaces ranges of the [text](Node::text) of a text node, which have to be in order.
+    pub fn replace_in_text<'t>(
+        &mut self,
+        node: Node<'a>,
+        replacements: impl IntoIterator<Item = (Range<usize>, &'t str)>,
+    ) -> Done {
+        let refusal = || EditError::new(node, Refusal::BadRange);
+        let parent = self.parent_of(node).ok().filter(|_| node.kind() == Kind::Text).ok_or_else(refusal)?;
+        let mut locator = Locator::new(node.segments(), node.open().start());
+        let mut cuts = Vec::new();
+        let mut reached = 0;
+        for (range, text) in replacements {
+            node.data().get(range.clone()).filter(|_| reached <= range.start).ok_or_else(refusal)?;
+            reached = range.end;
+            let start = locator.locate(range.start).ok_or_else(refusal)?;
+            cuts.push((start..locator.locate(range.end).ok_or_else(refusal)?, snippet::text(parent, text)?));
+        }
+        self.of(node).cuts.extend(cuts);
+        Ok(())
+    }
+
+    /// Inserts HTML. It is read in the element where it lands, and written as typed, with the end tags that it lacks.
+    pub fn insert_html(&mut self, element: Node<'a>, at: At, html: &str) -> Done {
+        self.check_element(element)?;
+        let insert = self.snippets.read(self.landing(element, at)?, html)?;
+        self.put(element, at, vec![insert])
+    }
+
+    /// Puts an element in a new one, given as its start tag.
+    pub fn wrap_in(&mut self, element: Node<'a>, start_tag: &str) -> Done {
+        let [open, close] = snippet::wrapper(self.parent_of(element)?, start_tag)?;
+        let edit = self.of(element);
+        edit.before.push(open);
+        edit.after.insert(0, close);
+        Ok(())
+    }
+
+    /// Moves elements, which keep their order and their bytes. One that is in another goes along with that.
+    pub fn move_to(&mut self, elements: &[Node<'a>], target: Node<'a>, at: At) -> Done {
+        self.check_element(target)?;
+        let moved: rustc_hash::FxHashSet<NodeId> = elements.iter().map(|element| element.id).collect();
+        let is_moved = |node: Node<'_>| moved.contains(&node.id);
+        if is_moved(target) || target.ancestors().any(is_moved) {
+            return Err(EditError::new(target, Refusal::IntoItself));
+        }
+        let landing = self.landing(target, at)?;
+        if holds_text_only(landing) {
+            return Err(EditError::new(target, Refusal::EndsElement { name: landing.name().into() }));
+        }
+        elements.iter().try_for_each(|&element| self.parent_of(element).map(drop))?;
+        let outermost: Vec<_> = elements.iter().copied().filter(|element| !element.ancestors().any(is_moved)).collect();
+        self.put(target, at, outermost.iter().flat_map(|&element| snippet::copy(element)).collect())?;
+        outermost.into_iter().try_for_each(|element| self.remove(element))
+    }
+
+    /// The parent of what is put `at` an element.
+    fn landing(&self, element: Node<'a>, at: At) -> Result<Node<'a>, EditError> {
+        if matches!(at, At::Start | At::End | At::Inner) { Ok(element) } else { self.parent_of(element) }
+    }
+
+    fn put(&mut self, node: Node<'a>, at: At, inserts: Vec<Insert>) -> Done {
+        let has_content = inserts.iter().any(|insert| !insert.text.is_empty());
+        if self.landing(node, at)? == node && has_content && node.html_name().is_some_and(crate::names::is_void) {
+            return Err(EditError::new(node, Refusal::Void { name: node.name().into() }));
+        }
+        let inserts = inserts.into_iter().filter(|insert| !insert.text.is_empty() || insert.role == Role::OmittedEnd);
+        let edit = self.of(node);
+        match at {
+            At::Before | At::Replace => edit.before.extend(inserts),
+            At::Start => drop(edit.start.splice(..0, inserts)),
+            At::End => edit.end.extend(inserts),
+            At::After => drop(edit.after.splice(..0, inserts)),
+            At::Inner => {
+                edit.start = inserts.collect();
+                edit.end.clear();
+            }
+        }
+        match at {
+            At::Inner => self.doom(node, Fate::Emptied),
+            At::Replace => self.doom(node, Fate::Removed),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The patches. Linear in the page, or in the edits if all are plain changes of attributes.
+    #[doc(hidden)]
+    pub fn finish(mut self) -> Result<Revision, EditError> {
+        let source = &*self.dom.source;
+        let mut patches = self.patches_of_repeated_tags();
+        if self.nodes.iter().all(|(&id, edit)| edit.is_plain_retag(self.dom.node(id))) {
+            for (&id, edit) in &self.nodes {
+                patches.extend(edit.retag.patches(source, self.dom[id].open, self.syntax()));
+            }
+            return Ok(Revision { patches: Patches::new(patches), rewritten: Vec::new() });
+        }
+
+        self.nodes.values_mut().for_each(|edit| edit.cuts.sort_by_key(|(range, _)| range.start));
+        let spliced = walk::splice(&self);
+        if let Some(excess) = spliced.excess {
+            let position = spliced.patches.as_slice().first().map_or(0, |(range, _)| range.start);
+            return Err(EditError::at(source, position, Refusal::Excess(excess)));
+        }
+        if let Some((range, _)) = spliced.damage.iter().find(|(_, damage)| *damage == Damage::Inexpressible) {
+            return Err(EditError::at(source, range.start, Refusal::Inexpressible));
+        }
+        patches.extend(spliced.patches.into_vec());
+        Ok(Revision {
+            patches: Patches::new(patches),
+            rewritten: spliced.damage.into_iter().map(|(range, _)| range).collect(),
+        })
+    }
+
+    /// A second `html` or `body` tag adds its attributes to the first, so it has to lose those that the first does.
+    fn patches_of_repeated_tags(&self) -> Vec<Patch> {
+        let source = &*self.dom.source;
+        let mut patches = Vec::new();
+        for element in [Some(self.dom.body()), self.dom.body().parent()].into_iter().flatten() {
+            let Some(edit) = self.nodes.get(&element.id) else { continue };
+            let attributes: Vec<_> =
+                edit.retag.attributes.iter().filter(|(_, value)| value.is_none()).cloned().collect();
+            if attributes.is_empty() {
+                continue;
+            }
+            let removals = Retag { name: None, attributes };
+            for token in tokens(&masked(source, self.syntax()), self.syntax()) {
+                if let Token::Start(tag) = token
+                    && tag.span != element.open()
+                    && source[tag.name.range()].eq_ignore_ascii_case(element.name())
+                {
+                    patches.extend(removals.patches(source, tag.span, self.syntax()));
+                }
+            }
+        }
+        patches
+    }
+}
+
+impl NodeEdit {
+    /// Whether it changes only attributes, none of which a parser minds or copies to another element.
+    fn is_plain_retag(&self, element: Node<'_>) -> bool {
+        let is_placed = [&self.before, &self.start, &self.end, &self.after].iter().any(|inserts| !inserts.is_empty());
+        let steers_parser = |name: &str| match element.name() {
+            "input" => name.eq_ignore_ascii_case("type"),
+            "annotation-xml" => true,
+            "font" => element.ancestors().any(|node| node.is_element() && node.html_name().is_none()),
+            _ => false,
+        };
+        let changes = &self.retag.attributes;
+        self.fate == Fate::Stays
+            && !is_placed
+            && self.cuts.is_empty()
+            && self.retag.name.is_none()
+            && !element.open().is_implied()
+            && element.is_spelled_as_named()
+            && !(is_formatting(element.name()) && element.close().is_implied())
+            && !changes.iter().any(|(name, _)| steers_parser(name))
+            && element.attributes().len() + changes.len() <= element.dom.dialect.limits.most_attributes()
+    }
+}
+
+/// Whether tags mean nothing in it.
+fn holds_text_only(element: Node<'_>) -> bool {
+    element.html_name().is_some_and(|name| holds_raw_text(name) || holds_plain_text(name))
+}
+
+/// Whether XML knows the namespace of `name` at `element`.
+fn has_known_prefix(element: Node<'_>, name: &str) -> bool {
+    let Some((prefix, _)) = name.split_once(':') else { return true };
+    let declaration = format!("xmlns:{}", prefix.to_ascii_lowercase());
+    matches!(prefix, "xml" | "xmlns")
+        || !element.dom.is_page()
+        || element.ancestors().chain([element]).any(|node| node.attribute(&declaration).is_some())
+}

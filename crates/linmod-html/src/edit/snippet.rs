@@ -1,0 +1,212 @@
+//! What an edit puts into a page: text, typed HTML, a wrapper, or a copy of an element.
+
+use std::iter;
+
+use rustc_hash::FxHashMap;
+
+use super::{EditError, Refusal};
+use crate::dom::{Dialect, Dom, Form, Namespace};
+use crate::entities::{Within, decode_references};
+use crate::lex::ends;
+use crate::lex::template::{masked, template_tags};
+use crate::lex::{Token, tokens};
+use crate::names::{holds_plain_text, holds_raw_text, is_formatting, is_skeleton, is_void, table_parent};
+use crate::node::Visit;
+use crate::parse::Balance;
+use crate::span::Span;
+use crate::write::escape::escaped;
+use crate::write::{serialize, xml};
+use crate::{Kind, Node, Syntax};
+
+#[derive(Clone, Debug)]
+pub(super) struct Insert {
+    pub(super) text: String,
+    /// Markup that spells out the same, unless `text` does.
+    pub(super) meaning: Option<String>,
+    pub(super) role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    Text,
+    Nodes,
+    StartTag,
+    EndTag,
+    /// End tags that are written only if they are needed.
+    OmittedEnd,
+}
+
+impl Insert {
+    pub(super) fn new(text: String, role: Role) -> Self {
+        Self { text, meaning: None, role }
+    }
+}
+
+/// Text for `parent`.
+pub(super) fn text(parent: Node<'_>, text: &str) -> Result<Insert, EditError> {
+    let syntax = parent.dom.dialect.syntax;
+    let raw_name = parent.html_name().filter(|&name| holds_raw_text(name) && syntax != Syntax::Xhtml);
+    let Some(name) = raw_name else { return Ok(Insert::new(escaped(text, Within::Text, syntax), Role::Text)) };
+    let closed = format!("{text}</{name}>");
+    let len = if name == "script" { ends::script(closed.as_bytes()) } else { ends::raw_text(closed.as_bytes(), name) };
+    let old = parent.inner_html();
+    let is_new_code = syntax == Syntax::Template && template_tags(text).any(|tag| !old.contains(&text[tag]));
+    if len != text.len() || is_new_code {
+        return Err(EditError::new(parent, Refusal::EndsElement { name: name.into() }));
+    }
+    Ok(Insert::new(text.into(), Role::Nodes))
+}
+
+/// The start tag and the end tag of a wrapper in `parent`.
+pub(super) fn wrapper(parent: Node<'_>, html: &str) -> Result<[Insert; 2], EditError> {
+    let syntax = parent.dom.dialect.syntax;
+    let html = html.trim_ascii();
+    let refusal = || EditError::new(parent, Refusal::NotAStartTag { html: html.into() });
+    let Some(Token::Start(tag)) = tokens(&masked(html, syntax), syntax).next() else { return Err(refusal()) };
+    let spelled = &html[tag.name.range()];
+    let name = spelled.to_ascii_lowercase();
+    let close = format!("</{spelled}>");
+    let rest = &html[tag.span.end()..];
+    let holds_others = !(is_void(&name) || holds_raw_text(&name) || holds_plain_text(&name) || is_skeleton(&name));
+    if tag.span.start() > 0
+        || tag.is_self_closing
+        || !holds_others
+        || !(rest.is_empty() || rest.eq_ignore_ascii_case(&close))
+    {
+        return Err(refusal());
+    }
+    let mut open = html[tag.span.range()].to_owned();
+    if syntax == Syntax::Xhtml && !xml::is_spelled_as_xml(&open) {
+        let (tag, _) = crate::Tag::parse(&open, syntax).ok_or_else(refusal)?;
+        open = Some(xml::respelled(tag.to_string(), syntax))
+            .filter(|open| xml::is_spelled_as_xml(open))
+            .ok_or_else(refusal)?;
+        return Ok([Insert::new(open, Role::StartTag), Insert::new(tag.end_tag(), Role::EndTag)]);
+    }
+    Ok([Insert::new(open, Role::StartTag), Insert::new(close, Role::EndTag)])
+}
+
+/// A node as its source spells it.
+pub(super) fn copy(node: Node<'_>) -> Vec<Insert> {
+    let role = if node.kind() == Kind::Text { Role::Text } else { Role::Nodes };
+    if node.is_literal() {
+        return vec![Insert::new(node.outer_html().into(), role)];
+    }
+    let syntax = node.dom.dialect.syntax;
+    let closers: String = left_open(node).iter().rev().map(|element| format!("</{}>", element.name())).collect();
+    let explicit = xml::respelled(serialize::outer(node), syntax);
+    let meaning = explicit.strip_suffix(&closers).unwrap_or(&explicit).to_owned();
+    // Content that the parser moved out of a table lies in the table's source, but is not its own.
+    let follows_own_content =
+        node.previous_sibling().is_some_and(|previous| previous.extent().end() > node.extent().start());
+    let is_whole = node.is_element() && !node.open().is_implied() && !follows_own_content;
+    let text = if is_whole { node.outer_html().to_owned() } else { meaning.clone() };
+    vec![
+        Insert { text, meaning: Some(meaning), role },
+        Insert { text: String::new(), meaning: Some(closers), role: Role::OmittedEnd },
+    ]
+}
+
+/// The elements at the end of `node` that have no end tag, the outermost first.
+fn left_open(node: Node<'_>) -> Vec<Node<'_>> {
+    iter::successors(Some(node), |node| node.last_child())
+        .take_while(|node| node.takes_end_tag() && node.close().is_implied())
+        .collect()
+}
+
+/// HTML that was read, by where it lands and what was typed.
+#[derive(Debug, Default)]
+pub(super) struct Snippets(FxHashMap<(&'static str, String), Insert>);
+
+impl Snippets {
+    /// Typed HTML for `parent`.
+    pub(super) fn read(&mut self, parent: Node<'_>, html: &str) -> Result<Insert, EditError> {
+        match parent.html_name() {
+            Some(name) if holds_raw_text(name) => return text(parent, html),
+            Some(name) if holds_plain_text(name) => return text(parent, &decode_references(html)),
+            _ => {}
+        }
+        let key = (context_of(parent), html.to_owned());
+        if let Some(known) = self.0.get(&key) {
+            return Ok(known.clone());
+        }
+        let dialect = Dialect { form: Form::Fragment("body"), ..parent.dom.dialect };
+        let insert = read(key.0, html, dialect).map_err(|cause| {
+            EditError::new(parent, cause.unwrap_or_else(|| Refusal::ReachesOutside { parent: parent.name().into() }))
+        })?;
+        self.0.insert(key, insert.clone());
+        Ok(insert)
+    }
+}
+
+/// Start tags after which HTML is read as it is in `parent`.
+fn context_of(parent: Node<'_>) -> &'static str {
+    let name = match parent.dom.dialect.form {
+        Form::Fragment(context) if parent == parent.dom.body() => context,
+        _ => parent.name(),
+    };
+    match (parent.namespace(), name) {
+        (Namespace::Html, "table") => "<table>",
+        (Namespace::Html, "colgroup") => "<table><colgroup>",
+        (Namespace::Html, "thead" | "tbody" | "tfoot") => "<table><tbody>",
+        (Namespace::Html, "tr") => "<table><tbody><tr>",
+        (Namespace::Html, "select" | "optgroup") => "<select>",
+        (Namespace::Html, "template") => "<template>",
+        (Namespace::Html, _) | (Namespace::Svg, "foreignObject" | "desc" | "title") => "<div>",
+        (Namespace::MathMl, "mi" | "mo" | "mn" | "ms" | "mtext") => "<div>",
+        (Namespace::Svg, _) => "<svg>",
+        (Namespace::MathMl, _) => "<math>",
+    }
+}
+
+/// The error is `None` if the HTML does not stay in its context.
+fn read(context: &str, html: &str, dialect: Dialect) -> Result<Insert, Option<Refusal>> {
+    let excess = |error| Some(Refusal::Excess(error));
+    let source: std::sync::Arc<str> = [context, html].concat().into();
+    let dom = Dom::parse_as(source.clone(), Dialect { is_literal: false, ..dialect }).map_err(excess)?;
+    let mut chain =
+        iter::successors(Some(dom.body()), |node| node.first_child().filter(|only| only.next_sibling().is_none()));
+    let holder = chain.nth(context.matches('<').count()).filter(|holder| holder.close().is_implied()).ok_or(None)?;
+    let is_misplaced = |node: Node<'_>| {
+        !node.open().is_implied()
+            && context.ends_with("<div>")
+            && table_parent(node.name()).is_some()
+            && node.parent() == Some(holder)
+    };
+    if !accounts_for_all(holder, html.len()) || holder.children().any(is_misplaced) {
+        return Err(None);
+    }
+
+    let explicit: String = holder.children().map(serialize::outer).collect();
+    let explicit = xml::respelled(explicit, dialect.syntax);
+    let open = holder.last_child().map(left_open).unwrap_or_default();
+    let needs_end = |element: &&Node<'_>| !element.open().is_implied() || is_formatting(element.name());
+    let closers = open.iter().rev().filter(needs_end).map(|element| format!("</{}>", element.name()));
+    let mut text: String = iter::once(html.to_owned()).chain(closers).collect();
+    if dialect.syntax == Syntax::Xhtml {
+        let is_xml = |markup: &str| {
+            let balance = Dom::parse_literally(markup.into(), dialect).map(|(_, balance)| balance);
+            xml::is_spelled_as_xml(markup) && balance == Ok(Balance::Balanced)
+        };
+        text = [text, explicit.clone()].into_iter().find(|markup| is_xml(markup)).ok_or(None)?;
+    }
+    Ok(Insert { text, meaning: Some(explicit), role: Role::Nodes })
+}
+
+/// Whether each of the last `len` bytes of the source went into a node in `holder`. A stray tag does not.
+fn accounts_for_all(holder: Node<'_>, len: usize) -> bool {
+    let source = &holder.dom.source;
+    let bytes_of = |visit| match visit {
+        Visit::Enter(node) | Visit::Leave(node) if node == holder => Some(0),
+        Visit::Enter(node) if node.kind() == Kind::Text => {
+            let delimiters = |span: Span| if source[..span.start()].ends_with(ends::CDATA_START) { 12 } else { 0 };
+            Some(node.stretches().map(|(span, _)| span.range().len() + delimiters(span)).sum())
+        }
+        Visit::Enter(node) if node.kind() == Kind::Comment && !node.is_literal() => None,
+        Visit::Enter(node) => Some(node.open().range().len()),
+        // A `</p>` that makes its own paragraph was meant for another.
+        Visit::Leave(node) if node.name() == "p" && node.open().is_implied() => None,
+        Visit::Leave(node) => Some(node.close().range().len()),
+    };
+    holder.walk().map(bytes_of).sum::<Option<usize>>() == Some(len)
+}

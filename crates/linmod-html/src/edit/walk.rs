@@ -1,0 +1,361 @@
+//! Going through the DOM as the edits leave it, and saying of each tag and text what it is to the source.
+
+use std::ops::Range;
+
+use super::snippet::{Insert, Role};
+use super::{Edits, Fate, NodeEdit, own_lines};
+use crate::entities::Within;
+use crate::names::{is_formatting, is_skeleton, is_void};
+use crate::node::Visit;
+use crate::span::Span;
+use crate::write::escape::escaped;
+use crate::write::splice::{Body, Closing, Lean, Matter, Opening, Part, Splice, Spliced};
+use crate::write::{serialize, xml};
+use crate::{Kind, Node, Syntax};
+
+/// What markup can be asked for.
+#[derive(Clone, Copy)]
+enum Key<'a> {
+    StartTag(Node<'a>),
+    EndTag(Node<'a>),
+    Comment(Node<'a>),
+    Cdata(Span),
+    Given(&'a str),
+    /// The start tags of the elements that are open at this entry of the ancestry.
+    Context(Option<usize>),
+}
+
+/// An element of the new tree that was opened, and the entry of its parent.
+struct Ancestor<'a> {
+    parent: Option<usize>,
+    tag: Key<'a>,
+}
+
+struct Walk<'a> {
+    edits: &'a Edits<'a>,
+    splice: Splice<'a, Key<'a>>,
+    ancestry: Vec<Ancestor<'a>>,
+    current: Option<usize>,
+    /// How many of the open elements are new, renamed or gone.
+    altered: usize,
+    /// The whitespace that goes with removed nodes.
+    blanks: Vec<Range<usize>>,
+    tail_start: usize,
+}
+
+pub(super) fn splice(edits: &Edits<'_>) -> Spliced {
+    let dom = edits.dom;
+    let mut walk = Walk {
+        edits,
+        splice: Splice::new(&dom.source, dom.dialect),
+        ancestry: Vec::new(),
+        current: None,
+        altered: 0,
+        blanks: own_lines::blanks(&dom.source, &edits.leaving),
+        tail_start: dom.tail_start(),
+    };
+    let body = dom.body();
+    let root = if dom.is_page() { dom.root() } else { body };
+    let mut next = Some(Visit::Enter(root));
+    while let Some(visit) = next {
+        next = match visit {
+            Visit::Enter(node) => walk.enter(node).or_else(|| root.step(visit)),
+            Visit::Leave(node) => {
+                walk.leave(node);
+                root.step(visit).filter(|_| node != body)
+            }
+        };
+    }
+    walk.close_window(walk.tail_start, Closing::End);
+    walk.splice.finish()
+}
+
+impl<'a> Walk<'a> {
+    fn edit(&self, node: Node<'_>) -> Option<&'a NodeEdit> {
+        self.edits.nodes.get(&node.id)
+    }
+
+    /// Gives the next step if the node's children are to be skipped.
+    fn enter(&mut self, node: Node<'a>) -> Option<Visit<'a>> {
+        let edit = self.edit(node);
+        let fate = edit.map_or(Fate::Stays, |edit| edit.fate);
+        self.insert_all(edit.map(|edit| &edit.before), Lean::Forward);
+        match node.kind() {
+            _ if fate == Fate::Removed => self.drop_node(node),
+            Kind::Text => self.text(node, edit.map_or(&[], |edit| &edit.cuts)),
+            Kind::Element => self.start_tag(node, edit),
+            Kind::Document => {}
+            kind => {
+                let is_cut_off = kind == Kind::Comment && !node.is_literal();
+                self.splice.push(Part {
+                    body: Body::Kept(node.open(), Matter::Markup),
+                    meaning: is_cut_off.then_some(Key::Comment(node)),
+                });
+            }
+        }
+        if fate != Fate::Removed {
+            self.insert_all(edit.map(|edit| &edit.start), Lean::Back);
+        }
+        if fate == Fate::Emptied {
+            node.children().for_each(|child| self.drop_node(child));
+        }
+        matches!(fate, Fate::Emptied | Fate::Removed).then_some(Visit::Leave(node))
+    }
+
+    fn leave(&mut self, node: Node<'a>) {
+        let edit = self.edit(node);
+        if node.is_element() && edit.is_none_or(|edit| edit.fate != Fate::Removed) {
+            self.insert_all(edit.map(|edit| &edit.end), Lean::Back);
+            self.end_tag(node, edit);
+        }
+        self.insert_all(edit.map(|edit| &edit.after), Lean::Back);
+    }
+
+    fn insert_all(&mut self, inserts: Option<&'a Vec<Insert>>, lean: Lean) {
+        inserts.into_iter().flatten().for_each(|insert| self.insert(insert, lean));
+    }
+
+    fn insert(&mut self, insert: &'a Insert, lean: Lean) {
+        match insert.role {
+            Role::StartTag => {
+                self.descend(Key::Given(&insert.text));
+                self.altered += 1;
+            }
+            Role::EndTag => {
+                self.ascend();
+                self.altered -= 1;
+            }
+            _ => {}
+        }
+        let body = match insert.role {
+            Role::OmittedEnd => Body::Implied(Lean::Back),
+            Role::Text => Body::New(insert.text.clone(), Matter::Text, lean),
+            _ => Body::New(insert.text.clone(), Matter::Markup, lean),
+        };
+        self.splice.push(Part { body, meaning: insert.meaning.as_deref().map(Key::Given) });
+    }
+
+    fn descend(&mut self, tag: Key<'a>) {
+        self.ancestry.push(Ancestor { parent: self.current, tag });
+        self.current = Some(self.ancestry.len() - 1);
+    }
+
+    fn ascend(&mut self) {
+        self.current = self.current.and_then(|index| self.ancestry[index].parent);
+    }
+
+    /// Drops some source. Where there is none, the tree still changes, and that has to be checked.
+    fn drop_span(&mut self, span: Span) {
+        let span = Span::new(span.start().min(self.tail_start), span.end().min(self.tail_start));
+        self.splice.push(
+            span.explicit().map_or(Body::New(String::new(), Matter::Markup, Lean::Back), |span| {
+                Body::Dropped(span, Matter::Markup)
+            }),
+        );
+    }
+
+    fn drop_node(&mut self, node: Node<'a>) {
+        let mut extent = node.extent();
+        // The parser drops whitespace before the head, so no text has that of the node's line.
+        if let Some(line) =
+            self.blank_around(extent).filter(|_| node.parent().is_some_and(|parent| !parent.is_element()))
+        {
+            extent = extent.cover(line);
+        }
+        self.drop_span(extent);
+    }
+
+    fn blank_around(&self, span: Span) -> Option<Span> {
+        let blank = self.blanks.get(self.blanks.partition_point(|blank| blank.end <= span.start()))?;
+        (blank.start < span.end()).then(|| blank.clone().into())
+    }
+
+    fn text(&mut self, node: Node<'a>, cuts: &'a [(Range<usize>, Insert)]) {
+        let mut cuts = cuts.iter().peekable();
+        let mut dropped_to = 0;
+        for (span, within) in node.stretches() {
+            let end = span.end().min(self.tail_start);
+            let mut position = span.start().min(end);
+            let is_cdata = within == Within::Raw && node.dom.source[..position].ends_with("<![CDATA[");
+            loop {
+                if position < dropped_to.min(end) {
+                    self.splice.push(Body::Dropped(Span::new(position, dropped_to.min(end)), Matter::Text));
+                    position = dropped_to.min(end);
+                }
+                let cut = cuts.next_if(|(range, _)| range.start <= span.end());
+                let stop = cut.map_or(end, |(range, _)| range.start.clamp(position, end));
+                self.keep_text(Span::new(position, stop), is_cdata);
+                position = stop;
+                let Some((range, insert)) = cut else { break };
+                let leans_forward = !range.is_empty() || position == span.start();
+                self.insert(insert, if leans_forward { Lean::Forward } else { Lean::Back });
+                dropped_to = dropped_to.max(range.end);
+            }
+        }
+    }
+
+    /// Keeps text, but for the whitespace that goes with a removed node.
+    fn keep_text(&mut self, mut span: Span, is_cdata: bool) {
+        while !span.is_implied() {
+            let blank = self.blank_around(span).filter(|blank| !blank.is_implied());
+            let (start, end) = blank.map_or((span.end(), span.end()), |blank| {
+                (blank.start().max(span.start()), blank.end().min(span.end()))
+            });
+            if let Some(kept) = Span::new(span.start(), start).explicit() {
+                self.splice
+                    .push(Part { body: Body::Kept(kept, Matter::Text), meaning: is_cdata.then_some(Key::Cdata(kept)) });
+            }
+            if start < end {
+                self.splice.push(Body::Dropped(Span::new(start, end), Matter::Text));
+            }
+            span = Span::new(end, span.end());
+        }
+    }
+
+    fn start_tag(&mut self, element: Node<'a>, edit: Option<&'a NodeEdit>) {
+        let key = Key::StartTag(element);
+        let open = element.open();
+        let is_skeleton = element.html_name().is_some_and(is_skeleton);
+        if is_skeleton && !element.dom.is_page() {
+            return;
+        }
+        if edit.is_some_and(|edit| edit.fate == Fate::Unwrapped) {
+            self.altered += 1;
+            return self.drop_span(open);
+        }
+        if !is_skeleton {
+            self.descend(key);
+        }
+
+        let is_usable = !open.is_implied() && element.is_spelled_as_named();
+        match edit.filter(|edit| !edit.retag.is_empty() || ending(element, edit) != Ending::Same) {
+            Some(edit) if is_usable => self.splice.push(Body::Patched(open, start_patches(element, edit))),
+            Some(edit) => {
+                self.splice.push(Body::New(start_markup(element, Some(edit)), Matter::Markup, Lean::Forward));
+                self.drop_span(open);
+            }
+            None if open.is_implied() => {
+                self.splice.push(Part { body: Body::Implied(Lean::Forward), meaning: Some(key) })
+            }
+            None => {
+                self.splice.push(Part { body: Body::Kept(open, Matter::Markup), meaning: (!is_usable).then_some(key) })
+            }
+        }
+        self.altered += usize::from(edit.is_some_and(|edit| edit.retag.name.is_some()));
+        if element.settles_at_start()
+            && is_usable
+            && element.takes_end_tag()
+            && edit.is_none_or(|edit| edit.retag.name.is_none())
+        {
+            self.cut(open.end());
+        }
+    }
+
+    fn end_tag(&mut self, element: Node<'a>, edit: Option<&'a NodeEdit>) {
+        let key = Key::EndTag(element);
+        let close = element.close();
+        let is_skeleton = element.html_name().is_some_and(is_skeleton);
+        if is_skeleton && element.name() != "head" {
+            return;
+        }
+        if edit.is_some_and(|edit| edit.fate == Fate::Unwrapped) {
+            self.altered -= 1;
+            let is_spare = element.open().is_implied() && is_formatting(element.name()) && !close.is_implied();
+            return if is_spare { self.splice.push(Body::SpareEndTag(close)) } else { self.drop_span(close) };
+        }
+        if !is_skeleton {
+            self.ascend();
+        }
+
+        let is_renamed = edit.is_some_and(|edit| edit.retag.name.is_some());
+        self.altered -= usize::from(is_renamed);
+        let ending = edit.map_or(Ending::Same, |edit| ending(element, edit));
+        if ending == Ending::LosesEndTag {
+            self.drop_span(close);
+        } else if ending == Ending::GainsEndTag || (is_renamed && element.takes_end_tag()) {
+            let lean = if close.is_implied() { Lean::Back } else { Lean::Forward };
+            self.splice.push(Body::New(end_markup(element, edit), Matter::Markup, lean));
+            self.drop_span(close);
+        } else if !close.is_implied() {
+            let meaning = (!element.is_closed_as_named()).then_some(key);
+            self.splice.push(Part { body: Body::Kept(close, Matter::Markup), meaning });
+            if element.settles_at_end() {
+                self.cut(close.end());
+            }
+        } else if element.takes_end_tag() {
+            self.splice.push(Part { body: Body::Implied(Lean::Back), meaning: Some(key) });
+        }
+    }
+
+    fn cut(&mut self, position: usize) {
+        self.close_window(position, Closing::Settled);
+        let context = Key::Context(self.current);
+        self.splice
+            .open(position, if self.altered > 0 { Opening::WithinAltered(context) } else { Opening::Within(context) });
+    }
+
+    fn close_window(&mut self, position: usize, closing: Closing) {
+        let Self { edits, splice, ancestry, .. } = self;
+        splice.close(position, closing, &mut |key| markup(edits, ancestry, key));
+    }
+}
+
+fn markup(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> String {
+    match key {
+        Key::StartTag(element) => start_markup(element, edits.nodes.get(&element.id)),
+        Key::EndTag(element) => end_markup(element, edits.nodes.get(&element.id)),
+        Key::Comment(node) => serialize::outer(node),
+        Key::Cdata(span) => {
+            let text = crate::entities::decode(&edits.dom.source[span.range()], Within::Raw);
+            escaped(&text, Within::Text, edits.syntax())
+        }
+        Key::Given(markup) => markup.into(),
+        Key::Context(innermost) => {
+            let entries = std::iter::successors(innermost, |&index| ancestry[index].parent);
+            let tags: Vec<_> = entries.map(|index| markup(edits, ancestry, ancestry[index].tag)).collect();
+            tags.into_iter().rev().collect()
+        }
+    }
+}
+
+/// What an edit does to the way an element ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    Same,
+    GainsEndTag,
+    LosesEndTag,
+}
+
+fn ending(element: Node<'_>, edit: &NodeEdit) -> Ending {
+    let name = edit.retag.name.as_deref().unwrap_or(element.name());
+    let is_void = element.html_name().is_some() && is_void(&name.to_ascii_lowercase());
+    let slash_counts = element.html_name().is_none() || element.dom.dialect.syntax == Syntax::Xhtml;
+    let stays_closed = element.is_self_closed() && slash_counts && edit.start.is_empty() && edit.end.is_empty();
+    match (element.takes_end_tag(), is_void || stays_closed) {
+        (true, true) => Ending::LosesEndTag,
+        (false, false) => Ending::GainsEndTag,
+        _ => Ending::Same,
+    }
+}
+
+fn start_patches(element: Node<'_>, edit: &NodeEdit) -> Vec<crate::write::patches::Patch> {
+    let dom = element.dom;
+    let mut patches = edit.retag.patches(&dom.source, element.open(), dom.dialect.syntax);
+    let end = element.open().end() - 1;
+    match ending(element, edit) {
+        Ending::GainsEndTag if element.is_self_closed() => patches.push((end - 1..end, String::new())),
+        Ending::LosesEndTag if dom.dialect.syntax == Syntax::Xhtml => patches.push((end..end, "/".into())),
+        _ => {}
+    }
+    patches
+}
+
+fn start_markup(element: Node<'_>, edit: Option<&NodeEdit>) -> String {
+    let syntax = element.dom.dialect.syntax;
+    let tag = xml::respelled(serialize::steps(syntax, [Visit::Enter(element)]), syntax);
+    edit.map_or_else(|| tag.clone(), |edit| edit.retag.applied_to(&tag, syntax))
+}
+
+fn end_markup(element: Node<'_>, edit: Option<&NodeEdit>) -> String {
+    format!("</{}>", edit.and_then(|edit| edit.retag.name.as_deref()).unwrap_or(element.name()))
+}

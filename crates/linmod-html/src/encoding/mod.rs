@@ -1,0 +1,256 @@
+//! Bytes to text and back, in the encoding that the input had.
+
+mod modes;
+mod sniff;
+mod unwritable;
+
+use std::borrow::Cow;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
+
+use self::modes::{ASCII_MODE, Joiner, mode_after};
+use self::sniff::sniff;
+pub use self::unwritable::Unwritable;
+use crate::dom::{Dialect, Form};
+use crate::entities::decode_references;
+use crate::write::patches::Patches;
+use crate::{Limits, ReadError, Syntax};
+
+/// How a text was encoded.
+#[derive(Clone, Debug)]
+pub struct Encoded {
+    encoding: &'static Encoding,
+    bom_len: usize,
+    /// The input after its byte-order mark, unless that is the text itself.
+    bytes: Option<Arc<[u8]>>,
+    evidence: Evidence,
+}
+
+/// How a reader knows the encoding.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Evidence {
+    /// It is told, by the caller or a byte-order mark.
+    Told,
+    /// It has to find it in the bytes.
+    Sniffed,
+    /// It does not: the text is ASCII, and declares nothing.
+    None,
+}
+
+/// Which characters are written as numeric references.
+#[derive(Clone, Copy, PartialEq)]
+enum Escape {
+    Unmappable,
+    NonAscii,
+}
+
+/// Text as bytes.
+#[derive(Debug)]
+pub struct Output {
+    /// The bytes.
+    pub bytes: Vec<u8>,
+    /// The first character that became a reference where references mean nothing.
+    pub unwritable: Option<Unwritable>,
+}
+
+impl Encoded {
+    /// Decodes by a byte-order mark, then `label`, then what the bytes show or declare.
+    pub fn decode(input: &[u8], label: Option<&str>, limits: &Limits) -> Result<(Arc<str>, Self), ReadError> {
+        limits.check_size(input.len())?;
+        let named = |label: &str| {
+            Encoding::for_label_no_replacement(label.as_bytes())
+                .ok_or_else(|| ReadError::UnknownEncoding { label: label.into() })
+        };
+        let told = Encoding::for_bom(input).or(label.map(named).transpose()?.map(|encoding| (encoding, 0)));
+        let (encoding, bom_len, evidence) = match told {
+            Some((encoding, bom_len)) => (encoding, bom_len, Evidence::Told),
+            None => sniff(input).map_or((UTF_8, 0, Evidence::None), |encoding| (encoding, 0, Evidence::Sniffed)),
+        };
+        let (text, _) = encoding.decode_without_bom_handling(&input[bom_len..]);
+        let bytes = matches!(text, Cow::Owned(_)).then(|| input[bom_len..].into());
+        Ok((Arc::from(&*text), Self { encoding, bom_len, bytes, evidence }))
+    }
+
+    /// The encoding of text that never was bytes.
+    pub fn named(label: Option<&str>, has_bom: bool) -> Self {
+        let encoding = label.and_then(|label| Encoding::for_label_no_replacement(label.as_bytes())).unwrap_or(UTF_8);
+        let is_utf16 = encoding == UTF_16LE || encoding == UTF_16BE;
+        let bom_len = if has_bom && is_utf16 { 2 } else { 3 * usize::from(has_bom && encoding == UTF_8) };
+        let evidence = if bom_len == 0 && !is_utf16 && encoding != UTF_8 { Evidence::Sniffed } else { Evidence::Told };
+        Self { encoding, bom_len, bytes: None, evidence }
+    }
+
+    /// That of a page in plain ASCII that declares none.
+    pub fn undeclared() -> Self {
+        Self { evidence: Evidence::None, ..Self::named(None, false) }
+    }
+
+    /// The name of the encoding.
+    pub fn name(&self) -> &'static str {
+        self.encoding.name()
+    }
+
+    /// Whether the input had a byte-order mark.
+    pub fn has_bom(&self) -> bool {
+        self.bom_len > 0
+    }
+
+    /// Whether new characters become references, which are right however the page is served. A fragment takes the
+    /// encoding of the page around it, and XML is UTF-8 unless it says otherwise.
+    pub fn stays_ascii(&self, dialect: Dialect) -> bool {
+        self.evidence == Evidence::None && dialect.form == Form::Page && dialect.syntax != Syntax::Xhtml
+    }
+
+    fn is_utf16(&self) -> bool {
+        self.encoding == UTF_16LE || self.encoding == UTF_16BE
+    }
+
+    /// Whether `c` can be written as itself. Some encoders map a character to a look-alike, which would not read back.
+    fn holds(&self, c: char, escape: Escape) -> bool {
+        let survives = || {
+            let text = c.encode_utf8(&mut [0; 4]).to_owned();
+            self.encoding.decode_without_bom_handling(&self.encoding.encode(&text).0).0 == text
+        };
+        c.is_ascii() || self.is_utf16() || (escape == Escape::Unmappable && (self.encoding == UTF_8 || survives()))
+    }
+
+    fn bytes_of(&self, text: &str, escape: Escape) -> Vec<u8> {
+        if self.is_utf16() {
+            let bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            return text.encode_utf16().flat_map(bytes).collect();
+        }
+        let mut escaped = String::with_capacity(text.len());
+        for c in text.chars() {
+            if self.holds(c, escape) {
+                escaped.push(c);
+            } else {
+                let _ = write!(escaped, "&#{};", u32::from(c));
+            }
+        }
+        self.encoding.encode(&escaped).0.into_owned()
+    }
+
+    fn start(&self, capacity: usize) -> Vec<u8> {
+        let mut output = Vec::with_capacity(capacity + self.bom_len);
+        if self.has_bom() {
+            output.extend(self.bytes_of("\u{feff}", Escape::Unmappable));
+        }
+        output
+    }
+
+    /// Whether whoever opens `output` would take it for our encoding, or could not tell the difference.
+    fn reads_back(&self, output: &[u8]) -> bool {
+        self.evidence != Evidence::Sniffed
+            || (output.is_ascii() && self.encoding != ISO_2022_JP)
+            || sniff(output) == Some(self.encoding)
+    }
+
+    /// Encodes all of `text`.
+    pub fn encode(&self, text: &str, dialect: Dialect) -> Output {
+        let whole = Self { bytes: None, ..self.clone() };
+        whole.encode_patched("", &Patches::new(vec![(0..0, text.to_owned())]), dialect)
+    }
+
+    /// Encodes the patches to `source`, and copies the bytes between them, also those that did not decode.
+    pub fn encode_patched(&self, source: &str, patches: &Patches, dialect: Dialect) -> Output {
+        let stays_ascii = self.stays_ascii(dialect) && !patches.as_slice().iter().all(|(_, text)| text.is_ascii());
+        if self.encoding == UTF_8 && self.bytes.is_none() && !stays_ascii {
+            let text = patches.apply(source).into_bytes();
+            let bytes = if self.has_bom() { [self.start(0), text].concat() } else { text };
+            return Output { bytes, unwritable: None };
+        }
+
+        let text = patches.apply(source);
+        let escapes = &[Escape::Unmappable, Escape::NonAscii][usize::from(stays_ascii)..];
+        // A broken sequence can swallow the byte after it.
+        let is_intact = |output: &[u8]| {
+            let (found, _) = self.encoding.decode_without_bom_handling(&output[self.bom_len..]);
+            found == text || decode_references(&found) == decode_references(&text)
+        };
+        let mut attempts = escapes.iter().map(|&escape| (self.splice(source, patches, escape), escape));
+        match attempts.find(|(bytes, _)| self.reads_back(bytes) && is_intact(bytes)) {
+            Some((bytes, escape)) => {
+                Output { bytes, unwritable: unwritable::find(&text, patches, dialect, |c| self.holds(c, escape)) }
+            }
+            None if source.is_empty() => {
+                let bytes = self.splice(source, patches, escapes[0]);
+                Output { bytes, unwritable: unwritable::find(&text, patches, dialect, |c| self.holds(c, escapes[0])) }
+            }
+            None => self.encode(&text, dialect),
+        }
+    }
+
+    fn splice(&self, source: &str, patches: &Patches, escape: Escape) -> Vec<u8> {
+        let input = self.bytes.as_deref().unwrap_or(source.as_bytes());
+        let ends: Vec<_> = patches.as_slice().iter().flat_map(|(range, _)| [range.start, range.end]).collect();
+        let ends = self.byte_positions(&ends);
+        let ranges = ends.chunks(2).map(|ends| ends[0] - self.bom_len..ends[1] - self.bom_len);
+        let pieces = ranges.zip(patches.as_slice().iter().map(|(_, text)| self.bytes_of(text, escape)));
+        let mut output = self.start(input.len());
+        let mut copied = 0;
+        if self.encoding != ISO_2022_JP {
+            for (range, encoded) in pieces {
+                output.extend_from_slice(&input[copied..range.start]);
+                output.extend(encoded);
+                copied = range.end;
+            }
+            output.extend_from_slice(&input[copied..]);
+            return output;
+        }
+
+        let mut joiner = Joiner::new(output);
+        let mut mode = ASCII_MODE;
+        for (range, encoded) in pieces {
+            joiner.push(&input[copied..range.start], mode);
+            joiner.push_encoded(&encoded);
+            mode = mode_after(&input[copied..range.end], mode);
+            copied = range.end;
+        }
+        joiner.push(&input[copied..], mode);
+        joiner.switch_to(mode_after(&input[copied..], mode));
+        joiner.bytes
+    }
+
+    /// The positions in the input of positions in the text, which are in order.
+    pub fn byte_positions(&self, positions: &[usize]) -> Vec<usize> {
+        let Some(bytes) = &self.bytes else {
+            return positions.iter().map(|position| position + self.bom_len).collect();
+        };
+        let mut decoder = self.encoding.new_decoder_without_bom_handling();
+        let mut buffer = [0; 4096];
+        let mut read = 0;
+        let mut decoded = 0;
+        // The end of the bytes that `decoded` comes from.
+        let mut settled = 0;
+        let locate = |&position: &usize| {
+            while decoded < position && settled < bytes.len() {
+                // One byte gives at most three, and a few may be waiting in the decoder.
+                let end = (read + ((position - decoded) / 4).saturating_sub(4).clamp(1, 1000)).min(bytes.len());
+                let (result, taken, made) =
+                    decoder.decode_to_utf8_without_replacement(&bytes[read..end], &mut buffer, read == end);
+                settled = if read == end { end } else { read + taken };
+                decoded += made;
+                read += taken;
+                if let DecoderResult::Malformed(_, beyond) = result {
+                    settled = read - usize::from(beyond);
+                    decoded += '\u{fffd}'.len_utf8();
+                }
+            }
+            settled + self.bom_len
+        };
+        positions.iter().map(locate).collect()
+    }
+
+    /// The position in the text of the character that has the input's byte at `position`.
+    pub fn text_position(&self, position: usize) -> Option<usize> {
+        let position = position.checked_sub(self.bom_len)?;
+        let Some(bytes) = &self.bytes else { return Some(position) };
+        let before = bytes.get(..position)?;
+        let mut decoder = self.encoding.new_decoder_without_bom_handling();
+        let mut text = String::with_capacity(decoder.max_utf8_buffer_length(before.len())?);
+        let _ = decoder.decode_to_string(before, &mut text, false);
+        Some(text.len())
+    }
+}

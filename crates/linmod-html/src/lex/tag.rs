@@ -1,0 +1,110 @@
+//! Finding the parts of a tag.
+
+use std::ops::Range;
+
+use super::template::MASK;
+
+/// Whether a start tag begins, given what follows a `<`.
+#[inline]
+pub(crate) fn opens_start_tag(after: &[u8]) -> bool {
+    after.first().is_some_and(u8::is_ascii_alphabetic)
+}
+
+#[inline]
+pub(crate) fn opens_tag(after: &[u8]) -> bool {
+    opens_start_tag(after.strip_prefix(b"/").unwrap_or(after))
+}
+
+/// Whether `after` starts with the whole of this tag name.
+#[inline]
+pub(crate) fn starts_with_name(after: &[u8], name: &str) -> bool {
+    after.get(name.len()).is_some_and(|&byte| ends_name(byte))
+        && after[..name.len()].eq_ignore_ascii_case(name.as_bytes())
+}
+
+#[inline]
+pub(crate) fn ends_name(byte: u8) -> bool {
+    byte.is_ascii_whitespace() || matches!(byte, b'/' | b'>' | MASK)
+}
+
+/// An attribute as it is spelled.
+#[derive(Clone, Debug)]
+pub(crate) struct Spelling {
+    pub(crate) name: Range<usize>,
+    /// Without its quotes.
+    pub(crate) value: Range<usize>,
+    pub(crate) quote: Option<u8>,
+    pub(crate) end: usize,
+}
+
+/// Steps through the attributes of a tag.
+pub(crate) struct TagScanner<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    /// Where the last attribute ended, or the name.
+    last_end: usize,
+    pub(crate) name: Range<usize>,
+}
+
+impl<'a> TagScanner<'a> {
+    /// For the tag at `start`, if there is one.
+    #[inline]
+    pub(crate) fn new(bytes: &'a [u8], start: usize) -> Option<Self> {
+        let after = bytes.get(start..)?.strip_prefix(b"<").filter(|after| opens_tag(after))?;
+        let at = start + 1 + usize::from(after[0] == b'/');
+        let mut scanner = Self { bytes, at, last_end: at, name: at..at };
+        scanner.name.end = scanner.pass(|byte| !ends_name(byte));
+        scanner.last_end = scanner.name.end;
+        Some(scanner)
+    }
+
+    /// The position after the tag; `None` if the input ends first.
+    #[inline]
+    pub(crate) fn finish(&mut self) -> Option<usize> {
+        self.by_ref().for_each(drop);
+        (self.at < self.bytes.len()).then_some(self.at + 1)
+    }
+
+    /// Whether the finished tag ends in a `/` that is no part of a value.
+    #[inline]
+    pub(crate) fn is_self_closing(&self) -> bool {
+        self.last_end < self.at && self.bytes[self.at - 1] == b'/'
+    }
+
+    #[inline]
+    fn pass(&mut self, test: impl Fn(u8) -> bool) -> usize {
+        self.at += self.bytes[self.at..].iter().take_while(|&&byte| test(byte)).count();
+        self.at
+    }
+
+    #[inline]
+    fn value_of(&mut self, name: Range<usize>) -> Spelling {
+        if self.bytes.get(self.pass(|byte| byte.is_ascii_whitespace())) != Some(&b'=') {
+            return Spelling { value: name.end..name.end, quote: None, end: name.end, name };
+        }
+        self.at += 1;
+        let start = self.pass(|byte| byte.is_ascii_whitespace());
+        let Some(&quote @ (b'"' | b'\'')) = self.bytes.get(start) else {
+            let end = self.pass(|byte| !byte.is_ascii_whitespace() && byte != b'>');
+            return Spelling { name, value: start..end, quote: None, end };
+        };
+        let end = memchr::memchr(quote, &self.bytes[start + 1..]).map_or(self.bytes.len(), |len| start + 1 + len);
+        self.at = (end + 1).min(self.bytes.len());
+        Spelling { name, value: start + 1..end, quote: Some(quote), end: self.at }
+    }
+}
+
+impl Iterator for TagScanner<'_> {
+    type Item = Spelling;
+
+    #[inline]
+    fn next(&mut self) -> Option<Spelling> {
+        let start = self.pass(|byte| byte != b'>' && ends_name(byte));
+        self.bytes.get(start).filter(|&&byte| byte != b'>')?;
+        self.at += 1;
+        let name = start..self.pass(|byte| !ends_name(byte) && byte != b'=');
+        let spelling = self.value_of(name);
+        self.last_end = spelling.end;
+        Some(spelling)
+    }
+}

@@ -1,0 +1,87 @@
+//! HTML with its source positions. It decodes and parses as a browser does, knows the bytes of every tag, attribute
+//! and text, and edits a page by changing only the bytes concerned. Quotes, entities, omitted tags and the encoding
+//! survive.
+//!
+//! ```
+//! use linmod_html::{EditError, Page};
+//!
+//! let page = Page::parse("<P>See <A HREF='http://tea.test'>th&eacute;</A>")?;
+//! let links = page.select(&"a[href^=http]".parse()?);
+//! assert_eq!(links[0].text(), "thé");
+//! assert_eq!(links[0].range(), Some(7..47));
+//!
+//! let edited = page.edited(|edits| -> Result<(), EditError> {
+//!     links.iter().try_for_each(|&link| edits.set_attribute(link, "rel", "noopener"))
+//! })?;
+//! assert_eq!(edited.text(), "<P>See <A HREF='http://tea.test' rel=\"noopener\">th&eacute;</A>");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read bytes in any encoding, within [`Limits`] | [`Page::read`], with [`Options`] |
+//! | Read XHTML, a template or bare table rows | [`Syntax`] |
+//! | Walk the DOM, and ask where a node is | [`Node`], [`Attribute`], [`Page::locate`] |
+//! | Find elements | [`Selector`], [`Page::select`] |
+//! | Change, move and insert elements | [`Page::edited`], with [`Edits`] |
+//! | Replace ranges of the text yourself | [`Page::patched`] |
+//! | Get the bytes back | [`Page::to_bytes`] |
+//!
+//! The tree is built by [html5ever](https://docs.rs/html5ever). This crate knows no document model: `linmod` builds
+//! rich text, search and undo on it.
+
+mod dom;
+mod edit;
+mod encoding;
+mod entities;
+mod lex;
+mod limits;
+mod lines;
+mod names;
+mod node;
+mod page;
+mod parse;
+mod select;
+mod span;
+mod syntax;
+mod write;
+
+pub use self::dom::Kind;
+pub use self::edit::{At, EditError, Edits, Refusal};
+pub use self::encoding::Unwritable;
+pub use self::limits::{Limits, ReadError};
+pub use self::lines::Location;
+pub use self::node::{Attribute, Node};
+pub use self::page::{Options, Page};
+pub use self::select::{Selector, SelectorError};
+pub use self::syntax::Syntax;
+pub use self::write::tag::Tag;
+
+/// What the other linmod crates build on. It may change in any release.
+#[doc(hidden)]
+pub mod plumbing {
+    pub use crate::dom::{Dialect, Dom, Form, NodeId, Record};
+    pub use crate::edit::{Revision, carry_over};
+    pub use crate::encoding::{Encoded, Output};
+    pub use crate::entities::{Characters, Segment, Within, decode, decode_references, segments};
+    pub use crate::lex::template::template_tags;
+    pub use crate::lines::{Lines, line_of};
+    pub use crate::names::*;
+    pub use crate::node::Visit;
+    pub use crate::parse::Balance;
+    #[cfg(feature = "rcdom")]
+    pub use crate::parse::rcdom;
+    pub use crate::span::Span;
+    pub use crate::write::compare::{same_attributes, same_content, same_tree};
+    pub use crate::write::escape::{escape, escaped, fits_in_comment, is_xml_character};
+    pub use crate::write::patches::{Patch, Patches, Untouched};
+    pub use crate::write::retag::Retag;
+    pub use crate::write::retext::differences;
+    pub use crate::write::splice::{Body, Closing, Damage, Lean, Matter, Opening, Part, Splice, Spliced};
+    pub use crate::write::xml::respelled;
+
+    /// A DOM as text, the way Chromium's `outerHTML` gives it.
+    pub mod serialize {
+        pub use crate::write::serialize::*;
+    }
+}

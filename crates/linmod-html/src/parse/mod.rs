@@ -1,0 +1,137 @@
+//! Text to a DOM: by a browser's rules, or with the tags nested as they are spelled.
+
+mod browser;
+mod doctype;
+mod literal;
+#[cfg(feature = "rcdom")]
+pub mod rcdom;
+mod settled;
+mod sink;
+mod text;
+
+use std::sync::Arc;
+
+use html5ever::LocalName;
+use rustc_hash::FxHashMap;
+
+pub use self::literal::Balance;
+use crate::dom::{Dialect, Dom, Form, read_name};
+use crate::lex::tag::starts_with_name;
+use crate::lex::template::masked;
+use crate::lex::{Token, tokens};
+use crate::names::table_parent;
+use crate::{Limits, ReadError, Syntax};
+
+impl Dialect {
+    /// That of a piece of plain HTML from the body of a page without a doctype.
+    pub fn fragment(limits: Limits) -> Self {
+        Self { syntax: Syntax::Html, form: Form::Fragment("body"), is_quirky: true, is_literal: false, limits }
+    }
+
+    /// The same for `markup`, taken out of its page. A part of a table is read as one.
+    pub fn for_piece(self, markup: &str) -> Self {
+        Self { form: Form::Fragment(context_of(markup, self.syntax)), ..self }
+    }
+}
+
+impl Dom {
+    /// Parses a page, or a fragment if the text has none of a page's tags. Linear.
+    pub fn parse(source: Arc<str>, syntax: Syntax, limits: Limits) -> Result<Self, ReadError> {
+        let syntax = syntax.resolved(&source);
+        let dialect =
+            Dialect { syntax, form: Form::Page, is_quirky: true, is_literal: syntax == Syntax::Xhtml, limits };
+        // The tag may turn out to stand in a comment or a script.
+        if may_be_page(&source) {
+            let page = Self::parse_as(source.clone(), dialect)?;
+            if page.has_page_tags {
+                return Ok(page);
+            }
+        }
+        let context = if syntax == Syntax::Html { "body" } else { context_of(&source, syntax) };
+        Self::parse_as(source, Dialect { form: Form::Fragment(context), ..dialect })
+    }
+
+    /// Parses text in a known dialect. XHTML whose tags do not balance is read by a browser's rules after all.
+    pub fn parse_as(source: Arc<str>, dialect: Dialect) -> Result<Self, ReadError> {
+        if dialect.is_literal
+            && let (dom, Balance::Balanced) = Self::parse_literally(source.clone(), dialect)?
+        {
+            return Ok(dom);
+        }
+        browser::parse(source, Dialect { is_literal: false, ..dialect })
+    }
+
+    /// Parses text that is known to be within reason: it was parsed before, or differs from such by checked edits.
+    pub fn parse_unlimited(source: Arc<str>, dialect: Dialect) -> Self {
+        let limits =
+            Limits { input_bytes: usize::MAX, depth: usize::MAX, attributes: usize::MAX, extra_elements: usize::MAX };
+        let parsed = Self::parse_as(source.clone(), Dialect { limits, ..dialect });
+        // No tag has more attributes than can be counted, as each edit of one is held to the limits.
+        let mut dom = parsed.unwrap_or_else(|_| Self::new(source, dialect));
+        dom.dialect.limits = dialect.limits;
+        dom
+    }
+
+    /// Builds the tree that the tags spell out, whatever a browser would make of them.
+    pub fn parse_literally(source: Arc<str>, dialect: Dialect) -> Result<(Self, Balance), ReadError> {
+        literal::parse(source, dialect)
+    }
+}
+
+fn may_be_page(text: &str) -> bool {
+    let opens_page = |after: &[u8]| {
+        after.get(..8).is_some_and(|start| start.eq_ignore_ascii_case(b"!doctype"))
+            || ["html", "head", "body"].iter().any(|name| starts_with_name(after, name))
+            || (after.len() > 5 && matches!(&after[..5], b"html{" | b"html<" | b"body{" | b"body<"))
+    };
+    memchr::memchr_iter(b'<', text.as_bytes()).any(|at| opens_page(&text.as_bytes()[at + 1..]))
+}
+
+/// The element that a fragment is the content of, going by its first tag.
+fn context_of(text: &str, syntax: Syntax) -> &'static str {
+    let bytes = masked(text, syntax);
+    let first = tokens(&bytes, syntax).find_map(|token| match token {
+        Token::Start(tag) => Some(read_name(&text[tag.name.range()])),
+        _ => None,
+    });
+    first.and_then(|name| table_parent(&name)).unwrap_or("body")
+}
+
+/// Names by their spelling. Interning one anew costs a slow hash.
+#[derive(Default)]
+struct Names<'a>(FxHashMap<&'a str, LocalName>);
+
+impl<'a> Names<'a> {
+    #[inline]
+    fn get(&mut self, spelled: &'a str) -> LocalName {
+        self.0.entry(spelled).or_insert_with(|| read_name(spelled).into()).clone()
+    }
+}
+
+/// What a parser has made so far, to hold against the limits.
+#[derive(Default)]
+struct Tally {
+    deepest: usize,
+    most_attributes: usize,
+    /// Each reopened one is weighed by its attributes.
+    elements: usize,
+}
+
+impl Tally {
+    #[inline]
+    fn check(&self, dom: &Dom, position: usize) -> Result<(), ReadError> {
+        let limits = &dom.dialect.limits;
+        let line = || crate::lines::line_of(&dom.source, position);
+        let elements = dom.source.len().saturating_add(limits.extra_elements);
+        // Neither `html` nor `body` counts as a level.
+        if self.deepest.saturating_sub(2) > limits.depth {
+            Err(ReadError::TooDeep { line: line(), limit: limits.depth })
+        } else if self.most_attributes > limits.most_attributes() {
+            Err(ReadError::TooManyAttributes { line: line(), limit: limits.most_attributes() })
+        } else if self.elements > elements {
+            Err(ReadError::TooManyElements { line: line(), limit: elements })
+        } else {
+            Ok(())
+        }
+    }
+}

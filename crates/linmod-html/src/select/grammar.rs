@@ -1,0 +1,151 @@
+//! The types and the pseudo-classes that the `selectors` crate is given.
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::hash::BuildHasher;
+
+use cssparser::{ParseError, ToCss};
+use precomputed_hash::PrecomputedHash;
+use selectors::parser::{NonTSPseudoClass, Parser, PseudoElement, SelectorImpl, SelectorParseErrorKind};
+
+#[derive(Clone, Debug)]
+pub(super) struct Types;
+
+impl SelectorImpl for Types {
+    type ExtraMatchingData<'a> = ();
+    type AttrValue = Word;
+    type Identifier = Word;
+    type LocalName = Word;
+    type NamespaceUrl = Word;
+    type NamespacePrefix = Word;
+    type BorrowedNamespaceUrl = str;
+    type BorrowedLocalName = str;
+    type NonTSPseudoClass = State;
+    type PseudoElement = NoPseudoElement;
+}
+
+/// Any name or value in a selector.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Word(pub(super) Box<str>);
+
+impl From<&str> for Word {
+    fn from(text: &str) -> Self {
+        Self(text.into())
+    }
+}
+
+impl Borrow<str> for Word {
+    fn borrow(&self) -> &str {
+        &self.0
+    }
+}
+
+impl AsRef<str> for Word {
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl PrecomputedHash for Word {
+    fn precomputed_hash(&self) -> u32 {
+        rustc_hash::FxBuildHasher.hash_one(&self.0) as u32
+    }
+}
+
+impl ToCss for Word {
+    fn to_css<W: fmt::Write>(&self, output: &mut W) -> fmt::Result {
+        output.write_str(&self.0)
+    }
+}
+
+/// A pseudo-class that is not about the tree.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    Link,
+    Checked,
+    Disabled,
+    Enabled,
+    Required,
+    Optional,
+    Language(Box<str>),
+    /// One that takes a user, such as `:hover`.
+    Never,
+}
+
+impl NonTSPseudoClass for State {
+    fn is_active_or_hover(&self) -> bool {
+        false
+    }
+
+    fn is_user_action_state(&self) -> bool {
+        false
+    }
+}
+
+impl ToCss for State {
+    fn to_css<W: fmt::Write>(&self, output: &mut W) -> fmt::Result {
+        write!(output, ":{self:?}")
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum NoPseudoElement {}
+
+impl PseudoElement for NoPseudoElement {}
+
+impl ToCss for NoPseudoElement {
+    fn to_css<W: fmt::Write>(&self, _: &mut W) -> fmt::Result {
+        match *self {}
+    }
+}
+
+pub(super) struct Grammar;
+
+type Parsed = Result<State, ParseError<SelectorParseErrorKind>>;
+
+impl<'i> Parser<'i> for Grammar {
+    type Impl = Types;
+    type Error = SelectorParseErrorKind;
+
+    fn parse_nth_child_of(&self) -> bool {
+        true
+    }
+
+    fn parse_is_and_where(&self) -> bool {
+        true
+    }
+
+    fn parse_has(&self) -> bool {
+        true
+    }
+
+    /// A slip inside `:is()` would otherwise match nothing, in silence.
+    fn allow_forgiving_selectors(&self) -> bool {
+        false
+    }
+
+    fn parse_non_ts_pseudo_class(&self, name: &str) -> Parsed {
+        Ok(match &*name.to_ascii_lowercase() {
+            "link" | "any-link" => State::Link,
+            "checked" => State::Checked,
+            "disabled" => State::Disabled,
+            "enabled" => State::Enabled,
+            "required" => State::Required,
+            "optional" => State::Optional,
+            "active" | "focus" | "focus-visible" | "focus-within" | "hover" | "target" | "visited" => State::Never,
+            _ => return Err(ParseError::custom(SelectorParseErrorKind::UnsupportedPseudoClassOrElement)),
+        })
+    }
+
+    fn parse_non_ts_functional_pseudo_class(
+        &self,
+        name: &str,
+        arguments: &mut cssparser::Parser<'i>,
+        _: bool,
+    ) -> Parsed {
+        if !name.eq_ignore_ascii_case("lang") {
+            return Err(ParseError::custom(SelectorParseErrorKind::UnsupportedPseudoClassOrElement));
+        }
+        Ok(State::Language(arguments.expect_ident_or_string()?.to_ascii_lowercase().into()))
+    }
+}

@@ -1,0 +1,146 @@
+//! CSS selectors.
+
+mod element;
+mod grammar;
+
+use std::fmt;
+use std::str::FromStr;
+
+use cssparser::{BasicParseErrorKind, ParseErrorKind};
+use selectors::context::{
+    MatchingContext, MatchingForInvalidation, MatchingMode, NeedsSelectorFlags, QuirksMode, SelectorCaches,
+};
+use selectors::matching::matches_selector_list;
+use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
+
+use self::element::Candidate;
+use self::grammar::{Grammar, Types};
+use crate::Node;
+use crate::dom::Dom;
+use crate::node::Visit;
+
+/// Selectors are parsed and matched by recursion, so their size needs bounds.
+const LONGEST: usize = 16 << 10;
+const DEEPEST: usize = 32;
+
+/// A list of CSS selectors. It matches what `querySelectorAll` does, `:has()` and `:nth-child()` included.
+///
+/// ```
+/// use linmod_html::{Page, Selector};
+///
+/// let page = Page::parse("<ul><li>green<li><b>black</b></ul>")?;
+/// let found = page.select(&"li:has(> b)".parse()?);
+/// assert_eq!(found[0].outer_html(), "<li><b>black</b>");
+/// assert!("li[".parse::<Selector>().is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Selector {
+    text: String,
+    list: SelectorList<Types>,
+}
+
+/// Why a text is not a selector.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("bad selector {selector:?}, at column {column}: {cause}")]
+pub struct SelectorError {
+    selector: String,
+    column: usize,
+    cause: &'static str,
+}
+
+impl FromStr for Selector {
+    type Err = SelectorError;
+
+    fn from_str(text: &str) -> Result<Self, SelectorError> {
+        let refusal =
+            |column, cause| SelectorError { selector: text[..text.floor_char_boundary(200)].into(), column, cause };
+        check_brackets(text).map_err(|(position, cause)| refusal(text[..position].chars().count() + 1, cause))?;
+        let mut parser = cssparser::Parser::new(text);
+        match SelectorList::parse(&Grammar, &mut parser, ParseRelative::No) {
+            Ok(list) => Ok(Self { text: text.into(), list }),
+            Err(error) => Err(refusal(parser.current_source_location().column as usize, cause_of(&error.kind))),
+        }
+    }
+}
+
+/// CSS would close what the end of the text leaves open. That is more likely a slip than meant.
+fn check_brackets(text: &str) -> Result<(), (usize, &'static str)> {
+    if text.len() > LONGEST {
+        return Err((0, "it is longer than 16 KiB"));
+    }
+    let mut open = Vec::new();
+    let mut bytes = text.bytes().enumerate();
+    while let Some((at, byte)) = bytes.next() {
+        match (open.last().map(|&(_, last)| last), byte) {
+            (_, b'\\') => drop(bytes.next()),
+            (Some(quote @ (b'"' | b'\'')), _) => drop(open.pop_if(|_| byte == quote)),
+            (_, b'(' | b'[' | b'"' | b'\'') if open.len() == DEEPEST => return Err((at, "it nests too deeply")),
+            (_, b'(' | b'[' | b'"' | b'\'') => open.push((at, byte)),
+            (Some(b'('), b')') | (Some(b'['), b']') => drop(open.pop()),
+            _ => {}
+        }
+    }
+    open.last().map_or(Ok(()), |&(at, _)| Err((at, "this bracket or quote is never closed")))
+}
+
+fn cause_of(kind: &ParseErrorKind<SelectorParseErrorKind>) -> &'static str {
+    use SelectorParseErrorKind as Kind;
+    match kind {
+        ParseErrorKind::Basic(BasicParseErrorKind::EndOfInput) => "it ends too early",
+        ParseErrorKind::Custom(Kind::EmptySelector) => "a selector is missing",
+        ParseErrorKind::Custom(Kind::DanglingCombinator) => "nothing follows a combinator",
+        ParseErrorKind::Custom(Kind::UnsupportedPseudoClassOrElement) => "an unknown pseudo-class, or a pseudo-element",
+        ParseErrorKind::Custom(Kind::BadValueInAttr) => "the value has to be a name, or in quotes",
+        ParseErrorKind::Custom(Kind::ClassNeedsIdent) => "a dot has to be followed by the name of a class",
+        ParseErrorKind::Custom(Kind::ExpectedNamespace) => "write a prefix with an escaped colon, as in epub\\:type",
+        _ => "unexpected characters",
+    }
+}
+
+impl Selector {
+    /// The elements that match, in document order. A fragment has a `body`, but no `html` and no `head`.
+    #[doc(hidden)]
+    pub fn select<'a>(&self, dom: &'a Dom) -> Vec<Node<'a>> {
+        let quirks = if dom.dialect.is_quirky && dom.is_page() && !dom.dialect.is_literal {
+            QuirksMode::Quirks
+        } else {
+            QuirksMode::NoQuirks
+        };
+        let mut caches = SelectorCaches::default();
+        let mut context = MatchingContext::new(
+            MatchingMode::Normal,
+            None,
+            &mut caches,
+            quirks,
+            NeedsSelectorFlags::No,
+            MatchingForInvalidation::No,
+        );
+        let root = if dom.is_page() { dom.root() } else { dom.body() };
+        let mut found = Vec::new();
+        let mut next = Some(Visit::Enter(root));
+        while let Some(mut visit) = next {
+            if let Visit::Enter(node) = visit
+                && node.is_element()
+            {
+                found.extend(matches_selector_list(&self.list, Candidate(node), &mut context).then_some(node));
+                // The contents of a template are in no document.
+                visit = if node.is_html_template() { Visit::Leave(node) } else { visit };
+            }
+            next = root.step(visit);
+        }
+        found
+    }
+}
+
+impl fmt::Display for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl fmt::Debug for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.text.fmt(f)
+    }
+}

@@ -1,0 +1,13 @@
+//! Making markup, and getting it into a source with the fewest bytes changed.
+
+pub(crate) mod compare;
+pub(crate) mod escape;
+pub(crate) mod patches;
+pub(crate) mod retag;
+pub(crate) mod retext;
+mod seams;
+pub(crate) mod serialize;
+pub(crate) mod splice;
+pub(crate) mod tag;
+mod window;
+pub(crate) mod xml;

@@ -1,0 +1,179 @@
+//! The piece table: a new version of a source, told as the parts that stay, go and come.
+//!
+//! A writer goes through the tree that it wants, and says of each tag and text what it is to the source. It cuts that
+//! list at tags after which the parser is [settled](crate::Node::settles_at_start). Each window between two cuts then
+//! becomes patches by itself, is checked by itself, and is mended by itself.
+
+use std::ops::Range;
+
+use super::patches::{Patch, Patches};
+use super::window::Window;
+use crate::ReadError;
+use crate::dom::Dialect;
+use crate::span::Span;
+
+/// A tag, a text or a whole node of the new version. `K` is what the writer knows it by.
+#[derive(Clone, Debug)]
+pub struct Part<K> {
+    /// What it is to the source.
+    pub body: Body,
+    /// Set if its bytes do not spell out its tree, as with tags that are left out. The writer is asked for markup that
+    /// does, if that is ever needed.
+    pub meaning: Option<K>,
+}
+
+/// What a [`Part`] is to the source.
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// It stays where it stands.
+    Kept(Span, Matter),
+    /// It stays, with changes inside its tags or between them.
+    Patched(Span, Vec<Patch>),
+    /// It goes, but for anything kept that lies in it.
+    Dropped(Span, Matter),
+    /// The end tag of formatting that is gone from here. It goes too, unless the parser needs it to forget.
+    SpareEndTag(Span),
+    /// A tag that the source leaves out. It stays out unless it is needed.
+    Implied(Lean),
+    /// It is inserted.
+    New(String, Matter, Lean),
+}
+
+/// What a part consists of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Matter {
+    /// Characters.
+    Text,
+    /// Anything else.
+    Markup,
+}
+
+/// Which neighbour an insertion sticks to, where the two are apart in the source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lean {
+    /// The part before it.
+    Back,
+    /// The part after it.
+    Forward,
+}
+
+impl<K> From<Body> for Part<K> {
+    fn from(body: Body) -> Self {
+        Self { body, meaning: None }
+    }
+}
+
+/// What comes before a window.
+#[derive(Clone, Copy, Debug)]
+pub enum Opening<K> {
+    /// Nothing.
+    Source,
+    /// The page's head, which stays out of the check.
+    Head,
+    /// Elements that are open, as they were. The meaning of the key is their start tags.
+    Within(K),
+    /// The same, but the edit has changed them. What stays in the window may therefore read differently.
+    WithinAltered(K),
+}
+
+/// What comes after a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Closing {
+    /// More, which has to find the parser settled.
+    Settled,
+    /// Nothing that counts.
+    End,
+}
+
+/// Why a stretch of the output is more than the edit, or less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Damage {
+    /// Tags were spelled out, or stray ones left out, because the smallest patch would have read differently. It reads
+    /// as it should.
+    Rewritten,
+    /// HTML has no way to say what the edit asks for, such as a `div` in a `p`. It reads as something else.
+    Inexpressible,
+}
+
+/// The outcome of a [`Splice`].
+#[derive(Debug, Default)]
+pub struct Spliced {
+    /// What to do to the source.
+    pub patches: Patches,
+    /// The stretches of the source that took more than the edit.
+    pub damage: Vec<(Range<usize>, Damage)>,
+    /// The first limit that the result is past.
+    pub excess: Option<ReadError>,
+}
+
+/// Gathers parts, and turns them into patches a window at a time.
+#[derive(Debug)]
+pub struct Splice<'a, K> {
+    source: &'a str,
+    dialect: Dialect,
+    start: usize,
+    opening: Opening<K>,
+    parts: Vec<Part<K>>,
+    has_changes: bool,
+    patches: Vec<Patch>,
+    outcome: Spliced,
+}
+
+impl<'a, K: Copy> Splice<'a, K> {
+    /// Starts at the top of `source`.
+    pub fn new(source: &'a str, dialect: Dialect) -> Self {
+        Self {
+            source,
+            dialect,
+            start: 0,
+            opening: Opening::Source,
+            parts: Vec::new(),
+            has_changes: false,
+            patches: Vec::new(),
+            outcome: Spliced::default(),
+        }
+    }
+
+    /// Starts a window at `position`. Any window before it has to be closed.
+    #[inline]
+    pub fn open(&mut self, position: usize, opening: Opening<K>) {
+        self.start = position;
+        self.opening = opening;
+        self.has_changes = matches!(opening, Opening::WithinAltered(_));
+    }
+
+    /// Adds a part to the window.
+    #[inline]
+    pub fn push(&mut self, part: impl Into<Part<K>>) {
+        let part = part.into();
+        self.has_changes |= !matches!(part.body, Body::Kept(..) | Body::Implied(_));
+        self.parts.push(part);
+    }
+
+    /// Ends the window at `position`.
+    #[inline]
+    pub fn close(&mut self, position: usize, closing: Closing, meaning: &mut dyn FnMut(K) -> String) {
+        if self.has_changes {
+            self.realize(position, closing, meaning);
+        }
+        self.parts.clear();
+    }
+
+    fn realize(&mut self, position: usize, closing: Closing, meaning: &mut dyn FnMut(K) -> String) {
+        let window = Window::new(self.source, self.dialect, self.start..position, self.opening, closing, &self.parts);
+        let realized = window.realize(meaning);
+        self.outcome.damage.extend(realized.damage.map(|damage| {
+            let first = realized.patches.first().map_or(self.start, |(range, _)| range.start);
+            let last = realized.patches.last().map_or(position, |(range, _)| range.end);
+            (first..last, damage)
+        }));
+        self.outcome.excess = self.outcome.excess.take().or(realized.excess);
+        self.patches.extend(realized.patches);
+    }
+
+    /// The patches of all windows that were closed.
+    pub fn finish(self) -> Spliced {
+        Spliced { patches: Patches::new(self.patches), ..self.outcome }
+    }
+}

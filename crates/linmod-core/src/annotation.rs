@@ -1,5 +1,6 @@
 //! Annotations, and the ordered sets of them that content carries.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::{fmt, ops};
 
@@ -10,6 +11,8 @@ use crate::{Attributes, Hash, Name, Original};
 
 /// Formatting or a link on a stretch of content. Cheap to clone. Two are equal when their hashes are.
 ///
+/// One that was read from HTML also knows which element it stands for, so that `<b>a</b><b>b</b>` stays two.
+///
 /// ```
 /// use linmod_core::Annotation;
 ///
@@ -17,7 +20,22 @@ use crate::{Attributes, Hash, Name, Original};
 /// assert_eq!(Annotation::new("link").with_attribute("href", "/tea"), Annotation::link("/tea"));
 /// ```
 #[derive(Clone)]
-pub struct Annotation(Arc<Inner>);
+pub struct Annotation(Arc<Inner>, ElementId);
+
+/// Tells elements apart that are alike. Zero for an annotation that stands for none in particular.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ElementId(u64);
+
+impl ElementId {
+    pub const NONE: Self = Self(0);
+
+    /// One that no other element has. It shows in no output.
+    pub fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
 
 #[derive(Clone)]
 struct Inner {
@@ -25,11 +43,11 @@ struct Inner {
     attributes: Attributes,
     original: Option<Original>,
     hash: OnceLock<Hash>,
-    identity: Identity,
+    kind: HashKind,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Identity {
+enum HashKind {
     /// The hash follows from the fields.
     Computed,
     /// A store defined the hash.
@@ -41,13 +59,14 @@ enum Identity {
 impl Annotation {
     /// An annotation of the named type, without attributes.
     pub fn new(name: impl Into<Name>) -> Self {
-        Self(Arc::new(Inner {
+        let inner = Inner {
             name: name.into(),
             attributes: Attributes::new(),
             original: None,
             hash: OnceLock::new(),
-            identity: Identity::Computed,
-        }))
+            kind: HashKind::Computed,
+        };
+        Self(Arc::new(inner), ElementId::NONE)
     }
 
     /// `textStyle/bold`.
@@ -67,7 +86,7 @@ impl Annotation {
 
     fn changed(mut self, change: impl FnOnce(&mut Inner)) -> Self {
         let inner = Arc::make_mut(&mut self.0);
-        (inner.hash, inner.identity) = (OnceLock::new(), Identity::Computed);
+        (inner.hash, inner.kind) = (OnceLock::new(), HashKind::Computed);
         change(inner);
         self
     }
@@ -88,11 +107,11 @@ impl Annotation {
     }
 
     pub(crate) fn with_given_hash(self, hash: Hash) -> Self {
-        self.changed(|inner| (inner.hash, inner.identity) = (hash.into(), Identity::Given))
+        self.changed(|inner| (inner.hash, inner.kind) = (hash.into(), HashKind::Given))
     }
 
     pub(crate) fn reference(hash: Hash) -> Self {
-        Self::new("").changed(|inner| (inner.hash, inner.identity) = (hash.into(), Identity::Reference))
+        Self::new("").changed(|inner| (inner.hash, inner.kind) = (hash.into(), HashKind::Reference))
     }
 
     /// Its type. Empty for an annotation that JSON named by hash and that no store has resolved yet.
@@ -116,7 +135,7 @@ impl Annotation {
     }
 
     pub(crate) fn is_reference(&self) -> bool {
-        self.0.identity == Identity::Reference
+        self.0.kind == HashKind::Reference
     }
 
     /// Whether there is nothing in it for a store to resolve.
@@ -125,13 +144,33 @@ impl Annotation {
     }
 }
 
+/// For the crates that build on this one.
+#[doc(hidden)]
+impl Annotation {
+    #[inline]
+    pub fn element_id(&self) -> ElementId {
+        self.1
+    }
+
+    #[inline]
+    pub fn with_element_id(self, id: ElementId) -> Self {
+        Self(self.0, id)
+    }
+
+    /// Whether both are equal, and stand for one element.
+    #[inline]
+    pub fn is_identical(&self, other: &Self) -> bool {
+        self.1 == other.1 && self == other
+    }
+}
+
 impl PartialEq for Annotation {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         let (a, b) = (&*self.0, &*other.0);
         Arc::ptr_eq(&self.0, &other.0)
-            || match (a.identity, b.identity) {
-                (Identity::Computed, Identity::Computed) => {
+            || match (a.kind, b.kind) {
+                (HashKind::Computed, HashKind::Computed) => {
                     a.name == b.name && a.attributes == b.attributes && a.original == b.original
                 }
                 _ => self.hash() == other.hash(),
@@ -165,6 +204,13 @@ impl AnnotationSet {
     /// How many annotations both sets start with.
     pub fn common_prefix_len(&self, other: &[Annotation]) -> usize {
         self.iter().zip(other).take_while(|(a, b)| a == b).count()
+    }
+
+    /// Whether both are equal, and stand for the same elements.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_identical(&self, other: &Self) -> bool {
+        self.is(other) || (self.len() == other.len() && self.iter().zip(other.iter()).all(|(a, b)| a.is_identical(b)))
     }
 
     /// Whether both are clones of one set: a quick test that implies equality.

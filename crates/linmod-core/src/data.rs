@@ -113,8 +113,9 @@ impl Data {
         }
     }
 
+    #[doc(hidden)]
     #[inline]
-    fn push_with_origin(&mut self, item: Item<'_>, origin: Origin) {
+    pub fn push_with_origin(&mut self, item: Item<'_>, origin: Origin) {
         self.len += item.width();
         let kind = match item {
             Item::Text(run) => return self.push_run(run, origin),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use compact_str::CompactString;
 use serde_json::Value;
 
-use crate::{AnnotationSet, Attributes, Hash, Name, Original};
+use crate::{AnnotationSet, Attributes, Hash, Name, Origin, Original};
 
 /// A node's open tag: its type, attributes, annotations and [`Internal`] notes. Cheap to clone.
 ///
@@ -23,7 +23,7 @@ struct Inner {
     attributes: Attributes,
     annotations: AnnotationSet,
     original: Option<Original>,
-    internal: Option<Box<Internal>>,
+    internal: Option<Arc<Internal>>,
 }
 
 impl Element {
@@ -107,7 +107,13 @@ impl Element {
 
     /// The converter's notes, to change them. Clones of the element are not affected.
     pub fn internal_mut(&mut self) -> &mut Internal {
-        Arc::make_mut(&mut self.0).internal.get_or_insert_default()
+        Arc::make_mut(Arc::make_mut(&mut self.0).internal.get_or_insert_default())
+    }
+
+    /// Has it share the notes of `other`, in place of its own.
+    #[doc(hidden)]
+    pub fn share_internal(&mut self, other: &Element) {
+        Arc::make_mut(&mut self.0).internal.clone_from(&other.0.internal);
     }
 
     /// Whether both stand for the same node: equal but for their annotations and [`Internal`] notes.
@@ -201,12 +207,26 @@ pub struct Hoisted {
     pub offset: usize,
     /// The annotations around it.
     pub annotations: AnnotationSet,
+    /// The origin of the item that it stood before, which still finds the place once the branch has changed.
+    pub(crate) anchor: Origin,
 }
 
 impl Hoisted {
     /// Records a place.
     pub fn new(branch: Hash, offset: usize, annotations: AnnotationSet) -> Self {
-        Self { branch, offset, annotations }
+        Self { branch, offset, annotations, anchor: Origin::NONE }
+    }
+
+    /// Records a place in whichever branch the item follows.
+    #[doc(hidden)]
+    pub fn in_previous_branch(offset: usize, annotations: AnnotationSet) -> Self {
+        Self::new(Hash::of(""), offset, annotations)
+    }
+
+    /// The same for items whose origins are `by` higher.
+    #[doc(hidden)]
+    pub fn shifted(self, by: usize) -> Self {
+        Self { anchor: self.anchor.plus(by), ..self }
     }
 }
 

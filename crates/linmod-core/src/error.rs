@@ -69,6 +69,10 @@ pub enum Cause {
     NotAnnotatable { node: Name },
     #[error("the internalList cannot be added, removed or nested")]
     InternalList,
+    #[error("the markup under hash {hash} does not parse to what it claims to be: whole elements, fit for {owner}")]
+    BadMarkup { hash: Hash, owner: Name },
+    #[error("elements would be nested deeper than the depth limit of {limit}")]
+    TooDeep { limit: usize },
 }
 
 fn shown(value: &Option<Value>) -> String {

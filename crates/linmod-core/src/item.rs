@@ -155,8 +155,9 @@ impl<'a> Items<'a> {
         self.next_origin().get()
     }
 
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn next_origin(&mut self) -> Origin {
+    pub fn next_origin(&mut self) -> Origin {
         self.piece().map_or(Origin::NONE, |piece| piece.origin.plus(self.consumed.0))
     }
 

@@ -43,10 +43,14 @@ mod tree;
 
 pub use serde_json::Value;
 
+#[doc(hidden)]
+pub use self::annotation::ElementId;
 pub use self::annotation::{Annotation, AnnotationSet};
 pub use self::attributes::Attributes;
 pub use self::data::Data;
 pub use self::document::{Document, Properties};
+#[doc(hidden)]
+pub use self::document::{Source, Sources};
 pub use self::element::{Element, Generated, Hoisted, Internal, Place, is_whitespace};
 pub use self::error::{Cause, DocumentError};
 pub use self::hash::Hash;
@@ -58,8 +62,12 @@ pub use self::name::Name;
 pub use self::node::Node;
 pub use self::operation::{AttributeChange, Operation, Replacement};
 pub use self::original::{LazyOriginals, Original, OriginalSource};
+#[doc(hidden)]
+pub use self::piece::Origin;
 pub use self::piece::utf16_len;
 pub use self::range::Range;
-pub use self::schema::{AnnotationSpec, NodeKind, NodeSpec, Schema};
+pub use self::schema::{AnnotationSpec, Conventions, NodeKind, NodeSpec, Schema};
+#[doc(hidden)]
+pub use self::schema::{Claim, MarkupGuard};
 pub use self::select::{SelectMode, Selected};
 pub use self::store::{Store, StoreValue};

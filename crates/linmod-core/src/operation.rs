@@ -28,13 +28,37 @@ pub struct Replacement {
     pub intended_offset: Option<u32>,
     /// The length of that data, with the tags that fix-up added inside it: `insertedDataLength`.
     pub intended_len: Option<u32>,
+    pub(crate) twins: Twins,
+}
+
+/// The places in inserted data, or at its ends, where one element ends and an equal one starts: each an offset, and an
+/// index into the annotations there. Data in memory knows that itself, so this is for JSON, and equality ignores it.
+#[derive(Clone, Debug, Default, Eq)]
+pub(crate) struct Twins(pub(crate) Option<Box<[(usize, usize)]>>);
+
+impl PartialEq for Twins {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Replacement {
     /// A replacement that needed no fix-up.
     #[inline]
     pub fn new(remove: Data, insert: Data) -> Self {
-        Self { remove, insert, intended_offset: None, intended_len: None }
+        Self { remove, insert, intended_offset: None, intended_len: None, twins: Twins(None) }
+    }
+
+    /// Adds the replacement that follows it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn append(&mut self, next: &Replacement) {
+        if let Some(more) = &next.twins.0 {
+            let shifted = more.iter().map(|&(offset, index)| (offset.saturating_add(self.insert.len()), index));
+            self.twins.0 = Some(self.twins.0.iter().flatten().copied().chain(shifted).collect());
+        }
+        self.remove.append(&next.remove);
+        self.insert.append(&next.insert);
     }
 
     /// Whether it keeps the text and the types of the tags, so that every offset stays where it is.
@@ -121,7 +145,8 @@ impl Operation {
         match self {
             Operation::Retain(len) => Operation::Retain(*len),
             Operation::Replace(old) => {
-                Replacement { remove: old.insert.clone(), insert: old.remove.clone(), ..**old }.into()
+                Replacement { remove: old.insert.clone(), insert: old.remove.clone(), twins: Twins(None), ..**old }
+                    .into()
             }
             Operation::Attribute(change) => change.reversed().into(),
         }

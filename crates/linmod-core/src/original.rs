@@ -17,6 +17,14 @@ pub struct Original(Repr);
 enum Repr {
     Own(Arc<Own>),
     Lazy(LazyOriginals, u32),
+    Deferred(Arc<Deferred>),
+}
+
+/// One piece of a source, with a hash of its own.
+struct Deferred {
+    source: Arc<dyn OriginalSource>,
+    index: usize,
+    hash: OnceLock<Hash>,
 }
 
 struct Own {
@@ -41,6 +49,7 @@ impl Original {
         match &self.0 {
             Repr::Own(own) => own.html.as_deref().map(Cow::Borrowed),
             Repr::Lazy(lazy, index) => Some(lazy.0.source.html(*index as usize)),
+            Repr::Deferred(piece) => Some(piece.source.html(piece.index)),
         }
     }
 
@@ -52,6 +61,7 @@ impl Original {
                 .as_ref()
                 .unwrap_or_else(|| own.computed.get_or_init(|| Hash::of(own.html.as_deref().unwrap_or_default()))),
             Repr::Lazy(lazy, index) => lazy.hash(*index as usize),
+            Repr::Deferred(piece) => piece.hash.get_or_init(|| piece.source.hash(piece.index)),
         }
     }
 
@@ -60,7 +70,34 @@ impl Original {
         match &self.0 {
             Repr::Own(own) => (Arc::as_ptr(own).addr(), 0),
             Repr::Lazy(lazy, index) => (Arc::as_ptr(&lazy.0).addr(), *index as usize),
+            Repr::Deferred(piece) => (Arc::as_ptr(piece).addr(), 0),
         }
+    }
+
+    /// Piece `index` of `source`, which is asked when the markup is needed. The source need not count its pieces.
+    #[doc(hidden)]
+    pub fn deferred(source: Arc<dyn OriginalSource>, index: usize) -> Self {
+        Self(Repr::Deferred(Arc::new(Deferred { source, index, hash: OnceLock::new() })))
+    }
+
+    /// See [`OriginalSource::spelling`].
+    #[doc(hidden)]
+    pub fn spelling(&self) -> Option<&str> {
+        match &self.0 {
+            Repr::Own(_) => None,
+            Repr::Lazy(lazy, index) => lazy.0.source.spelling(*index as usize),
+            Repr::Deferred(piece) => piece.source.spelling(piece.index),
+        }
+    }
+
+    /// Whether its markup was handed in as text, and so could be anything.
+    pub(crate) fn is_given(&self) -> bool {
+        matches!(&self.0, Repr::Own(own) if own.given.is_some() && own.html.is_some())
+    }
+
+    /// The same with an [identity](Self::identity) of its own.
+    pub(crate) fn twin(&self) -> Self {
+        Self::own(self.html().as_deref(), Some(self.hash().clone()))
     }
 
     pub(crate) fn is_reference(&self) -> bool {
@@ -69,7 +106,7 @@ impl Original {
 
     pub(crate) fn lazy_source(&self) -> Option<&LazyOriginals> {
         match &self.0 {
-            Repr::Own(_) => None,
+            Repr::Own(_) | Repr::Deferred(_) => None,
             Repr::Lazy(lazy, _) => Some(lazy),
         }
     }
@@ -101,6 +138,11 @@ pub trait OriginalSource: Send + Sync {
     fn html(&self, index: usize) -> Cow<'_, str>;
     /// The hash of piece `index`.
     fn hash(&self, index: usize) -> Hash;
+    /// The markup of piece `index` as its file spells it, if that reads the same wherever it is put: the start tag
+    /// alone, where [`html`](Self::html) leaves out the children.
+    fn spelling(&self, _index: usize) -> Option<&str> {
+        None
+    }
 }
 
 /// The originals of one page, serialized and hashed only when asked for: hashing every element costs

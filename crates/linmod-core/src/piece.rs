@@ -40,7 +40,7 @@ impl Piece {
     pub(crate) fn can_absorb(&self, next: &Piece) -> bool {
         self.origin.plus(self.units.into()) == next.origin
             && usize::from(self.bytes + next.bytes) <= MAX_RUN
-            && matches!((&self.kind, &next.kind), (Kind::Text(a), Kind::Text(b)) if a == b)
+            && matches!((&self.kind, &next.kind), (Kind::Text(a), Kind::Text(b)) if a.is_identical(b))
     }
 
     #[inline]
@@ -50,26 +50,45 @@ impl Piece {
     }
 }
 
-/// The offset that a piece had when its document was loaded.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Origin(u32);
+/// Where an item comes from. Origins count the offsets of a document as it was loaded, and go on past its end for
+/// items from other [`Sources`](crate::Sources).
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin(u32);
 
 impl Origin {
-    pub(crate) const NONE: Self = Self(u32::MAX);
+    /// That of a new item.
+    pub const NONE: Self = Self(u32::MAX);
+    const STANDS_IN: u32 = 1 << 31;
 
+    /// That of the item that was loaded at `offset`.
     #[inline]
-    pub(crate) fn at(offset: usize) -> Self {
-        u32::try_from(offset).map_or(Self::NONE, Self)
+    pub fn at(offset: usize) -> Self {
+        u32::try_from(offset).ok().filter(|&offset| offset < Self::STANDS_IN - 1).map_or(Self::NONE, Self)
     }
 
+    /// That of a new item which took the place of one with this origin.
     #[inline]
-    pub(crate) fn plus(self, units: usize) -> Self {
-        Self::at((self.0 as usize).saturating_add(units))
+    pub fn stand_in(self) -> Self {
+        Self(self.0 | Self::STANDS_IN)
     }
 
+    /// That of the item `units` further on in one run.
     #[inline]
-    pub(crate) fn get(self) -> Option<usize> {
-        (self != Self::NONE).then_some(self.0 as usize)
+    pub fn plus(self, units: usize) -> Self {
+        self.get().map_or(self, |offset| Self::at(offset.saturating_add(units)))
+    }
+
+    /// Where the item itself was loaded.
+    #[inline]
+    pub fn get(self) -> Option<usize> {
+        (self.0 < Self::STANDS_IN).then_some(self.0 as usize)
+    }
+
+    /// Where the item was loaded, or the one whose place it took.
+    #[inline]
+    pub fn place(self) -> Option<usize> {
+        (self != Self::NONE).then_some((self.0 & !Self::STANDS_IN) as usize)
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use crate::{Annotation, Attributes, Element, Name};
+use crate::{Annotation, Attributes, Element, Name, Properties};
 
 /// The node and annotation types that a document may use. Plain data, and cheap to clone.
 ///
@@ -32,7 +32,37 @@ struct Types {
     text: NodeSpec,
     nodes: FxHashMap<Name, NodeSpec>,
     annotations: FxHashMap<Name, AnnotationSpec>,
+    conventions: Conventions,
+    markup_guard: Option<MarkupGuard>,
 }
+
+/// Whose rules edits and normalized HTML follow, where VisualEditor's would lose markup.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Conventions {
+    /// Nothing is lost, moved or joined that an edit does not name. A converted block keeps its attributes, annotating
+    /// cuts no element in two, and an empty element keeps its place.
+    #[default]
+    Preserving,
+    /// VisualEditor's, to give its answers.
+    VisualEditor,
+}
+
+/// Markup that JSON brought along, and what it claims to be.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Claim<'a> {
+    /// The original of a node of this type.
+    Node(&'a NodeSpec, &'a str),
+    /// The original of an annotation.
+    Annotation(&'a str),
+    /// The value of an attribute with this key, which starts with `@`.
+    Attribute(&'a NodeSpec, &'a str, &'a Value),
+}
+
+/// Says whether markup is what it claims to be, in a document with these properties.
+#[doc(hidden)]
+pub type MarkupGuard = fn(Claim<'_>, &Properties) -> bool;
 
 pub(crate) const INTERNAL_LIST: &str = "internalList";
 pub(crate) const INTERNAL_ITEM: &str = "internalItem";
@@ -45,6 +75,8 @@ impl Schema {
             text: NodeSpec::new("text", NodeKind::Inline),
             nodes: FxHashMap::default(),
             annotations: FxHashMap::default(),
+            conventions: Conventions::default(),
+            markup_guard: None,
         };
         let internal = |name| NodeSpec::new(name, NodeKind::Branch).undeletable();
         Self(Arc::new(types))
@@ -63,6 +95,35 @@ impl Schema {
     pub fn with_annotation(mut self, spec: AnnotationSpec) -> Self {
         Arc::make_mut(&mut self.0).annotations.insert(spec.name.clone(), spec);
         self
+    }
+
+    /// The same with other conventions.
+    pub fn with_conventions(mut self, conventions: Conventions) -> Self {
+        Arc::make_mut(&mut self.0).conventions = conventions;
+        self
+    }
+
+    /// Its conventions.
+    #[inline]
+    pub fn conventions(&self) -> Conventions {
+        self.0.conventions
+    }
+
+    /// The same, where markup from JSON has to pass `guard`.
+    #[doc(hidden)]
+    pub fn with_markup_guard(mut self, guard: MarkupGuard) -> Self {
+        Arc::make_mut(&mut self.0).markup_guard = Some(guard);
+        self
+    }
+
+    pub(crate) fn accepts(&self, claim: Claim<'_>, properties: &Properties) -> bool {
+        self.0.markup_guard.is_none_or(|guard| guard(claim, properties))
+    }
+
+    /// Whether content can have only one of two annotations, as with two links.
+    pub fn excludes(&self, a: &Annotation, b: &Annotation) -> bool {
+        let group = |annotation: &Annotation| self.annotation(annotation.name())?.group.as_ref();
+        group(a).is_some() && group(a) == group(b)
     }
 
     /// The type that a tag of this name has. `document` and `text` have no tags.
@@ -339,13 +400,20 @@ impl NodeSpec {
 pub struct AnnotationSpec {
     name: Name,
     compared: Option<Vec<Name>>,
+    group: Option<Name>,
     pub(crate) guards: Guards,
 }
 
 impl AnnotationSpec {
     /// A type whose annotations are comparable when all their attributes are equal.
     pub fn new(name: &str) -> Self {
-        Self { name: name.into(), compared: None, guards: Guards::default() }
+        Self { name: name.into(), compared: None, group: None, guards: Guards::default() }
+    }
+
+    /// Puts it in a group whose annotations cannot nest, as links cannot. Under [`Conventions::Preserving`], setting
+    /// one takes the place of another.
+    pub fn exclusive_in(self, group: &str) -> Self {
+        Self { group: Some(group.into()), ..self }
     }
 
     /// Makes annotations comparable when they agree on these keys. Setting an annotation skips content that has a

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::Deserialize;
 
-use crate::{Annotation, AnnotationSet, Data, Element, Hash, Item, LazyOriginals, Original};
+use crate::{Annotation, AnnotationSet, Data, Element, ElementId, Hash, Item, LazyOriginals, Original};
 
 /// A value in a [`Store`].
 #[derive(Clone, Debug, PartialEq)]
@@ -50,7 +50,8 @@ impl AnnotationList {
 fn entries_of(annotation: &Annotation) -> impl Iterator<Item = (Hash, StoreValue)> {
     let original =
         annotation.original().map(|original| (original.hash().clone(), StoreValue::Original(original.clone())));
-    original.into_iter().chain([(annotation.hash().clone(), StoreValue::Annotation(annotation.clone()))])
+    let anonymous = annotation.clone().with_element_id(ElementId::NONE);
+    original.into_iter().chain([(annotation.hash().clone(), StoreValue::Annotation(anonymous))])
 }
 
 impl Store {
@@ -192,19 +193,19 @@ impl Store {
     /// Fills in what JSON gave of `data` by hash alone. The error is an offset in `data` and the hash that is not here.
     pub fn resolve(&self, data: &Data) -> Result<Data, (usize, Hash)> {
         let (mut items, mut resolved) = (data.items(), Data::new());
-        while let (origin, Some(item)) = (items.origin(), items.next()) {
+        while let (origin, Some(item)) = (items.next_origin(), items.next()) {
             let offset = resolved.len();
             match item {
-                _ if is_resolved(item) => resolved.push_from(item, origin),
+                _ if is_resolved(item) => resolved.push_with_origin(item, origin),
                 Item::Text(run) => {
                     let annotations = self.resolve_set(run.annotations).map_err(|hash| (offset, hash))?;
-                    resolved.push_from(Item::Text(crate::Run { annotations: &annotations, ..run }), origin);
+                    resolved.push_with_origin(Item::Text(crate::Run { annotations: &annotations, ..run }), origin);
                 }
                 Item::Open(element) => {
                     let element = self.resolve_element(element).map_err(|hash| (offset, hash))?;
-                    resolved.push_from(Item::Open(&element), origin);
+                    resolved.push_with_origin(Item::Open(&element), origin);
                 }
-                Item::Close(_) => resolved.push_from(item, origin),
+                Item::Close(_) => resolved.push_with_origin(item, origin),
             }
         }
         Ok(resolved)

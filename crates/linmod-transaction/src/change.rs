@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Bound, RangeBounds};
 
-use linmod_core::{Document, Hash, Operation, Range, Store, Value};
+use linmod_core::{Conventions, Document, Hash, Operation, Range, Store, Value};
 
 use crate::{AuthorId, Transaction, TransactionError};
 
@@ -52,7 +52,12 @@ impl Change {
     /// insert and that `base` does not have.
     pub fn new(start: usize, transactions: impl IntoIterator<Item = Transaction>, base: &Document) -> Self {
         let (mut change, mut introduced) = (Self::empty(start), Store::new());
-        for transaction in transactions {
+        let mut document = (base.schema().conventions() == Conventions::Preserving).then(|| base.clone());
+        for mut transaction in transactions {
+            document = document.and_then(|mut document| transaction.commit(&mut document).ok().map(|()| document));
+            if let Some(document) = &document {
+                document.note_twins(&mut transaction.operations);
+            }
             let is_known = |hash: &Hash| introduced.get(hash).or_else(|| base.store().get(hash)).is_some();
             let mut store = Store::new();
             for operation in transaction.operations() {

@@ -95,8 +95,7 @@ pub(crate) fn absorb(last: &mut Operation, next: &Operation) -> bool {
             if last.intended_offset.unwrap_or(0) == 0 && next.intended_offset.unwrap_or(0) == 0 =>
         {
             last.intended_len = next.intended_len.or(last.intended_len);
-            last.remove.append(&next.remove);
-            last.insert.append(&next.insert);
+            last.append(next);
         }
         _ => return false,
     }

@@ -1,6 +1,6 @@
 //! Turning consecutive transactions into one.
 
-use linmod_core::{AttributeChange, Data, Element, Item, Items, Operation, Replacement};
+use linmod_core::{AttributeChange, Data, Element, Item, Items, Operation, Origin, Replacement};
 
 use crate::{Draft, Transaction, TransactionError};
 
@@ -38,7 +38,12 @@ impl Transaction {
             }
         }
         let author = first.author.filter(|_| transactions.iter().all(|other| other.author == first.author));
-        Ok(draft.finish()?.with_author(author))
+        let squashed = draft.finish()?.with_author(author);
+        let mut sources = transactions.iter().filter_map(|transaction| transaction.sources.as_deref());
+        Ok(match (sources.next(), sources.next_back()) {
+            (Some(first), last) => squashed.with_sources(first[0].clone(), last.unwrap_or(first)[1].clone()),
+            _ => squashed,
+        })
     }
 }
 
@@ -115,7 +120,7 @@ impl Steps {
 enum Middle<'a> {
     Kept(usize),
     Tweaked(&'a [AttributeChange]),
-    Inserted(Item<'a>, Option<usize>),
+    Inserted(Item<'a>, Origin),
 }
 
 /// Reads the document that some steps leave.
@@ -135,7 +140,7 @@ impl<'a> Reader<'a> {
                 return Some(Middle::Kept(len));
             }
             if let Some(items) = &mut self.inserted
-                && let (origin, Some(item)) = (items.origin(), items.next_up_to(max))
+                && let (origin, Some(item)) = (items.next_origin(), items.next_up_to(max))
             {
                 return Some(Middle::Inserted(item, origin));
             }
@@ -189,7 +194,7 @@ fn keep(middle: Middle<'_>, out: &mut Steps) -> Option<()> {
     match middle {
         Middle::Kept(len) => out.keep(len),
         Middle::Tweaked(changes) => out.tweak(changes.to_vec()),
-        Middle::Inserted(item, origin) => out.swap().insert.push_from(item, origin),
+        Middle::Inserted(item, origin) => out.swap().insert.push_with_origin(item, origin),
     }
     Some(())
 }
@@ -211,7 +216,7 @@ fn tweak(middle: Middle<'_>, changes: &[AttributeChange], out: &mut Steps) -> Op
             out.tweak(all);
         }
         Middle::Inserted(item, origin) => {
-            out.swap().insert.push_from(Item::Open(&tweaked(item, changes.iter().cloned())?), origin);
+            out.swap().insert.push_with_origin(Item::Open(&tweaked(item, changes.iter().cloned())?), origin);
         }
     }
     Some(())
@@ -225,9 +230,9 @@ fn remove(middle: Middle<'_>, removed: &mut Items<'_>, out: &mut Steps) -> Optio
             (removed.offset() == end).then_some(())
         }
         Middle::Tweaked(changes) => {
-            let origin = removed.origin();
+            let origin = removed.next_origin();
             let before = tweaked(removed.next()?, changes.iter().map(AttributeChange::reversed))?;
-            out.swap().remove.push_from(Item::Open(&before), origin);
+            out.swap().remove.push_with_origin(Item::Open(&before), origin);
             Some(())
         }
         Middle::Inserted(inserted, _) => {

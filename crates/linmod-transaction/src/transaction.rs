@@ -1,8 +1,9 @@
 //! The transaction: its operations, its author, and what can be asked of them.
 
 use std::fmt;
+use std::sync::Arc;
 
-use linmod_core::{Document, DocumentError, Operation};
+use linmod_core::{Document, DocumentError, Operation, Sources};
 use smallvec::SmallVec;
 
 use crate::TransactionError;
@@ -28,11 +29,21 @@ pub(crate) type Operations = SmallVec<[Operation; 3]>;
 /// assert_eq!(serde_json::to_string(&transaction.reversed())?, r#"[1,["green","grey"],5]"#);
 /// # Ok::<(), serde_json::Error>(())
 /// ```
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Transaction {
     pub(crate) operations: Operations,
     pub(crate) author: Option<AuthorId>,
+    /// The sources of the document before and after, if it brings spelling of its own. They are in no JSON.
+    pub(crate) sources: Option<Arc<[Sources; 2]>>,
 }
+
+impl PartialEq for Transaction {
+    fn eq(&self, other: &Self) -> bool {
+        self.operations == other.operations && self.author == other.author
+    }
+}
+
+impl Eq for Transaction {}
 
 impl Transaction {
     /// A transaction of exactly these operations. [`Draft`](crate::Draft) tidies them as they come.
@@ -47,13 +58,17 @@ impl Transaction {
     #[inline]
     pub(crate) fn checked(operations: Operations) -> Result<Self, TransactionError> {
         let len = operations.iter().fold(0_usize, |len, operation| len.saturating_add(operation.len_before()));
-        if len > MAX_LEN { Err(TransactionError::TooLong) } else { Ok(Self { operations, author: None }) }
+        if len > MAX_LEN {
+            Err(TransactionError::TooLong)
+        } else {
+            Ok(Self { operations, author: None, sources: None })
+        }
     }
 
     /// The transaction that leaves `document` as it is.
     pub fn no_op(document: &Document) -> Self {
         let retain = (!document.is_empty()).then(|| Operation::Retain(document.len()));
-        Self { operations: retain.into_iter().collect(), author: None }
+        Self { operations: retain.into_iter().collect(), author: None, sources: None }
     }
 
     /// The same by another author, or by none.
@@ -120,7 +135,23 @@ impl Transaction {
 
     /// The transaction that undoes this one, by the same author.
     pub fn reversed(&self) -> Self {
-        Self { operations: self.operations.iter().map(Operation::reversed).collect(), author: self.author }
+        Self {
+            operations: self.operations.iter().map(Operation::reversed).collect(),
+            author: self.author,
+            sources: self.sources.as_deref().map(|[before, after]| Arc::new([after.clone(), before.clone()])),
+        }
+    }
+
+    /// The same, where a document that has the sources `before` gets those `after`.
+    #[doc(hidden)]
+    pub fn with_sources(self, before: Sources, after: Sources) -> Self {
+        Self { sources: Some(Arc::new([before, after])), ..self }
+    }
+
+    /// Whether it changes how a document is spelled, if not what it says.
+    #[doc(hidden)]
+    pub fn has_sources(&self) -> bool {
+        self.sources.is_some()
     }
 
     /// Applies it to `document`, whole or not at all. O(log n) for each operation, plus the data that it holds.
@@ -130,7 +161,13 @@ impl Transaction {
     #[inline]
     #[tracing::instrument(name = "Transaction::commit", level = "debug", skip(document), err(level = "debug"))]
     pub fn commit(&self, document: &mut Document) -> Result<(), DocumentError> {
-        document.apply(&self.operations)
+        document.apply(&self.operations)?;
+        if let Some([before, after]) = self.sources.as_deref()
+            && document.sources().is(before)
+        {
+            document.set_sources(after.clone());
+        }
+        Ok(())
     }
 }
 

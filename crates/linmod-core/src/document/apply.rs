@@ -2,33 +2,45 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashSet;
+
 use super::Document;
 use super::nesting::Nesting;
-use super::types::{check_annotation, check_element};
+use super::types::{MarkupCheck, check_annotation, check_element};
 use crate::store::{annotations_in, is_resolved};
-use crate::{AttributeChange, Cause, Data, DocumentError, Element, Item, Operation, Replacement};
+use crate::{AttributeChange, Cause, Data, DocumentError, Element, Item, Operation, Origin, Replacement};
 
 impl Document {
     /// Checks that [`apply`](Self::apply) would succeed, at the same cost.
     pub fn check(&self, operations: &[Operation]) -> Result<(), DocumentError> {
         self.check_length(operations)?;
-        let (mut nesting, mut offset, mut retained_from) = (Nesting::new(self), 0, 0);
+        let mut nesting = Nesting::new(self);
+        let mut offset = 0;
+        let mut retained_from = 0;
+        let mut has_markup = false;
+        let mut attributes_checked_to = 0;
         for (index, operation) in operations.iter().enumerate() {
             match operation {
-                Operation::Retain(_) => {}
-                Operation::Attribute(change) => self.check_attribute(offset, change, &operations[index + 1..])?,
+                Operation::Attribute(_) if index >= attributes_checked_to => {
+                    attributes_checked_to = index + self.check_attributes(offset, &operations[index..])?;
+                }
+                Operation::Retain(_) | Operation::Attribute(_) => {}
                 Operation::Replace(replacement) => {
                     nesting.retain(retained_from..offset)?;
                     retained_from = offset + replacement.remove.len();
                     self.check_removed(offset, &replacement.remove)?;
-                    self.check_inserted(offset, &replacement.insert)?;
+                    if !replacement.insert.is_plain_text() {
+                        has_markup = true;
+                        self.check_inserted(offset, &replacement.insert)?;
+                    }
                     nesting.replace(offset, replacement)?;
                 }
             }
             offset += operation.len_before();
         }
         nesting.retain(retained_from..offset)?;
-        nesting.finish()
+        nesting.finish()?;
+        if has_markup { self.check_depth(operations) } else { Ok(()) }
     }
 
     /// Applies all of the operations, or none. `Transaction::commit` in `linmod-transaction` is the usual way here.
@@ -41,13 +53,18 @@ impl Document {
     pub fn apply(&mut self, operations: &[Operation]) -> Result<(), DocumentError> {
         self.check(operations)?;
         let mut offset = 0;
-        for operation in operations {
-            match operation {
+        let mut unanchored = Vec::new();
+        let is_attribute = |operation: &Operation| matches!(operation, Operation::Attribute(_));
+        for run in operations.chunk_by(|a, b| is_attribute(a) && is_attribute(b)) {
+            match &run[0] {
                 Operation::Retain(_) => {}
-                Operation::Replace(replacement) => self.replace(offset, replacement),
-                Operation::Attribute(change) => self.change_attribute(offset, change),
+                Operation::Replace(replacement) => self.replace(offset, replacement, &mut unanchored),
+                Operation::Attribute(_) => self.change_attributes(offset, run),
             }
-            offset += operation.len_after();
+            offset += run[0].len_after();
+        }
+        if !unanchored.is_empty() {
+            self.anchor_inserted(&unanchored);
         }
         Ok(())
     }
@@ -81,16 +98,16 @@ impl Document {
         Ok(())
     }
 
-    #[inline]
     fn check_inserted(&self, offset: usize, insert: &Data) -> Result<(), DocumentError> {
-        if insert.is_plain_text() {
-            return Ok(());
-        }
-        let check = || {
+        let mut markup = MarkupCheck::new(&self.schema, self.properties());
+        let mut check = || {
             for item in self.resolved(insert)?.items() {
-                annotations_in(item).try_for_each(|annotation| check_annotation(&self.schema, annotation))?;
+                for annotation in annotations_in(item) {
+                    check_annotation(&self.schema, annotation)?;
+                    markup.annotation(annotation)?;
+                }
                 if let Item::Open(element) = item {
-                    check_element(&self.schema, element)?;
+                    markup.element(check_element(&self.schema, element)?, element)?;
                 }
             }
             Ok(())
@@ -105,39 +122,41 @@ impl Document {
         self.store.resolve(data).map(Cow::Owned).map_err(|(_, hash)| Cause::UnknownHash { hash })
     }
 
-    fn check_attribute(
-        &self,
-        offset: usize,
-        change: &AttributeChange,
-        rest: &[Operation],
-    ) -> Result<(), DocumentError> {
-        let refuse = |cause| Err(DocumentError::new(offset, cause));
-        let key = change.key();
+    /// Checks the attribute changes that `operations` start with, and says how many operations that took.
+    fn check_attributes(&self, offset: usize, operations: &[Operation]) -> Result<usize, DocumentError> {
+        let refusal = |cause| DocumentError::new(offset, cause);
+        let stays_here = |operation: &&Operation| matches!(operation, Operation::Attribute(_) | Operation::Retain(0));
+        let count = operations.iter().take_while(stays_here).count();
         // Unless the tag is retained and each key changed once, reversing operation by operation would not undo this.
-        let is_skipped = |next: &&Operation| match next {
-            Operation::Attribute(other) => other.key() != key,
-            other => **other == Operation::Retain(0),
-        };
-        let element = match (rest.iter().find(|next| !is_skipped(next)), self.element_at(offset)) {
-            (Some(Operation::Attribute(_)), _) => return refuse(Cause::AttributeRepeated { key: key.into() }),
-            (Some(Operation::Retain(_)), Some(element)) => element,
-            _ => return refuse(Cause::NotAnElement),
-        };
+        let mut keys = FxHashSet::default();
+        if let Some(change) = attribute_changes(&operations[..count]).find(|change| !keys.insert(change.key())) {
+            return Err(refusal(Cause::AttributeRepeated { key: change.key().into() }));
+        }
+        let is_retained = matches!(operations.get(count), Some(Operation::Retain(_)));
+        let element = self.element_at(offset).filter(|_| is_retained).ok_or_else(|| refusal(Cause::NotAnElement))?;
+        attribute_changes(&operations[..count])
+            .try_for_each(|change| self.check_attribute(element, change))
+            .map_err(refusal)?;
+        Ok(count)
+    }
+
+    fn check_attribute(&self, element: &Element, change: &AttributeChange) -> Result<(), Cause> {
+        let key = change.key();
         let found = element.attributes().get(key);
         if found != change.from() {
-            return refuse(Cause::AttributeDiffers {
+            return Err(Cause::AttributeDiffers {
                 key: key.into(),
                 expected: change.from().cloned(),
                 found: found.cloned(),
             });
         }
+        let spec = self.spec(element.name());
         match change.to() {
-            Some(value) if !self.spec(element.name()).guards.allow(key, value) => refuse(Cause::AttributeNotAllowed {
-                owner: element.name().clone(),
-                key: key.into(),
-                value: value.clone(),
-            }),
-            _ => Ok(()),
+            Some(value) if !spec.guards.allow(key, value) => {
+                Err(Cause::AttributeNotAllowed { owner: element.name().clone(), key: key.into(), value: value.clone() })
+            }
+            Some(value) => MarkupCheck::new(&self.schema, self.properties()).attribute(spec, key, value),
+            None => Ok(()),
         }
     }
 
@@ -150,29 +169,46 @@ impl Document {
         }
     }
 
+    /// Adds the offsets of the meta items that it inserts without an anchor to `unanchored`.
     #[inline]
-    fn replace(&mut self, offset: usize, Replacement { remove, insert, .. }: &Replacement) {
-        let range = offset..offset + remove.len();
-        if insert.is_plain_text() {
-            return self.tree.splice(range, insert);
+    fn replace(&mut self, offset: usize, replacement: &Replacement, unanchored: &mut Vec<usize>) {
+        let range = offset..offset + replacement.remove.len();
+        if replacement.insert.is_plain_text() && (range.is_empty() || replacement.insert.is_empty()) {
+            return self.tree.splice(range, &replacement.insert);
         }
-        let insert = self.resolved(insert).unwrap_or(Cow::Borrowed(insert));
-        for item in insert.items() {
+        let resolved = self.resolved(&replacement.insert).unwrap_or(Cow::Borrowed(&replacement.insert));
+        let insert = self.adopted(offset, replacement, resolved);
+        for (inside, item) in insert.items().with_offsets() {
             annotations_in(item).for_each(|annotation| self.store.insert(annotation));
             if let Item::Open(element) = item {
                 self.store.insert_element(element);
+                let lacks_anchor = element.internal().hoisted.as_ref().is_some_and(|note| note.anchor == Origin::NONE);
+                unanchored.extend((lacks_anchor && self.spec(element.name()).is_meta()).then_some(offset + inside));
             }
         }
         self.tree.splice(range, &insert);
     }
 
-    fn change_attribute(&mut self, offset: usize, change: &AttributeChange) {
-        let (mut items, mut tag) = (self.items_from(offset), Data::new());
-        if let (origin, Some(Item::Open(element))) = (items.origin(), items.next()) {
-            tag.push_from(Item::Open(&change.applied_to(element.clone())), origin);
+    fn change_attributes(&mut self, offset: usize, operations: &[Operation]) {
+        self.change_element(offset, |element| {
+            attribute_changes(operations).fold(element, |element, change| change.applied_to(element))
+        });
+    }
+
+    pub(super) fn change_element(&mut self, offset: usize, change: impl FnOnce(Element) -> Element) {
+        let mut items = self.items_from(offset);
+        if let (origin, Some(Item::Open(element))) = (items.next_origin(), items.next()) {
+            let mut tag = Data::new();
+            tag.push_with_origin(Item::Open(&change(element.clone())), origin);
             self.tree.splice(offset..offset + 1, &tag);
         }
     }
+}
+
+fn attribute_changes(operations: &[Operation]) -> impl Iterator<Item = &AttributeChange> {
+    operations
+        .iter()
+        .filter_map(|operation| if let Operation::Attribute(change) = operation { Some(&**change) } else { None })
 }
 
 /// Names the first character or tag at which two items differ.

@@ -1,9 +1,14 @@
 //! The document: a balanced sequence of items under a schema.
 
+mod adopt;
 mod apply;
+mod depth;
 mod load;
 mod nesting;
+mod places;
 mod slice;
+mod sources;
+mod twins;
 mod types;
 
 use std::any::Any;
@@ -12,6 +17,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::load::Stored;
+pub use self::sources::{Source, Sources};
+pub(crate) use self::twins::Twin;
 use crate::tree::{Side, Tree};
 use crate::{Cause, Data, DocumentError, Item, Items, Name, NodeSpec, Range, Schema, Store};
 
@@ -35,6 +43,7 @@ pub struct Document {
     schema: Schema,
     store: Store,
     shared: Arc<Shared>,
+    sources: Sources,
 }
 
 /// What edits leave alone.
@@ -45,6 +54,8 @@ struct Shared {
     /// Whether it was loaded with an internal list, which it then has to keep.
     needs_internal_list: bool,
     properties: Properties,
+    /// How deep edits may nest its elements.
+    depth_limit: Option<usize>,
     attachment: Option<Arc<dyn Any + Send + Sync>>,
     /// Shared by all versions of one document, and by no other.
     lineage: Arc<()>,
@@ -68,6 +79,10 @@ pub struct Properties {
     pub encoding: Option<String>,
     /// Whether it is written with a byte-order mark.
     pub bom: bool,
+    /// Whether it is written in plain ASCII, as a page that was so and declared no encoding.
+    pub ascii: bool,
+    /// The syntax that it is written in, `xhtml` or `template`, unless that is HTML.
+    pub syntax: Option<String>,
 }
 
 impl Document {
@@ -109,7 +124,7 @@ impl Document {
         self
     }
 
-    /// The same with a value that every later version carries along. A converter keeps the source text there.
+    /// The same with a value that every later version carries along.
     pub fn with_attachment(mut self, attachment: impl Any + Send + Sync) -> Self {
         Arc::make_mut(&mut self.shared).attachment = Some(Arc::new(attachment));
         self
@@ -118,6 +133,12 @@ impl Document {
     /// The attached value, if it is a `T`.
     pub fn attachment<T: Any>(&self) -> Option<&T> {
         self.shared.attachment.as_deref()?.downcast_ref()
+    }
+
+    /// The same, where no edit may nest elements and annotations deeper than `levels`.
+    pub fn with_depth_limit(mut self, levels: usize) -> Self {
+        Arc::make_mut(&mut self.shared).depth_limit = Some(levels);
+        self
     }
 
     /// Whether `parent` may hold `child` here: the schema says so, or the document was loaded with such a pair.

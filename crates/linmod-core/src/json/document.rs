@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::{Data, Document, DocumentError, Item, Properties, Schema, Store, is_whitespace};
+use crate::document::{Stored, Twin};
+use crate::{Conventions, Data, Document, DocumentError, Item, Properties, Schema, Store, is_whitespace};
 
-/// The version of the format that this release writes, and the newest that it reads.
-const FORMAT: u64 = 1;
+/// The newest version of the format. A document that needs none of its fields is written in the first.
+const FORMAT: u64 = 2;
 
 /// Why a text is not a document.
 #[derive(Debug, thiserror::Error)]
@@ -42,14 +43,41 @@ struct Json<D> {
     encoding: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     bom: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    ascii: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    syntax: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    twins: Vec<Twin>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    places: Vec<(usize, usize)>,
 }
 
 impl Serialize for Document {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Properties { lang, dir, inner_whitespace, shell, encoding, bom } = self.properties().clone();
-        let inner_whitespace = inner_whitespace.map(|text| Some(text).filter(|text| !text.is_empty())).into();
-        let (data, store) = (self.items(), self.store().clone());
-        Json { format: FORMAT, data, store, inner_whitespace, lang, dir, shell, encoding, bom }.serialize(serializer)
+        let Properties { lang, dir, inner_whitespace, shell, encoding, bom, ascii, syntax } = self.properties().clone();
+        let is_preserving = self.schema().conventions() == Conventions::Preserving;
+        let twins = if is_preserving { self.twins() } else { Vec::new() };
+        let places = if is_preserving { self.shifted_places() } else { Vec::new() };
+        let holds_markup = |item| matches!(item, Item::Open(element) if element.attributes().iter().any(|(key, _)| key.starts_with('@')));
+        let needs_newest =
+            syntax.is_some() || !twins.is_empty() || !places.is_empty() || self.items().any(holds_markup);
+        let json = Json {
+            format: if needs_newest { FORMAT } else { 1 },
+            data: self.items(),
+            store: self.store().clone(),
+            inner_whitespace: inner_whitespace.map(|text| Some(text).filter(|text| !text.is_empty())).into(),
+            lang,
+            dir,
+            shell,
+            encoding,
+            bom,
+            ascii,
+            syntax,
+            twins,
+            places,
+        };
+        json.serialize(serializer)
     }
 }
 
@@ -69,8 +97,21 @@ impl Document {
     /// # Ok::<(), linmod_core::JsonError>(())
     /// ```
     pub fn from_json(schema: &Schema, json: &str) -> Result<Self, JsonError> {
-        let Json { format, data, mut store, inner_whitespace, lang, dir, shell, encoding, bom } =
-            serde_json::from_str::<Json<Data>>(json)?;
+        let Json {
+            format,
+            data,
+            mut store,
+            inner_whitespace,
+            lang,
+            dir,
+            shell,
+            encoding,
+            bom,
+            ascii,
+            syntax,
+            twins,
+            places,
+        } = serde_json::from_str::<Json<Data>>(json)?;
         if format > FORMAT {
             return Err(JsonError::Format(format));
         }
@@ -88,7 +129,7 @@ impl Document {
                 .filter(|text| text.chars().all(is_whitespace))
                 .unwrap_or_default()
         });
-        let properties = Properties { lang, dir, inner_whitespace, shell, encoding, bom };
-        Ok(Self::with_store(schema, data, store)?.with_properties(properties))
+        let properties = Properties { lang, dir, inner_whitespace, shell, encoding, bom, ascii, syntax };
+        Ok(Self::load(schema, data, store, Stored { properties, twins: Some(twins), places })?)
     }
 }

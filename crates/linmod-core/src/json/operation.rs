@@ -6,13 +6,16 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::parse_part;
+use crate::operation::Twins;
 use crate::{AttributeChange, Data, Operation, Replacement};
 
 impl Serialize for Operation {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
             Operation::Retain(len) => len.serialize(serializer),
-            Operation::Replace(short) if short.intended_offset.is_none() && short.intended_len.is_none() => {
+            Operation::Replace(short)
+                if short.intended_offset.is_none() && short.intended_len.is_none() && short.twins.0.is_none() =>
+            {
                 (Short(&short.remove), Short(&short.insert)).serialize(serializer)
             }
             Operation::Replace(full) => {
@@ -22,6 +25,7 @@ impl Serialize for Operation {
                 map.serialize_entry("insert", &full.insert)?;
                 optional_entry(&mut map, "insertedDataOffset", full.intended_offset)?;
                 optional_entry(&mut map, "insertedDataLength", full.intended_len)?;
+                optional_entry(&mut map, "twins", full.twins.0.as_ref())?;
                 map.end()
             }
             Operation::Attribute(change) => {
@@ -58,6 +62,7 @@ struct Full {
     insert: Option<Data>,
     inserted_data_offset: Option<u32>,
     inserted_data_length: Option<u32>,
+    twins: Option<Box<[(usize, usize)]>>,
     key: Option<String>,
     #[serde(default, deserialize_with = "present")]
     from: Option<Value>,
@@ -81,6 +86,7 @@ impl Full {
                 insert: self.insert.ok_or_else(|| missing("insert"))?,
                 intended_offset: self.inserted_data_offset,
                 intended_len: self.inserted_data_length,
+                twins: Twins(self.twins),
             }),
             other => return Err(format!("unknown operation type `{other}`")),
         })

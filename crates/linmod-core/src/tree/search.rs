@@ -15,6 +15,30 @@ impl Tree {
         self.search_on(offset, &mut 0)
     }
 
+    /// How many elements are open at `offset`.
+    pub(crate) fn depth_at(&self, mut offset: usize) -> isize {
+        let mut depth = 0;
+        match &self.node {
+            Node::Branch(children) => {
+                for child in children.iter() {
+                    if offset < child.len() {
+                        return depth + child.depth_at(offset);
+                    }
+                    offset -= child.len();
+                    depth += child.summary.depth as isize;
+                }
+            }
+            Node::Leaf(leaf) => {
+                for piece in &leaf.pieces {
+                    let Some(rest) = offset.checked_sub(piece.units.into()) else { break };
+                    offset = rest;
+                    depth += piece.depth_change();
+                }
+            }
+        }
+        depth
+    }
+
     /// `closed` counts the close tags passed whose open tags are still to come.
     fn search_back(&self, offset: usize, closed: &mut isize) -> Option<(usize, &Element)> {
         let (depth, lowest) = (self.summary.depth as isize, self.summary.lowest as isize);

@@ -30,7 +30,10 @@ pub(super) fn merge(
         hunks.sort_by_key(|hunk| (hunk.range.start(), !hunk.range.is_empty(), hunk.side != leader));
         find_clash(&hunks).map_or(Ok(()), Err)?;
         let rebased = |side, old: &Transaction| {
-            Ok::<_, TransactionError>(replay(&hunks, side, base.len())?.with_author(old.author))
+            Ok::<_, TransactionError>(Transaction {
+                operations: replay(&hunks, side, base.len())?.operations,
+                ..old.clone()
+            })
         };
         let pair = (rebased(0, first)?, rebased(1, second)?);
         if after_first.check(pair.1.operations()).is_ok() {

@@ -39,12 +39,24 @@ pub struct TransactionBuilder<'a> {
     offset_after: usize,
     /// The meta items to insert, by such offsets. Where they may stand is known only when all tags are.
     meta: Vec<(usize, Data)>,
+    /// The offsets of removable meta items that belong outside of what is being removed.
+    pub(crate) spared: Vec<usize>,
+    /// What a removal has to do further on, by offset.
+    pub(crate) deferred: Vec<(usize, Operation)>,
 }
 
 impl<'a> TransactionBuilder<'a> {
     /// A builder at the start of `document`.
     pub fn new(document: &'a Document) -> Self {
-        Self { document, draft: Draft::new(), offset: 0, offset_after: 0, meta: Vec::new() }
+        Self {
+            document,
+            draft: Draft::new(),
+            offset: 0,
+            offset_after: 0,
+            meta: Vec::new(),
+            spared: Vec::new(),
+            deferred: Vec::new(),
+        }
     }
 
     /// How far it has come in the document.
@@ -77,7 +89,7 @@ impl<'a> TransactionBuilder<'a> {
     ) -> Result<&mut Self, BuildError> {
         replacement.remove = self.document.data(self.offset..self.offset.saturating_add(len))?;
         let survivors = match metadata {
-            Metadata::Keep => surviving_meta(self.document.schema(), &replacement.remove),
+            Metadata::Keep => surviving_meta(self.document, self.offset, &replacement.remove, &self.spared),
             Metadata::Remove => Data::new(),
         };
         if replacement.insert.is_empty() && survivors.len() == len {
@@ -126,6 +138,10 @@ impl<'a> TransactionBuilder<'a> {
     /// # Errors
     /// The document would refuse it.
     pub fn finish(mut self) -> Result<Transaction, BuildError> {
+        self.deferred.sort_by_key(|(offset, _)| *offset);
+        for (offset, operation) in std::mem::take(&mut self.deferred) {
+            self.retain_to(offset)?.push(operation);
+        }
         self.retain_to(self.document.len())?;
         if !self.meta.is_empty() {
             self.draft = with_meta(self.document, self.draft.operations(), self.meta)?;

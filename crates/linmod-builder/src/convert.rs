@@ -3,7 +3,7 @@
 use linmod_core::{Cause, Data, Document, DocumentError, Element, Item, Node, Range, SelectMode, Value};
 use linmod_transaction::Transaction;
 
-use crate::{BuildError, Metadata, TransactionBuilder};
+use crate::{BuildError, Metadata, TransactionBuilder, is_preserving};
 
 /// Changes attributes of the element that starts at `offset`. A value of `None` unsets. O(log n).
 ///
@@ -25,7 +25,7 @@ pub fn change_attributes<'a>(
 }
 
 /// Turns every content branch in `range` into `element`: paragraphs into headings, say. A branch that the range only
-/// touches is left, unless it is the only one.
+/// touches is left, unless it is the only one. Each keeps its HTML attributes, except under VisualEditor's conventions.
 ///
 /// # Errors
 /// A cursor cannot stand at one end of the range, or `element` is not a content branch that may stand there.
@@ -54,8 +54,10 @@ pub fn convert(document: &Document, range: impl Into<Range>, element: &Element) 
 fn convert_branch(builder: &mut TransactionBuilder<'_>, branch: Node<'_>, new: &Element) -> Result<(), BuildError> {
     let Some(old) = branch.element() else { return Ok(()) };
     builder.retain_to(branch.offset())?;
+    let keeps_markup = is_preserving(builder.document) && new.original().is_none();
+    let new = &if keeps_markup { in_place_of(old, new) } else { new.clone() };
     // VisualEditor keeps notes on every branch that it read from HTML, so that none of those counts as matching.
-    if old.name() == new.name() && old.internal() == new.internal() && old.original().is_none() {
+    if old.name() == new.name() && old.internal() == new.internal() && (keeps_markup || old.original().is_none()) {
         for (key, value) in new.attributes().iter() {
             builder.set_attribute(key, Some(value.clone()))?;
         }
@@ -65,4 +67,12 @@ fn convert_branch(builder: &mut TransactionBuilder<'_>, branch: Node<'_>, new: &
         builder.replace(1, Data::from_iter([Item::Close(new.name())]), Metadata::Keep)?;
     }
     builder.retain_to(branch.range().to).map(drop)
+}
+
+/// `new` with the markup and the notes of `old`.
+fn in_place_of(old: &Element, new: &Element) -> Element {
+    let mut element =
+        old.original().map_or_else(|| new.clone(), |original| new.clone().with_original(original.clone()));
+    element.share_internal(old);
+    element.with_generated(new.internal().generated)
 }

@@ -24,4 +24,16 @@ pub enum BuildError {
     NoInternalList { offset: usize },
     #[error("offset {offset}: the document to insert cannot be read: {error}")]
     Unreadable { offset: usize, error: Box<dyn std::error::Error + Send + Sync> },
+    #[error("bad regex {pattern:?}: {cause}")]
+    BadRegex { pattern: String, cause: String },
+    #[error("the regex has no group {name:?}; write $$ for a dollar sign, and ${{1}}st for a group before letters")]
+    UnknownGroup { name: String },
+    #[error("offset {offset}: the regex reads far past each of its matches, which would take quadratic time")]
+    SlowRegex { offset: usize },
+    #[error("{expected} matches were expected, but there are {found}")]
+    UnexpectedCount { expected: usize, found: usize },
+    #[error("the document has {expected} lines of text, but {found} were given")]
+    WrongLineCount { expected: usize, found: usize },
+    #[error("this edit needs the page's HTML, so it has to go through `Editor`")]
+    NeedsEditor,
 }

@@ -69,7 +69,7 @@ impl<'a> Attempt<'a> {
     fn run(mut self, data: &Data) -> Result<Outcome, Cause> {
         let [before, after] = self.document.around(self.offset).unwrap_or_default();
         let mut items = data.items();
-        while let (index, origin, Some(item)) = (items.offset(), items.origin(), items.next()) {
+        while let (index, origin, Some(item)) = (items.offset(), items.next_origin(), items.next()) {
             let child = match item {
                 Item::Text(_) => self.document.schema().text(),
                 Item::Open(element) => self.spec(element.name())?,
@@ -95,7 +95,7 @@ impl<'a> Attempt<'a> {
             if !item.is_text() {
                 self.open(child, OpenedBy::Caller);
             }
-            self.output.push_from(item, origin);
+            self.output.push_with_origin(item, origin);
         }
         if !self.closed.is_empty() && matches!(after, Some(Item::Close(_))) {
             return Ok(Outcome::TryRight);

@@ -1,6 +1,7 @@
 //! Turns intentions into transactions: [`insert`], [`remove`], [`replace`], [`annotate`], [`convert`], [`wrap`] and
 //! more, with VisualEditor's results. Each gives a transaction that will commit, or a [`BuildError`].
 //!
+//! [`Search`] finds text as the page reads, and [`replace_matches`] replaces it word by word, keeping the markup.
 //! [`TransactionBuilder`] puts one together operation by operation, and [`Edit`] is an intention as data.
 //!
 //! ```
@@ -18,6 +19,7 @@
 mod annotate;
 mod builder;
 mod convert;
+mod cursor;
 mod document;
 mod error;
 mod fix_up;
@@ -25,19 +27,34 @@ mod insert;
 mod meta;
 mod remove;
 mod script;
+mod search;
 mod text;
 mod wrap;
 
-pub use self::annotate::{annotate, clear_annotation, replace_annotation};
+pub use self::annotate::{annotate, change_annotations, clear_annotation, replace_annotation};
 pub use self::builder::{Metadata, TransactionBuilder};
 pub use self::convert::{change_attributes, convert};
+pub use self::cursor::{covering_annotations, grapheme_at, split_block, toggle_annotation, word_at};
 pub use self::document::insert_document;
 pub use self::error::BuildError;
 pub use self::insert::{insert, replace};
 pub use self::remove::remove;
 pub use self::script::{Edit, ScriptError, Step};
-pub use self::text::{insert_text, replace_text};
+pub use self::search::{Found, PlainText, Search, lost_annotations, replace_matches, replace_text, set_text};
+pub use self::text::insert_text;
 pub use self::wrap::{Wrapping, wrap};
+
+/// What the other linmod crates build on. It may change in any release.
+#[doc(hidden)]
+pub mod plumbing {
+    pub use crate::script::request::*;
+    pub use crate::search::words::{differences, is_space, tokens};
+    pub use crate::search::{Matcher, Quota, Template};
+}
+
+fn is_preserving(document: &linmod_core::Document) -> bool {
+    document.schema().conventions() == linmod_core::Conventions::Preserving
+}
 
 /// Converts a range, and notes it on the span of the builder that was given it.
 #[inline]

@@ -1,24 +1,45 @@
 //! Keeping meta items through a removal.
 
-use linmod_core::{Data, Document, DocumentError, Item, Node, NodeKind, Operation, Schema};
+use linmod_core::{Data, Document, DocumentError, Item, Node, NodeKind, Operation, Range};
 use linmod_transaction::Draft;
 
-/// The meta items in `removed` that outlive it.
-pub(crate) fn surviving_meta(schema: &Schema, removed: &Data) -> Data {
-    let (mut items, mut survivors) = (removed.items(), Data::new());
-    while let (origin, Some(item)) = (items.origin(), items.next()) {
+use crate::is_preserving;
+
+/// The offset and the place of each hoisted meta item that may stand or belong in `range`.
+pub(crate) fn places_around(document: &Document, range: Range) -> Vec<(usize, usize)> {
+    let after_meta = |mut offset| {
+        while document.node_at(offset).is_some_and(|node| node.spec().is_meta()) {
+            offset += 2;
+        }
+        offset
+    };
+    // Those that trail a wrapper follow the branch around that.
+    let branch = document.node_around(range.end()).ok().filter(|node| node.spec().holds_content());
+    let is_wrapper = |node: &Node<'_>| node.element().is_some_and(|element| element.internal().generated.is_some());
+    let outer = branch.filter(is_wrapper).and_then(|wrapper| wrapper.parent());
+    let home =
+        outer.filter(|node| node.element().is_some_and(|element| element.internal().hoisted.is_some())).or(branch);
+    document.meta_places(range.start()..after_meta(home.map_or(range.end(), |node| node.range().to)))
+}
+
+/// The meta items in `removed`, which starts at `start`, that outlive it. A removable one does only if it is `spared`.
+pub(crate) fn surviving_meta(document: &Document, start: usize, removed: &Data, spared: &[usize]) -> Data {
+    let mut items = removed.items();
+    let mut survivors = Data::new();
+    while let (offset, origin, Some(item)) = (start + items.offset(), items.next_origin(), items.next()) {
         if let Item::Open(element) = item
-            && schema.node(element.name()).is_some_and(|spec| spec.kind() == NodeKind::Meta)
+            && let Some(spec) = document.schema().node(element.name())
+            && (spec.kind() == NodeKind::Meta || spared.binary_search(&offset).is_ok())
         {
-            survivors.push_from(item, origin);
-            survivors.push_from(Item::Close(element.name()), origin.map(|origin| origin + 1));
+            survivors.push_with_origin(item, origin);
+            survivors.push_with_origin(Item::Close(element.name()), origin.plus(1));
         }
     }
     survivors
 }
 
 /// The operations with meta items inserted, each at its offset in the document after or, if it may not stand there,
-/// before the nearest ancestor that it may stand beside.
+/// before the nearest ancestor that it may stand beside. Those that belong in a line of content follow its branch.
 pub(crate) fn with_meta(
     document: &Document,
     operations: &[Operation],
@@ -26,7 +47,13 @@ pub(crate) fn with_meta(
 ) -> Result<Draft, DocumentError> {
     let mut after = document.clone();
     after.apply(operations)?;
-    for (offset, _) in &mut meta {
+    for (offset, items) in &mut meta {
+        let is_hoisted = |item| matches!(item, Item::Open(element) if element.internal().hoisted.is_some());
+        let parent = after.node_around(*offset)?;
+        if is_preserving(document) && parent.spec().holds_content() && items.items().any(is_hoisted) {
+            *offset = parent.range().to;
+            continue;
+        }
         let is_closed_to_meta =
             |node: &Node<'_>| node.spec().kind() != NodeKind::Branch || node.spec().child_types().is_some();
         *offset = after

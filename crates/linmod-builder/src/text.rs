@@ -1,9 +1,9 @@
-//! Typing, and replacing text.
+//! Typing.
 
 use linmod_core::{AnnotationSet, Data, Document, Item, Operation};
 use linmod_transaction::{Draft, Transaction};
 
-use crate::{BuildError, TransactionBuilder, insert};
+use crate::{BuildError, insert};
 
 /// Types `text` at `offset`, with the annotations of the content before it, or after it at the start of a block.
 /// A line break in the text is a character like any other. O(log n).
@@ -24,27 +24,6 @@ pub fn insert_text(document: &Document, offset: usize, text: &str) -> Result<Tra
     };
     let annotations = annotations.map_or(AnnotationSet::EMPTY, |element| element.annotations());
     insert(document, offset, Data::annotated(text, annotations))
-}
-
-/// Replaces every match that [`Document::find`] gives. The new text takes the annotations of each match's first
-/// character. One transaction, built in linear time.
-///
-/// # Errors
-/// None today; the signature is that of the other builders.
-#[tracing::instrument(level = "debug", skip(document), err(level = "debug"))]
-pub fn replace_text(document: &Document, find: &str, with: &str) -> Result<Transaction, BuildError> {
-    let (mut builder, mut items) = (TransactionBuilder::new(document), document.items());
-    for range in document.find(find) {
-        while items.next_up_to(range.from - items.offset()).is_some() {}
-        let mut found = Data::new();
-        found.take_from(&mut items, range.len());
-        let annotations = found.items().next().map_or(AnnotationSet::EMPTY, |first| first.annotations());
-        let new = Data::annotated(with, annotations);
-        if new != found {
-            builder.retain_to(range.from)?.push(Operation::replace(found, new));
-        }
-    }
-    builder.finish()
 }
 
 /// The transaction for text that was read from `document` at `offset`, and new text for a place that holds text.

@@ -90,7 +90,12 @@ fn refusals_name_the_file_the_edit_and_the_cause() {
         "",
         "linmod: a.html: edit 2: offset 99: past the end of the document, whose length is 13",
     );
-    check("edit a.html --script typo.json", 1, "", "linmod: typo.json: edit 2 (line 3): unknown field `ofset`");
+    check(
+        "edit a.html --script typo.json",
+        1,
+        "",
+        "linmod: typo.json: edit 2 (line 3): unknown field `ofset`; the nearest is `offset`",
+    );
     check("render a.html --max-bytes 9", 1, "", "linmod: a.html: the input is over the size limit of 9 bytes");
     check("edit a.html other.html", 2, "", "error: several files need --in-place or --diff");
     check("edit a.html --in-place --to json", 2, "", "error: --in-place cannot change the format of a file");

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use linmod_core::{Document, Schema};
+use linmod_core::{Conventions, Document, Schema, Sources};
+use linmod_html::plumbing::{Dialect, Dom, Encoded, Form, Output, rcdom, respelled};
 use markup5ever_rcdom::RcDom;
 
-use crate::encoding::{self, Encoded};
-use crate::html::{parse, rcdom};
+use crate::html::syntax_of;
 use crate::rule::{Rule, Rules};
-use crate::source::{Layout, Loaded, patch_source};
+use crate::source::{Lineage, Loaded, Patched};
 use crate::write::{Renderer, Style};
-use crate::{AnnotationRule, Limits, NodeRule, ReadError, ReadOptions, WriteMode, read};
+use crate::{
+    AnnotationRule, Limits, NodeRule, ReadError, ReadOptions, Saved, Syntax, WriteError, WriteMode, guard, read, shell,
+};
 
 /// Converts between HTML and documents of one schema. Make it once: it is cheap to clone, and threads can share it.
 ///
@@ -24,7 +26,22 @@ pub struct Converter {
 
 impl Converter {
     pub(crate) fn without_rules() -> Self {
-        Self { schema: Schema::new(), rules: Arc::default(), limits: Limits::default() }
+        Self {
+            schema: Schema::new().with_markup_guard(guard::accepts),
+            rules: Arc::default(),
+            limits: Limits::default(),
+        }
+    }
+
+    /// Marks the rules so far as those that came with the converter.
+    pub(crate) fn sealed(mut self) -> Self {
+        Arc::make_mut(&mut self.rules).seal();
+        self
+    }
+
+    /// The same, where edits and normalized HTML follow other conventions.
+    pub fn with_conventions(self, conventions: Conventions) -> Self {
+        Self { schema: self.schema.with_conventions(conventions), ..self }
     }
 
     /// Adds a node or meta type, or another rule for one.
@@ -66,27 +83,42 @@ impl Converter {
     }
 
     /// Reads a page or a fragment from bytes. The encoding is that of a byte-order mark, else that of the options, else
-    /// UTF-8 if the bytes are that and not all ASCII, else what a `meta` tag declares, else a guess.
+    /// UTF-8 if the bytes are that and not all ASCII, else what an XML declaration or a `meta` tag says, else a guess.
     ///
     /// # Errors
     /// The input is past a [limit](Limits), or the options name an unknown encoding.
     #[tracing::instrument(name = "Converter::read", level = "debug", skip_all, fields(bytes = input.len()), err(level = "debug"))]
     pub fn read(&self, input: &[u8], options: &ReadOptions) -> Result<Document, ReadError> {
-        self.limits.check_size(input.len())?;
-        let (text, encoded) = encoding::decode(input, options.encoding.as_deref())?;
-        let text = Arc::<str>::from(text);
-        let dom = parse::document(&text, &self.limits)?;
-        let (document, layout) = read::convert(self, &dom, &text, Some(text.clone()), options)?;
-        let mut properties = document.properties().clone();
-        properties.encoding = (encoded.encoding != encoding_rs::UTF_8).then(|| encoded.encoding.name().into());
-        properties.bom = encoded.bom_len > 0;
-        let baseline = document.with_properties(properties);
-        Ok(baseline.clone().with_attachment(Loaded { text, encoded, layout, baseline, options: options.clone() }))
+        let (text, encoded) = Encoded::decode(input, options.encoding.as_deref(), &self.limits)?;
+        let loaded = self.load(text, encoded, options)?;
+        let mut document = loaded.baseline.clone();
+        document.set_sources(Sources::default().with_text(Arc::new(loaded), document.len()));
+        Ok(document)
     }
 
-    /// Reads our own output, to compare it.
-    pub(crate) fn reread(&self, html: &str, options: &ReadOptions) -> Result<(Document, Layout), ReadError> {
-        read::convert(self, &parse::document(html, &self.limits)?, html, None, options)
+    pub(crate) fn load(&self, text: Arc<str>, encoded: Encoded, options: &ReadOptions) -> Result<Loaded, ReadError> {
+        let dom = Dom::parse(text.clone(), options.syntax.unwrap_or(self.default_syntax()), self.limits)?;
+        let dialect = dom.dialect();
+        let (document, layout) = read::convert(self, dom, options)?;
+        let mut properties = document.properties().clone();
+        properties.encoding = (encoded.name() != "UTF-8").then(|| encoded.name().into());
+        properties.bom = encoded.has_bom();
+        properties.ascii = encoded.stays_ascii(dialect);
+        let lineage = Lineage::new(text.clone(), encoded, options, &document);
+        Ok(Loaded {
+            text,
+            dialect,
+            layout,
+            baseline: document.with_properties(properties),
+            origins: <_>::default(),
+            lineage,
+        })
+    }
+
+    /// The syntax that it reads unless the options name one.
+    #[doc(hidden)]
+    pub fn default_syntax(&self) -> Syntax {
+        if self.schema.conventions() == Conventions::VisualEditor { Syntax::Html } else { Syntax::Detect }
     }
 
     /// Reads the body of a DOM. The document has no source, so it is always written normalized.
@@ -94,7 +126,7 @@ impl Converter {
     /// # Errors
     /// The DOM is past the depth [limit](Limits).
     pub fn from_dom(&self, dom: &RcDom, options: &ReadOptions) -> Result<Document, ReadError> {
-        Ok(read::convert(self, &rcdom::import(dom, &self.limits)?, "", None, options)?.0)
+        Ok(read::convert(self, rcdom::import(dom, self.limits)?, options)?.0)
     }
 
     /// The document as text, with only the edited parts changed. Short for [`render_as`](Self::render_as).
@@ -104,29 +136,73 @@ impl Converter {
 
     /// The document as text, without a byte-order mark.
     ///
-    /// [`WriteMode::Source`] costs one copy of the source after edits of text alone. After others it reads the
-    /// edited part back, or all of a misnested page, and where that is not the document, writes the smallest stretch
-    /// that helps from the model.
+    /// [`WriteMode::Source`] costs one copy of the source after edits of words among words. After others it also
+    /// parses the edited blocks, to be sure that they read as they are meant.
     #[tracing::instrument(name = "Converter::render", level = "debug", skip(self, document))]
     pub fn render_as(&self, document: &Document, mode: WriteMode) -> String {
-        let patched = source_of(document, mode).and_then(|loaded| patch_source(self, loaded, document));
-        patched.map_or_else(|| self.normalized(document, mode.into()), |patched| patched.text)
+        match source_of(document, mode) {
+            Some(loaded) => loaded.patch(self, document).patches.apply(&loaded.text),
+            None => self.normalized(document, mode.into()),
+        }
     }
 
     /// As [`render_as`](Self::render_as), in the encoding that the document was read from. Characters outside it
-    /// become numeric references.
+    /// become numeric references. Before you replace a file with the result, prefer [`save`](Self::save).
     #[tracing::instrument(name = "Converter::write", level = "debug", skip(self, document))]
     pub fn write(&self, document: &Document, mode: WriteMode) -> Vec<u8> {
-        if let Some(loaded) = source_of(document, mode)
-            && let Some(patched) = patch_source(self, loaded, document)
-        {
-            return loaded.encoded.encode_patched(patched);
+        self.encode(document, mode).0.bytes
+    }
+
+    /// As [`write`](Self::write), with a warning for each place where the result is more than the edits, or less.
+    ///
+    /// ```
+    /// # use linmod_converter::{Converter, WriteMode};
+    /// let converter = Converter::web();
+    /// let saved = converter.save(&converter.parse("<P>tea")?, WriteMode::Source)?;
+    /// assert_eq!((&*saved.bytes, saved.warnings.len()), (&b"<P>tea"[..], 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The encoding cannot hold a character of a comment, a script or a style, or the result is past a limit.
+    #[tracing::instrument(name = "Converter::save", level = "debug", skip(self, document), err(level = "debug"))]
+    pub fn save(&self, document: &Document, mode: WriteMode) -> Result<Saved, WriteError> {
+        let (output, patched) = self.encode(document, mode);
+        match (patched.excess, output.unwritable) {
+            (Some(excess), _) => Err(WriteError::Excess(excess)),
+            (_, Some(unwritable)) => Err(unwritable.into()),
+            _ => Ok(Saved { bytes: output.bytes, warnings: patched.warnings }),
         }
-        let (html, properties) = (self.normalized(document, mode.into()), document.properties());
-        match source_of(document, WriteMode::Source) {
-            Some(loaded) => loaded.encoded.encode(html),
-            None => Encoded::named(properties.encoding.as_deref(), properties.bom).encode(html),
-        }
+    }
+
+    fn encode(&self, document: &Document, mode: WriteMode) -> (Output, Patched) {
+        let encoding = |document: &Document| (document.properties().encoding.clone(), document.properties().bom);
+        let own = Loaded::of(document).filter(|loaded| encoding(&loaded.baseline) == encoding(document));
+        let Some(loaded) = source_of(document, mode) else {
+            let encoded = own.map_or_else(|| encoding_of(document), |loaded| loaded.lineage.first.1.clone());
+            return (
+                encoded.encode(&self.normalized(document, mode.into()), self.dialect_of(document)),
+                Patched::default(),
+            );
+        };
+        let patched = loaded.patch(self, document);
+        let Lineage { first, patches: earlier, .. } = &loaded.lineage;
+        let (source, encoded, _) = &**first;
+        let output = match own {
+            None => encoding_of(document).encode(&patched.patches.apply(&loaded.text), loaded.dialect),
+            Some(_) if earlier.is_empty() => encoded.encode_patched(source, &patched.patches, loaded.dialect),
+            Some(_) => {
+                let patches = earlier.then(&patched.patches, &patched.patches.apply(&loaded.text));
+                encoded.encode_patched(source, &patches, loaded.dialect)
+            }
+        };
+        (output, patched)
+    }
+
+    fn dialect_of(&self, document: &Document) -> Dialect {
+        let form = if document.properties().shell.is_some() { Form::Page } else { Form::Fragment("body") };
+        Dialect { syntax: syntax_of(document.properties()), form, ..Dialect::fragment(self.limits) }
     }
 
     /// The document as the DOM that a browser would make of its HTML.
@@ -134,24 +210,31 @@ impl Converter {
     /// # Errors
     /// Edits have taken the document past a [limit](Limits).
     pub fn to_dom(&self, document: &Document, mode: WriteMode) -> Result<RcDom, ReadError> {
-        Ok(rcdom::export(&parse::document(&self.render_as(document, mode), &self.limits)?))
+        let syntax = Some(syntax_of(document.properties())).filter(|&syntax| syntax != Syntax::Detect);
+        let dom = Dom::parse(self.render_as(document, mode).into(), syntax.unwrap_or(Syntax::Html), self.limits)?;
+        Ok(rcdom::export(&dom))
     }
 
-    pub(crate) fn normalized(&self, document: &Document, style: Style) -> String {
-        let body = Renderer::new(self, document, style).body().html;
-        match &document.properties().shell {
-            Some([head, tail]) => [head.as_str(), &body, tail].concat(),
-            None => body,
-        }
+    fn normalized(&self, document: &Document, style: Style) -> String {
+        let body = Renderer::new(self, document, style).body();
+        let html = match (shell::head_of(document), &document.properties().shell) {
+            (Some(head), Some([_, tail])) => head + &body + tail,
+            _ => body,
+        };
+        respelled(html, syntax_of(document.properties()))
     }
 }
 
-/// The source to reuse. One whose shell or encoding the caller has changed is of no use.
 fn source_of(document: &Document, mode: WriteMode) -> Option<&Loaded> {
-    document.attachment::<Loaded>().filter(|loaded| {
-        let (old, new) = (loaded.baseline.properties(), document.properties());
-        mode == WriteMode::Source && (&old.shell, &old.encoding, old.bom) == (&new.shell, &new.encoding, new.bom)
-    })
+    Loaded::of(document).filter(|_| mode == WriteMode::Source)
+}
+
+/// The encoding that a document's properties name.
+pub(crate) fn encoding_of(document: &Document) -> Encoded {
+    match document.properties() {
+        properties if properties.ascii && properties.encoding.is_none() && !properties.bom => Encoded::undeclared(),
+        properties => Encoded::named(properties.encoding.as_deref(), properties.bom),
+    }
 }
 
 impl From<WriteMode> for Style {

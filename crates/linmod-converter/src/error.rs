@@ -1,4 +1,4 @@
-//! Why HTML is not read.
+//! Why HTML is not read or not written.
 
 use linmod_core::DocumentError;
 
@@ -19,4 +19,29 @@ pub enum ReadError {
     UnknownEncoding { label: String },
     #[error("a conversion rule made invalid data: {0}")]
     Rule(DocumentError),
+}
+
+impl From<linmod_html::ReadError> for ReadError {
+    fn from(error: linmod_html::ReadError) -> Self {
+        use linmod_html::ReadError as Html;
+        match error {
+            Html::TooLarge { limit } => Self::TooLarge { limit },
+            Html::TooDeep { line, limit } => Self::TooDeep { line, limit },
+            Html::TooManyAttributes { line, limit } => Self::TooManyAttributes { line, limit },
+            Html::TooManyElements { line, limit } => Self::TooManyElements { line, limit },
+            Html::UnknownEncoding { label } => Self::UnknownEncoding { label },
+        }
+    }
+}
+
+/// Why [`Converter::save`](crate::Converter::save) gives no bytes.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The encoding lacks a character, in a place where no reference can stand for it.
+    #[error(transparent)]
+    Unwritable(#[from] linmod_html::Unwritable),
+    /// The result is past a limit, so it could not be read again.
+    #[error("the result could not be read again: {0}")]
+    Excess(ReadError),
 }

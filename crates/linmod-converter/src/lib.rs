@@ -18,27 +18,33 @@
 //! Your own types go in as a [`NodeRule`] or an [`AnnotationRule`], just as the built-in ones do.
 
 mod converter;
-mod encoding;
 mod error;
-mod hoisted;
+mod guard;
 mod html;
-mod internal;
+mod item_state;
 mod options;
 mod read;
+mod report;
 mod rule;
 mod schemas;
+mod shell;
 mod source;
-mod state;
 mod write;
 
+pub use linmod_html::{Limits, Location, Syntax, Tag};
 pub use markup5ever_rcdom::RcDom;
 
 pub use self::converter::Converter;
-pub use self::error::ReadError;
-pub use self::html::{DomNode, Fragment, Html, Rewrite, Tag};
-pub use self::internal::ItemState;
-pub use self::options::{Limits, ReadOptions, WriteMode};
+pub use self::error::{ReadError, WriteError};
+pub use self::html::{DomNode, Fragment, Html, Rewrite};
+pub use self::item_state::ItemState;
+pub use self::options::{ReadOptions, WriteMode};
 pub use self::read::{Parsed, Reading, Subtree};
+pub use self::report::{Saved, Warning, WarningKind};
 pub use self::rule::{AnnotationRule, Match, NodeRule};
+#[doc(hidden)]
+pub use self::shell::{head_differences, shell_changes};
+#[doc(hidden)]
+pub use self::source::Snapshot;
 pub use self::source::SourceMap;
 pub use self::write::{Markup, Writing};

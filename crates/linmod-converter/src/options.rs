@@ -1,49 +1,14 @@
 //! What callers can choose about reading and writing.
 
 use linmod_core::Store;
-
-/// How much input is too much. Past a limit the refusal is quick; below them, time and memory are linear.
-///
-/// ```
-/// use linmod_converter::{Converter, Limits};
-///
-/// let mut limits = Limits::default();
-/// limits.depth = 2;
-/// assert!(Converter::web().with_limits(limits).parse("<div><p><b>tea").is_err());
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The bytes of input: 256 MiB. More than 1 GiB is never read.
-    pub input_bytes: usize,
-    /// The levels of nesting inside the body: 512.
-    pub depth: usize,
-    /// The attributes on one tag: 1,024.
-    pub attributes: usize,
-    /// How many more elements than bytes the input may make: 1,000. HTML reopens unclosed formatting in every block,
-    /// so a small page can make millions. A reopened element counts once more for each 16 bytes of its attributes.
-    pub extra_elements: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { input_bytes: 256 << 20, depth: 512, attributes: 1024, extra_elements: 1000 }
-    }
-}
-
-impl Limits {
-    /// Refuses an input of `len` bytes. Positions are 32 bits, and decoding can triple a length.
-    pub(crate) fn check_size(&self, len: usize) -> Result<(), crate::ReadError> {
-        let limit = self.input_bytes.min(1 << 30);
-        if len > limit { Err(crate::ReadError::TooLarge { limit }) } else { Ok(()) }
-    }
-}
+use linmod_html::Syntax;
 
 /// Choices for [`Converter::read`](crate::Converter::read).
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub(crate) from_clipboard: bool,
     pub(crate) encoding: Option<String>,
+    pub(crate) syntax: Option<Syntax>,
     pub(crate) lang: Option<String>,
     pub(crate) dir: Option<String>,
     pub(crate) store: Store,
@@ -63,6 +28,12 @@ impl ReadOptions {
     /// Names the encoding, as an HTTP header would. Only a byte-order mark overrules it.
     pub fn encoding(self, label: &str) -> Self {
         Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Names the syntax. Without this it is [detected](Syntax::Detect), or plain HTML under
+    /// [`Converter::visualeditor`](crate::Converter::visualeditor).
+    pub fn syntax(self, syntax: Syntax) -> Self {
+        Self { syntax: Some(syntax), ..self }
     }
 
     /// Sets the document's language, in place of the one that the page declares.

@@ -24,7 +24,7 @@ pub struct Annotation(Arc<Inner>, ElementId);
 
 /// Tells elements apart that are alike. Zero for an annotation that stands for none in particular.
 #[doc(hidden)]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ElementId(u64);
 
 impl ElementId {
@@ -204,6 +204,12 @@ impl AnnotationSet {
     /// How many annotations both sets start with.
     pub fn common_prefix_len(&self, other: &[Annotation]) -> usize {
         self.iter().zip(other).take_while(|(a, b)| a == b).count()
+    }
+
+    /// How many elements both sets start with.
+    #[doc(hidden)]
+    pub fn common_elements(&self, other: &[Annotation]) -> usize {
+        self.iter().zip(other).take_while(|(a, b)| a.is_identical(b)).count()
     }
 
     /// Whether both are equal, and stand for the same elements.

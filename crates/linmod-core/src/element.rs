@@ -156,10 +156,22 @@ pub struct Internal {
     pub(crate) other: Attributes,
 }
 
+const STRAY_IN: &str = "strayIn";
+
 impl Internal {
     /// The whitespace that was taken out of the HTML at `place`; empty if none.
     pub fn whitespace(&self, place: Place) -> &str {
         self.whitespace[place as usize].as_deref().unwrap_or_default()
+    }
+
+    /// Lets the node stand in a parent of this type, where real HTML had it, although the schema does not.
+    #[doc(hidden)]
+    pub fn set_stray_in(&mut self, parent: &Name) {
+        self.other.set(STRAY_IN, parent.as_str());
+    }
+
+    pub(crate) fn is_stray_in(&self, parent: &Name) -> bool {
+        self.other.text(STRAY_IN) == Some(parent)
     }
 
     /// Records the whitespace at `place`.

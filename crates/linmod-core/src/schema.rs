@@ -52,8 +52,10 @@ pub enum Conventions {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub enum Claim<'a> {
-    /// The original of a node of this type.
-    Node(&'a NodeSpec, &'a str),
+    /// The original of a node.
+    Node(&'a str),
+    /// The same in a whole document, which may end in markup that has no end.
+    LoadedNode(&'a str),
     /// The original of an annotation.
     Annotation(&'a str),
     /// The value of an attribute with this key, which starts with `@`.
@@ -228,6 +230,7 @@ pub struct NodeSpec {
     undeletable: bool,
     ignores_children: bool,
     significant_whitespace: bool,
+    text: Option<fn(&Element) -> Option<&str>>,
 }
 
 impl NodeSpec {
@@ -246,6 +249,7 @@ impl NodeSpec {
             undeletable: false,
             ignores_children: false,
             significant_whitespace: false,
+            text: None,
         }
     }
 
@@ -303,6 +307,17 @@ impl NodeSpec {
     /// Makes the whitespace at the edges of its content count as content, as in `pre`.
     pub fn significant_whitespace(self) -> Self {
         Self { significant_whitespace: true, ..self }
+    }
+
+    /// Says what an inline node reads as, to a search. A match passes over one that reads as nothing, as a comment
+    /// does. Without this, or for `None`, the node ends a match.
+    pub fn reads_as(self, text: fn(&Element) -> Option<&str>) -> Self {
+        Self { text: Some(text), ..self }
+    }
+
+    /// See [`reads_as`](Self::reads_as).
+    pub fn text_of<'a>(&self, element: &'a Element) -> Option<&'a str> {
+        self.text?(element)
     }
 
     /// Its name.

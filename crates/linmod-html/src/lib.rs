@@ -64,6 +64,8 @@ pub mod plumbing {
     pub use crate::edit::{Revision, carry_over};
     pub use crate::encoding::{Encoded, Output};
     pub use crate::entities::{Characters, Segment, Within, decode, decode_references, segments};
+    pub use crate::lex::flaws::flaws;
+    pub use crate::lex::pieces::{Piece, pieces};
     pub use crate::lex::template::template_tags;
     pub use crate::lines::{Lines, line_of};
     pub use crate::names::*;

@@ -43,7 +43,6 @@ impl Limits {
 
 /// Why HTML is not read. Any markup can be, so this is about limits and options.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum ReadError {
     #[error("the input is over the size limit of {limit} bytes")]

@@ -108,12 +108,12 @@ fn annotations_reuse_the_tags_that_are_there() {
     let clear = |document: &Document, range| {
         build::clear_annotation(document, range, &document.items_in(range)?.next().unwrap().annotations()[0])
     };
-    check("<p><B id=i>a«b»c</B>", clear, "<p><B id=i>a</b>b<b>c</B>");
+    check("<p><B id=i>a«b»c</B>", clear, "<p><B id=i>a</B>b<B>c</B>");
 }
 
 #[test]
 fn structure_changes_only_the_tags_concerned() {
-    check("<P id=a class=k>&lt;|&gt;</P>", split, "<P id=a class=k>&lt;</p><p class=\"k\">&gt;</P>");
+    check("<P id=a class=k>&lt;|&gt;</P>", split, "<P id=a class=k>&lt;</P><P class=k>&gt;</P>");
     check("<div>\n <P>t&eacute;|a</P>\n</div>", heading, "<div>\n <h2>t&eacute;a</h2>\n</div>");
     check("<hr><i></i>ba|re <hr>", heading, "<hr><h2><i></i>bare</h2> <hr>");
     check("<P>a«b </P>\n<p> c»d</P>", remove, "<P>ad</P>");

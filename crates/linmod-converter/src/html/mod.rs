@@ -1,47 +1,24 @@
-//! HTML as such: parsing with source positions, scanning and serializing. Nothing here knows the model.
+//! HTML as rules see it and make it.
 
-pub(crate) mod dom;
-pub(crate) mod entities;
 mod markup;
 mod node;
-pub(crate) mod parse;
-mod plain;
-pub(crate) mod rcdom;
-pub(crate) mod scan;
-pub(crate) mod serialize;
-mod sink;
 
-pub use self::markup::{Html, Tag};
+use linmod_core::Properties;
+use linmod_html::Syntax;
+
+pub use self::markup::Html;
 pub use self::node::{DomNode, Fragment, Rewrite};
 
-/// Whether an element of this name has no children and no end tag.
-pub(crate) fn is_void(name: &str) -> bool {
-    matches!(
-        name,
-        "area"
-            | "base"
-            | "basefont"
-            | "bgsound"
-            | "br"
-            | "col"
-            | "embed"
-            | "frame"
-            | "hr"
-            | "img"
-            | "input"
-            | "keygen"
-            | "link"
-            | "meta"
-            | "param"
-            | "source"
-            | "track"
-            | "wbr"
-    )
+/// The syntaxes that a document's properties name.
+const SYNTAXES: [(&str, Syntax); 2] = [("xhtml", Syntax::Xhtml), ("template", Syntax::Template)];
+
+pub(crate) fn syntax_of(properties: &Properties) -> Syntax {
+    let named = SYNTAXES.iter().find(|(name, _)| properties.syntax.as_deref() == Some(name));
+    named.map_or(Syntax::Detect, |&(_, syntax)| syntax)
 }
 
-/// Whether a parser drops a newline right after the start tag of this name.
-pub(crate) fn swallows_newline(name: &str) -> bool {
-    matches!(name, "pre" | "listing" | "textarea")
+pub(crate) fn name_of(syntax: Syntax) -> Option<String> {
+    SYNTAXES.iter().find(|&&(_, other)| other == syntax).map(|&(name, _)| name.into())
 }
 
 /// Whether an element of this name stands between paragraphs rather than in them, by VisualEditor's list.

@@ -1,11 +1,11 @@
 //! Turning events into items, and a layout that says where those stand in the source.
 
-use linmod_core::{AnnotationSet, Data, Element, Item, Place, Run, Schema, utf16_len};
+use linmod_core::{Data, Element, NodeSpec, Place, Schema, utf16_len};
+use linmod_html::plumbing::Span;
+use rustc_hash::FxHashMap;
 
 use super::Event;
-use crate::html::dom::{Dom, Span};
-use crate::html::entities;
-use crate::source::{Layout, Mark, MarkKind};
+use crate::source::{Layout, Mark, MarkKind, Stretch};
 
 /// The most bytes under one mark. It bounds the scan that turns an offset into a position.
 const MAX_LITERAL: usize = 512;
@@ -16,92 +16,119 @@ pub(super) struct Assembled {
     pub(super) inner_whitespace: [String; 2],
 }
 
-pub(super) fn assemble(schema: &Schema, dom: &Dom, source: &str, events: &[Event]) -> Assembled {
-    let mut assembler = Assembler { source, data: Data::new(), layout: Layout::new(dom, source, events.len()) };
-    // The first and the last element of the top level, before the internal list.
-    let (mut depth, mut is_in_leaf, mut edges) = (0, false, None::<[&Element; 2]>);
-    for event in events {
-        let offset = assembler.data.len();
-        match event {
-            Event::Open(element, span) => {
-                let spec = schema.node(element.name());
-                if depth == 0 && spec.is_some_and(|spec| !spec.is_internal()) {
-                    edges.get_or_insert([element; 2])[1] = element;
-                }
-                (depth, is_in_leaf) = (depth + 1, spec.is_some_and(|spec| spec.is_leaf()));
-                let layout = &mut assembler.layout;
-                let marks = if is_in_leaf && element.internal().hoisted.is_some() {
-                    &mut layout.hoisted
-                } else {
-                    &mut layout.marks
-                };
-                marks.push(Mark::new(offset, MarkKind::Open, *span));
-                assembler.data.push(Item::Open(element));
-            }
-            Event::Close(name, span) => {
-                if !std::mem::take(&mut is_in_leaf) {
-                    assembler.mark(offset, MarkKind::Close, *span);
-                }
-                depth -= 1;
-                assembler.data.push(Item::Close(name));
-            }
-            Event::Text(text, annotations, span) => assembler.text(text, annotations, *span),
-            Event::Space(span) => assembler.mark(offset, MarkKind::Space, *span),
-            Event::AnnotationOpen(annotation, span) => {
-                assembler.mark(offset, MarkKind::AnnotationOpen(assembler.layout.annotations.len() as u32), *span);
-                assembler.layout.annotations.push(annotation.clone());
-            }
-            Event::AnnotationClose(span) => assembler.mark(offset, MarkKind::AnnotationClose, *span),
-            Event::Trailing => {}
+pub(super) fn assemble(schema: &Schema, source: &str, events: Vec<Event>, layout: Layout) -> Assembled {
+    let mut assembler = Assembler {
+        schema,
+        source,
+        data: Data::new(),
+        layout,
+        open: Vec::new(),
+        places: FxHashMap::default(),
+        edges: None,
+    };
+    // Taking the events from the end lets their memory go while that of the items grows.
+    let mut events = events;
+    events.reverse();
+    while let Some(event) = events.pop() {
+        assembler.event(&event);
+        if events.capacity() - events.len() > 1 << 18 {
+            events.shrink_to_fit();
         }
     }
     let edge = |element: &Element, place| element.internal().whitespace(place).to_owned();
-    let inner_whitespace =
-        edges.map(|[first, last]| [edge(first, Place::Before), edge(last, Place::After)]).unwrap_or_default();
-    Assembled { data: assembler.data, layout: assembler.layout.finish(), inner_whitespace }
+    let edges = assembler.edges.map(|[first, last]| [edge(&first, Place::Before), edge(&last, Place::After)]);
+    Assembled { data: assembler.data, layout: assembler.layout.finish(), inner_whitespace: edges.unwrap_or_default() }
 }
 
 struct Assembler<'a> {
+    schema: &'a Schema,
     source: &'a str,
     data: Data,
     layout: Layout,
+    open: Vec<Ending>,
+    /// The marks of the meta items that were moved, by their numbers.
+    places: FxHashMap<u32, usize>,
+    /// The first and the last element of the top level, before the internal list.
+    edges: Option<[Element; 2]>,
+}
+
+/// What the close tag of an open element gets.
+enum Ending {
+    Nothing,
+    Mark,
+    Section,
 }
 
 impl Assembler<'_> {
-    fn mark(&mut self, offset: usize, kind: MarkKind, span: Span) {
-        self.layout.marks.push(Mark::new(offset, kind, span));
-    }
-
-    fn text(&mut self, text: &str, annotations: &AnnotationSet, span: Span) {
-        let (mut offset, mut position, mut rest) = (self.data.len(), span.start(), text);
-        self.data.push(Item::Text(Run::new(text, annotations)));
-        let raw = &self.source[span.range()];
-        if raw == text {
-            self.literal(offset, position, text);
-            return;
-        }
-        self.layout.is_regular &= !raw.is_empty();
-        for segment in entities::segments(raw, text) {
-            let (part, after) = rest.split_at(segment.text);
-            if segment.is_literal {
-                offset = self.literal(offset, position, part);
-            } else if !part.is_empty() {
-                let width = utf16_len(part);
-                self.mark(offset, MarkKind::Coded(width as u32), Span::new(position, position + segment.raw));
-                offset += width;
+    fn event(&mut self, event: &Event) {
+        match event {
+            Event::Open(element, stretch) => self.open(element, *stretch),
+            Event::Close(_, stretch) => match self.open.pop() {
+                Some(Ending::Mark) => self.mark(MarkKind::Close, 1, *stretch),
+                Some(Ending::Section) => self.layout.end_section(self.data.len(), stretch.span),
+                Some(Ending::Nothing) | None => {}
+            },
+            Event::Text(_, span) => self.literal(*span),
+            Event::Decoded(decoded) if decoded.span.is_implied() => {}
+            Event::Decoded(decoded) => self.mark(MarkKind::Coded, utf16_len(&decoded.text), decoded.span.into()),
+            Event::Space(span) => self.mark(MarkKind::Space, 0, (*span).into()),
+            Event::Ignored(stretch) => self.mark(MarkKind::Ignored, 0, *stretch),
+            Event::AnnotationOpen(index, stretch) => self.annotation_tag(*index, 0, *stretch),
+            Event::AnnotationClose(index, stretch) => self.annotation_tag(*index, 1, *stretch),
+            Event::Place(number, stretch) => {
+                self.places.insert(*number, self.layout.marks.len());
+                self.mark(MarkKind::Hoisted, 0, *stretch);
             }
-            (position, rest) = (position + segment.raw, after);
+            Event::Moved(number) => {
+                self.layout.hoisted.extend(self.places.remove(number).map(|mark| (self.data.len(), mark)));
+            }
+            Event::Trailing => {}
         }
+        self.data.extend(event.item(self.source));
     }
 
-    /// Marks text that stands in the source as it is, and gives the offset after it.
-    fn literal(&mut self, mut offset: usize, mut position: usize, mut text: &str) -> usize {
-        while !text.is_empty() {
-            let (part, rest) = text.split_at(text.floor_char_boundary(MAX_LITERAL));
-            let width = utf16_len(part);
-            self.mark(offset, MarkKind::Literal(width as u32), Span::new(position, position + part.len()));
-            (offset, position, text) = (offset + width, position + part.len(), rest);
+    fn open(&mut self, element: &Element, stretch: Stretch) {
+        let spec = self.schema.node(element.name());
+        let is_internal = spec.is_some_and(NodeSpec::is_internal);
+        if self.open.is_empty() && !is_internal {
+            self.edges.get_or_insert_with(|| [element.clone(), element.clone()])[1] = element.clone();
         }
-        offset
+        let ending = if is_internal {
+            self.layout.begin_section(self.data.len(), stretch.span);
+            Ending::Section
+        } else if stretch.span.is_implied() && element.original().is_none() {
+            Ending::Nothing
+        } else if spec.is_some_and(NodeSpec::is_leaf) {
+            if element.internal().hoisted.is_none() {
+                self.mark(MarkKind::Leaf, 2, stretch);
+            }
+            Ending::Nothing
+        } else {
+            self.mark(MarkKind::Open, 1, stretch);
+            Ending::Mark
+        };
+        self.open.push(ending);
+    }
+
+    fn mark(&mut self, kind: MarkKind, width: usize, stretch: Stretch) {
+        self.layout.marks.push(Mark::new(self.data.len(), kind, width, stretch));
+    }
+
+    fn annotation_tag(&mut self, index: u32, side: usize, stretch: Stretch) {
+        self.layout.elements[index as usize].tags[side] = self.layout.marks.len() as u32;
+        self.mark(MarkKind::AnnotationTag, 0, stretch);
+    }
+
+    /// Marks text that stands in the source as it is.
+    fn literal(&mut self, span: Span) {
+        let mut offset = self.data.len();
+        let mut start = span.start();
+        while start < span.end() {
+            let end = self.source.floor_char_boundary(start + MAX_LITERAL).min(span.end());
+            let width = utf16_len(&self.source[start..end]);
+            self.layout.marks.push(Mark::new(offset, MarkKind::Literal, width, Span::new(start, end).into()));
+            offset += width;
+            start = end;
+        }
     }
 }

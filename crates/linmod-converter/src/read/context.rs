@@ -9,9 +9,11 @@ use rustc_hash::FxHashMap;
 use super::hoist::hoist;
 use super::reader::Reader;
 use super::{Event, Session};
-use crate::html::dom::{NodeId, Span};
-use crate::internal::{DIGEST, digest};
+use crate::item_state::{DIGEST, digest};
+use crate::source::Stretch;
 use crate::{DomNode, Fragment};
+use linmod_html::Syntax;
+use linmod_html::plumbing::NodeId;
 
 /// Rules that convert subtrees call each other recursively, so their depth needs a bound of its own.
 const MAX_WALKS: usize = 32;
@@ -63,8 +65,8 @@ pub struct Subtree(pub(super) Vec<Event>);
 impl Subtree {
     /// A node without children that the HTML does not have.
     pub fn empty(element: Element) -> Self {
-        let close = Event::Close(element.name().clone(), Span::IMPLIED);
-        Self(vec![Event::Open(element, Span::IMPLIED), close])
+        let close = Event::close_of(&element);
+        Self(vec![Event::Open(element, Stretch::NONE), close])
     }
 }
 
@@ -81,7 +83,7 @@ impl<'a> Reading<'a, '_> {
 
     /// Whether `node` is of the page, rather than of markup that a rule had parsed.
     pub fn is_in_page(&self, node: DomNode<'_>) -> bool {
-        std::ptr::eq(node.dom, self.session.page)
+        std::ptr::eq(node.0.dom(), self.session.page)
     }
 
     /// Whether the HTML was pasted.
@@ -116,7 +118,7 @@ impl<'a> Reading<'a, '_> {
 
     /// The body of the page that is being read.
     pub fn body(&self) -> DomNode<'a> {
-        DomNode { dom: self.session.page, id: self.session.page.body() }
+        DomNode(self.session.page.body())
     }
 
     /// The first element of the page's body that has this `id`. The first call indexes the page.
@@ -124,42 +126,43 @@ impl<'a> Reading<'a, '_> {
         struct Ids(FxHashMap<Box<str>, NodeId>);
         let index = |body: DomNode<'_>| {
             let mut ids = FxHashMap::default();
-            for (id, node) in body.subtree().filter_map(|node| Some((node.attribute("id")?, node.id))) {
+            for (id, node) in body.subtree().filter_map(|node| Some((node.attribute("id")?, node.0.id()))) {
                 ids.entry(id.into()).or_insert(node);
             }
             Ids(ids)
         };
         let found = *self.state(index).0.get(id)?;
-        Some(DomNode { dom: self.session.page, id: found })
+        Some(DomNode(self.session.page.node(found)))
     }
 
     /// The conversion's one value of type `T`, made on first use: an index of the page, say.
     pub fn state<T: Any>(&mut self, make: impl FnOnce(DomNode<'a>) -> T) -> &mut T {
         let page = self.session.page;
-        self.session.state.get_or_insert_with(|| make(DomNode { dom: page, id: page.body() }))
+        self.session.state.get_or_insert_with(|| make(DomNode(page.body())))
     }
 
     /// Converts the children of `node` into those of `element`, afresh: the annotations around it do not apply.
     /// `None` if rules are already 32 deep in doing so.
     pub fn convert(&mut self, node: DomNode<'_>, element: Element) -> Option<Subtree> {
-        (self.session.walks < MAX_WALKS).then(|| Subtree(Reader::read(self.session, node, Some(element))))
+        (self.session.walks < MAX_WALKS).then(|| Subtree(Reader::read(self.session, node.0, Some(element))))
     }
 
     /// Converts the children of `node`, which may stand anywhere in the page, into a new item of the internal list,
     /// and gives its index. Edits of the item are made in that place. `None` as for [`convert`](Self::convert).
     pub fn add_internal_item(&mut self, node: DomNode<'_>) -> Option<usize> {
         let Subtree(events) = self.convert(node, Element::new("internalItem"))?;
-        Some(self.push_internal_item(hoist(self.session.converter.schema(), events)))
+        Some(self.push_internal_item(hoist(self.session.converter.schema(), self.session.page.source(), events)))
     }
 
     /// As [`add_internal_item`](Self::add_internal_item), for markup that is not part of the page's DOM. `None` also
     /// if it is past a limit.
     pub fn add_internal_html(&mut self, html: &str) -> Option<usize> {
-        let fragment = Fragment::parse(html, &self.session.converter.limits)?;
+        let fragment = Fragment::parse(html, Syntax::Html, self.session.converter.limits)?;
         let Subtree(events) = self.convert(fragment.body(), Element::new("internalItem"))?;
-        let mut events = hoist(self.session.converter.schema(), events);
+        let mut events = hoist(self.session.converter.schema(), self.session.page.source(), events);
         if let [Event::Open(item, _), content @ .., _] = &mut events[..] {
-            *item = item.clone().with_attribute(DIGEST, digest(content.iter().filter_map(Event::item)).as_str());
+            let hash = digest(content.iter().filter_map(|event| event.item("")));
+            *item = item.clone().with_attribute(DIGEST, hash.as_str());
         }
         Some(self.push_internal_item(events))
     }

@@ -1,10 +1,10 @@
 //! Moving meta items out of content, to right after the branch that they stood in.
 
-use linmod_core::{AnnotationSet, Hash, Hoisted, Schema, utf16_len};
+use linmod_core::{AnnotationSet, Element, Hash, Hoisted, Schema};
 
 use super::Event;
-use crate::hoisted::{fingerprint, is_wrapper};
-use crate::html::dom::Span;
+use crate::source::Stretch;
+use crate::write::returning::{fingerprint, is_wrapper};
 
 /// A branch that is open.
 struct Branch {
@@ -12,91 +12,97 @@ struct Branch {
     start: (usize, usize),
     holds_content: bool,
     has_original: bool,
-    /// The meta items that leave it, each with its offset in it.
-    leaving: Vec<(Event, Event, usize)>,
+    /// The meta items that leave it.
+    leaving: Vec<Leaving>,
+}
+
+struct Leaving {
+    element: Element,
+    number: u32,
+    offset: usize,
 }
 
 /// Gives each meta item that is moved a note of its place, and its branch one with the same key. Those that trail a
 /// wrapper leave the branch around that, unless a rule made that branch.
-pub(super) fn hoist(schema: &Schema, events: Vec<Event>) -> Vec<Event> {
-    let (mut result, mut offset) = (Vec::with_capacity(events.len()), 0);
-    let (mut open, mut moved) = (Vec::<Branch>::new(), Vec::new());
+pub(super) fn hoist(schema: &Schema, source: &str, events: Vec<Event>) -> Vec<Event> {
+    let is_meta = |element: &Element| schema.node(element.name()).is_some_and(|spec| spec.is_meta());
+    if !events.iter().any(|event| matches!(event, Event::Open(element, _) if is_meta(element))) {
+        return events;
+    }
+    let result = Vec::with_capacity(events.len() + events.len() / 8);
+    let mut hoister = Hoister { schema, source, result, offset: 0, open: Vec::new(), moved: Vec::new() };
     let mut events = events.into_iter();
+    let mut is_trailing = false;
     while let Some(event) = events.next() {
-        let is_trailing = matches!(event, Event::Trailing);
-        let Some(event) = (if is_trailing { events.next() } else { Some(event) }) else { break };
-        match &event {
-            Event::Open(element, _) if let Some(spec) = schema.node(element.name()).filter(|spec| spec.is_leaf()) => {
-                let Some(close) = events.next() else { break };
-                match open
-                    .last_mut()
-                    .filter(|branch| spec.is_meta() && (branch.holds_content || (is_trailing && branch.has_original)))
-                {
-                    Some(branch) => branch.leaving.push((event, close, offset - branch.start.1)),
-                    None => {
-                        result.extend([event, close]);
-                        offset += 2;
-                    }
-                }
+        let was_trailing = std::mem::replace(&mut is_trailing, matches!(event, Event::Trailing));
+        let home = hoister.open.last();
+        let leaves = home.is_some_and(|branch| branch.holds_content || (was_trailing && branch.has_original));
+        match event {
+            Event::Trailing => {}
+            Event::Open(element, stretch) if leaves && is_meta(&element) => {
+                events.next();
+                hoister.take_out(element, stretch);
             }
-            Event::Open(element, _) => {
-                offset += 1;
-                let holds_content = schema.node(element.name()).is_some_and(|spec| spec.holds_content());
-                let has_original = element.original().is_some();
-                open.push(Branch { start: (result.len(), offset), holds_content, has_original, leaving: Vec::new() });
-                result.push(event);
-            }
-            Event::Close(..) => {
-                result.push(event);
-                offset += 1;
-                let Some(Branch { start: (branch, _), leaving, .. }) = open.pop() else { continue };
-                if !leaving.is_empty() {
-                    place_tags_around(&mut result[branch..], leaving.iter().map(|(item, ..)| item.span()));
-                }
-                for (mut item, close, place) in leaving {
-                    let annotations =
-                        if let Event::Open(element, _) = &mut item { take_annotations(element) } else { continue };
-                    moved.push((result.len(), branch, place, annotations));
-                    result.extend([item, close]);
-                    offset += 2;
-                }
-            }
-            Event::Text(text, ..) => {
-                offset += utf16_len(text);
-                result.push(event);
-            }
-            _ => result.push(event),
+            event => hoister.push(event),
         }
     }
-    for (index, branch, place, annotations) in moved {
-        let Event::Open(home, _) = &result[branch] else { continue };
-        let key = match &home.internal().hoisted {
-            Some(note) => note.branch.clone(),
-            None if is_wrapper(home) => Hash::of(&branch.to_string()),
-            None => fingerprint(schema, result[branch..].iter().filter_map(Event::item)),
-        };
-        result[branch].note(Hoisted::new(key.clone(), 0, AnnotationSet::default()));
-        result[index].note(Hoisted::new(key, place, annotations));
-    }
-    result
+    hoister.finish()
 }
 
-/// Says where the tags of a wrapper would stand, as the marks of its content no longer tell.
-fn place_tags_around(branch: &mut [Event], leaving: impl Iterator<Item = Span>) {
-    if let [Event::Open(element, open), content @ .., Event::Close(_, close)] = branch
-        && is_wrapper(element)
-    {
-        let all = content.iter().map(Event::span).chain(leaving).fold(Span::IMPLIED, Span::cover);
-        (*open, *close) = (Span::new(all.start(), all.start()), Span::new(all.end(), all.end()));
-    }
+struct Hoister<'a> {
+    schema: &'a Schema,
+    source: &'a str,
+    result: Vec<Event>,
+    offset: usize,
+    open: Vec<Branch>,
+    /// The index of each moved item, that of its branch, its offset there, and its annotations.
+    moved: Vec<(usize, usize, usize, AnnotationSet)>,
 }
 
-fn take_annotations(element: &mut linmod_core::Element) -> AnnotationSet {
-    let annotations = element.annotations().clone();
-    if !annotations.is_empty() {
-        *element = element.clone().with_annotations(AnnotationSet::default());
+impl Hoister<'_> {
+    fn take_out(&mut self, element: Element, stretch: Stretch) {
+        let Some(branch) = self.open.last_mut() else { return };
+        let number = self.result.len() as u32;
+        branch.leaving.push(Leaving { element, number, offset: self.offset - branch.start.1 });
+        self.result.push(Event::Place(number, stretch));
     }
-    annotations
+
+    fn push(&mut self, event: Event) {
+        self.offset += event.item(self.source).map_or(0, |item| item.width());
+        let closed = if let Event::Close(..) = event { self.open.pop() } else { None };
+        if let Event::Open(element, _) = &event {
+            self.open.push(Branch {
+                start: (self.result.len(), self.offset),
+                holds_content: self.schema.node(element.name()).is_some_and(|spec| spec.holds_content()),
+                has_original: element.original().is_some(),
+                leaving: Vec::new(),
+            });
+        }
+        self.result.push(event);
+        let Some(branch) = closed else { return };
+        for Leaving { element, number, offset } in branch.leaving {
+            self.moved.push((self.result.len() + 1, branch.start.0, offset, element.annotations().clone()));
+            let close = Event::close_of(&element);
+            let open = Event::Open(element.with_annotations(AnnotationSet::default()), Stretch::NONE);
+            self.result.extend([Event::Moved(number), open, close]);
+            self.offset += 2;
+        }
+    }
+
+    fn finish(self) -> Vec<Event> {
+        let mut result = self.result;
+        for (index, branch, place, annotations) in self.moved {
+            let Event::Open(home, _) = &result[branch] else { continue };
+            let key = match &home.internal().hoisted {
+                Some(note) => note.branch.clone(),
+                None if is_wrapper(home) => Hash::of(&branch.to_string()),
+                None => fingerprint(self.schema, result[branch..].iter().filter_map(|event| event.item(self.source))),
+            };
+            result[branch].note(Hoisted::new(key.clone(), 0, AnnotationSet::default()));
+            result[index].note(Hoisted::new(key, place, annotations));
+        }
+        result
+    }
 }
 
 impl Event {

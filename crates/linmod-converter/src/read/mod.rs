@@ -3,123 +3,100 @@
 
 mod assemble;
 mod context;
+mod event;
 mod hoist;
 mod nodes;
 mod originals;
+mod outline;
 mod reader;
 mod text;
 
-use std::sync::Arc;
-
-use html5ever::tendril::StrTendril;
-use linmod_core::{Annotation, AnnotationSet, Document, Element, Item, Name, Properties, Run};
+use linmod_core::{Annotation, Document, Element, Generated, Name, Properties};
+use linmod_html::Node;
+use linmod_html::plumbing::Dom;
 use rustc_hash::FxHashMap;
 
 pub use self::context::{Parsed, Reading, Subtree};
+use self::event::Event;
 use self::originals::Originals;
 use self::reader::Reader;
-use crate::html::dom::{Dom, Span};
-use crate::html::serialize;
-use crate::source::Layout;
-use crate::state::State;
-use crate::{Converter, DomNode, ReadError, ReadOptions};
-
-/// Something that the walk met, with its source.
-#[derive(Clone)]
-enum Event {
-    Open(Element, Span),
-    Close(Name, Span),
-    Text(StrTendril, AnnotationSet, Span),
-    /// Whitespace that is recorded on the elements around it.
-    Space(Span),
-    AnnotationOpen(Annotation, Span),
-    AnnotationClose(Span),
-    /// The next meta item came after a wrapper's last content.
-    Trailing,
-}
+use crate::html::name_of;
+use crate::rule::Scratch;
+use crate::source::{Layout, Stretch};
+use crate::{Converter, ReadError, ReadOptions, shell};
 
 /// What all the walks of one conversion share. A rule that converts a subtree starts a walk of its own.
 struct Session<'a> {
     converter: &'a Converter,
     options: &'a ReadOptions,
     page: &'a Dom,
-    source: &'a str,
     originals: Originals,
-    /// By their markup without children.
-    annotations: FxHashMap<Box<str>, Annotation>,
-    /// Each set by the addresses of the set outside it and of its last annotation.
-    sets: FxHashMap<(usize, usize), AnnotationSet>,
-    scratch: String,
+    /// By their start tags.
+    annotations: FxHashMap<std::borrow::Cow<'a, str>, Annotation>,
+    /// An annotation for each element, in the order of their ids.
+    elements: Vec<Annotation>,
     internal_items: Vec<Vec<Event>>,
-    state: State,
+    state: Scratch,
     /// How many walks are under way.
     walks: usize,
     paragraph: Name,
+    /// All wrappers without whitespace are clones of this one.
+    wrapper: Element,
 }
 
-/// Converts a DOM. With its `source`, the DOM is parsed again if markup is ever asked for; without, it is serialized now.
-pub(crate) fn convert(
-    converter: &Converter,
-    dom: &Dom,
-    source: &str,
-    reparse: Option<Arc<str>>,
-    options: &ReadOptions,
-) -> Result<(Document, Layout), ReadError> {
+/// Converts a DOM, which is dropped before the items are made.
+pub(crate) fn convert(converter: &Converter, dom: Dom, options: &ReadOptions) -> Result<(Document, Layout), ReadError> {
+    let (events, elements) = events(converter, &dom, options);
+    let mut properties = properties(&dom, options);
+    let layout = Layout::new(&dom, elements, events.len());
+    let source = dom.source().clone();
+    drop(dom);
+    let assembled = assemble::assemble(converter.schema(), &source, events, layout);
+    properties.inner_whitespace = assembled.inner_whitespace;
+    let document = Document::with_store(converter.schema(), assembled.data, options.store.clone());
+    let document = document.map_err(ReadError::Rule)?.with_properties(properties);
+    Ok((document.with_depth_limit(converter.limits.depth), assembled.layout))
+}
+
+fn events(converter: &Converter, dom: &Dom, options: &ReadOptions) -> (Vec<Event>, Vec<Annotation>) {
+    let paragraph = Name::from("paragraph");
+    let paragraph = converter.schema().node(&paragraph).map_or(paragraph.clone(), |spec| spec.name().clone());
     let mut session = Session {
         converter,
         options,
         page: dom,
-        source,
-        originals: Originals::new(dom, reparse, converter.limits),
+        originals: Originals::new(dom),
         annotations: FxHashMap::default(),
-        sets: FxHashMap::default(),
-        scratch: String::new(),
+        elements: Vec::new(),
         internal_items: Vec::new(),
-        state: State::default(),
+        state: Scratch::default(),
         walks: 0,
-        paragraph: converter
-            .schema()
-            .node(&"paragraph".into())
-            .map_or_else(|| "paragraph".into(), |spec| spec.name().clone()),
+        wrapper: Element::new(&paragraph).with_generated(Some(Generated::Wrapper)),
+        paragraph,
     };
-    let body = DomNode { dom, id: dom.body() };
-    let mut events = hoist::hoist(converter.schema(), Reader::read(&mut session, body, None));
-    let Session { originals, internal_items, .. } = session;
-    originals.finish();
+    let mut events = hoist::hoist(converter.schema(), dom.source(), Reader::read(&mut session, dom.body(), None));
+    session.originals.finish();
     let list = Element::new("internalList");
-    let close = Event::Close(list.name().clone(), Span::IMPLIED);
-    events.push(Event::Open(list, Span::IMPLIED));
-    events.extend(internal_items.into_iter().flatten().chain([close]));
-    let assembled = assemble::assemble(converter.schema(), dom, source, &events);
+    let close = Event::close_of(&list);
+    events.push(Event::Open(list, Stretch::NONE));
+    events.extend(session.internal_items.into_iter().flatten().chain([close]));
+    (events, session.elements)
+}
 
+fn properties(dom: &Dom, options: &ReadOptions) -> Properties {
+    let body = dom.body();
     let declared = |name| [Some(body), body.parent()].into_iter().flatten().find_map(|node| node.attribute(name));
     let mut properties = Properties::default();
     properties.lang = options.lang.clone().or_else(|| declared("lang").map(Into::into));
     properties.dir = options.dir.clone().or_else(|| declared("dir").map(str::to_ascii_lowercase));
-    properties.inner_whitespace = assembled.inner_whitespace;
-    properties.shell = dom.is_page.then(|| serialize::shell(dom));
-    let document =
-        Document::with_store(converter.schema(), assembled.data, options.store.clone()).map_err(ReadError::Rule)?;
-    Ok((document.with_properties(properties), assembled.layout))
+    properties.shell = dom.is_page().then(|| shell::read(dom));
+    properties.syntax = name_of(dom.dialect().syntax);
+    properties
 }
 
-impl Event {
-    fn span(&self) -> Span {
-        match self {
-            Event::Open(_, span) | Event::Close(_, span) | Event::Text(.., span) | Event::AnnotationOpen(_, span) => {
-                *span
-            }
-            Event::Space(span) | Event::AnnotationClose(span) => *span,
-            Event::Trailing => Span::IMPLIED,
-        }
-    }
-
-    fn item(&self) -> Option<Item<'_>> {
-        match self {
-            Event::Open(element, _) => Some(Item::Open(element)),
-            Event::Close(name, _) => Some(Item::Close(name)),
-            Event::Text(text, annotations, _) => Some(Item::Text(Run::new(text, annotations))),
-            _ => None,
-        }
+impl Session<'_> {
+    /// Whether the spans of `node` are those of the source.
+    fn has_source(&self, node: Node<'_>) -> bool {
+        std::ptr::eq(node.dom(), self.page) && !self.page.source().is_empty()
     }
 }

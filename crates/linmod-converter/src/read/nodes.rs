@@ -1,20 +1,22 @@
 //! Reading elements and comments: as annotations, meta items, nodes or aliens.
 
-use linmod_core::{Annotation, Attributes, Element, NodeSpec, Original};
+use linmod_core::{Annotation, Attributes, Element, ElementId, NodeSpec, Original};
 
 use super::Event;
 use super::context::{Expecting, Parsed, Reading, Subtree};
 use super::originals::Extent;
 use super::reader::{Holds, Level, Reader, Role, Trailing};
-use crate::html::dom::{NodeId, Span, Visit};
-use crate::html::serialize;
 use crate::rule::Rule;
+use crate::source::Stretch;
 use crate::{AnnotationRule, DomNode};
+use linmod_html::plumbing::{Span, Visit, serialize};
+use linmod_html::{Kind, Node, Syntax};
+use std::borrow::Cow;
 
 impl<'a, 'b> Reader<'a, 'b> {
     pub(super) fn element(&mut self, node: DomNode<'b>) {
         if node.attribute("data-ve-ignore").is_some() {
-            return;
+            return self.ignore(node.0);
         }
         let converter = self.session.converter;
         let Level { branch, expecting, .. } = self.level;
@@ -30,6 +32,13 @@ impl<'a, 'b> Reader<'a, 'b> {
                 Some(annotation) => return self.start_annotation(node, annotation),
                 None => None,
             },
+            // A template tag in a table or a list cannot have a paragraph around it.
+            None if node.0.kind() == Kind::TemplateTag
+                && !cx.is_expecting_content()
+                && !cx.is_valid_child("paragraph") =>
+            {
+                Some(Element::new("alienMeta").into())
+            }
             None => None,
         };
         let may_be_block = matches!(expecting, Expecting::Blocks | Expecting::Either);
@@ -39,8 +48,17 @@ impl<'a, 'b> Reader<'a, 'b> {
             None => (self.alien(node).into(), true),
         };
         let last = node.about_group().take(if groups { usize::MAX } else { 1 }).last().unwrap_or(node);
-        self.level.next_child = self.dom[last.id].next;
-        self.node(parsed, [node.id, last.id]);
+        self.level.next_child = last.0.next_sibling();
+        self.node(parsed, [node.0, last.0]);
+    }
+
+    fn ignore(&mut self, node: Node<'b>) {
+        let stretch = self.whole([node; 2]);
+        if self.level.tail.is_empty() {
+            self.events.push(Event::Ignored(stretch));
+        } else {
+            self.level.tail.push(Trailing::Ignored(stretch));
+        }
     }
 
     fn alien(&mut self, node: DomNode<'b>) -> Element {
@@ -54,77 +72,78 @@ impl<'a, 'b> Reader<'a, 'b> {
         schema.node(element.name()).unwrap_or(schema.text())
     }
 
-    fn original(&mut self, nodes: [NodeId; 2], extent: Extent) -> Original {
-        if std::ptr::eq(self.dom, self.session.page) {
-            return self.session.originals.add(nodes, extent);
+    fn original(&mut self, nodes: [Node<'_>; 2], extent: Extent, stretch: Stretch) -> Original {
+        if std::ptr::eq(nodes[0].dom(), self.session.page) {
+            return self.session.originals.add(nodes.map(Node::id), extent, stretch.spelling());
         }
-        let html = |id| DomNode { dom: self.dom, id }.html().0;
+        let siblings = std::iter::successors(Some(nodes[0]), |&node| node.next_sibling().filter(|_| node != nodes[1]));
         match extent {
-            Extent::Whole => Original::new(&self.siblings(nodes).map(html).collect::<String>()),
-            Extent::Tags => Original::new(childless(DomNode { dom: self.dom, id: nodes[0] }, &mut String::new())),
+            Extent::Whole => Original::new(&siblings.map(serialize::outer).collect::<String>()),
+            Extent::Tags => Original::new(&childless(nodes[0])),
         }
     }
 
-    fn siblings(&self, [first, last]: [NodeId; 2]) -> impl Iterator<Item = NodeId> {
-        std::iter::successors(Some(first), move |&node| self.dom[node].next.filter(|_| node != last))
-    }
-
-    fn extent(&self, nodes: [NodeId; 2]) -> Span {
-        self.placed(self.siblings(nodes).map(|node| self.dom.extent(node)).fold(Span::IMPLIED, Span::cover))
-    }
-
-    fn node(&mut self, Parsed { element, children }: Parsed, nodes @ [first, _]: [NodeId; 2]) {
+    fn node(&mut self, Parsed { element, children }: Parsed, nodes @ [first, _]: [Node<'b>; 2]) {
         let spec = self.spec(&element);
-        let extent = if spec.is_leaf() || children.is_some() { Extent::Whole } else { Extent::Tags };
-        let mut element = element.with_original(self.original(nodes, extent));
+        let (extent, stretch) = if spec.is_leaf() || children.is_some() {
+            (Extent::Whole, self.whole(nodes))
+        } else {
+            (Extent::Tags, self.start_tag(first))
+        };
+        let mut element = element.with_original(self.original(nodes, extent, stretch));
         if !self.level.annotations.is_empty() {
             element = element.with_annotations(self.level.annotations.clone());
         }
         if spec.is_meta() {
-            return self.meta(element, self.extent(nodes));
+            return self.meta(element, stretch);
         }
         if spec.is_content() {
             self.expect_content();
             self.level.carried.clear();
             self.level.holds = Holds::Content;
-            return self.push_leaf(element, self.extent(nodes));
+            return self.push_leaf(element, stretch);
         }
         self.close_wrapper();
-        if extent == Extent::Whole {
-            return self.finished_block(element, children.unwrap_or_default(), nodes);
+        if spec.is_leaf() {
+            let close = Event::close_of(&element);
+            self.open_block(element, stretch);
+            return self.events.extend(children.into_iter().flatten().flat_map(|child| child.0).chain([close]));
         }
-        let open = self.open_block(element, self.placed(self.dom[first].open));
-        self.enter(Level::new(DomNode { dom: self.dom, id: first }, Role::Branch(open), spec));
+        if let Some(children) = children {
+            return self.finished_block(element, children, stretch.span, nodes[1]);
+        }
+        let open = self.open_block(element, stretch);
+        self.enter(Level::new(first, Role::Branch(open), spec));
     }
 
     /// A block whose children, if any, are read already. The markup around them belongs to its two tags.
-    fn finished_block(&mut self, element: Element, children: Vec<Subtree>, nodes: [NodeId; 2]) {
-        let (whole, name) = (self.extent(nodes), element.name().clone());
+    fn finished_block(&mut self, element: Element, children: Vec<Subtree>, whole: Span, last: Node<'b>) {
+        let name = element.name().clone();
         let events: Vec<Event> = children.into_iter().flat_map(|child| child.0).collect();
         let inner = events.iter().map(Event::span).fold(Span::IMPLIED, Span::cover);
-        let end_tag = self.placed(self.dom[nodes[1]].close);
+        let end_tag = self.end_tag(last).span;
         let (from, to) = match inner {
             _ if !inner.is_implied() && inner.cover(whole) == whole => (inner.start(), inner.end()),
-            _ if self.spec(&element).is_leaf() || end_tag.is_implied() => (whole.end(), whole.end()),
+            _ if end_tag.is_implied() => (whole.end(), whole.end()),
             _ => (end_tag.start(), end_tag.start()),
         };
-        self.open_block(element, Span::new(whole.start(), from));
+        self.open_block(element, Stretch::loose(Span::new(whole.start(), from)));
         self.events.extend(events);
-        self.events.push(Event::Close(name, Span::new(to, whole.end())));
+        self.events.push(Event::Close(name, Stretch::loose(Span::new(to, whole.end()))));
     }
 
-    fn meta(&mut self, element: Element, span: Span) {
+    fn meta(&mut self, element: Element, span: Stretch) {
         let holds = if element.name() == "alienMeta" { Holds::AlienMeta } else { Holds::OtherMeta };
         self.level.holds = self.level.holds.max(holds);
         match self.level.expecting {
             Expecting::Blocks => {
-                let close = Event::Close(element.name().clone(), Span::IMPLIED);
+                let close = Event::close_of(&element);
                 self.open_block(element, span);
                 self.events.push(close);
             }
             Expecting::Either => {
-                if let Some(Trailing::Space(space)) = self.level.tail.last() {
-                    self.level.carried = (*space.text).into();
+                if let Some(Trailing::Space(space)) = self.last_trailing() {
+                    self.level.carried = space.text.into();
                 }
                 self.level.tail.push(Trailing::Meta(element, span));
             }
@@ -134,51 +153,52 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     fn start_annotation(&mut self, node: DomNode<'b>, annotation: Annotation) {
         self.expect_content();
-        let outer = &self.level.annotations;
-        let key = (outer.as_ptr().addr(), std::ptr::from_ref(annotation.name()).addr());
-        let annotations = self.session.sets.entry(key).or_insert_with(|| outer.with(annotation.clone())).clone();
+        let annotation = annotation.with_element_id(ElementId::fresh());
+        let annotations = self.level.annotations.with(annotation.clone());
         let expecting =
             if self.level.expecting == Expecting::Either { Expecting::WrappedContent } else { self.level.expecting };
-        let level = Level::new(node, Role::Annotation(self.events.len()), self.level.branch);
-        self.events.push(Event::AnnotationOpen(annotation, self.placed(self.dom[node.id].open)));
+        let level = Level::new(node.0, Role::Annotation(self.events.len()), self.level.branch);
+        self.events.push(Event::AnnotationOpen(self.session.elements.len() as u32, self.start_tag(node.0)));
+        self.session.elements.push(annotation);
         self.enter(Level { annotations, expecting, ..level });
     }
 
     /// An annotation needs content to stand on. Without any, the element becomes a meta item.
-    pub(super) fn finish_annotation(&mut self, node: NodeId, open: usize, holds: Holds) {
+    pub(super) fn finish_annotation(&mut self, node: Node<'b>, open: usize, holds: Holds) {
         self.level.holds = self.level.holds.max(holds);
-        let name = match holds {
-            Holds::Content => return self.events.push(Event::AnnotationClose(self.placed(self.dom[node].close))),
-            Holds::OtherMeta => return drop(self.events.remove(open)),
-            Holds::AlienMeta => "alienMeta",
-            Holds::Nothing => "removableAlienMeta",
+        let name = match (holds, &self.events[open]) {
+            (Holds::Content | Holds::OtherMeta, &Event::AnnotationOpen(index, _)) => {
+                return self.events.push(Event::AnnotationClose(index, self.end_tag(node)));
+            }
+            (Holds::AlienMeta, _) => "alienMeta",
+            _ => "removableAlienMeta",
         };
         self.events.truncate(open);
-        let element = Element::new(name).with_original(self.original([node; 2], Extent::Whole));
-        self.push_leaf(element.with_annotations(self.level.annotations.clone()), self.extent([node; 2]));
+        let stretch = self.whole([node; 2]);
+        let element = Element::new(name).with_original(self.original([node; 2], Extent::Whole, stretch));
+        self.push_leaf(element.with_annotations(self.level.annotations.clone()), stretch);
     }
 }
 
-/// The annotation that `node` stands for. Tags that are alike share one.
+/// The annotation that `node` stands for. Tags that are spelled alike share one.
 fn annotation(rule: &AnnotationRule, node: DomNode<'_>, cx: &mut Reading<'_, '_>) -> Option<Annotation> {
-    let mut scratch = std::mem::take(&mut cx.session.scratch);
-    let html = childless(node, &mut scratch);
-    let annotation = match cx.session.annotations.get(html).filter(|known| known.name() == cx.name) {
-        Some(known) => known.clone(),
-        None => {
-            let attributes = rule.read.as_ref().map_or(Some(Attributes::new()), |read| read(node, cx))?;
-            let new = Annotation::new(cx.name).with_attributes(attributes).with_original(Original::new(html));
-            cx.session.annotations.insert(html.into(), new.clone());
-            new
-        }
-    };
-    cx.session.scratch = scratch;
-    Some(annotation)
+    let page = cx.session.page;
+    let has_plain_source = cx.session.has_source(node.0) && page.dialect().syntax != Syntax::Template;
+    let spelling = Stretch::start_tag(node.0).spelling().explicit().filter(|_| has_plain_source);
+    let key = spelling.map_or_else(|| childless(node.0).into(), |span| Cow::from(&page.source()[span.range()]));
+    if let Some(known) = cx.session.annotations.get(&key).filter(|known| known.name() == cx.name) {
+        return Some(known.clone());
+    }
+    let attributes = rule.read.as_ref().map_or(Some(Attributes::new()), |read| read(node, cx))?;
+    let original = spelling.map_or_else(|| Original::new(&key), |span| cx.session.originals.tag_at(span.start()));
+    let new = Annotation::new(cx.name).with_attributes(attributes).with_original(original);
+    cx.session.annotations.insert(key, new.clone());
+    Some(new)
 }
 
-fn childless<'a>(node: DomNode<'_>, buffer: &'a mut String) -> &'a str {
-    buffer.clear();
-    serialize::write(node.dom, Visit::Enter(node.id), buffer);
-    serialize::write(node.dom, Visit::Leave(node.id), buffer);
-    buffer
+fn childless(node: Node<'_>) -> String {
+    let mut html = String::new();
+    serialize::write(Visit::Enter(node), &mut html);
+    serialize::write(Visit::Leave(node), &mut html);
+    html
 }

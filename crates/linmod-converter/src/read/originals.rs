@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Hash, LazyOriginals, Original, OriginalSource};
 
-use crate::Limits;
-use crate::html::dom::{Dom, NodeId};
-use crate::html::parse;
-use crate::html::serialize::Outline;
+use linmod_html::Syntax;
+use linmod_html::plumbing::{Dialect, Dom, NodeId, Span, serialize};
+
+use super::outline::Outline;
 
 /// How much of a node's markup its original gives. The hash always covers all of it.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,35 +17,52 @@ pub(super) enum Extent {
     Whole,
 }
 
-/// The first and the last of some siblings.
-type Entry = ([NodeId; 2], Extent);
+struct Entry {
+    /// The first and the last of some siblings.
+    nodes: [NodeId; 2],
+    extent: Extent,
+    /// The source that spells out that markup; implied if none does.
+    spelling: Span,
+}
 
 /// Hands out originals while a page is read.
 pub(super) struct Originals {
     page: Arc<Page>,
     lazy: LazyOriginals,
+    tags: Arc<Tags>,
     entries: Vec<Entry>,
 }
 
-/// Holding on to the DOM would cost several times the source, so it is parsed a second time instead.
+/// Markup comes from a node's own stretch of source. Holding on to the DOM would cost several times the source, so for
+/// hashes and for misnested nodes the page is parsed a second time.
 struct Page {
     source: Arc<str>,
-    limits: Limits,
+    dialect: Dialect,
     entries: OnceLock<Box<[Entry]>>,
     outline: OnceLock<Outline>,
 }
 
+/// The start tags of a source, each numbered by its position.
+struct Tags(Arc<str>);
+
 impl Originals {
-    pub(super) fn new(dom: &Dom, source: Option<Arc<str>>, limits: Limits) -> Self {
-        let outline = if source.is_some() { OnceLock::new() } else { Outline::new(dom).into() };
-        let page = Arc::new(Page { source: source.unwrap_or_default(), limits, entries: OnceLock::new(), outline });
-        Self { lazy: LazyOriginals::new(page.clone()), page, entries: Vec::new() }
+    pub(super) fn new(dom: &Dom) -> Self {
+        let source = dom.source().clone();
+        let outline = if source.is_empty() { Outline::new(dom).into() } else { OnceLock::new() };
+        let tags = Arc::new(Tags(source.clone()));
+        let page = Arc::new(Page { source, dialect: dom.dialect(), entries: OnceLock::new(), outline });
+        Self { lazy: LazyOriginals::new(page.clone()), page, tags, entries: Vec::new() }
     }
 
     /// The original of a run of siblings.
-    pub(super) fn add(&mut self, nodes: [NodeId; 2], extent: Extent) -> Original {
-        self.entries.push((nodes, extent));
+    pub(super) fn add(&mut self, nodes: [NodeId; 2], extent: Extent, spelling: Span) -> Original {
+        self.entries.push(Entry { nodes, extent, spelling });
         self.lazy.get(self.entries.len() - 1)
+    }
+
+    /// The original of an annotation whose start tag, which has no template tags, is at `position`.
+    pub(super) fn tag_at(&self, position: usize) -> Original {
+        Original::deferred(self.tags.clone(), position)
     }
 
     pub(super) fn finish(self) {
@@ -54,10 +71,21 @@ impl Originals {
 }
 
 impl Page {
-    fn entry(&self, index: usize) -> Option<(&Outline, [NodeId; 2], Extent)> {
-        let &(nodes, extent) = self.entries.get()?.get(index)?;
-        let parse = || parse::document(&self.source, &self.limits).expect("it was parsed within these limits before");
-        Some((self.outline.get_or_init(|| Outline::new(&parse())), nodes, extent))
+    fn entry(&self, index: usize) -> Option<&Entry> {
+        self.entries.get()?.get(index)
+    }
+
+    fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| Outline::new(&Dom::parse_unlimited(self.source.clone(), self.dialect)))
+    }
+
+    fn read_spelling(&self, spelling: &str, extent: Extent) -> String {
+        let syntax = self.dialect.syntax;
+        if extent == Extent::Tags {
+            return serialize::keep_returns(&serialize::childless(spelling, syntax), syntax).into_owned();
+        }
+        let dom = Dom::parse_unlimited(spelling.into(), self.dialect.for_piece(spelling));
+        dom.body().children().map(serialize::outer).collect()
     }
 }
 
@@ -67,14 +95,37 @@ impl OriginalSource for Page {
     }
 
     fn html(&self, index: usize) -> Cow<'_, str> {
-        match self.entry(index) {
-            Some((outline, [node, _], Extent::Tags)) => outline.childless(node).into(),
-            Some((outline, nodes, Extent::Whole)) => outline.html(nodes),
-            None => "".into(),
+        let Some(entry) = self.entry(index) else { return "".into() };
+        match (self.spelling(index).filter(|_| self.outline.get().is_none()), entry.extent) {
+            (Some(spelling), extent) => self.read_spelling(spelling, extent).into(),
+            (None, Extent::Tags) => self.outline().childless(entry.nodes[0]).into(),
+            (None, Extent::Whole) => self.outline().html(entry.nodes),
         }
     }
 
     fn hash(&self, index: usize) -> Hash {
-        self.entry(index).map_or_else(|| Hash::of(""), |(outline, nodes, _)| outline.hash(nodes))
+        self.entry(index).map_or_else(|| Hash::of(""), |entry| self.outline().hash(entry.nodes))
+    }
+
+    fn spelling(&self, index: usize) -> Option<&str> {
+        Some(&self.source[self.entry(index)?.spelling.explicit()?.range()])
+    }
+}
+
+impl OriginalSource for Tags {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn html(&self, position: usize) -> Cow<'_, str> {
+        serialize::childless(&self.0[position..], Syntax::Html).into()
+    }
+
+    fn hash(&self, position: usize) -> Hash {
+        Hash::of(&self.html(position))
+    }
+
+    fn spelling(&self, position: usize) -> Option<&str> {
+        Some(serialize::leading_tag(&self.0[position..], Syntax::Html))
     }
 }

@@ -7,21 +7,22 @@ use super::context::Expecting;
 use super::text::Piece;
 use super::{Event, Session};
 use crate::DomNode;
-use crate::html::dom::{Dom, Kind, NodeId, Span};
+use crate::source::Stretch;
+use linmod_html::{Kind, Node};
 
 pub(super) struct Reader<'a, 'b> {
     pub(super) session: &'b mut Session<'a>,
-    pub(super) dom: &'b Dom,
+
     pub(super) events: Vec<Event>,
     /// The element whose children are being read.
-    pub(super) level: Level<'a>,
-    outer: Vec<Level<'a>>,
+    pub(super) level: Level<'a, 'b>,
+    outer: Vec<Level<'a, 'b>>,
 }
 
 /// A branch or an annotation that is open. Its numbers are indexes of `Open` events.
-pub(super) struct Level<'a> {
-    pub(super) node: NodeId,
-    pub(super) next_child: Option<NodeId>,
+pub(super) struct Level<'a, 'b> {
+    pub(super) node: Node<'b>,
+    pub(super) next_child: Option<Node<'b>>,
     pub(super) role: Role,
     pub(super) branch: &'a NodeSpec,
     pub(super) annotations: AnnotationSet,
@@ -31,7 +32,7 @@ pub(super) struct Level<'a> {
     /// Whitespace that the next child gets too.
     pub(super) carried: CompactString,
     /// What follows the wrapper's last content. It joins the wrapper only if more content comes.
-    pub(super) tail: Vec<Trailing>,
+    pub(super) tail: Vec<Trailing<'b>>,
     /// For an annotation, the weightiest thing in it so far.
     pub(super) holds: Holds,
 }
@@ -51,16 +52,17 @@ pub(super) enum Holds {
     Content,
 }
 
-pub(super) enum Trailing {
-    Space(Piece),
-    Meta(Element, Span),
+pub(super) enum Trailing<'b> {
+    Space(Piece<'b>),
+    Meta(Element, Stretch),
+    Ignored(Stretch),
 }
 
-impl<'a> Level<'a> {
-    pub(super) fn new(node: DomNode<'_>, role: Role, branch: &'a NodeSpec) -> Self {
+impl<'a, 'b> Level<'a, 'b> {
+    pub(super) fn new(node: Node<'b>, role: Role, branch: &'a NodeSpec) -> Self {
         Self {
-            node: node.id,
-            next_child: node.dom[node.id].first,
+            node,
+            next_child: node.first_child(),
             role,
             branch,
             annotations: AnnotationSet::default(),
@@ -75,17 +77,17 @@ impl<'a> Level<'a> {
 
 impl<'a, 'b> Reader<'a, 'b> {
     /// Reads the children of `node`, as those of `element` or of the document.
-    pub(super) fn read(session: &'b mut Session<'a>, node: DomNode<'b>, element: Option<Element>) -> Vec<Event> {
+    pub(super) fn read(session: &'b mut Session<'a>, node: Node<'b>, element: Option<Element>) -> Vec<Event> {
         let schema = session.converter.schema();
         let level = match &element {
             Some(element) => Level::new(node, Role::Branch(0), schema.node(element.name()).unwrap_or(schema.root())),
             None => Level::new(node, Role::Root, schema.root()),
         };
         session.walks += 1;
-        let events = Vec::with_capacity(if element.is_some() { 0 } else { node.dom.len() * 3 / 2 });
-        let mut reader = Self { session, dom: node.dom, events, level, outer: Vec::new() };
+        let events = Vec::with_capacity(if element.is_some() { 0 } else { node.dom().node_count() * 2 });
+        let mut reader = Self { session, events, level, outer: Vec::new() };
         if let Some(element) = element {
-            reader.events.push(Event::Open(element, reader.placed(node.dom[node.id].open)));
+            reader.events.push(Event::Open(element, reader.start_tag(node)));
         }
         while reader.step().is_some() {}
         reader.session.walks -= 1;
@@ -95,15 +97,15 @@ impl<'a, 'b> Reader<'a, 'b> {
     /// Reads the next child, or leaves the level. `None` when the last level is left.
     fn step(&mut self) -> Option<()> {
         let Some(child) = self.level.next_child else { return self.leave() };
-        self.level.next_child = self.dom[child].next;
-        match self.dom[child].kind {
-            Kind::Text(..) => self.text(child),
-            _ => self.element(DomNode { dom: self.dom, id: child }),
+        self.level.next_child = child.next_sibling();
+        match child.kind() {
+            Kind::Text => self.text(child),
+            _ => self.element(DomNode(child)),
         }
         Some(())
     }
 
-    pub(super) fn enter(&mut self, level: Level<'a>) {
+    pub(super) fn enter(&mut self, level: Level<'a, 'b>) {
         self.outer.push(std::mem::replace(&mut self.level, level));
     }
 
@@ -140,13 +142,21 @@ impl<'a, 'b> Reader<'a, 'b> {
             self.empty_paragraph(Generated::Wrapper);
         }
         if let Event::Open(element, _) = &self.events[open] {
-            self.events.push(Event::Close(element.name().clone(), self.placed(self.dom[self.level.node].close)));
+            self.events.push(Event::Close(element.name().clone(), self.end_tag(self.level.node)));
         }
     }
 
-    /// A span of this DOM as a span of the source, which it is only if this DOM is the page.
-    pub(super) fn placed(&self, span: Span) -> Span {
-        if std::ptr::eq(self.dom, self.session.page) { span } else { Span::IMPLIED }
+    pub(super) fn start_tag(&self, element: Node<'_>) -> Stretch {
+        if self.session.has_source(element) { Stretch::start_tag(element) } else { Stretch::NONE }
+    }
+
+    pub(super) fn end_tag(&self, element: Node<'_>) -> Stretch {
+        if self.session.has_source(element) { Stretch::end_tag(element) } else { Stretch::NONE }
+    }
+
+    /// The source of a run of siblings.
+    pub(super) fn whole(&self, nodes: [Node<'_>; 2]) -> Stretch {
+        if self.session.has_source(nodes[0]) { Stretch::whole(nodes) } else { Stretch::NONE }
     }
 
     pub(super) fn record(&mut self, open: usize, place: Place, whitespace: &str) {
@@ -156,36 +166,41 @@ impl<'a, 'b> Reader<'a, 'b> {
     }
 
     /// Records whitespace between blocks on the one before it, or on the parent, and carries it to the next.
-    pub(super) fn space_between_blocks(&mut self, space: &Piece) {
+    pub(super) fn space_between_blocks(&mut self, space: &Piece<'_>) {
         match (self.level.previous, self.level.role) {
-            (Some(previous), _) => self.record(previous, Place::After, &space.text),
-            (None, Role::Branch(parent)) => self.record(parent, Place::InsideStart, &space.text),
+            (Some(previous), _) => self.record(previous, Place::After, space.text),
+            (None, Role::Branch(parent)) => self.record(parent, Place::InsideStart, space.text),
             (None, _) => {}
         }
-        self.level.carried = (*space.text).into();
+        self.level.carried = space.text.into();
         self.push_space(space);
     }
 
     /// Starts a block, or a meta item among blocks.
-    pub(super) fn open_block(&mut self, element: Element, span: Span) -> usize {
+    pub(super) fn open_block(&mut self, element: Element, span: Stretch) -> usize {
         let (open, carried) = (self.events.len(), std::mem::take(&mut self.level.carried));
         self.events.push(Event::Open(element, span));
         self.record(open, Place::Before, &carried);
         *self.level.previous.insert(open)
     }
 
-    pub(super) fn push_leaf(&mut self, element: Element, span: Span) {
-        let close = Event::Close(element.name().clone(), Span::IMPLIED);
+    pub(super) fn push_leaf(&mut self, element: Element, span: Stretch) {
+        let close = Event::close_of(&element);
         self.events.extend([Event::Open(element, span), close]);
     }
 
     fn open_generated(&mut self, why: Generated) {
-        self.open_block(Element::new(&self.session.paragraph).with_generated(Some(why)), Span::IMPLIED);
+        self.open_block(self.session.wrapper.clone().with_generated(Some(why)), Stretch::NONE);
     }
 
     fn empty_paragraph(&mut self, why: Generated) {
         self.open_generated(why);
-        self.events.push(Event::Close(self.session.paragraph.clone(), Span::IMPLIED));
+        self.events.push(Event::Close(self.session.paragraph.clone(), Stretch::NONE));
+    }
+
+    /// The last of the wrapper's tail that is part of the model.
+    pub(super) fn last_trailing(&self) -> Option<&Trailing<'b>> {
+        self.level.tail.iter().rfind(|trailing| !matches!(trailing, Trailing::Ignored(_)))
     }
 
     /// Makes sure that content may come next: starts a wrapper, or takes the tail into the one that is open.
@@ -198,6 +213,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             match trailing {
                 Trailing::Space(space) => self.push_text(&space),
                 Trailing::Meta(element, span) => self.push_leaf(element, span),
+                Trailing::Ignored(stretch) => self.events.push(Event::Ignored(stretch)),
             }
         }
     }
@@ -208,7 +224,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             return;
         }
         self.level.expecting = Expecting::Blocks;
-        self.events.push(Event::Close(self.session.paragraph.clone(), Span::IMPLIED));
+        self.events.push(Event::Close(self.session.paragraph.clone(), Stretch::NONE));
         // VisualEditor hands the whitespace before a meta item on to the next block too, unless other whitespace follows.
         let mut last_space = std::mem::take(&mut self.level.carried);
         for trailing in std::mem::take(&mut self.level.tail) {
@@ -217,9 +233,10 @@ impl<'a, 'b> Reader<'a, 'b> {
                     self.space_between_blocks(&space);
                     last_space.clone_from(&self.level.carried);
                 }
+                Trailing::Ignored(stretch) => self.events.push(Event::Ignored(stretch)),
                 Trailing::Meta(element, span) => {
                     self.events.push(Event::Trailing);
-                    let close = Event::Close(element.name().clone(), Span::IMPLIED);
+                    let close = Event::close_of(&element);
                     self.open_block(element, span);
                     self.events.push(close);
                 }

@@ -2,28 +2,28 @@
 
 use std::ops::Range;
 
-use html5ever::tendril::StrTendril;
 use linmod_core::{Place, is_whitespace};
+use linmod_html::Node;
+use linmod_html::plumbing::Span;
 
 use super::Event;
 use super::context::Expecting;
+use super::event::Decoded;
 use super::reader::{Holds, Reader, Role, Trailing};
-use crate::html::dom::{Kind, NodeId, Span};
-use crate::html::entities;
 
 /// Part of a text node.
-pub(super) struct Piece {
-    node: NodeId,
+pub(super) struct Piece<'b> {
+    node: Node<'b>,
     start: usize,
-    pub(super) text: StrTendril,
+    pub(super) text: &'b str,
 }
 
-impl Reader<'_, '_> {
-    pub(super) fn text(&mut self, node: NodeId) {
-        let Kind::Text(text, _) = &self.dom[node].kind else { return };
-        let piece =
-            |Range { start, end }| Piece { node, start, text: text.subtendril(start as u32, (end - start) as u32) };
-        let (len, end) = (text.len(), text.trim_end_matches(is_whitespace).len());
+impl<'b> Reader<'_, 'b> {
+    pub(super) fn text(&mut self, node: Node<'b>) {
+        let text = node.data();
+        let piece = |Range { start, end }| Piece { node, start, text: &text[start..end] };
+        let len = text.len();
+        let end = text.trim_end_matches(is_whitespace).len();
         let start = len - text.trim_start_matches(is_whitespace).len();
         match (self.level.expecting, self.level.role) {
             (Expecting::Blocks, _) if end == 0 => self.space_between_blocks(&piece(0..len)),
@@ -38,8 +38,8 @@ impl Reader<'_, '_> {
                 self.trail(piece(end..len));
             }
             (_, Role::Branch(open)) if !self.level.branch.has_significant_whitespace() => {
-                let start = if self.dom[node].previous.is_none() { start } else { 0 };
-                let end = if self.dom[node].next.is_none() { end.max(start) } else { len };
+                let start = if node.previous_sibling().is_none() { start } else { 0 };
+                let end = if node.next_sibling().is_none() { end.max(start) } else { len };
                 self.edge(open, Place::InsideStart, &piece(0..start));
                 self.push_text(&piece(start..end));
                 self.edge(open, Place::InsideEnd, &piece(end..len));
@@ -48,49 +48,69 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn edge(&mut self, open: usize, place: Place, space: &Piece) {
-        self.record(open, place, &space.text);
+    fn edge(&mut self, open: usize, place: Place, space: &Piece<'_>) {
+        self.record(open, place, space.text);
         self.push_space(space);
     }
 
-    fn trail(&mut self, space: Piece) {
+    fn trail(&mut self, space: Piece<'b>) {
         if space.text.is_empty() {
             return;
         }
         // Only an ignored element can stand between the two.
-        if matches!(self.level.tail.last(), Some(Trailing::Space(_))) {
+        if matches!(self.last_trailing(), Some(Trailing::Space(_))) {
             self.expect_content();
         }
         self.level.tail.push(Trailing::Space(space));
     }
 
-    pub(super) fn push_text(&mut self, piece: &Piece) {
-        let annotations = self.level.annotations.clone();
+    pub(super) fn push_text(&mut self, piece: &Piece<'_>) {
         self.level.holds = Holds::Content;
-        self.push_stretches(piece, |text, span| Event::Text(text, annotations.clone(), span));
+        let annotations = &self.level.annotations;
+        let decoded = |text: &str, span| {
+            Event::Decoded(Box::new(Decoded { text: text.into(), annotations: annotations.clone(), span }))
+        };
+        if !self.session.has_source(piece.node) {
+            return self.events.extend((!piece.text.is_empty()).then(|| decoded(piece.text, Span::IMPLIED)));
+        }
+        piece.for_each_part(|span, coded| {
+            self.events.push(coded.map_or_else(|| Event::Text(annotations.clone(), span), |text| decoded(text, span)));
+        });
     }
 
-    pub(super) fn push_space(&mut self, piece: &Piece) {
-        self.push_stretches(piece, |_, span| Event::Space(span));
+    pub(super) fn push_space(&mut self, piece: &Piece<'_>) {
+        if !self.session.has_source(piece.node) {
+            return;
+        }
+        piece.for_each_part(|span, _| match self.events.last_mut() {
+            Some(Event::Space(last)) if last.end() == span.start() => *last = last.cover(span),
+            _ => self.events.push(Event::Space(span)),
+        });
     }
+}
 
-    /// Pushes an event for each stretch of source that `piece` comes from.
-    fn push_stretches(&mut self, piece: &Piece, event: impl Fn(StrTendril, Span) -> Event) {
-        let (Kind::Text(whole, stretches), false) = (&self.dom[piece.node].kind, piece.text.is_empty()) else { return };
+impl Piece<'_> {
+    /// Visits each stretch of source that it comes from, with what that reads as unless it is the text itself.
+    fn for_each_part(&self, mut visit: impl FnMut(Span, Option<&str>)) {
+        let wanted = self.start..self.start + self.text.len();
+        if wanted.is_empty() {
+            return;
+        }
+        if self.node.is_verbatim() {
+            let position = self.node.open().start();
+            return visit(Span::new(position + wanted.start, position + wanted.end), None);
+        }
         let mut end = 0;
-        for stretch in stretches {
+        for segment in self.node.segments() {
             let start = end;
-            end += stretch.len as usize;
-            let (from, to) = (piece.start.max(start), (piece.start + piece.text.len()).min(end));
-            if from < to {
-                let span = self.placed(stretch.span);
-                let raw = &self.session.source[span.range()];
-                let position = |at| match at {
-                    _ if at == end || raw.is_empty() => span.end(),
-                    _ => span.start() + entities::segments(raw, &whole[start..at]).map(|part| part.raw).sum::<usize>(),
-                };
-                let text = whole.subtendril(from as u32, (to - from) as u32);
-                self.events.push(event(text, Span::new(position(from), position(to))));
+            end += segment.text_len();
+            let part = wanted.start.max(start)..wanted.end.min(end);
+            let position = segment.span.start();
+            match segment.coded {
+                _ if start >= wanted.end => return,
+                _ if part.is_empty() => {}
+                Some(_) => visit(segment.span, Some(&self.node.data()[part])),
+                None => visit(Span::new(position + part.start - start, position + part.end - start), None),
             }
         }
     }

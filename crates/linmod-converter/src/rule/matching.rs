@@ -15,7 +15,8 @@ type Test = dyn Fn(DomNode<'_>, &mut Reading<'_, '_>) -> bool + Send + Sync;
 ///
 /// A rule applies only if it names or allows each of an element's [RDFa types](DomNode::rdfa_types). Of those that
 /// apply, rules with a [test](Self::when) come first. Then tag and type beats type alone, which beats tag alone, and
-/// among equals the last registered wins. An element without a rule is an alien.
+/// among equals the last registered wins. An element without a rule is an alien. Your rule for a tag beats the containers and
+/// the opaque nodes of [`Converter::web`](crate::Converter::web).
 #[derive(Clone)]
 pub struct Match {
     /// `None` for any.
@@ -25,6 +26,8 @@ pub struct Match {
     test: Option<Arc<Test>>,
     pub(crate) groups: bool,
     tier: Tier,
+    /// Whether it gives way to a rule that the user made for the tag.
+    is_generic: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +45,15 @@ impl Match {
 
     /// Elements of any name.
     pub fn any_tag() -> Self {
-        Self { tags: None, types: Vec::new(), allows_other_types: false, test: None, groups: false, tier: Tier::Normal }
+        Self {
+            tags: None,
+            types: Vec::new(),
+            allows_other_types: false,
+            test: None,
+            groups: false,
+            tier: Tier::Normal,
+            is_generic: false,
+        }
     }
 
     /// Nothing: for a type that only other rules or edits make.
@@ -81,6 +92,10 @@ impl Match {
         Self { tier: Tier::Fallback, ..self }
     }
 
+    pub(crate) fn generic(self) -> Self {
+        Self { is_generic: true, ..self }
+    }
+
     fn rank(&self) -> impl Ord + use<> {
         (self.tier, self.test.is_some(), !self.types.is_empty(), self.tags.is_some())
     }
@@ -96,8 +111,8 @@ impl Match {
     }
 
     /// The tag that a node gets: the one it was read from if that is still of this rule, with the same attributes.
-    pub(crate) fn tag(&self, original: Option<&str>) -> Option<Tag> {
-        let (original, names) = (original.and_then(Tag::parse), self.tags.as_deref());
+    pub(crate) fn tag(&self, original: Option<Tag>) -> Option<Tag> {
+        let names = self.tags.as_deref();
         match (original, names.and_then(<[_]>::first)) {
             (Some(tag), Some(first)) if !names?.iter().any(|name| **name == *tag.name()) => Some(tag.renamed(first)),
             (Some(tag), _) => Some(tag),
@@ -136,9 +151,15 @@ pub(crate) struct Rules {
     nodes: FxHashMap<Name, usize>,
     annotations: FxHashMap<Name, usize>,
     others: OtherTypes,
+    /// How many rules came with the converter.
+    built_in: usize,
 }
 
 impl Rules {
+    pub(crate) fn seal(&mut self) {
+        self.built_in = self.all.len();
+    }
+
     /// Adds a rule. Earlier rules for its type go on reading, but it is the one that writes.
     pub(crate) fn add(&mut self, rule: Rule) {
         let (index, matches) = (self.all.len(), rule.matches().clone());
@@ -175,12 +196,20 @@ impl Rules {
         let types: smallvec::SmallVec<[&str; 4]> = node.rdfa_types().collect();
         let starts_group = !types.is_empty() && node.about_group().nth(1).is_some();
         let candidates = self.by_tag.get(node.name()).unwrap_or(&self.for_other_tags);
-        candidates.iter().map(|&index| &self.all[index]).find(|rule| {
-            let matches = rule.matches();
+        let applies = |index: usize, cx: &mut Reading<'_, '_>| {
+            let matches = self.all[index].matches();
             (node.is_element() || matches.tags.is_some())
                 && matches.fits_types(&types, self.others)
                 && (!starts_group || matches.groups || matches.types.is_empty())
                 && matches.test.as_ref().is_none_or(|test| test(node, cx))
-        })
+        };
+        let mut rest = candidates.iter().copied();
+        let best = rest.find(|&index| applies(index, cx))?;
+        let overrules = |&index: &usize| {
+            let matches = self.all[index].matches();
+            let is_own = index >= self.built_in && matches.tags.is_some() && matches.tier != Tier::Fallback;
+            is_own && self.all[best].matches().is_generic && applies(index, cx)
+        };
+        Some(&self.all[rest.find(overrules).unwrap_or(best)])
     }
 }

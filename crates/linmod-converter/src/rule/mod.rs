@@ -1,6 +1,7 @@
 //! Conversion rules: which HTML a type is read from, and what it is written as.
 
 mod matching;
+mod scratch;
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use linmod_core::{Annotation, AnnotationSpec, Attributes, Element, Name, NodeSpe
 
 pub use self::matching::Match;
 pub(crate) use self::matching::{Rule, Rules};
+pub(crate) use self::scratch::Scratch;
 use crate::{DomNode, Markup, Parsed, Reading, Tag, Writing};
 
 type ReadNode = dyn Fn(DomNode<'_>, &mut Reading<'_, '_>) -> Option<Parsed> + Send + Sync;

@@ -1,10 +1,11 @@
 //! The schema for any page: VisualEditor's types, and generic ones for the other elements that hold visible text.
 
-use linmod_core::{AnnotationSpec, NodeKind, NodeSpec, Value};
+use linmod_core::{AnnotationSpec, Conventions, NodeKind, NodeSpec, Value};
 
 use super::visualeditor::figure_parts;
-use crate::html::{is_block, is_void};
-use crate::{AnnotationRule, Converter, DomNode, Markup, Match, NodeRule, Reading, Tag};
+use crate::html::is_block;
+use crate::{AnnotationRule, Converter, DomNode, Markup, Match, NodeRule, Reading};
+use linmod_html::plumbing::{is_tag_name, is_void};
 
 impl Converter {
     /// Makes all visible text editable. Elements that VisualEditor has no type for become a `container` or a `generic`
@@ -20,8 +21,10 @@ impl Converter {
             .with_other_rdfa_types()
             .with_annotation(generic(inline.fallback()))
             .with_node(container(has_no_type.fallback()))
-            .with_node(container(is_misshapen.first()))
-            .with_node(NodeRule::alien(opaque.first()))
+            .with_node(container(is_misshapen.first().generic()))
+            .with_node(NodeRule::alien(opaque.first().generic()))
+            .with_conventions(Conventions::Preserving)
+            .sealed()
     }
 }
 
@@ -96,14 +99,14 @@ fn is_container_name(name: &str) -> bool {
         name,
         "html" | "head" | "body" | "image" | "table" | "caption" | "thead" | "tbody" | "tfoot" | "tr" | "td" | "th"
     );
-    Tag::is_name(name)
+    is_tag_name(name)
         && !name.contains(|c: char| c.is_ascii_uppercase())
         && !is_bound
         && !is_void(name)
         && !is_opaque_name(name)
 }
 
-fn is_annotation_name(name: &str) -> bool {
+pub(super) fn is_annotation_name(name: &str) -> bool {
     is_container_name(name) && !is_block_name(name)
 }
 

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use linmod_core::{Document, Item, Items};
+use linmod_core::{Data, Document, Element, Item, Items};
+use linmod_html::plumbing::differences;
+
+use super::Loaded;
 
 /// Items that were at `old` and are at `new`. Their annotations and attributes may have changed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,15 +25,54 @@ pub(super) struct Hunk {
 
 #[derive(Clone, Debug)]
 pub(super) struct Alignment {
-    /// In order on both sides. The last is an empty one at the end of both documents.
+    /// In order on both sides. An empty one is where new items take the place of old ones; the last is at the end of
+    /// both documents.
     pub(super) kept: Vec<Kept>,
     /// The hunks, and the kept items whose annotations or attributes changed, in order.
     pub(super) changes: Vec<Hunk>,
+    /// Items that were loaded but are out of order now, in the order of the new document.
+    pub(super) moved: Vec<Kept>,
+}
+
+/// Where the items of each origin stand in a baseline. In the first, origins are offsets.
+#[derive(Default)]
+pub(crate) struct Origins(Option<Vec<Kept>>);
+
+impl Origins {
+    pub(super) fn of(document: &Document) -> Self {
+        let mut runs = Vec::new();
+        let mut items = document.items();
+        while let (old, origin, Some(item)) = (items.offset(), items.origin(), items.next()) {
+            origin.into_iter().for_each(|new| push_run(&mut runs, Kept { old, new, len: item.width() }));
+        }
+        runs.sort_by_key(|run| run.new);
+        Self(Some(runs))
+    }
+
+    fn offset(&self, origin: usize) -> Option<usize> {
+        self.0.as_ref().map_or(Some(origin), |runs| old_offset(runs, origin))
+    }
+}
+
+fn push_run(runs: &mut Vec<Kept>, run: Kept) {
+    match runs.last_mut() {
+        Some(last) if run.len > 0 && (last.old + last.len, last.new + last.len) == (run.old, run.new) => {
+            last.len += run.len
+        }
+        _ => runs.push(run),
+    }
+}
+
+/// Where the item at `new` was, by runs in the order of the new document.
+pub(super) fn old_offset(runs: &[Kept], new: usize) -> Option<usize> {
+    let run = runs.get(runs.partition_point(|run| run.new + run.len <= new))?;
+    new.checked_sub(run.new).map(|inside| run.old + inside)
 }
 
 impl Kept {
-    fn after(self, len: usize) -> Self {
-        Self { old: self.old + len, new: self.new + len, len: self.len - len }
+    /// Whether it is of no concern to the item at `offset` of the new document, nor to any later one.
+    pub(super) fn is_before(self, offset: usize) -> bool {
+        self.new + self.len.max(1) <= offset
     }
 
     fn hunk_to(self, next: Kept) -> Hunk {
@@ -38,7 +80,7 @@ impl Kept {
     }
 }
 
-/// Whether the source of `old` can stand for `new`, with at most its attributes patched.
+/// Whether the source of `old` can stand for `new`, patched if need be.
 fn is_alike(old: Item<'_>, new: Item<'_>) -> bool {
     match (old, new) {
         (Item::Text(old), Item::Text(new)) => old.text() == new.text(),
@@ -46,116 +88,161 @@ fn is_alike(old: Item<'_>, new: Item<'_>) -> bool {
             old.name() == new.name()
                 && old.internal().generated == new.internal().generated
                 && old.internal().hoisted.is_some() == new.internal().hoisted.is_some()
-                && old.original() == new.original()
+                && old.original().is_some() == new.original().is_some()
         }
         _ => old == new,
     }
 }
 
+/// Whether two items that are alike are written alike. It hashes nothing.
+pub(super) fn is_unchanged(old: Item<'_>, new: Item<'_>) -> bool {
+    old.annotations().is_identical(new.annotations())
+        && match (old, new) {
+            (Item::Open(old), Item::Open(new)) => {
+                let notes = old.internal().hoisted.as_ref().zip(new.internal().hoisted.as_ref());
+                has_same_markup(old, new) && notes.is_none_or(|(a, b)| a.annotations.is_identical(&b.annotations))
+            }
+            _ => true,
+        }
+}
+
+pub(super) fn has_same_markup(old: &Element, new: &Element) -> bool {
+    let identity = |element: &Element| element.original().map(|original| original.identity());
+    identity(old) == identity(new) && old.attributes() == new.attributes()
+}
+
 impl Alignment {
     /// Linear in the stretch from the first edit to the last.
-    pub(super) fn new(old: &Document, new: &Document) -> Self {
+    pub(super) fn new(loaded: &Loaded, new: &Document) -> Self {
+        let old = &loaded.baseline;
         let (head, tail) = old.shared_ends(new);
         let middle = Hunk { old: head..old.len() - tail, new: head..new.len() - tail };
-        let mut runs = in_order(by_origin(old, new, &middle));
-        runs.push(Kept { old: middle.old.end, new: middle.new.end, len: 0 });
-        let mut alignment = Self { kept: vec![Kept { old: 0, new: 0, len: head }], changes: Vec::new() };
-        let mut last = alignment.kept[0];
-        for run in runs {
-            let mut hunk = last.hunk_to(run);
+        let (runs, moved) = in_order(by_origin(loaded, new, &middle));
+        let mut last = Kept { old: 0, new: 0, len: head };
+        let mut alignment = Self { kept: Vec::from_iter((head > 0).then_some(last)), changes: Vec::new(), moved };
+        for run in runs.into_iter().chain([Kept { old: middle.old.end, new: middle.new.end, len: 0 }]) {
             // Items from JSON have no origins, and a replacement may bring back what it removes.
-            let (start, end) = common_ends(old, new, &hunk);
-            alignment.keep(old, new, Kept { old: hunk.old.start, new: hunk.new.start, len: start });
-            hunk = Hunk { old: hunk.old.start + start..run.old - end, new: hunk.new.start + start..run.new - end };
-            last = Kept { old: hunk.old.end, new: hunk.new.end, len: end + run.len };
-            if !hunk.old.is_empty() || !hunk.new.is_empty() {
-                alignment.changes.push(hunk);
+            for next in by_content(loaded, new, &last.hunk_to(run)).into_iter().chain([run]) {
+                let hunk = last.hunk_to(next);
+                alignment.changes.extend((!hunk.old.is_empty() || !hunk.new.is_empty()).then_some(hunk));
+                alignment.keep(old, new, next);
+                last = next;
             }
-            alignment.keep(old, new, last);
         }
-        alignment.push(Kept { old: middle.old.end, new: middle.new.end, len: tail });
+        alignment.kept.pop_if(|last| last.len == 0);
+        push_run(&mut alignment.kept, Kept { old: middle.old.end, new: middle.new.end, len: tail });
+        alignment.kept.pop_if(|last| last.len == 0);
         alignment.kept.push(Kept { old: old.len(), new: new.len(), len: 0 });
         alignment
     }
 
-    fn push(&mut self, run: Kept) {
-        match self.kept.last_mut() {
-            Some(last) if (last.old + last.len, last.new + last.len) == (run.old, run.new) => last.len += run.len,
-            _ if run.len > 0 => self.kept.push(run),
-            _ => {}
-        }
-    }
-
     fn keep(&mut self, old: &Document, new: &Document, run: Kept) {
-        self.push(run);
-        let (Ok(mut was), Ok(mut is)) =
-            (old.items_in(run.old..run.old + run.len), new.items_in(run.new..run.new + run.len))
-        else {
-            return;
-        };
+        push_run(&mut self.kept, run);
+        let was = old.items_in(run.old..run.old + run.len);
+        let (Ok(mut was), Ok(mut is)) = (was, new.items_in(run.new..run.new + run.len)) else { return };
         while let (old, new, Some((before, after))) = (was.offset(), is.offset(), was.next_pair(&mut is)) {
-            if before != after {
+            if !is_unchanged(before, after) {
                 self.changes.push(Hunk { old: old..was.offset(), new: new..is.offset() });
             }
         }
     }
 
-    /// The same with nothing kept in `range` of the new document.
-    pub(super) fn without(&self, range: Range<usize>) -> Self {
-        let parts = self.kept.iter().flat_map(|&run| {
-            let inside = |offset: usize| offset.clamp(run.new, run.new + run.len) - run.new;
-            [Kept { len: inside(range.start), ..run }, run.after(inside(range.end))]
-        });
-        let kept: Vec<_> = parts.filter(|run| run.len > 0).chain(self.kept.last().copied()).collect();
-        let next = kept.partition_point(|run| run.new < range.end).min(kept.len() - 1);
-        let hunk = next.checked_sub(1).map_or(Kept { old: 0, new: 0, len: 0 }, |last| kept[last]).hunk_to(kept[next]);
-        let mut changes = self.changes.clone();
-        let is_in = |part: &Range<usize>, whole: &Range<usize>| whole.start <= part.start && part.end <= whole.end;
-        changes.retain(|change| !(is_in(&change.old, &hunk.old) && is_in(&change.new, &hunk.new)));
-        changes.push(hunk);
-        changes.sort_by_key(|change| (change.new.start, change.old.start));
-        Self { kept, changes }
+    /// The index of the run that has the item at `offset` of the new document, or else of the next run.
+    pub(super) fn index_from(&self, offset: usize) -> usize {
+        self.kept.partition_point(|run| run.is_before(offset)).min(self.kept.len() - 1)
     }
 
-    /// The run that has the item at `offset` of the new document, or else the next run.
-    pub(super) fn run_from(&self, offset: usize) -> Kept {
-        self.kept[self.kept.partition_point(|run| run.new + run.len <= offset).min(self.kept.len() - 1)]
+    /// Where the item at `old` is now, if it is kept.
+    pub(super) fn new_offset(&self, old: usize) -> Option<usize> {
+        let run = self.kept.get(self.kept.partition_point(|run| run.old + run.len <= old))?;
+        old.checked_sub(run.old).map(|inside| run.new + inside)
     }
 }
 
-fn common_ends(old: &Document, new: &Document, hunk: &Hunk) -> (usize, usize) {
+/// The runs that are alike in a hunk: at its ends and, among items that a revision brought, anywhere.
+fn by_content(loaded: &Loaded, new: &Document, hunk: &Hunk) -> Vec<Kept> {
     if hunk.old.is_empty() || hunk.new.is_empty() {
-        return (0, 0);
+        return Vec::new();
     }
-    let both = old.data(hunk.old.clone()).ok().zip(new.data(hunk.new.clone()).ok());
-    both.map_or((0, 0), |(old, new)| old.common_ends(&new, is_alike))
+    let (Ok(was), Ok(is)) = (loaded.baseline.data(hunk.old.clone()), new.data(hunk.new.clone())) else {
+        return Vec::new();
+    };
+    let (start, end) = was.common_ends(&is, |a, b| is_alike(a, b) && a.annotations().is_identical(b.annotations()));
+    let first = Kept { old: hunk.old.start, new: hunk.new.start, len: start };
+    let last = Kept { old: hunk.old.end - end, new: hunk.new.end - end, len: end };
+    let middles =
+        loaded.origins.0.as_ref().and_then(|_| was.slice(start..was.len() - end).zip(is.slice(start..is.len() - end)));
+    let between = middles.into_iter().flat_map(|(was, is)| common_runs(&was, &is));
+    let shifted = between.map(|run| Kept { old: first.old + start + run.old, new: first.new + start + run.new, ..run });
+    [first].into_iter().chain(shifted).chain([last]).filter(|run| run.len > 0).collect()
 }
 
-/// The items whose origins lead to items like them, in the order of the new document.
-fn by_origin(old: &Document, new: &Document, within: &Hunk) -> Vec<Kept> {
-    let (mut runs, mut there) = (Vec::<Kept>::new(), None::<Items<'_>>);
+/// The words and the very elements that two stretches share.
+fn common_runs(old: &Data, new: &Data) -> Vec<Kept> {
+    fn keys(data: &Data) -> Vec<(&str, Option<(usize, usize)>, usize)> {
+        let mut keys = Vec::new();
+        for item in data.items() {
+            match item {
+                Item::Text(run) => {
+                    keys.extend(run.text().split_inclusive(' ').map(|word| (word, None, linmod_core::utf16_len(word))));
+                }
+                Item::Open(element) => {
+                    keys.push((element.name(), Some(element.original().map_or((0, 0), |one| one.identity())), 1))
+                }
+                Item::Close(name) => keys.push((name, Some((0, 1)), 1)),
+            }
+        }
+        keys
+    }
+    let (old, new) = (keys(old), keys(new));
+    let width = |keys: &[(&str, _, usize)]| keys.iter().map(|key| key.2).sum::<usize>();
+    let mut runs = Vec::new();
+    let mut next = Kept { old: 0, new: 0, len: 0 };
+    let mut reached = 0;
+    for [was, is] in differences(&old, &new).into_iter().chain([[old.len()..old.len(), new.len()..new.len()]]) {
+        let len = width(&old[reached..was.start]);
+        runs.push(Kept { len, ..next });
+        reached = was.end;
+        next = Kept { old: next.old + len + width(&old[was]), new: next.new + len + width(&new[is]), len: 0 };
+    }
+    runs
+}
+
+/// The items whose origins lead to items like them, and the places that new items stand in for.
+fn by_origin(loaded: &Loaded, new: &Document, within: &Hunk) -> Vec<Kept> {
+    let mut runs = Vec::<Kept>::new();
+    let mut there = None::<Items<'_>>;
     let Ok(mut items) = new.items_in(within.new.clone()) else { return runs };
     while items.offset() < within.new.end {
-        let (offset, origin) = (items.offset(), items.origin().filter(|origin| within.old.contains(origin)));
-        if there.as_ref().map(Items::offset) != origin {
-            there = origin.and_then(|origin| old.items_in(origin..within.old.end).ok());
+        let (offset, origin) = (items.offset(), items.next_origin());
+        let place = origin.place().and_then(|place| loaded.origins.offset(place));
+        let Some(old) = place.filter(|place| within.old.contains(place)) else {
+            items.next();
+            continue;
+        };
+        if origin.get().is_none() {
+            let is_first = runs.last().is_none_or(|last| last.old != old);
+            runs.extend(is_first.then_some(Kept { old, new: offset, len: 0 }));
+            items.next();
+            continue;
         }
-        match (origin, there.as_mut().and_then(|there| there.next_pair(&mut items))) {
-            (Some(origin), Some((was, is))) if is_alike(was, is) => match runs.last_mut() {
-                Some(last) if (last.old + last.len, last.new + last.len) == (origin, offset) => last.len += is.width(),
-                _ => runs.push(Kept { old: origin, new: offset, len: is.width() }),
-            },
-            (_, Some(_)) => {}
-            (_, None) => drop(items.next()),
+        if there.as_ref().map(Items::offset) != Some(old) {
+            there = loaded.baseline.items_in(old..within.old.end).ok();
+        }
+        match there.as_mut().and_then(|there| there.next_pair(&mut items)) {
+            Some((was, is)) if is_alike(was, is) => push_run(&mut runs, Kept { old, new: offset, len: is.width() }),
+            Some(_) => {}
+            None => drop(items.next()),
         }
     }
     runs
 }
 
-/// Drops runs until the rest are in order in the old document too. Of two that were swapped, the longer stays.
-fn in_order(mut runs: Vec<Kept>) -> Vec<Kept> {
+/// Sets runs aside until the rest are in order in the old document too. Of two that were swapped, the longer stays.
+fn in_order(mut runs: Vec<Kept>) -> (Vec<Kept>, Vec<Kept>) {
+    let mut moved = Vec::new();
     if runs.is_sorted_by(|a, b| a.old + a.len <= b.old) {
-        return runs;
+        return (runs, moved);
     }
     runs.sort_by_key(|run| std::cmp::Reverse(run.len));
     let mut chosen = BTreeMap::<usize, Kept>::new();
@@ -165,7 +252,10 @@ fn in_order(mut runs: Vec<Kept>) -> Vec<Kept> {
             && after.is_none_or(|(_, next)| run.old + run.len <= next.old)
         {
             chosen.insert(run.new, run);
+        } else if run.len > 0 {
+            moved.push(run);
         }
     }
-    chosen.into_values().collect()
+    moved.sort_by_key(|run| run.new);
+    (chosen.into_values().collect(), moved)
 }

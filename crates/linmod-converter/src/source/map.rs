@@ -2,8 +2,10 @@
 
 use linmod_core::{Document, Range, utf16_len};
 
-use super::align::Alignment;
+use super::align::{Alignment, old_offset};
 use super::{Loaded, Mark, MarkKind};
+use linmod_html::Location;
+use linmod_html::plumbing::Lines;
 
 /// Links a document, edited or not, to the bytes that it was read from.
 ///
@@ -25,8 +27,8 @@ pub struct SourceMap<'a> {
 impl<'a> SourceMap<'a> {
     /// The map of a document; `None` if it was not read from HTML text. Linear in the stretch that was edited.
     pub fn of(document: &'a Document) -> Option<Self> {
-        let loaded: &Loaded = document.attachment()?;
-        Some(Self { loaded, alignment: Alignment::new(&loaded.baseline, document) })
+        let loaded = Loaded::first_of(document)?;
+        Some(Self { loaded, alignment: Alignment::new(loaded, document) })
     }
 
     /// The ranges that differ from the document as it was loaded, in order. A removal leaves an empty one.
@@ -43,32 +45,34 @@ impl<'a> SourceMap<'a> {
     /// The byte at which the item after `offset` starts; `None` if that item is new. A tag that the source leaves out
     /// is at the place where it is implied. O(log n), or O(n) if the source is not UTF-8.
     pub fn position(&self, offset: usize) -> Option<usize> {
-        let (run, layout) = (self.alignment.run_from(offset), &self.loaded.layout);
-        let old = run.old + offset.checked_sub(run.new).filter(|&inside| inside < run.len)?;
-        let index = layout.index_of(old + 1);
-        let mark = layout.hoisted_at(old).or(layout.marks[..index].last().copied())?;
-        let position = match mark.split(old - mark.offset(), &self.loaded.text) {
-            Some([_, rest]) => rest.span.start(),
-            None if mark.span.is_implied() => layout.position_before(index),
-            None if mark.offset() + mark.width() <= old => mark.span.end(),
-            None => mark.span.start(),
-        };
-        self.loaded.encoded.byte_positions(&[position]).pop()
+        self.loaded.lineage.first.1.byte_positions(&[self.text_position(offset)?]).pop()
+    }
+
+    /// The line and the column of the item after each offset; `None` for a new item. Linear if they are in order.
+    pub fn locations(&self, offsets: impl IntoIterator<Item = usize>) -> Vec<Option<Location>> {
+        let mut lines = Lines::new(&self.loaded.text);
+        offsets.into_iter().map(|offset| Some(lines.locate(self.text_position(offset)?))).collect()
+    }
+
+    fn text_position(&self, offset: usize) -> Option<usize> {
+        Some(self.loaded.layout.position(old_offset(&self.alignment.kept, offset)?, &self.loaded.text))
     }
 
     /// The offset before the item that the byte at `position` is part of; `None` if that item is gone, or the byte is
     /// outside the body. The tags of annotations and whitespace between blocks go with the next item. O(n).
     pub fn offset(&self, position: usize) -> Option<usize> {
         let (layout, text) = (&self.loaded.layout, &*self.loaded.text);
-        let position = text.floor_char_boundary(self.loaded.encoded.text_position(position)?);
-        let holds = |mark: &&Mark| mark.span.range().contains(&position);
+        let position = text.floor_char_boundary(self.loaded.lineage.first.1.text_position(position)?);
+        let holds = |(_, mark): &(usize, &Mark)| mark.span.range().contains(&position);
         // An internal item lies inside the source of the node that holds it.
-        let mark =
-            layout.marks.iter().chain(&layout.hoisted).filter(holds).min_by_key(|mark| mark.span.range().len())?;
-        let before = if let MarkKind::Literal(_) = mark.kind { &text[mark.span.start()..position] } else { "" };
-        let old = mark.offset() + utf16_len(before);
-        let run = self.alignment.kept.iter().find(|run| (run.old..run.old + run.len).contains(&old))?;
-        Some(run.new + old - run.old)
+        let (index, mark) =
+            layout.marks.iter().enumerate().filter(holds).min_by_key(|(_, mark)| mark.span.range().len())?;
+        let old = match mark.kind {
+            MarkKind::Literal => mark.offset() + utf16_len(&text[mark.span.start()..position]),
+            MarkKind::Hoisted => layout.hoisted.iter().find(|(_, own)| *own == index)?.0,
+            _ => mark.offset(),
+        };
+        self.alignment.new_offset(old)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use linmod_core::{Annotation, Element, Item, Items, NodeSpec, is_whitespace};
 
-use super::{Markup, Order, Renderer, Style};
-use crate::hoisted::Returning;
-use crate::html::entities::{self, Within};
+use super::{Markup, Renderer, Style};
+use crate::write::returning::{Returning, annotations_around};
+use linmod_html::plumbing::{Within, escape};
 
 struct Content<'a, 'b> {
     renderer: &'b mut Renderer<'a>,
@@ -31,7 +31,12 @@ impl<'a> Renderer<'a> {
             while let Some((_, elements)) = places.next_if(|(place, _)| **place <= offset) {
                 for &element in elements {
                     let annotations = element.internal().hoisted.as_ref().map_or(&[][..], |place| &place.annotations);
-                    content.annotate(annotations, offset);
+                    if content.renderer.is_preserving() {
+                        let following = items.clone().next().map_or(&[][..], |item| item.annotations());
+                        content.nest(&annotations_around(annotations, &content.open, following), offset);
+                    } else {
+                        content.annotate(annotations, offset);
+                    }
                     content.leaf(element, offset);
                     last_bare = if annotations.is_empty() { Some(element) } else { last_bare };
                 }
@@ -54,48 +59,49 @@ impl<'a> Renderer<'a> {
             *items = ahead;
         }
         content.annotate(&[], items.offset());
-        if trims && style.is_comparison() {
-            output.truncate(before + output[before..].trim_end_matches(is_whitespace).len());
-        }
         last_bare
     }
 }
 
 impl<'a> Content<'a, '_> {
     fn text(&mut self, text: &str) {
-        if self.renderer.style.is_comparison() {
-            entities::serialize(&text.replace('\0', "\u{fffd}"), Within::Text, self.output);
-        } else {
-            entities::escape(text, Within::Text, self.output);
-        }
+        escape(text, Within::Text, self.renderer.syntax, self.output);
     }
 
     fn leaf(&mut self, element: &Element, offset: usize) {
         let Markup { open, close, .. } = self.renderer.element(element, offset);
-        if self.renderer.style.is_comparison() {
-            self.output.extend(["\0", element.name()]);
-        }
         self.output.extend([open, close]);
     }
 
     /// Closes and opens annotations until those that are open stand for `wanted`.
     fn annotate(&mut self, wanted: &'a [Annotation], offset: usize) {
-        if self.open.iter().copied().eq(wanted) {
-            return;
-        }
-        // An annotation stays open if it is wanted at all. In a comparison it also has to be in its place.
         let mut missing: Vec<&Annotation> = wanted.iter().collect();
-        if self.renderer.style == Style::Comparison(Order::Ignored) {
-            missing.sort_by_cached_key(|annotation| self.renderer.annotation(annotation).open.clone());
+        if self.renderer.is_preserving() {
+            return self.nest(&missing, offset);
         }
-        let reach = if self.renderer.style.is_comparison() { 1 } else { usize::MAX };
+        // For VisualEditor, an annotation stays open if it is wanted at all.
         let mut kept = 0;
         while let Some(&open) = self.open.get(kept)
-            && let Some(index) = missing.iter().take(reach).position(|other| self.continues(open, other))
+            && let Some(index) = missing.iter().position(|other| self.continues(open, other))
         {
             missing.remove(index);
             kept += 1;
         }
+        self.reopen(kept, &missing, offset);
+    }
+
+    /// The same, where each element stays itself and in its place.
+    fn nest(&mut self, wanted: &[&'a Annotation], offset: usize) {
+        let mut kept = 0;
+        while let (Some(&open), Some(next)) = (self.open.get(kept), wanted.get(kept))
+            && (open.is_identical(next) || (open != *next && self.continues(open, next)))
+        {
+            kept += 1;
+        }
+        self.reopen(kept, &wanted[kept..], offset);
+    }
+
+    fn reopen(&mut self, kept: usize, missing: &[&'a Annotation], offset: usize) {
         for annotation in self.open.drain(kept..).rev() {
             self.output.push_str(&self.renderer.annotation(annotation).close);
         }
@@ -111,9 +117,7 @@ impl<'a> Content<'a, '_> {
             return open == next;
         }
         let (ours, theirs) = (self.renderer.annotation(open), self.renderer.annotation(next));
-        if self.renderer.style.is_comparison() {
-            return ours.open == theirs.open;
-        }
+
         let attributes_of = |tags: &super::AnnotationTags| tags.tag.clone().map(|tag| tag.renamed("span").sorted());
         (open.original().is_none() || next.original().is_none())
             && self.renderer.document.schema().comparable(open, next)

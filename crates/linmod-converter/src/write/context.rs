@@ -3,13 +3,12 @@
 use std::any::Any;
 use std::fmt;
 
-use linmod_core::{Document, Element, Node, Original};
+use linmod_core::{Document, Element, Node};
 
-use super::{Renderer, Style};
-use crate::html::scan::TagScanner;
-use crate::html::swallows_newline;
-use crate::internal::{DIGEST, digest};
+use super::{Identity, Renderer, Style};
+use crate::item_state::{DIGEST, digest};
 use crate::{Fragment, Html, ItemState, NodeRule, Tag};
+use linmod_html::plumbing::{fits_in_comment, swallows_newline};
 
 /// Internal items that hold each other are written by recursion, so their depth needs a bound.
 const MAX_OPEN_ITEMS: usize = 8;
@@ -66,10 +65,15 @@ impl<'a> Writing<'a, '_> {
     /// Of the halves of a split node, only the first has the `id`.
     pub fn tag(&mut self) -> Tag {
         let original = self.element.original();
-        let tag =
-            self.rule.matches.tag(original.and_then(Original::html).as_deref()).unwrap_or_else(|| Tag::new("div"));
-        let drops_id = self.renderer.style.is_comparison() || self.renderer.repeats_id(&tag, original, self.offset);
-        if drops_id { tag.with("id", None) } else { tag }
+        let tag = self.rule.matches.tag(self.renderer.original_tag(original)).unwrap_or_else(|| Tag::new("div"));
+        let tag = tag.in_syntax(self.renderer.syntax);
+        if self.renderer.repeats_id(&tag, original.map(Identity::of), self.offset) { tag.with("id", None) } else { tag }
+    }
+
+    /// A comment with `text` as it is given, unless that would end it or VisualEditor's conventions hold.
+    pub(crate) fn comment(&self, text: &str) -> Html {
+        let is_as_given = self.renderer.is_preserving() && fits_in_comment(text, self.renderer.syntax);
+        if is_as_given { Html(format!("<!--{text}-->")) } else { Html::comment(text) }
     }
 
     /// The markup that the node was read from. It has the children only if they were not converted as usual.
@@ -80,13 +84,13 @@ impl<'a> Writing<'a, '_> {
     /// As [`original_html`](Self::original_html), with the attributes of `tag` on its first element.
     pub fn original_with(&self, tag: &Tag) -> Option<Html> {
         let html = self.element.original()?.html()?;
-        let old = TagScanner::new(&html)?;
-        Some(Html(tag.clone().renamed(&html[old.name.clone()]).to_string() + &html[old.tag_len()..]))
+        let (old, len) = Tag::parse(&html, self.renderer.syntax)?;
+        Some(Html(tag.clone().renamed(old.name()).to_string() + &html[len..]))
     }
 
     /// The markup that `element` was read from, parsed; see [`original_html`](Self::original_html).
     pub fn parse_original(&self, element: &Element) -> Option<Fragment> {
-        Fragment::parse(&element.original()?.html()?, &self.renderer.converter.limits)
+        Fragment::parse(&element.original()?.html()?, self.renderer.syntax, self.renderer.converter.limits)
     }
 
     /// Whether the HTML is for the clipboard.
@@ -108,21 +112,13 @@ impl<'a> Writing<'a, '_> {
 
     /// The content of an item of the internal list. `None` if there is no such item, or it would hold itself.
     pub fn internal_item(&mut self, index: usize) -> Option<Html> {
-        let (range, is_attribute) = self.renderer.item(index).map(|item| (item.range(), digest_of(item).is_some()))?;
+        let range = self.renderer.item(index)?.range();
         let renderer = &mut *self.renderer;
-        // In an attribute, the item is compared as the text that it is there.
-        if is_attribute && renderer.style.is_comparison() {
-            let plain = renderer
-                .plain
-                .get_or_insert_with(|| Box::new(Renderer::new(renderer.converter, renderer.document, Style::Normal)));
-            return Writing { renderer: plain, rule: self.rule, element: self.element, offset: self.offset }
-                .internal_item(index);
-        }
         if renderer.open_items.contains(&index) || renderer.open_items.len() == MAX_OPEN_ITEMS {
             return None;
         }
         renderer.open_items.push(index);
-        let html = renderer.write(range, ["", ""]).html;
+        let html = renderer.write(range, ["", ""]);
         renderer.open_items.pop();
         Some(Html(html))
     }

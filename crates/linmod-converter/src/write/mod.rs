@@ -3,56 +3,48 @@
 mod content;
 mod context;
 mod normalized;
+pub(crate) mod returning;
 
 use std::rc::Rc;
 
-use linmod_core::{Annotation, Document, Element, Generated, Item, Node, Original};
+use linmod_core::{Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original};
 use rustc_hash::FxHashMap;
 
 pub use self::context::{Markup, Writing};
-pub(crate) use self::normalized::Written;
-use crate::hoisted::Returning;
-use crate::state::State;
+use crate::html::syntax_of;
+use crate::rule::Scratch;
+use crate::write::returning::Returning;
 use crate::{Converter, Tag};
+use linmod_html::Syntax;
 
 /// What the markup is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
     Normal,
     Clipboard,
-    /// For telling whether two documents say the same. It names the types, and leaves out what reading may change
-    /// without harm: whitespace around content, ids, and the places of meta items.
-    Comparison(Order),
-}
-
-/// Whether a comparison minds how annotations nest. Normalized HTML does not keep that.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Order {
-    Minded,
-    Ignored,
-}
-
-impl Style {
-    fn is_comparison(self) -> bool {
-        matches!(self, Style::Comparison(_))
-    }
 }
 
 pub(crate) struct Renderer<'a> {
     converter: &'a Converter,
     pub(crate) document: &'a Document,
     style: Style,
-    state: State,
+    pub(crate) syntax: Syntax,
+    state: Scratch,
     returning: Option<Rc<Returning<'a>>>,
     /// The offset at which each original is first used, by its identity.
-    first_uses: Option<FxHashMap<(usize, usize), usize>>,
+    first_uses: Option<FxHashMap<Identity, usize>>,
     /// By the address that an annotation's clones share. The clone that is kept keeps that from being used again.
     tags: FxHashMap<usize, (Annotation, Rc<AnnotationTags>)>,
     /// The internal items that are being written.
     open_items: Vec<usize>,
     items: Option<Vec<Node<'a>>>,
-    /// For a comparison, a renderer in the normal style.
-    plain: Option<Box<Renderer<'a>>>,
+}
+
+/// Tells the element that an annotation or a node was read from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Identity {
+    Original((usize, usize)),
+    Element(ElementId),
 }
 
 /// The markup of an annotation.
@@ -68,13 +60,13 @@ impl<'a> Renderer<'a> {
             converter,
             document,
             style,
-            state: State::default(),
+            syntax: syntax_of(document.properties()),
+            state: Scratch::default(),
             returning: None,
             first_uses: None,
             tags: FxHashMap::default(),
             open_items: Vec::new(),
             items: None,
-            plain: None,
         }
     }
 
@@ -84,6 +76,12 @@ impl<'a> Renderer<'a> {
         let Some(rule) = self.converter.rules.node(element.name()) else { return Markup::default() };
         let mut cx = Writing { renderer: self, rule, element, offset };
         if let Some(write) = &rule.write { write(element, &mut cx) } else { Markup::element(&cx.tag()) }
+    }
+
+    /// The markup that ends the branch whose close tag follows `offset`.
+    pub(crate) fn end_at(&mut self, offset: usize) -> String {
+        let node = self.document.node_around(offset).ok();
+        node.and_then(|node| Some(self.element(node.element()?, node.offset()).close)).unwrap_or_default()
     }
 
     /// Whether a content branch is written with tags, given whether bare content comes before it.
@@ -98,42 +96,67 @@ impl<'a> Renderer<'a> {
     }
 
     pub(crate) fn annotation(&mut self, annotation: &Annotation) -> Rc<AnnotationTags> {
-        let render = || {
-            let tag = self.converter.rules.annotation(annotation.name()).and_then(|rule| {
-                let tag = rule.matches.tag(annotation.original().and_then(Original::html).as_deref())?;
-                let tag = if let Some(write) = &rule.write { write(annotation, tag) } else { tag };
-                Some(if self.style.is_comparison() { tag.with("id", None) } else { tag })
-            });
-            let (open, close) = tag.as_ref().map(|tag| (tag.to_string(), tag.end_tag())).unwrap_or_default();
-            (annotation.clone(), Rc::new(AnnotationTags { tag, open, close }))
-        };
-        self.tags.entry(std::ptr::from_ref(annotation.name()).addr()).or_insert_with(render).1.clone()
+        let address = std::ptr::from_ref(annotation.name()).addr();
+        if let Some((_, known)) = self.tags.get(&address) {
+            return known.clone();
+        }
+        let tag = self.converter.rules.annotation(annotation.name()).and_then(|rule| {
+            let tag = rule.matches.tag(self.original_tag(annotation.original()))?.in_syntax(self.syntax);
+            Some(if let Some(write) = &rule.write { write(annotation, tag) } else { tag })
+        });
+        let (open, close) = tag.as_ref().map(|tag| (tag.to_string(), tag.end_tag())).unwrap_or_default();
+        let tags = Rc::new(AnnotationTags { tag, open, close });
+        self.tags.insert(address, (annotation.clone(), tags.clone()));
+        tags
     }
 
     /// Appends the start tag of an annotation that opens at `offset`.
     pub(crate) fn open_annotation(&mut self, annotation: &Annotation, offset: usize, output: &mut String) {
         let tags = self.annotation(annotation);
         match &tags.tag {
-            Some(tag) if self.repeats_id(tag, annotation.original(), offset) => {
+            Some(tag) if self.repeats_id(tag, self.identity_of(annotation), offset) => {
                 tag.clone().with("id", None).write(output)
             }
             _ => output.push_str(&tags.open),
         }
     }
 
-    /// Whether `tag` has an id that belongs to an earlier use of its original, such as the first half of a split node.
-    fn repeats_id(&mut self, tag: &Tag, original: Option<&Original>, offset: usize) -> bool {
-        let (Some(original), Some(_)) = (original, tag.get("id")) else { return false };
-        let first_uses = self.first_uses.get_or_insert_with(|| {
-            let mut first_uses = FxHashMap::default();
-            for (offset, item) in self.document.items().with_offsets() {
-                let own = if let Item::Open(element) = item { element.original() } else { None };
-                for original in item.annotations().iter().filter_map(Annotation::original).chain(own) {
-                    first_uses.entry(original.identity()).or_insert(offset);
-                }
+    fn original_tag(&self, original: Option<&Original>) -> Option<Tag> {
+        Some(Tag::parse(&original?.html()?, self.syntax)?.0)
+    }
+
+    fn is_preserving(&self) -> bool {
+        self.document.schema().conventions() == Conventions::Preserving
+    }
+
+    fn identity_of(&self, annotation: &Annotation) -> Option<Identity> {
+        match annotation.element_id() {
+            id if id != ElementId::NONE && self.is_preserving() => Some(Identity::Element(id)),
+            _ => annotation.original().map(Identity::of),
+        }
+    }
+
+    /// Whether `tag` has an id that belongs to an earlier use of its element, such as the first half of a split node.
+    fn repeats_id(&mut self, tag: &Tag, identity: Option<Identity>, offset: usize) -> bool {
+        let (Some(identity), Some(_)) = (identity, tag.get("id")) else { return false };
+        let first_uses = self.first_uses.take().unwrap_or_else(|| self.find_first_uses());
+        self.first_uses.insert(first_uses).get(&identity).is_some_and(|&first| first < offset)
+    }
+
+    fn find_first_uses(&self) -> FxHashMap<Identity, usize> {
+        let mut first_uses = FxHashMap::default();
+        for (offset, item) in self.document.items().with_offsets() {
+            let own = if let Item::Open(element) = item { element.original().map(Identity::of) } else { None };
+            for identity in item.annotations().iter().filter_map(|annotation| self.identity_of(annotation)).chain(own) {
+                first_uses.entry(identity).or_insert(offset);
             }
-            first_uses
-        });
-        first_uses.get(&original.identity()).is_some_and(|&first| first < offset)
+        }
+        first_uses
+    }
+}
+
+impl Identity {
+    fn of(original: &Original) -> Self {
+        Self::Original(original.identity())
     }
 }

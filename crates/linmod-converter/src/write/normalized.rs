@@ -2,18 +2,11 @@
 
 use std::rc::Rc;
 
-use linmod_core::{Element, Item, Items, NodeKind, NodeSpec, Place, Range};
+use linmod_core::{Element, Item, Items, NodeSpec, Place, Range};
 
 use super::{Markup, Renderer};
-use crate::hoisted::Returning;
-
-/// Markup, and for a comparison, where its blocks start.
-#[derive(Default)]
-pub(crate) struct Written {
-    pub(crate) html: String,
-    /// Positions in `html` with their offsets.
-    pub(crate) landmarks: Vec<(usize, usize)>,
-}
+use crate::write::returning::Returning;
+use linmod_html::plumbing::{Within, escape};
 
 /// A block branch that is open, or the range as a whole.
 #[derive(Default)]
@@ -32,53 +25,44 @@ struct Parent<'a> {
 struct Blocks<'a, 'b> {
     renderer: &'b mut Renderer<'a>,
     returning: Rc<Returning<'a>>,
-    written: Written,
+    html: String,
     parent: Parent<'a>,
     outer: Vec<Parent<'a>>,
     /// The offset from which meta items have yet to return.
     unreturned: usize,
     /// What the next content has to start with.
     lead: String,
-    /// For a comparison, the meta items.
-    meta: Vec<String>,
 }
 
 impl<'a> Renderer<'a> {
     /// The whole document, without the shell.
-    pub(crate) fn body(&mut self) -> Written {
+    pub(crate) fn body(&mut self) -> String {
         let document = self.document;
         self.write(Range::new(0, document.len()), document.properties().inner_whitespace.each_ref().map(String::as_str))
     }
 
     /// Whole nodes, between the two records of whitespace that their parent has.
-    pub(crate) fn write(&mut self, range: Range, [space, inside_end]: [&'a str; 2]) -> Written {
-        let (document, style) = (self.document, self.style);
-        let find = || Rc::new(if style.is_comparison() { Returning::default() } else { Returning::find(document) });
+    pub(crate) fn write(&mut self, range: Range, [space, inside_end]: [&'a str; 2]) -> String {
+        let document = self.document;
+        let find = || Rc::new(Returning::find(document));
         let mut blocks = Blocks {
             returning: self.returning.get_or_insert_with(find).clone(),
             renderer: self,
-            written: Written::default(),
+            html: String::new(),
             parent: Parent { space, inside_end, ..Parent::default() },
             outer: Vec::new(),
             unreturned: range.from,
             lead: String::new(),
-            meta: Vec::new(),
         };
         if let Ok(mut items) = document.items_in(range) {
             while blocks.step(&mut items).is_some() {}
         }
         blocks.close();
-        blocks.meta.sort();
-        blocks.written.html.extend(blocks.meta);
-        blocks.written
+        blocks.html
     }
 }
 
 impl<'a> Blocks<'a, '_> {
-    fn is_comparison(&self) -> bool {
-        self.renderer.style.is_comparison()
-    }
-
     fn step(&mut self, items: &mut Items<'a>) -> Option<()> {
         let (offset, schema) = (items.offset(), self.renderer.document.schema());
         let (mut ahead, returning) = (items.clone(), self.returning.clone());
@@ -99,7 +83,7 @@ impl<'a> Blocks<'a, '_> {
             }
             // Content outside a content branch: a document from JSON can have it.
             _ => {
-                self.renderer.content(items, None, &Returning::default(), &mut self.written.html);
+                self.renderer.content(items, None, &Returning::default(), &mut self.html);
                 (self.parent.space, self.parent.has_children, self.parent.ends_bare) = ("", true, true);
                 return Some(());
             }
@@ -123,27 +107,21 @@ impl<'a> Blocks<'a, '_> {
     }
 
     fn leaf(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize) {
-        if spec.kind() == NodeKind::RemovableMeta && self.is_comparison() {
-            return;
-        }
         let Markup { open, close, .. } = self.renderer.element(element, offset);
-        if spec.is_meta() && self.is_comparison() {
-            return self.meta.push(open);
-        }
-        self.begin_child(element, offset);
+        self.begin_child(element);
         self.parent.ends_bare &= spec.is_meta();
-        self.written.html.extend([open, close]);
+        self.html.extend([open, close]);
     }
 
     fn branch(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize, items: &mut Items<'a>) {
         let internal = element.internal();
-        let has_tags = self.is_comparison() || self.renderer.has_tags(element, offset, self.parent.ends_bare);
+        let has_tags = self.renderer.has_tags(element, offset, self.parent.ends_bare);
         let mut markup = if has_tags { self.renderer.element(element, offset) } else { Markup::default() };
-        self.begin_child(element, offset);
-        self.written.html.push_str(&markup.open);
+        self.begin_child(element);
+        self.html.push_str(&markup.open);
         self.lead.push_str(&std::mem::take(&mut markup.lead));
         let (space, inside_end) = (internal.whitespace(Place::InsideStart), internal.whitespace(Place::InsideEnd));
-        let inner = Parent { markup, start: self.written.html.len(), space, inside_end, ..Parent::default() };
+        let inner = Parent { markup, start: self.html.len(), space, inside_end, ..Parent::default() };
         self.parent.ends_bare = false;
         self.outer.push(std::mem::replace(&mut self.parent, inner));
         if !spec.holds_content() {
@@ -151,14 +129,14 @@ impl<'a> Blocks<'a, '_> {
         }
         let space = std::mem::take(&mut self.parent.space);
         self.space(space);
-        self.written.html.push_str(&std::mem::take(&mut self.lead));
-        let before = self.written.html.len();
+        self.html.push_str(&std::mem::take(&mut self.lead));
+        let before = self.html.len();
         // The whitespace at the end is then held to the record of a meta item that returned, as if that were a block.
-        if let Some(meta) = self.renderer.content(items, Some(spec), &self.returning, &mut self.written.html) {
+        if let Some(meta) = self.renderer.content(items, Some(spec), &self.returning, &mut self.html) {
             (self.parent.space, self.parent.has_children) = (meta.internal().whitespace(Place::After), true);
         }
         self.unreturned = items.offset() + 1;
-        let is_empty = self.written.html.len() == before;
+        let is_empty = self.html.len() == before;
         if let Some(outer) = self.outer.last_mut() {
             outer.ends_bare = !has_tags && !is_empty;
             // Where nothing at all is written, nothing has whitespace after it.
@@ -166,11 +144,7 @@ impl<'a> Blocks<'a, '_> {
         }
     }
 
-    fn begin_child(&mut self, element: &'a Element, offset: usize) {
-        if self.is_comparison() {
-            self.written.landmarks.push((self.written.html.len(), offset));
-            return self.written.html.extend(["\0", element.name()]);
-        }
+    fn begin_child(&mut self, element: &'a Element) {
         let before = element.internal().whitespace(Place::Before);
         if before == self.parent.space {
             self.space(before);
@@ -179,9 +153,7 @@ impl<'a> Blocks<'a, '_> {
     }
 
     fn space(&mut self, whitespace: &str) {
-        if !self.is_comparison() {
-            crate::html::entities::escape(whitespace, crate::html::entities::Within::Text, &mut self.written.html);
-        }
+        escape(whitespace, Within::Text, self.renderer.syntax, &mut self.html);
     }
 
     fn close(&mut self) {
@@ -192,7 +164,7 @@ impl<'a> Blocks<'a, '_> {
         if !closed.has_children || closed.space == closed.inside_end {
             self.space(closed.inside_end);
         }
-        let html = &mut self.written.html;
+        let html = &mut self.html;
         if closed.markup.swallows_newline && html[closed.start..].starts_with('\n') {
             html.insert(closed.start, '\n');
         }

@@ -2,6 +2,7 @@
 //! of their annotations stands for.
 
 use std::borrow::Cow;
+use std::mem::discriminant;
 
 use super::Document;
 use crate::store::annotations_in;
@@ -29,6 +30,8 @@ impl Document {
         }
 
         let keeps_shape = replacement.keeps_shape();
+        let swaps_tags =
+            replacement.remove.matches(&insert, |old, new| !old.is_text() && discriminant(&old) == discriminant(&new));
         let mut removed = self.items_from(offset);
         let first_origin = if removed_len > 0 { removed.next_origin().stand_in() } else { Origin::NONE };
         let first_removed = removed.clone().next().filter(|_| removed_len > 0).map(|item| item.annotations());
@@ -47,8 +50,8 @@ impl Document {
         loop {
             let inside = items.offset();
             let own_origin = items.next_origin();
-            let (item, origin, replaced) = if keeps_shape {
-                let origin = removed.next_origin();
+            let (item, origin, replaced) = if keeps_shape || swaps_tags {
+                let origin = if keeps_shape { removed.next_origin() } else { removed.next_origin().stand_in() };
                 let Some((item, old)) = items.next_pair(&mut removed) else { break };
                 (item, origin, Some(old.annotations()))
             } else {

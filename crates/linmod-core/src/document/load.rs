@@ -39,7 +39,7 @@ impl Document {
         places::anchor(schema, &mut data, &stored.places);
         let mut survey = Survey {
             schema,
-            markup: MarkupCheck::new(schema, &stored.properties),
+            markup: MarkupCheck::for_loading(schema, &stored.properties),
             store,
             open: Vec::new(),
             tolerated: FxHashSet::default(),

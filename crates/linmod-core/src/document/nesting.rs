@@ -136,7 +136,10 @@ impl<'a> Nesting<'a> {
         if parent.is_leaf() {
             return Err(Cause::InsideLeaf { leaf: parent.name().clone() });
         }
-        if !self.document.allows(parent, child) {
+        let is_among_blocks = !parent.holds_content() && !child.is_content() && !child.is_internal();
+        let is_stray =
+            || matches!(item, Item::Open(element) if is_among_blocks && element.internal().is_stray_in(parent.name()));
+        if !self.document.allows(parent, child) && !is_stray() {
             return Err(Cause::ChildNotAllowed { parent: parent.name().clone(), child: child.name().clone() });
         }
         if child.name() == INTERNAL_LIST {

@@ -123,12 +123,20 @@ impl Document {
                 let place = note.and_then(|note| self.noted_place(start, note));
                 let Some((item, origin)) = place.and_then(|place| self.item_before(place)) else { continue };
                 let anchor = origin.get().map_or(Origin::NONE, |_| origin.plus(item.width()));
-                self.change_element(offset, |mut element| {
-                    set_anchor(&mut element, anchor);
-                    element
-                });
+                self.anchor_at(offset, anchor);
+                // New text right after the place would count as typed at the item, and so come before it.
+                if self.meta_places(offset..offset + 2).first().map(|&(_, found)| found) != place {
+                    self.anchor_at(offset, Origin::NONE);
+                }
             }
         }
+    }
+
+    fn anchor_at(&mut self, offset: usize, anchor: Origin) {
+        self.change_element(offset, |mut element| {
+            set_anchor(&mut element, anchor);
+            element
+        });
     }
 
     fn item_before(&self, offset: usize) -> Option<(Item<'_>, Origin)> {

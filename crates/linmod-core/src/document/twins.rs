@@ -85,7 +85,8 @@ impl Document {
     }
 
     /// The annotations of the content that ends at `offset`.
-    pub(super) fn annotations_before(&self, offset: usize) -> &AnnotationSet {
+    #[doc(hidden)]
+    pub fn annotations_before(&self, offset: usize) -> &AnnotationSet {
         match self.around(offset) {
             Ok([Some(Item::Text(run)), _]) => run.annotations(),
             Ok([Some(Item::Close(name)), _]) if self.spec(name).is_leaf() => {

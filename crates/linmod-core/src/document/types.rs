@@ -34,13 +34,18 @@ fn check_attributes(owner: &Name, guards: &Guards, attributes: &Attributes) -> R
 pub(super) struct MarkupCheck<'a> {
     schema: &'a Schema,
     properties: &'a Properties,
+    node_claim: fn(&str) -> Claim<'_>,
     /// Each original with the address of a type that it was found fit for.
     passed: FxHashSet<((usize, usize), usize)>,
 }
 
 impl<'a> MarkupCheck<'a> {
     pub(super) fn new(schema: &'a Schema, properties: &'a Properties) -> Self {
-        Self { schema, properties, passed: FxHashSet::default() }
+        Self { schema, properties, node_claim: |html| Claim::Node(html), passed: FxHashSet::default() }
+    }
+
+    pub(super) fn for_loading(schema: &'a Schema, properties: &'a Properties) -> Self {
+        Self { node_claim: |html| Claim::LoadedNode(html), ..Self::new(schema, properties) }
     }
 
     pub(super) fn element(&mut self, spec: &NodeSpec, element: &Element) -> Result<(), Cause> {
@@ -73,7 +78,7 @@ impl<'a> MarkupCheck<'a> {
             return Ok(());
         }
         let html = original.html().unwrap_or_default();
-        let claim = spec.map_or(Claim::Annotation(&html), |spec| Claim::Node(spec, &html));
+        let claim = spec.map_or(Claim::Annotation(&html), |_| (self.node_claim)(&html));
         if self.schema.accepts(claim, self.properties) {
             Ok(())
         } else {

@@ -4,6 +4,8 @@
 //! this one to the same DOM.
 
 pub(crate) mod ends;
+pub(crate) mod flaws;
+pub(crate) mod pieces;
 pub(crate) mod tag;
 pub(crate) mod template;
 

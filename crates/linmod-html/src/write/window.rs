@@ -145,7 +145,8 @@ impl<'a, K: Copy> Window<'a, K> {
         let spellings: Vec<_> = self.parts.iter().map(|part| self.spelled_out(part, meaning)).collect();
         let surroundings = self.surroundings(meaning);
         let explicit = self.attempt(Effort::Afresh, &spellings).text;
-        let meant = [&surroundings.meant, &explicit, self.probe()].concat();
+        let opening = if explicit.starts_with("<body>") { "" } else { &surroundings.meant };
+        let meant = [opening, &explicit, self.probe()].concat();
         let (wanted, _) = Dom::parse_literally(meant.into(), Dialect { is_literal: false, ..surroundings.dialect })?;
         if let Some((attempt, effort)) = self.search(&wanted, &spellings, &surroundings, self.closing)? {
             return Ok((attempt, (effort >= Effort::AllTags).then_some(Damage::Rewritten)));
@@ -243,6 +244,7 @@ impl<'a, K: Copy> Window<'a, K> {
         if effort == Effort::Afresh {
             let mut text = String::with_capacity(self.range.len());
             spellings.iter().for_each(|spelling| seams::push(&mut text, spelling, syntax));
+            text.truncate(len_without_last_end_tags(&text, syntax));
             return Attempt { patches: vec![narrowed(self.source, self.range.clone(), &text)], text };
         }
 
@@ -364,6 +366,12 @@ impl<'a, K: Copy> Window<'a, K> {
 fn formatting_name(html: &str) -> Option<String> {
     let name = html[TagScanner::new(html.as_bytes(), 0)?.name].to_ascii_lowercase();
     is_formatting(&name).then_some(name)
+}
+
+/// Nothing ends a `plaintext`, so the end tags after one would become its text.
+fn len_without_last_end_tags(html: &str, syntax: Syntax) -> usize {
+    let is_last = |&at: &usize| html[at..].split_inclusive('>').all(|tag| tag.starts_with("</"));
+    html.rfind("</plaintext>").filter(|at| syntax != Syntax::Xhtml && is_last(at)).unwrap_or(html.len())
 }
 
 fn cdata_sections(source: &str, within: Range<usize>) -> Vec<Span> {

@@ -10,20 +10,21 @@ pub(super) fn rules() -> [AnnotationRule; 2] {
     let link = |types: &[&str]| {
         Match::tags(["a"]).rdfa_types(types.iter().copied()).when(|node, _| node.attribute("href").is_some())
     };
-    let internal =
-        AnnotationRule::new(AnnotationSpec::new("link/mwInternal"), link(&["mw:WikiLink", "mw:SimpleWikiLink"]))
-            .read(|node, _| Some([("title", title_of(node.attribute("href")?))].into()))
-            .write(|link, tag| match link.attributes().text("title") {
-                Some(title) if tag.get("href").map(title_of).as_deref() != Some(title) => {
-                    let href = href_of(title, tag.get("href"));
-                    let tooltip =
-                        title.split('#').next().filter(|_| tag.get("title").is_some() || link.original().is_none());
-                    typed(tag, "rel", "mw:WikiLink").with("href", &*href).with("title", tooltip)
-                }
-                _ => tag,
-            });
+    let internal = AnnotationRule::new(
+        AnnotationSpec::new("link/mwInternal").exclusive_in("link"),
+        link(&["mw:WikiLink", "mw:SimpleWikiLink"]),
+    )
+    .read(|node, _| Some([("title", title_of(node.attribute("href")?))].into()))
+    .write(|link, tag| match link.attributes().text("title") {
+        Some(title) if tag.get("href").map(title_of).as_deref() != Some(title) => {
+            let href = href_of(title, tag.get("href"));
+            let tooltip = title.split('#').next().filter(|_| tag.get("title").is_some() || link.original().is_none());
+            typed(tag, "rel", "mw:WikiLink").with("href", &*href).with("title", tooltip)
+        }
+        _ => tag,
+    });
     let kinds = ["mw:ExtLink*", "mw:NumberedExtLink", "mw:UrlLink", "mw:WikiLink/Interwiki"];
-    let external = AnnotationRule::new(AnnotationSpec::new("link/mwExternal"), link(&kinds))
+    let external = AnnotationRule::new(AnnotationSpec::new("link/mwExternal").exclusive_in("link"), link(&kinds))
         .read(|node, _| Some([("href", node.attribute("href")?)].into()))
         .write(|link, tag| typed(tag, "rel", "mw:ExtLink").with("href", link.attributes().text("href")));
     [internal, external]

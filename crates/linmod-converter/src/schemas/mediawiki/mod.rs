@@ -23,7 +23,7 @@ impl Converter {
     pub fn mediawiki() -> Self {
         let others = [entity(), figure(), NodeRule::caption("mwImageCaption", "mwBlockImage"), references::reference()];
         let nodes = generated::rules().into_iter().chain(links::page_properties()).chain(others);
-        links::rules().into_iter().fold(nodes.fold(Self::web(), Self::with_node), Self::with_annotation)
+        links::rules().into_iter().fold(nodes.fold(Self::web(), Self::with_node), Self::with_annotation).sealed()
     }
 }
 
@@ -33,14 +33,17 @@ fn written<'a>(tags: impl IntoIterator<Item = &'a str>, types: impl IntoIterator
 }
 
 fn entity() -> NodeRule {
-    NodeRule::new(NodeSpec::new("mwEntity", NodeKind::Inline), written(["span"], ["mw:Entity"]))
-        .read(|node, cx| Some(cx.element().with_attribute("character", node.text())))
-        .write(|element, cx| {
-            let character = Html::text(element.attributes().text("character").unwrap_or_default());
-            let tag = cx.tag();
-            let tag = if tag.get("typeof").is_some() { tag } else { tag.with("typeof", "mw:Entity") };
-            Markup::html(Html::element(&tag, character))
-        })
+    NodeRule::new(
+        NodeSpec::new("mwEntity", NodeKind::Inline).reads_as(|entity| entity.attributes().text("character")),
+        written(["span"], ["mw:Entity"]),
+    )
+    .read(|node, cx| Some(cx.element().with_attribute("character", node.text())))
+    .write(|element, cx| {
+        let character = Html::text(element.attributes().text("character").unwrap_or_default());
+        let tag = cx.tag();
+        let tag = if tag.get("typeof").is_some() { tag } else { tag.with("typeof", "mw:Entity") };
+        Markup::html(Html::element(&tag, character))
+    })
 }
 
 /// The media, its link and its size stay as they are. The caption is editable.

@@ -79,7 +79,7 @@ fn datetime() -> AnnotationRule {
 
 fn link() -> AnnotationRule {
     let matches = Match::tags(["a"]).other_rdfa_types().when(|node, _| node.attribute("href").is_some());
-    AnnotationRule::new(AnnotationSpec::new("link").compare_by(["href"]), matches)
+    AnnotationRule::new(AnnotationSpec::new("link").exclusive_in("link").compare_by(["href"]), matches)
         .read(|node, _| Some([("href", node.attribute("href")?)].into()))
         .write(|annotation, tag| carrying(annotation, tag, "href", "href"))
 }

@@ -4,18 +4,19 @@ mod annotations;
 mod images;
 mod tables;
 
-use linmod_core::{Element, NodeKind, NodeSpec, Value};
+use linmod_core::{Conventions, Element, NodeKind, NodeSpec, Value};
 
 pub(super) use self::images::figure_parts;
 use crate::html::is_block;
-use crate::{Converter, DomNode, Html, Markup, Match, NodeRule, Reading, Tag};
+use crate::{Converter, DomNode, Html, Markup, Match, NodeRule, Reading, Syntax, Tag};
+use linmod_html::plumbing::decode_references;
 
 impl Converter {
     /// Exactly VisualEditor's types. Anything else is an opaque alien node, even `main` or `nav`.
     pub fn visualeditor() -> Self {
         let nodes = [aliens(), blocks(), lists(), tables::rules(), images::rules(), meta(), comments()];
         let converter = nodes.into_iter().flatten().fold(Self::without_rules(), Self::with_node);
-        annotations::rules().fold(converter, Self::with_annotation)
+        annotations::rules().fold(converter, Self::with_annotation).with_conventions(Conventions::VisualEditor).sealed()
     }
 }
 
@@ -39,10 +40,24 @@ impl NodeRule {
 fn aliens() -> Vec<NodeRule> {
     let marked = Match::any_tag().rdfa_types(["ve:Alien"]).about_groups().first();
     vec![
-        NodeRule::new(NodeSpec::new("alienInline", NodeKind::Inline), Match::nothing()).opaque(),
+        NodeRule::new(
+            NodeSpec::new("alienInline", NodeKind::Inline).reads_as(|alien| is_unseen(alien).then_some("")),
+            Match::nothing(),
+        )
+        .opaque(),
         NodeRule::new(NodeSpec::new("alienTableCell", NodeKind::Block), Match::nothing()).opaque(),
         NodeRule::alien(marked),
     ]
+}
+
+/// Whether an alien is a `wbr`, or an empty element that would be ordinary markup if it had text.
+fn is_unseen(alien: &Element) -> bool {
+    let Some(original) = alien.original() else { return false };
+    let html = original.spelling().map(Into::into).or_else(|| original.html()).unwrap_or_default();
+    Tag::parse(&html, Syntax::Html).is_some_and(|(tag, len)| {
+        let is_empty = html[len..].is_empty() || html[len..].eq_ignore_ascii_case(&tag.end_tag());
+        tag.name() == "wbr" || (is_empty && tag.name() != "button" && super::web::is_annotation_name(tag.name()))
+    })
 }
 
 fn plain(name: &str, kind: NodeKind, tag: &str) -> NodeRule {
@@ -129,17 +144,15 @@ fn meta() -> Vec<NodeRule> {
 }
 
 fn comments() -> Vec<NodeRule> {
-    let comment = || NodeSpec::new("comment", NodeKind::Inline);
+    let comment = || NodeSpec::new("comment", NodeKind::Inline).reads_as(|_| Some(""));
     let text = |element: &Element| element.attributes().text("text").unwrap_or_default().to_owned();
     // A comment that nobody edited is written as it was, without references that it never had.
     let write = move |element: &Element, cx: &mut crate::Writing<'_, '_>| {
         let is_current = |html: &Html| {
             let raw = html.as_str().strip_prefix("<!--").and_then(|rest| rest.strip_suffix("-->"));
-            raw.is_some_and(|raw| {
-                crate::html::entities::decode(raw, crate::html::entities::Within::Text) == text(element)
-            })
+            raw.is_some_and(|raw| decode_references(raw) == text(element))
         };
-        Markup::html(cx.original_html().filter(is_current).unwrap_or_else(|| Html::comment(&text(element))))
+        Markup::html(cx.original_html().filter(is_current).unwrap_or_else(|| cx.comment(&text(element))))
     };
     let read = |text: String, cx: &Reading<'_, '_>| {
         let name = if text.is_empty() || !cx.is_valid_child("comment") { "commentMeta" } else { "comment" };

@@ -1,201 +1,315 @@
 //! Keeping, patching or writing the tags of elements.
 
-use linmod_core::{Element, NodeSpec};
+use linmod_core::{Element, Item, NodeSpec, Place};
+use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Span, Within, escaped};
+use rustc_hash::FxHashMap;
 
-use super::Splicer;
-use super::pen::{Implied, Next};
-use crate::html::scan::starts_with_name;
-use crate::source::{Mark, retag};
+use super::pen::{Nesting, Next, Written};
+use super::{Fate, Key, Splicer};
+use crate::source::align::has_same_markup;
+use crate::source::layout::Form;
+use crate::source::{Mark, MarkKind, respell};
+use crate::{Markup, WarningKind};
 
-/// A branch of the new document that is open.
+/// The branches of the new document that a walk is in.
 #[derive(Default)]
-pub(super) struct Frame<'a> {
-    start: Start<'a>,
-    pub(super) is_preformatted: bool,
+pub(super) struct Frames {
+    nesting: Nesting<Frame>,
     /// Whether content without tags came last, apart from meta items.
     pub(super) ends_bare: bool,
-    /// Whether it is in an internal item that has no place in the source. The node that holds that item writes it.
-    pub(super) is_muted: bool,
-    /// For the internal list, the position in the body to go back to.
-    resume_at: Option<usize>,
 }
 
-enum Start<'a> {
-    /// The source has it, at this token, for the element at this offset.
-    Kept(usize, &'a Element, usize),
-    /// It was written or patched, and needs this end.
+struct Frame {
+    start: Start,
+    is_preformatted: bool,
+    /// For a node from another document, the whitespace that it had before its end tag and after it.
+    spaces: Option<Element>,
+}
+
+enum Start {
+    /// The source has it, for the element that was loaded at this offset.
+    Kept(usize),
+    /// It was written or renamed, and needs this end.
     Written(String),
+    /// It has no tags.
+    Bare,
 }
 
-impl Default for Start<'_> {
-    fn default() -> Self {
-        Start::Written(String::new())
+impl Frames {
+    pub(super) fn is_preformatted(&self) -> bool {
+        self.nesting.opened.last().is_some_and(|frame| frame.is_preformatted)
+    }
+
+    /// Whether the elements that are open are those that the source has open.
+    pub(super) fn is_in_step(&self, source: &Nesting<usize>) -> bool {
+        let kept = self.nesting.opened.iter().filter_map(|frame| match frame.start {
+            Start::Kept(old) => Some(Some(old)),
+            Start::Written(_) => Some(None),
+            Start::Bare => None,
+        });
+        self.nesting.left == source.left && kept.eq(source.opened.iter().copied().map(Some))
     }
 }
 
 impl<'a> Splicer<'a> {
-    pub(super) fn open(&mut self, element: &'a Element, offset: usize, token: Option<usize>) {
-        let schema = self.new.document.schema();
+    /// Gives the offset to go on from.
+    pub(super) fn open(&mut self, element: &'a Element, offset: usize, fate: Fate) -> usize {
+        let schema = self.document.schema();
         let spec = schema.node(element.name()).unwrap_or(schema.root());
-        let mut frame = Frame { is_muted: self.frame.is_muted, ..Frame::default() };
         if spec.is_internal() {
-            frame = self.enter_internal(element, offset, token);
-        } else if !frame.is_muted {
-            frame.start = self.write_open(element, spec, offset, token);
-            frame.is_preformatted = spec.has_significant_whitespace();
-            self.frame.ends_bare = spec.is_content() || (spec.is_meta() && self.frame.ends_bare);
-            self.pen.follows_content = spec.is_content();
+            return self.document.node_at(offset).map_or(offset, |node| node.range().to);
         }
-        if !spec.is_leaf() {
-            self.outer.push(std::mem::replace(&mut self.frame, frame));
-        }
-    }
-
-    fn enter_internal(&mut self, element: &'a Element, offset: usize, token: Option<usize>) -> Frame<'a> {
-        let (is_list, span) = (element.name() == "internalList", token.map(|index| self.pen.tokens[index].mark.span));
-        let is_gone = |span| self.pen.removed_leaves.iter().any(|leaf| leaf.cover(span) == *leaf);
-        let Some(index) = token.filter(|_| is_list || span.is_some_and(|span| !span.is_implied() && !is_gone(span)))
-        else {
-            self.pen.patches.is_doubtful |= token.is_none();
-            return Frame { is_muted: true, ..Frame::default() };
-        };
-        self.annotate(&[], offset, Next::KeptTag);
-        self.pen.implied.clear();
-        self.keep();
-        self.pen.follows_content = false;
-        let resume_at = is_list.then_some(self.pen.position);
-        Frame { start: Start::Kept(index, element, offset), resume_at, ..Frame::default() }
-    }
-
-    fn write_open(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize, token: Option<usize>) -> Start<'a> {
-        let has_tags = !spec.holds_content() || self.new.has_tags(element, offset, self.frame.ends_bare);
-        let next =
-            if spec.is_content() { [Next::KeptContent, Next::NewContent] } else { [Next::KeptTag, Next::NewOpen] };
-        let annotations = if spec.is_content() { &element.annotations()[..] } else { &[] };
-        if let Some(index) = token {
-            if let Some(start) = self.reuse_open(element, offset, index, has_tags) {
-                self.annotate(annotations, offset, next[0]);
-                self.keep();
-                return start;
-            }
-            self.pen.tokens[index].is_kept = false;
-        }
-        self.annotate(annotations, offset, next[1]);
-        let markup = if has_tags { self.new.element(element, offset) } else { crate::Markup::default() };
-        self.pen.patches.is_doubtful = true;
         if spec.is_leaf() {
-            self.insert(markup.open + &markup.close);
-            return Start::default();
+            self.leaf(element, spec, offset, fate);
+            return offset + 2;
         }
-        self.insert(markup.open);
-        self.pen.follows_pre = markup.swallows_newline;
-        Start::Written(markup.close)
-    }
-
-    /// Has the source of a token stand for `element`, patched if need be.
-    fn reuse_open(&mut self, element: &'a Element, offset: usize, index: usize, has_tags: bool) -> Option<Start<'a>> {
-        let mark = self.pen.tokens[index].mark;
-        let old = self.loaded.baseline.element_at(mark.offset())?;
-        let kept = Start::Kept(index, element, offset);
-        if mark.span.is_implied() && element.original().is_none() {
-            return (!has_tags || self.new.element(element, offset).open.is_empty()).then_some(kept);
+        self.annotate_as(&[], offset, fate);
+        if let Some(end) = self.copy_moved(element, offset, fate) {
+            return end;
         }
-        let is_same = old.attributes() == element.attributes();
-        if is_same && !self.internal.affect(self.new.document, element) {
-            return Some(kept);
+        let has_tags = !spec.holds_content() || self.new.has_tags(element, offset, self.frames.ends_bare);
+        if has_tags || !matches!(fate, Fate::Before(_)) {
+            self.approach(fate, Next::Tag);
         }
-        let (before, after) = (self.old.element(old, mark.offset()), self.new.element(element, offset));
-        let is_leaf = self.pen.tokens[index].partner == index;
-        match retag::patches(&self.loaded.text, mark.span, &before.open, &after.open) {
-            Some(patches) if !is_leaf || before.close == after.close => {
-                self.pen.patches.extend(patches);
-                Some(Start::Written(after.close))
-            }
-            // What differs is an internal item, which is patched in its own place.
-            _ => is_same.then_some(kept),
-        }
-    }
-
-    /// Brings a hoisted meta item up to date where it stands.
-    pub(super) fn patch_in_place(&mut self, element: &Element, offset: usize, mark: Mark) {
-        let old = self.loaded.baseline.element_at(mark.offset());
-        if let Some(old) = old.filter(|old| old.attributes() != element.attributes()) {
-            let (before, after) = (self.old.element(old, mark.offset()), self.new.element(element, offset));
-            let patches = retag::patches(&self.loaded.text, mark.span, &before.open, &after.open);
-            self.pen.patches.extend(patches.unwrap_or_else(|| vec![(mark.span.range(), after.open + &after.close)]));
-        }
-    }
-
-    pub(super) fn close(&mut self, offset: usize, token: Option<usize>) {
-        if !self.frame.is_muted {
-            self.write_close(offset, token);
-            self.pen.follows_content = false;
-        }
-        let closed = std::mem::replace(&mut self.frame, self.outer.pop().unwrap_or_default());
-        let is_bare = match &closed.start {
-            Start::Kept(_, element, _) => element.internal().generated.is_some(),
-            Start::Written(end) => end.is_empty(),
+        let kept = if let Fate::Kept(old) = fate { self.keep_start(element, offset, old) } else { None };
+        let is_foreign = kept.is_none() && !matches!(fate, Fate::Kept(_)) && self.is_foreign(element);
+        let spaces = is_foreign.then(|| element.clone());
+        self.space_of(spaces.as_ref(), Place::Before);
+        let start = match kept {
+            Some(start) => start,
+            None if has_tags => self.write_start(element, offset),
+            None => Start::Bare,
         };
-        if closed.resume_at.is_none() {
-            self.frame.ends_bare = closed.ends_bare && is_bare;
+        if !matches!(start, Start::Bare) {
+            self.pen.last = Written::Tag;
+            self.frames.ends_bare = false;
         }
-        self.pen.position = closed.resume_at.unwrap_or(self.pen.position);
+        self.space_of(spaces.as_ref(), Place::InsideStart);
+        self.pen.is_verbatim = spec.has_significant_whitespace();
+        self.frames.nesting.opened.push(Frame { start, is_preformatted: self.pen.is_verbatim, spaces });
+        offset + 1
     }
 
-    fn write_close(&mut self, offset: usize, token: Option<usize>) {
-        if let Some(index) = token {
-            let partner = self.pen.tokens[index].partner;
-            let is_same_pair = matches!(self.frame.start, Start::Kept(start, ..) if start == partner);
-            if is_same_pair || self.end_of_token(partner) == self.end_of_frame() {
-                self.annotate(&[], offset, Next::KeptTag);
-                self.pen.patches.is_doubtful |= !is_same_pair;
-                if let (Start::Kept(_, element, offset), true) =
-                    (&self.frame.start, self.pen.tokens[index].mark.span.is_implied())
-                    && element.original().is_some()
-                {
-                    self.pen.implied.push(Implied::Element(element, *offset));
-                }
-                return self.keep();
+    fn keep_start(&mut self, element: &Element, offset: usize, old: usize) -> Option<Start> {
+        let mark = self.pen.at(old, MarkKind::Open)?;
+        let (mut patches, end) = self.patches_for(mark, old, element, offset)?;
+        let mut start = end.map_or(Start::Kept(old), Start::Written);
+        if mark.form == Form::SelfClosed && !(matches!(start, Start::Kept(_)) && self.keeps_len(old, offset)) {
+            patches.push((mark.span.end() - 2..mark.span.end() - 1, String::new()));
+            start = Start::Written(self.new.element(element, offset).close);
+        }
+        self.pen.cut = self.pen.keep(patches, Key::Open(offset)).filter(|mark| mark.is_cut());
+        self.pen.cut = self.pen.cut.filter(|_| matches!(start, Start::Kept(_)));
+        Some(start)
+    }
+
+    fn keeps_len(&self, old: usize, new: usize) -> bool {
+        let was = self.loaded.baseline.node_at(old).and_then(|node| self.loaded.baseline.data(node.inner_range()).ok());
+        was == self.document.node_at(new).and_then(|node| self.document.data(node.inner_range()).ok())
+    }
+
+    /// The patches that make `mark` stand for `element`, and the end that a branch then needs, if not its own.
+    fn patches_for(
+        &mut self,
+        mark: Mark,
+        old: usize,
+        element: &Element,
+        offset: usize,
+    ) -> Option<(Vec<Patch>, Option<String>)> {
+        let was = self.loaded.baseline.element_at(old)?;
+        let is_same = has_same_markup(was, element);
+        if is_same && !self.dirty.internal.affect(self.document, element) {
+            return Some((Vec::new(), None));
+        }
+        let (mut before, mut after) = (self.old.element(was, old), self.new.element(element, offset));
+        if mark.kind != MarkKind::Open {
+            before.open += &std::mem::take(&mut before.close);
+            after.open += &std::mem::take(&mut after.close);
+        }
+        if before == after {
+            self.note_unwritten(mark, was, element);
+            return Some((Vec::new(), None));
+        }
+        let is_patched_inside = is_same && self.holds_section(mark.span);
+        if is_patched_inside {
+            return Some((Vec::new(), None));
+        }
+        let end = (before.close != after.close).then_some(after.close);
+        if before.open == after.open {
+            return Some((Vec::new(), end));
+        }
+        let patches = respell::patches(&self.loaded.text, mark.span, [&before.open, &after.open], self.loaded.dialect)?;
+        let own_tag = |(range, _): &Patch| {
+            !self.loaded.text[mark.span.start() + 1..range.start.max(mark.span.start() + 1)].contains('>')
+        };
+        // What lies in an internal item is patched in its own place.
+        (!self.holds_section(mark.span) || patches.iter().all(own_tag)).then_some((patches, end))
+    }
+
+    fn holds_section(&self, span: Span) -> bool {
+        self.loaded.layout.sections[1..].iter().any(|section| span.holds(section.source.clone().into()))
+    }
+
+    fn note_unwritten(&mut self, mark: Mark, old: &Element, new: &Element) {
+        let identity = |element: &Element| element.original().map(|original| original.identity());
+        let (was, is) = (old.attributes(), new.attributes());
+        let changed = is.iter().chain(was.iter()).find(|(key, _)| was.get(key) != is.get(key));
+        if let Some((key, _)) = changed.filter(|_| identity(old) == identity(new)) {
+            self.warnings.push((mark.span.start(), WarningKind::Unwritten(key.into())));
+        }
+    }
+
+    fn write_start(&mut self, element: &Element, offset: usize) -> Start {
+        let Markup { open, close, .. } = self.new.element(element, offset);
+        if open.is_empty() && close.is_empty() {
+            return Start::Bare;
+        }
+        self.pen.insert(respell::start_tag(open, element.original(), self.new.syntax), Lean::Forward);
+        Start::Written(respell::end_tag(close, element.original(), self.new.syntax))
+    }
+
+    /// Gives the offset to go on from.
+    pub(super) fn close(&mut self, offset: usize, fate: Fate) -> usize {
+        self.annotate_as(&[], offset, fate);
+        if !matches!(fate, Fate::Before(_)) {
+            self.approach(fate, Next::Tag);
+        }
+        let frame = self.frames.nesting.pop();
+        let (start, spaces) = frame.map_or((None, None), |frame| (Some(frame.start), frame.spaces));
+        self.space_of(spaces.as_ref(), Place::InsideEnd);
+        if !matches!(start, Some(Start::Bare)) {
+            self.end(start, offset, fate);
+            self.pen.last = Written::Tag;
+            self.frames.ends_bare = false;
+        }
+        self.pen.is_verbatim = false;
+        if self.pen.cut.is_none() && self.pen.peek().is_none_or(|mark| mark.kind != MarkKind::Space) {
+            self.space_of(spaces.as_ref(), Place::After);
+        }
+        offset + 1
+    }
+
+    /// Ends a branch that has tags. Without `start`, it was open before the walk began.
+    fn end(&mut self, start: Option<Start>, offset: usize, fate: Fate) {
+        let mark = if let Fate::Kept(old) = fate { self.pen.at(old, MarkKind::Close) } else { None };
+        let source = &self.pen.nesting;
+        let is_own = match start {
+            Some(Start::Kept(old)) => source.opened.last() == Some(&old),
+            None => source.opened.is_empty() && source.left + 1 == self.frames.nesting.left,
+            _ => false,
+        };
+        let mut end = String::new();
+        if mark.is_none() || !is_own {
+            end = match start {
+                Some(Start::Written(end)) => end,
+                _ => self.spelled_end(offset),
+            };
+        }
+        let fits = |mark: &Mark| {
+            is_own || (mark.form != Form::SelfClosed && self.old.end_at(mark.offset()).eq_ignore_ascii_case(&end))
+        };
+        if mark.filter(fits).is_some() {
+            self.pen.cut = self.pen.keep(Vec::new(), Key::Close(offset)).filter(|mark| mark.is_cut());
+        } else {
+            self.pen.insert(end, Lean::Back);
+        }
+    }
+
+    fn spelled_end(&mut self, offset: usize) -> String {
+        let element = self.document.node_around(offset).ok().and_then(|node| node.element());
+        respell::end_tag(self.new.end_at(offset), element.and_then(Element::original), self.new.syntax)
+    }
+
+    fn leaf(&mut self, element: &'a Element, spec: &NodeSpec, offset: usize, fate: Fate) {
+        if spec.is_meta() && self.dirty.skipped.binary_search(&offset).is_ok() {
+            return;
+        }
+        self.annotate_as(if spec.is_content() { element.annotations() } else { &[] }, offset, fate);
+        self.approach(fate, if spec.is_content() { Next::Content } else { Next::Tag });
+        match fate {
+            Fate::Kept(old) if self.pen.at(old, MarkKind::Leaf).is_some() => self.keep_leaf(element, offset, old),
+            _ => {
+                let spaces = Some(element).filter(|element| self.is_foreign(element));
+                self.space_of(spaces, Place::Before);
+                self.insert_leaf(element, offset);
             }
-            self.pen.tokens[index].is_kept = false;
         }
-        self.annotate(&[], offset, Next::NewClose);
-        let end = self.end_of_frame();
-        self.pen.patches.is_doubtful = true;
-        self.insert(end);
+        self.frames.ends_bare = spec.is_content() || (spec.is_meta() && self.frames.ends_bare);
+        self.pen.last = if spec.is_content() { Written::Content } else { Written::Tag };
     }
 
-    /// What closes the element of an `Open` token.
-    fn end_of_token(&mut self, index: usize) -> String {
-        let mark = self.pen.tokens[index].mark;
-        let element = self.loaded.baseline.element_at(mark.offset());
-        let with_tags = element.filter(|element| element.original().is_some() || !mark.span.is_implied());
-        with_tags.map(|element| self.old.element(element, mark.offset()).close).unwrap_or_default()
-    }
-
-    fn end_of_frame(&mut self) -> String {
-        match &self.frame.start {
-            Start::Kept(index, ..) => self.end_of_token(*index),
-            Start::Written(end) => end.clone(),
+    /// Has the next mark, which is that of the leaf at `old`, stand for `element`.
+    pub(super) fn keep_leaf(&mut self, element: &Element, offset: usize, old: usize) {
+        match self.pen.peek().and_then(|mark| self.patches_for(mark, old, element, offset)) {
+            Some((patches, _)) => drop(self.pen.keep(patches, Key::Open(offset))),
+            None => {
+                self.insert_leaf(element, offset);
+                self.pen.drop_next();
+            }
         }
     }
 
-    /// Writes the end tags that were left out, unless `next` implies them as well.
-    pub(super) fn settle_implied(&mut self, next: &str) {
-        let ends: Vec<String> = std::mem::take(&mut self.pen.implied)
-            .into_iter()
-            .map(|implied| match implied {
-                Implied::Element(element, offset) => self.new.element(element, offset).close,
-                Implied::Annotation(annotation) => self.new.annotation(annotation).close.clone(),
-            })
-            .collect();
-        let names: Vec<_> = ends.iter().map(|end| end.trim_start_matches("</").trim_end_matches('>')).collect();
-        let is_optional =
-            |name: &&str| matches!(*name, "p" | "li" | "dt" | "dd" | "td" | "th" | "tr" | "tbody" | "thead" | "tfoot");
-        let after = next.as_bytes().strip_prefix(b"<").unwrap_or_default();
-        let is_implied = |outermost: &&str| after.starts_with(b"/") || starts_with_name(after, outermost);
-        if !(names.iter().all(is_optional) && names.last().is_none_or(is_implied)) {
-            self.pen.insert_markup(ends.concat());
+    pub(super) fn insert_leaf(&mut self, element: &Element, offset: usize) {
+        let Markup { open, close, .. } = self.new.element(element, offset);
+        let lean = if self.pen.last == Written::Content { Lean::Back } else { Lean::Forward };
+        self.pen.insert(respell::leaf(open + &close, element.original(), self.loaded.dialect), lean);
+    }
+
+    /// Whether an element comes from another text. A wrapper with whitespace does, as the builder's have none.
+    fn is_foreign(&self, element: &Element) -> bool {
+        element.original().map_or(element.internal().generated.is_some(), |original| {
+            original.identity().0 != self.loaded.lineage.page
+        })
+    }
+
+    /// Writes whitespace that an element had in its own text, unless there is some here already.
+    fn space_of(&mut self, element: Option<&Element>, place: Place) {
+        let space = element.map_or("", |element| element.internal().whitespace(place));
+        if !space.is_empty() && self.pen.last != Written::Space {
+            self.pen.splice.push(Body::New(escaped(space, Within::Text, self.new.syntax), Matter::Text, Lean::Back));
+            self.pen.last = Written::Space;
         }
+    }
+
+    /// The offset at which a node that has the original of `element` was removed.
+    pub(super) fn removed_like(&mut self, element: &Element) -> Option<usize> {
+        let identity = element.original()?.identity();
+        let index = || {
+            let hunks =
+                self.alignment.changes.iter().filter_map(|hunk| self.loaded.baseline.items_in(hunk.old.clone()).ok());
+            let keyed = |(offset, item)| match item {
+                Item::Open(element) => Some((element.original()?.identity(), offset)),
+                _ => None,
+            };
+            hunks.flat_map(|items| items.with_offsets()).filter_map(keyed).collect::<FxHashMap<_, _>>()
+        };
+        self.removed.get_or_insert_with(index).get(&identity).copied()
+    }
+
+    /// Copies the source of a branch that was moved here whole, and gives the offset after it.
+    fn copy_moved(&mut self, element: &Element, offset: usize, fate: Fate) -> Option<usize> {
+        if matches!(fate, Fate::Kept(_)) || element.internal().hoisted.is_some() {
+            return None;
+        }
+        let Self { loaded, document, .. } = *self;
+        let old = loaded.baseline.node_at(self.removed_like(element)?)?.range();
+        let new = document.node_at(offset)?.range();
+        let next_run = self.alignment.kept[self.run..].iter().find(|run| run.len > 0);
+        if old.len() != new.len() || next_run.is_some_and(|run| run.new < new.to) || !self.dirty.internal.is_empty() {
+            return None;
+        }
+        if loaded.baseline.data(old).ok()? != document.data(new).ok()? {
+            return None;
+        }
+        let marks = &loaded.layout.marks[loaded.layout.index_of(old.from)..loaded.layout.index_of(old.to)];
+        let own = marks.iter().skip_while(|mark| mark.kind != MarkKind::Open);
+        let span = own.map(|mark| mark.span).fold(Span::IMPLIED, Span::cover).explicit()?;
+        self.approach(fate, Next::Tag);
+        let body = Body::New(loaded.text[span.range()].into(), Matter::Markup, Lean::Forward);
+        self.pen.splice.push(Part { body, meaning: Some(Key::Nodes(new.from, new.to)) });
+        self.pen.last = Written::Tag;
+        self.frames.ends_bare = false;
+        self.returned = &self.returned[self.returned.partition_point(|meta| meta.place < new.to)..];
+        Some(new.to)
     }
 }

@@ -1,173 +1,238 @@
-//! Moving through the tokens of the source: keeping them, dropping them, and inserting between them.
+//! Moving through the marks of the source, keeping or dropping each.
 
 use std::ops::Range;
 
-use linmod_core::Element;
+use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Span, Splice};
+use smallvec::SmallVec;
 
-use crate::html::dom::Span;
-use crate::source::MarkKind;
-use crate::source::line_up::Token;
-use crate::source::patch::Patches;
-
-/// What is written next.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Next {
-    KeptContent,
-    KeptTag,
-    NewContent,
-    NewOpen,
-    NewClose,
-}
-
-impl Next {
-    pub(super) fn is_kept(self) -> bool {
-        matches!(self, Next::KeptContent | Next::KeptTag)
-    }
-
-    pub(super) fn is_content(self) -> bool {
-        matches!(self, Next::KeptContent | Next::NewContent)
-    }
-}
-
-/// An end tag that the source leaves out.
-pub(super) enum Implied<'a> {
-    Element(&'a Element, usize),
-    Annotation(&'a linmod_core::Annotation),
-}
+use super::Key;
+use crate::source::layout::Form;
+use crate::source::{Loaded, Mark, MarkKind};
 
 pub(super) struct Pen<'a> {
     source: &'a str,
-    pub(super) tokens: Vec<Token<'a>>,
-    pub(super) patches: Patches,
-    /// The index of the next token.
-    next: usize,
-    /// No token from `next` up to this is kept.
-    gap_end: usize,
-    /// Where an insertion would go.
-    pub(super) position: usize,
-    pub(super) follows_content: bool,
-    /// Whether the last thing written is a new start tag that swallows a newline.
-    pub(super) follows_pre: bool,
-    /// The end tags that were left out since the last markup. What comes next has to imply them again.
-    pub(super) implied: Vec<Implied<'a>>,
-    /// Whether source that followed them was dropped.
-    pub(super) has_dropped: bool,
-    /// The tokens before this index belong to a node that is removed whole.
-    removed_until: usize,
-    /// The source of the removed nodes that have no children.
-    pub(super) removed_leaves: Vec<Span>,
+    marks: &'a [Mark],
+    pub(super) splice: Splice<'a, Key<'a>>,
+    /// The marks that are still ahead.
+    ahead: Range<usize>,
+    /// What is left of the first of them.
+    next: Option<Mark>,
+    /// The branches of the source that the pen is in.
+    pub(super) nesting: Nesting<usize>,
+    /// The tag that was just kept, if a window can end there.
+    pub(super) cut: Option<Mark>,
+    /// The index of a mark that the pen may not pass for now.
+    pub(super) barrier: Option<usize>,
+    pub(super) last: Written,
+    /// Whether whitespace of the source would become content here, whatever comes next.
+    pub(super) is_verbatim: bool,
+    dropped_leaves: Vec<Span>,
+}
+
+/// The branches that a walk has opened, and how many it has closed that were open before it.
+pub(super) struct Nesting<T> {
+    pub(super) opened: Vec<T>,
+    pub(super) left: usize,
+}
+
+/// What was written last.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Written {
+    Tag,
+    Space,
+    Content,
+}
+
+/// What is about to be written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Next {
+    Tag,
+    Content,
+}
+
+impl<T> Default for Nesting<T> {
+    fn default() -> Self {
+        Self { opened: Vec::new(), left: 0 }
+    }
+}
+
+impl<T> Nesting<T> {
+    pub(super) fn pop(&mut self) -> Option<T> {
+        self.left += usize::from(self.opened.is_empty());
+        self.opened.pop()
+    }
 }
 
 impl<'a> Pen<'a> {
-    pub(super) fn new(source: &'a str, tokens: Vec<Token<'a>>, position: usize) -> Self {
+    pub(super) fn new(loaded: &'a Loaded, splice: Splice<'a, Key<'a>>) -> Self {
         Self {
-            source,
-            tokens,
-            patches: Patches::default(),
-            next: 0,
-            gap_end: 0,
-            position,
-            follows_content: false,
-            follows_pre: false,
-            implied: Vec::new(),
-            has_dropped: false,
-            removed_until: 0,
-            removed_leaves: Vec::new(),
+            source: &loaded.text,
+            marks: &loaded.layout.marks,
+            splice,
+            ahead: 0..0,
+            next: None,
+            nesting: Nesting::default(),
+            cut: None,
+            barrier: None,
+            last: Written::Tag,
+            is_verbatim: false,
+            dropped_leaves: Vec::new(),
         }
     }
 
-    /// The tokens before the next one that is kept.
-    pub(super) fn gap(&mut self) -> Range<usize> {
-        self.gap_end = self.gap_end.max(self.next);
-        self.gap_end += self.tokens[self.gap_end..].iter().take_while(|token| !token.is_kept).count();
-        self.next..self.gap_end
+    pub(super) fn jump(&mut self, ahead: Range<usize>) {
+        self.next = self.marks[ahead.clone()].first().copied();
+        self.ahead = ahead;
+        self.nesting.opened.clear();
+        self.nesting.left = 0;
+        self.last = Written::Tag;
+        self.is_verbatim = false;
     }
 
-    /// Moves up to the next token, and gives its source unless it is implied.
-    pub(super) fn approach(&mut self) -> Option<&'a str> {
-        let span = self.tokens.get(self.next).map(|token| token.mark.span).filter(|span| !span.is_implied())?;
-        self.position = span.start();
-        Some(&self.source[span.range()])
+    /// The next mark, if that is of `kind` and for the item at `offset`.
+    pub(super) fn at(&self, offset: usize, kind: MarkKind) -> Option<Mark> {
+        self.next.filter(|mark| mark.offset() == offset && mark.kind == kind)
     }
 
-    pub(super) fn keep(&mut self) {
-        self.follows_pre = false;
-        if let Some(source) = self.approach() {
-            self.position += source.len();
-            self.has_dropped &= self.tokens[self.next].mark.kind == MarkKind::Space;
+    pub(super) fn peek(&self) -> Option<Mark> {
+        self.next
+    }
+
+    /// Whether the mark at `index`, which has no width, is ahead and not past the item at `limit`.
+    pub(super) fn can_reach(&self, index: usize, limit: usize) -> bool {
+        self.ahead.contains(&index)
+            && self.marks[index].offset() <= limit
+            && self.barrier.is_none_or(|barrier| index < barrier)
+    }
+
+    pub(super) fn has_dropped(&self, range: Range<usize>) -> bool {
+        self.dropped_leaves.iter().any(|leaf| leaf.holds(range.clone().into()))
+    }
+
+    /// Takes the next mark, or its part before `offset`.
+    fn take(&mut self, offset: usize) -> Option<Mark> {
+        let mark = self.next?;
+        if let Some([head, rest]) = mark.split(offset, self.source) {
+            self.next = Some(rest);
+            return Some(head);
         }
-        self.next += 1;
+        self.ahead.start += 1;
+        self.next = self.marks[self.ahead.clone()].first().copied();
+        match mark.kind {
+            MarkKind::Open => self.nesting.opened.push(mark.offset()),
+            MarkKind::Close => drop(self.nesting.pop()),
+            _ => {}
+        }
+        Some(mark)
     }
 
-    /// Drops the tokens before `end`. Whitespace stays if `keeps_space`, unless it goes with a removed node.
-    pub(super) fn pass_to(&mut self, end: usize, keeps_space: bool) {
-        while self.next < end {
-            let gap_end = self.gap().end;
-            let Token { mark, partner, .. } = self.tokens[self.next];
-            let is_space =
-                |index: usize| self.tokens.get(index).is_some_and(|token| token.mark.kind == MarkKind::Space);
-            // Of the whitespace on both sides of a removed node, one is enough.
-            let is_doubled = || {
-                let node = self.tokens[..end].get(self.next + 1).filter(|token| token.mark.kind == MarkKind::Open);
-                node.is_some_and(|node| node.partner < gap_end && is_space(node.partner + 1))
-            };
-            if is_space(self.next) && keeps_space && self.next >= self.removed_until && !is_doubled() {
-                self.keep();
-                continue;
-            }
-            if mark.kind == MarkKind::Open && partner < gap_end {
-                self.removed_until = self.removed_until.max(partner);
-                self.removed_leaves.extend((partner == self.next).then_some(mark.span));
-            }
-            self.patches.is_doubtful |= !mark.is_text();
-            self.has_dropped |= !mark.span.is_implied() && !self.implied.is_empty();
-            self.patches.change(mark.span.range(), String::new());
-            self.next += 1;
+    /// Drops all that comes before the item at `offset`.
+    pub(super) fn pass_to(&mut self, offset: usize, next: Next) {
+        let is_before = |mark: &Mark| mark.offset() < offset || (mark.offset() == offset && mark.width() == 0);
+        if self.next.as_ref().is_some_and(is_before) {
+            let count =
+                1 + self.marks[self.ahead.start + 1..self.ahead.end].iter().take_while(|mark| is_before(mark)).count();
+            self.pass(count, offset, next);
         }
     }
 
-    /// Moves to where something new belongs: the place of what it replaces, or else beside what it goes with.
-    pub(super) fn advance(&mut self, next: Next, keeps_space: bool) {
-        let gap = self.gap();
-        let is_space = |token: &&Token<'_>| token.mark.kind == MarkKind::Space;
-        let stop = gap.start + self.tokens[gap.clone()].iter().take_while(is_space).count();
-        let (mut ahead, is_close) =
-            (self.tokens[stop..].iter(), |token: &Token<'_>| token.mark.kind == MarkKind::Close);
-        let target = match next {
-            Next::NewClose => ahead.next().filter(|token| token.is_removed() && is_close(token)),
-            Next::NewContent if self.follows_content => {
-                ahead.next().filter(|token| stop == gap.start && token.is_removed() && token.mark.is_text())
+    /// Drops all that comes before the mark at `index`.
+    pub(super) fn pass_to_mark(&mut self, index: usize, next: Next) {
+        self.pass(index - self.ahead.start, usize::MAX, next);
+    }
+
+    /// Steps over the whitespace that comes next, unless that is past the item at `limit`.
+    pub(super) fn pass_space(&mut self, limit: usize, next: Next) {
+        while self.keeps_space(next)
+            && self.next.is_some_and(|mark| mark.kind == MarkKind::Space && mark.offset() <= limit)
+        {
+            self.pass(1, usize::MAX, next);
+        }
+    }
+
+    fn keeps_space(&self, next: Next) -> bool {
+        !self.is_verbatim && !(self.last == Written::Content && next == Next::Content)
+    }
+
+    fn pass(&mut self, count: usize, offset: usize, next: Next) {
+        let survivors = survivors(&self.marks[self.ahead.start..self.ahead.start + count]);
+        let mut survivors = survivors.into_iter().peekable();
+        let keeps_space = self.keeps_space(next);
+        for index in 0..count {
+            let Some(mark) = self.take(offset) else { return };
+            match (mark.kind, survivors.next_if_eq(&index)) {
+                (MarkKind::Space, _) if mark.span.is_implied() => {}
+                (MarkKind::Space, Some(_)) if keeps_space => {
+                    self.splice.push(Body::Kept(mark.span, Matter::Text));
+                    self.last = Written::Space;
+                }
+                (MarkKind::Ignored, Some(_)) => self.splice.push(Body::Kept(mark.span, Matter::Markup)),
+                _ => self.discard(mark),
             }
-            _ => ahead.take_while(|token| !is_close(token)).find(|token| token.mark.span != Span::IMPLIED),
+        }
+    }
+
+    fn discard(&mut self, mark: Mark) {
+        let is_text = mark.is_text() || mark.kind == MarkKind::Space;
+        let is_spare = mark.kind == MarkKind::AnnotationTag && self.source[mark.span.range()].starts_with("</");
+        self.dropped_leaves.extend((mark.kind == MarkKind::Leaf).then_some(mark.span));
+        self.splice.push(match mark.span.explicit() {
+            // The tree still changes, and that has to be checked.
+            None => Body::New(String::new(), Matter::Markup, Lean::Back),
+            Some(span) if is_spare => Body::SpareEndTag(span),
+            Some(span) => Body::Dropped(span, if is_text { Matter::Text } else { Matter::Markup }),
+        });
+    }
+
+    /// Drops the next mark.
+    pub(super) fn drop_next(&mut self) {
+        self.take(usize::MAX).into_iter().for_each(|mark| self.discard(mark));
+    }
+
+    /// Keeps the next mark, which is text, as far as `offset`. Gives the offset that it has reached.
+    pub(super) fn keep_text(&mut self, offset: usize) -> usize {
+        let Some(mark) = self.take(offset) else { return offset };
+        self.splice.push(Body::Kept(mark.span, Matter::Text));
+        self.last = Written::Content;
+        mark.end()
+    }
+
+    /// Keeps the next mark, with `patches`. `key` is what it has to mean.
+    pub(super) fn keep(&mut self, patches: Vec<Patch>, key: Key<'a>) -> Option<Mark> {
+        let mark = self.take(usize::MAX)?;
+        let is_end = matches!(key, Key::Close(_) | Key::AnnotationClose(_));
+        let body = match mark.span.explicit() {
+            None if mark.form == Form::SelfClosed => return Some(mark),
+            None => Body::Implied(if is_end { Lean::Back } else { Lean::Forward }),
+            Some(span) if patches.is_empty() => Body::Kept(span, Matter::Markup),
+            Some(span) => Body::Patched(span, patches),
         };
-        if let Some(span) = target.map(|token| token.mark.span) {
-            self.pass_to(stop, keeps_space);
-            self.position = if span == Span::IMPLIED { self.position } else { span.start() };
+        self.splice.push(Part { body, meaning: (mark.form == Form::Loose).then_some(key) });
+        Some(mark)
+    }
+
+    pub(super) fn insert(&mut self, markup: String, lean: Lean) {
+        if !markup.is_empty() {
+            self.splice.push(Body::New(markup, Matter::Markup, lean));
         }
     }
+}
 
-    pub(super) fn insert_markup(&mut self, markup: String) {
-        self.follows_pre = false;
-        self.patches.change_markup(self.position..self.position, markup);
+/// The indexes of the whitespace and the ignored elements that outlive the removal of `marks`: those outside the
+/// branches that go whole. Of the whitespace around a block that goes, only the last stays.
+fn survivors(marks: &[Mark]) -> SmallVec<[usize; 4]> {
+    let mut survivors = SmallVec::<[usize; 4]>::new();
+    let mut outer = Vec::new();
+    let mut follows_block = false;
+    for (index, mark) in marks.iter().enumerate() {
+        match mark.kind {
+            MarkKind::Open => outer.push(survivors.clone()),
+            MarkKind::Close => survivors = outer.pop().unwrap_or(survivors),
+            MarkKind::Space if follows_block => survivors.retain(|other| marks[*other].kind != MarkKind::Space),
+            _ => {}
+        }
+        survivors.extend(matches!(mark.kind, MarkKind::Space | MarkKind::Ignored).then_some(index));
+        follows_block = matches!(mark.kind, MarkKind::Open | MarkKind::Close | MarkKind::Leaf);
     }
-
-    /// Text that touches text of the source is sure to be read as that is.
-    pub(super) fn insert_text(&mut self, html: String) {
-        self.follows_pre = false;
-        let touches = |token: &Token<'_>| {
-            token.mark.is_text() && [token.mark.span.start(), token.mark.span.end()].contains(&self.position)
-        };
-        self.patches.is_doubtful |= !self.tokens.iter().skip(self.next.saturating_sub(1)).take(2).any(touches);
-        self.patches.change(self.position..self.position, html);
-    }
-
-    /// Drops the removed tokens that come next, and all the stray markup between them.
-    pub(super) fn wipe(&mut self) {
-        let gap = self.gap();
-        let end =
-            self.tokens[gap.clone()].iter().rposition(Token::is_removed).map_or(gap.start, |last| gap.start + last + 1);
-        let span = self.tokens[gap.start..end].iter().map(|token| token.mark.span).fold(Span::IMPLIED, Span::cover);
-        self.pass_to(end, false);
-        self.patches.change_markup(span.range(), String::new());
-    }
+    survivors
 }

@@ -4,9 +4,9 @@ use std::any::Any;
 
 /// One value of each type.
 #[derive(Default)]
-pub(crate) struct State(Vec<Box<dyn Any>>);
+pub(crate) struct Scratch(Vec<Box<dyn Any>>);
 
-impl State {
+impl Scratch {
     pub(crate) fn get_or_insert_with<T: Any>(&mut self, make: impl FnOnce() -> T) -> &mut T {
         let index = self.0.iter().position(|value| value.is::<T>()).unwrap_or_else(|| {
             self.0.push(Box::new(make()));

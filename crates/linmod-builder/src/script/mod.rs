@@ -1,14 +1,18 @@
 //! Edits as data: the edit script.
 
-use std::collections::BTreeMap;
+mod parse;
+pub(crate) mod request;
+
 use std::error::Error;
 
-use linmod_core::{Annotation, Data, Document, Element, Internal, Range, Value, parse_part};
+use linmod_core::{Annotation, Data, Document, Element, Range};
 use linmod_transaction::Transaction;
-use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
-use crate::{BuildError, Metadata, Wrapping};
+use self::parse::InOrder;
+use self::request::{FoundEdit, Method, Request};
+use crate::search::Matcher;
+use crate::{BuildError, Found, Metadata, Search, Wrapping, replace_matches};
 
 /// One entry of an edit script: a call of a builder, or of the history, as JSON spells it.
 ///
@@ -61,16 +65,9 @@ enum Op {
     Wrap(Range, Wrapping),
     InsertDocument(usize, Source, Option<Range>),
     InsertText(usize, String),
-    ReplaceText(String, String),
+    Request(Request),
     Undo,
     Redo,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Method {
-    Set,
-    Clear,
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +80,7 @@ impl Edit {
     /// Reads a script: a JSON array of edits. A field that an edit does not have is a mistake.
     pub fn parse_script(json: &str) -> Result<Vec<Edit>, ScriptError> {
         let parse = |(index, raw): (usize, &RawValue)| {
-            Fields::of(raw).and_then(Fields::into_op).map(Edit).map_err(|cause| {
+            parse::op(raw).map(Edit).map_err(|cause| {
                 let before = &json[..raw.get().as_ptr().addr() - json.as_ptr().addr()];
                 ScriptError::Edit { number: index + 1, line: before.matches('\n').count() + 1, cause }
             })
@@ -94,15 +91,28 @@ impl Edit {
 
     /// The `replaceText` edit.
     pub fn replace_text(find: &str, with: &str) -> Self {
-        Self(Op::ReplaceText(find.into(), with.into()))
+        Request::Found(Search::text(find), FoundEdit::Replace(with.into())).into()
     }
 
     /// The text that it looks for, if it is a `replaceText`.
     pub fn search(&self) -> Option<&str> {
-        if let Op::ReplaceText(find, _) = &self.0 { Some(find) } else { None }
+        if let Op::Request(Request::Found(search, FoundEdit::Replace(_))) = &self.0 {
+            Some(search.pattern())
+        } else {
+            None
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn request(&self) -> Option<&Request> {
+        if let Op::Request(request) = &self.0 { Some(request) } else { None }
     }
 
     /// Works out what the edit does to `document`. `read_html` is called for an `insertDocument` that gives HTML.
+    ///
+    /// # Errors
+    ///
+    /// The edit makes no sense for the document, or it has a selector or inserts HTML: those go through `Editor::edit`.
     pub fn build(
         &self,
         document: &Document,
@@ -123,7 +133,8 @@ impl Edit {
             Op::Convert(range, element) => crate::convert(document, *range, element),
             Op::Wrap(range, wrapping) => crate::wrap(document, *range, wrapping),
             Op::InsertText(offset, text) => crate::insert_text(document, *offset, text),
-            Op::ReplaceText(find, with) => crate::replace_text(document, find, with),
+            Op::Request(Request::Found(search, edit)) => edit_matches(document, search, edit),
+            Op::Request(_) => Err(BuildError::NeedsEditor),
             Op::InsertDocument(offset, source, range) => {
                 let source = match source {
                     Source::Html(html) => read_html(html),
@@ -137,91 +148,23 @@ impl Edit {
     }
 }
 
-/// The fields of one edit, unparsed: serde's tagged enums go through a buffer that cannot hold half a surrogate pair.
-struct Fields<'a>(BTreeMap<String, &'a RawValue>);
-
-impl<'a> Fields<'a> {
-    fn of(raw: &'a RawValue) -> Result<Self, String> {
-        parse_part(raw).map(Self).map_err(|_| "expected an object with an `op`".into())
-    }
-
-    fn optional<T: Deserialize<'a>>(&mut self, key: &str) -> Result<Option<T>, String> {
-        self.0.remove(key).map_or(Ok(None), parse_part).map_err(|cause| format!("field `{key}`: {cause}"))
-    }
-
-    fn take<T: Deserialize<'a>>(&mut self, key: &str) -> Result<T, String> {
-        self.optional(key)?.ok_or_else(|| format!("missing field `{key}`"))
-    }
-
-    fn or_default<T: Deserialize<'a> + Default>(&mut self, key: &str) -> Result<T, String> {
-        self.optional(key).map(Option::unwrap_or_default)
-    }
-
-    fn into_op(mut self) -> Result<Op, String> {
-        let op = match self.take::<String>("op")?.as_str() {
-            "insert" => Op::Insert(self.take("offset")?, self.take("data")?),
-            "remove" => Op::Remove(self.take("range")?, self.metadata()?),
-            "replace" => Op::Replace(self.take("range")?, self.take("data")?, self.metadata()?),
-            "attributes" => Op::Attributes(self.take("offset")?, self.or_default("set")?, self.or_default("unset")?),
-            "annotate" => Op::Annotate(self.take("range")?, self.take("method")?, self.take("annotation")?),
-            "convert" => Op::Convert(self.take("range")?, self.element()?),
-            "wrap" => Op::Wrap(self.take("range")?, self.wrapping()?),
-            "insertDocument" => Op::InsertDocument(self.take("offset")?, self.source()?, self.optional("range")?),
-            "insertText" => Op::InsertText(self.take("offset")?, self.take("text")?),
-            "replaceText" => Op::ReplaceText(self.take("find")?, self.take("with")?),
-            "undo" => Op::Undo,
-            "redo" => Op::Redo,
-            other => return Err(format!("unknown op `{other}`")),
-        };
-        self.0.keys().next().map_or(Ok(op), |key| Err(format!("unknown field `{key}`")))
-    }
-
-    fn metadata(&mut self) -> Result<Metadata, String> {
-        Ok(if self.or_default("removeMetadata")? { Metadata::Remove } else { Metadata::Keep })
-    }
-
-    fn element(&mut self) -> Result<Element, String> {
-        let mut element = Element::new(&*self.take::<String>("type")?).with_attributes(self.or_default("attributes")?);
-        if let Some(internal) = self.optional::<Internal>("internal")? {
-            *element.internal_mut() = internal;
+fn edit_matches(document: &Document, search: &Search, edit: &FoundEdit) -> Result<Transaction, BuildError> {
+    match edit {
+        FoundEdit::Replace(with) => {
+            let template = Matcher::new(search)?.template(with)?;
+            replace_matches(document, search, |found| template.expand(found))
         }
-        Ok(element)
-    }
-
-    fn wrapping(&mut self) -> Result<Wrapping, String> {
-        let mut elements = |key| self.or_default::<Vec<Element>>(key);
-        Ok(Wrapping::new()
-            .unwrap_outer(elements("unwrapOuter")?.iter().map(Element::name))
-            .wrap_outer(elements("wrapOuter")?)
-            .unwrap_each(elements("unwrapEach")?.iter().map(Element::name))
-            .wrap_each(elements("wrapEach")?))
-    }
-
-    fn source(&mut self) -> Result<Source, String> {
-        let raw: &RawValue = self.take("document")?;
-        let mut fields = Self::of(raw).map_err(|_| "field `document`: expected an object with `html` or `data`")?;
-        Ok(fields.optional("html")?.map_or_else(|| Source::Json(raw.to_owned()), Source::Html))
+        FoundEdit::Remove => replace_matches(document, search, |_| String::new()),
+        FoundEdit::Annotate(method, annotation) => {
+            method.apply(document, &search.find(document)?.iter().map(Found::range).collect::<Vec<_>>(), annotation)
+        }
+        FoundEdit::WrapIn(_) | FoundEdit::InsertHtml(..) => Err(BuildError::NeedsEditor),
     }
 }
 
-/// An object's entries in the order that they were written, which becomes that of the operations.
-#[derive(Clone, Debug, Default)]
-struct InOrder(Vec<(String, Value)>);
-
-impl<'de> Deserialize<'de> for InOrder {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self::default())
-    }
-}
-
-impl<'de> de::Visitor<'de> for InOrder {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Self, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Self)
+#[doc(hidden)]
+impl From<Request> for Edit {
+    fn from(request: Request) -> Self {
+        Self(Op::Request(request))
     }
 }

@@ -1,8 +1,10 @@
-//! Meta items that stood in content. The model has them after their branch; while that is unchanged, they go back.
+//! Meta items that stood in content. The model has them after their branch; in HTML, they go back.
 
 use std::collections::BTreeMap;
 
-use linmod_core::{AnnotationSet, Document, Element, Generated, Hash, Item, NodeKind, NodeSpec, Range, Schema};
+use linmod_core::{
+    Annotation, AnnotationSet, Conventions, Document, Element, Generated, Hash, Item, NodeKind, NodeSpec, Range, Schema,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Sums up a branch, given the items from its open tag on. It is the same however the text is cut into runs.
@@ -57,6 +59,18 @@ struct Home {
 
 impl<'a> Returning<'a> {
     pub(crate) fn find(document: &'a Document) -> Self {
+        if document.schema().conventions() == Conventions::VisualEditor {
+            return Self::into_unchanged_branches(document);
+        }
+        let mut returning = Self::default();
+        for (offset, place) in document.meta_places(0..document.len()) {
+            returning.at.entry(place).or_default().extend(document.element_at(offset));
+            returning.skipped.insert(offset);
+        }
+        returning
+    }
+
+    fn into_unchanged_branches(document: &'a Document) -> Self {
         let (mut returning, mut homes) = (Self::default(), FxHashMap::<&Hash, Home>::default());
         let mut items = document.items();
         while let (rest, origin, Some(item)) = (items.clone(), items.origin(), items.next()) {
@@ -89,4 +103,32 @@ impl<'a> Returning<'a> {
 
 pub(crate) fn is_wrapper(element: &Element) -> bool {
     element.internal().generated == Some(Generated::Wrapper)
+}
+
+/// The annotations of a meta item between two pieces of content: those that are `noted` on it, and any newer ones that
+/// it would otherwise cut in two.
+pub(crate) fn annotations_around<'a>(
+    noted: &'a [Annotation],
+    before: &[&'a Annotation],
+    after: &'a [Annotation],
+) -> Vec<&'a Annotation> {
+    let after: Vec<_> = after.iter().collect();
+    let is_noted = |annotation: &&Annotation| noted.iter().any(|own| own.is_identical(annotation));
+    let shared = before.iter().zip(&after).take_while(|(a, b)| a.is_identical(b)).count();
+    let reach = |side: &[&Annotation]| side.iter().rposition(is_noted).map_or(0, |last| last + 1).max(shared);
+    let noted_count = |side: &[&'a Annotation]| side.iter().copied().filter(is_noted).count();
+    let side = if noted_count(&after) > noted_count(before) { &after } else { before };
+    let mut around = side[..reach(side)].to_vec();
+    let mut next = 0;
+    for own in noted {
+        match around.iter().position(|other| other.is_identical(own)) {
+            Some(index) => next = next.max(index + 1),
+            None => {
+                next = next.max(shared);
+                around.insert(next, own);
+                next += 1;
+            }
+        }
+    }
+    around
 }

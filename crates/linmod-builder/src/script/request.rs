@@ -1,0 +1,87 @@
+//! The edits of a script that name their targets by text or by selector. `Editor` carries them out.
+
+#![allow(missing_docs, reason = "each mirrors an op of the script, with its fields in the manual's order")]
+
+use linmod_core::{Annotation, Document, Range};
+use linmod_transaction::Transaction;
+use serde::Deserialize;
+
+use crate::annotate::{annotate_all, clear_all};
+use crate::search::Quota;
+use crate::{BuildError, Search};
+
+#[derive(Clone, Debug)]
+pub enum Request {
+    Found(Search, FoundEdit),
+    Elements(String, Quota, ElementEdit),
+    Wiki(WikiEdit),
+}
+
+#[derive(Clone, Debug)]
+pub enum FoundEdit {
+    Replace(String),
+    Remove,
+    Annotate(Method, Annotation),
+    WrapIn(String),
+    InsertHtml(Position, String),
+}
+
+#[derive(Clone, Debug)]
+pub enum ElementEdit {
+    SetAttribute(String, String),
+    RemoveAttribute(String),
+    ReplaceInAttribute(String, Search, String),
+    AddClass(String),
+    RemoveClass(String),
+    Rename(String),
+    Unwrap,
+    Remove,
+    SetText(String),
+    InsertHtml(Position, String),
+    WrapIn(String),
+    Move(Position, String),
+}
+
+#[derive(Clone, Debug)]
+pub enum WikiEdit {
+    RetargetLink(String, String),
+    AddCategory(String, Option<String>),
+    RemoveCategory(String),
+    SetParameter(String, String, Option<String>),
+    InsertTemplate(Search, String, Vec<(String, String)>),
+    InsertReference(Search, String, Option<String>),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Position {
+    Before,
+    Start,
+    End,
+    After,
+    Inner,
+    Replace,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    #[default]
+    Set,
+    Clear,
+}
+
+impl Method {
+    /// Sets or clears `annotation` on ranges in order.
+    pub fn apply(
+        self,
+        document: &Document,
+        ranges: &[Range],
+        annotation: &Annotation,
+    ) -> Result<Transaction, BuildError> {
+        match self {
+            Method::Set => annotate_all(document, ranges, annotation),
+            Method::Clear => clear_all(document, ranges, annotation),
+        }
+    }
+}

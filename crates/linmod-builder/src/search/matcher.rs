@@ -1,0 +1,264 @@
+//! A search that is ready to run, and counts its matches.
+
+use std::cell::OnceCell;
+use std::ops;
+use std::sync::Arc;
+
+use linmod_core::{Document, Range};
+use memchr::memmem::Finder;
+use regex::{Regex, RegexBuilder};
+use regex_automata::hybrid::dfa::{Cache, DFA};
+use regex_automata::util::{interpolate, syntax};
+use unicode_normalization::char::is_combining_mark;
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::stretch::{self, Ends, Stretch};
+use super::view::{Reading, View};
+use super::words::{is_in_word, is_space};
+use super::{Found, Search};
+use crate::BuildError;
+
+/// In a long stretch, how far the regex reads is measured at every so many matches.
+const SAMPLED: usize = 64;
+
+/// A compiled [`Search`]. It ignores the selectors.
+#[derive(Debug)]
+pub struct Matcher {
+    pub(super) search: Search,
+    /// For collapsed text, and for any other.
+    needles: [Needle; 2],
+    count: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Needle {
+    Text(Box<Finder<'static>>),
+    Regex(Arc<Regex>),
+}
+
+/// A replacement in which a regex's groups may stand.
+#[derive(Debug)]
+pub struct Template<'a>(&'a str, Option<Arc<Regex>>);
+
+impl Matcher {
+    /// Compiles a search.
+    pub fn new(search: &Search) -> Result<Self, BuildError> {
+        let is_exact =
+            search.is_exact || (!search.is_regex && is_space(&View::of(&search.pattern, Reading::Collapsed).text));
+        let search = Search { is_exact, ..search.clone() };
+        let [collapsed, other] = match (is_exact, search.is_regex) {
+            (true, _) => [Reading::Exact; 2],
+            (_, true) => [Reading::Preformatted; 2],
+            _ => [Reading::Collapsed, Reading::Preformatted],
+        }
+        .map(|reading| View::of(&search.pattern, reading).text);
+        let first = needle(&search, &collapsed)?;
+        let second = if other == collapsed { first.clone() } else { needle(&search, &other)? };
+        Ok(Self { search, needles: [first, second], count: 0 })
+    }
+
+    /// Checks the count, and gives how many matches counted.
+    pub fn finish(self) -> Result<usize, BuildError> {
+        self.search.quota.check(self.count)
+    }
+
+    /// Refuses a replacement that names a group which the regex lacks.
+    pub fn template<'a>(&self, with: &'a str) -> Result<Template<'a>, BuildError> {
+        let (Needle::Regex(regex), true) = (&self.needles[0], self.search.is_regex) else {
+            return Ok(Template(with, None));
+        };
+        let (mut bad_number, mut bad_name) = (None, None);
+        let by_number =
+            |index: usize, _: &mut String| bad_number = bad_number.or((index >= regex.captures_len()).then_some(index));
+        let by_name = |name: &str| {
+            let index = regex.capture_names().position(|other| other == Some(name));
+            bad_name = bad_name.take().or_else(|| index.is_none().then(|| name.to_owned()));
+            index
+        };
+        interpolate::string(with, by_number, by_name, &mut String::new());
+        match bad_name.or(bad_number.map(|index| index.to_string())) {
+            Some(name) => Err(BuildError::UnknownGroup { name }),
+            None => Ok(Template(with, Some(regex.clone()))),
+        }
+    }
+
+    /// The matches in the ranges of `scope`, or anywhere.
+    pub fn find(&mut self, document: &Document, scope: Option<&[Range]>) -> Result<Vec<Found>, BuildError> {
+        let mut all = Vec::new();
+        self.visit(document, scope, |_, _, _, found| all.push(found))?;
+        Ok(all)
+    }
+
+    pub(super) fn reading(&self, is_preformatted: bool) -> Reading {
+        match (self.search.is_exact, is_preformatted) {
+            (true, _) => Reading::Exact,
+            (_, true) => Reading::Preformatted,
+            _ => Reading::Collapsed,
+        }
+    }
+
+    /// Visits each match that counts, with its range in the view of its stretch.
+    pub(super) fn visit<'a>(
+        &mut self,
+        document: &'a Document,
+        scope: Option<&[Range]>,
+        mut visit: impl FnMut(&Stretch<'a>, &View, ops::Range<usize>, Found),
+    ) -> Result<(), BuildError> {
+        let ends = if self.search.is_exact { Ends::AnyNode } else { Ends::Opaque };
+        let mut view = View::default();
+        stretch::for_each(document, document.items(), ends, scope, |stretch| {
+            view.read(&stretch.text, self.reading(stretch.is_preformatted));
+            let matches = self
+                .matches(&view, stretch.edges)
+                .ok_or_else(|| BuildError::SlowRegex { offset: stretch.offset_before(0) })?;
+            for (range, found) in matches {
+                let spelled = view.spelled(range.clone());
+                let offsets = Range::new(stretch.offset_before(spelled.start), stretch.offset_after(spelled.end));
+                visit(stretch, &view, range, found.at(offsets));
+            }
+            Ok(())
+        })
+    }
+
+    /// The matches that count. `None` if finding them all would take quadratic time.
+    pub(super) fn matches(&mut self, view: &View, edges: [bool; 2]) -> Option<Vec<(ops::Range<usize>, Found)>> {
+        let within = view.trimmed(edges);
+        let text = &view.text[within.clone()];
+        let needle = &self.needles[usize::from(view.reading != Reading::Collapsed)];
+        let clusters = OnceCell::new();
+        let mut overrun = None;
+        let mut matches = Vec::new();
+        let mut from = 0;
+        for searches in 1.. {
+            let Some(range) = needle.find(text, from) else { break };
+            if searches % SAMPLED == 0
+                && self.search.is_regex
+                && let Needle::Regex(regex) = needle
+            {
+                let overrun = overrun.get_or_insert_with(|| Overrun::new(regex, self.search.ignores_case));
+                overrun.as_mut().map_or(Some(()), |overrun| overrun.sample(text, range.clone()))?;
+            }
+            let is_edge = |at| {
+                (self.search.is_exact || is_cluster_edge(text, at, &clusters))
+                    && !(self.search.is_whole_word && is_inside_word(text, at))
+            };
+            if range.is_empty() || !is_edge(range.start) || !is_edge(range.end) {
+                from = next_start(text, range.start, self.search.is_whole_word);
+                continue;
+            }
+            from = range.end;
+            self.count += 1;
+            if !self.search.quota.first || self.count == 1 {
+                matches.push((within.start + range.start..within.start + range.end, needle.found(text, range)));
+            }
+        }
+        Some(matches)
+    }
+}
+
+fn needle(search: &Search, pattern: &str) -> Result<Needle, BuildError> {
+    if !search.is_regex && !search.ignores_case {
+        return Ok(Needle::Text(Box::new(Finder::new(pattern).into_owned())));
+    }
+    let source = if search.is_regex { pattern.to_owned() } else { regex::escape(pattern) };
+    let built = RegexBuilder::new(&source).case_insensitive(search.ignores_case).build();
+    built.map(|regex| Needle::Regex(regex.into())).map_err(|error| {
+        let message = error.to_string();
+        // The message has the pattern, a line of carets under the place, and the cause, indented by four.
+        let column = message.lines().rev().nth(1).and_then(|carets| carets.find('^')).map(|at| at.saturating_sub(3));
+        let cause = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
+        let cause = column.map_or_else(|| cause.to_owned(), |column| format!("at column {column}: {cause}"));
+        BuildError::BadRegex { pattern: pattern[..pattern.floor_char_boundary(200)].into(), cause }
+    })
+}
+
+impl Needle {
+    fn find(&self, text: &str, from: usize) -> Option<ops::Range<usize>> {
+        let rest = text.get(from..).filter(|rest| !rest.is_empty())?;
+        match self {
+            Needle::Text(finder) if finder.needle().is_empty() => None,
+            Needle::Text(finder) => finder.find(rest.as_bytes()).map(|at| from + at..from + at + finder.needle().len()),
+            Needle::Regex(regex) => regex.find_at(text, from).map(|found| found.range()),
+        }
+    }
+
+    fn found(&self, text: &str, range: ops::Range<usize>) -> Found {
+        let mut found =
+            Found { range: Range::at(0), text: text[range.clone()].into(), groups: Vec::new(), regex: None };
+        if let Needle::Regex(regex) = self
+            && regex.captures_len() > 1
+            && let Some(captures) = regex.captures_at(text, range.start)
+        {
+            let inside = |group: regex::Match<'_>| group.start() - range.start..group.end() - range.start;
+            found.groups = captures.iter().skip(1).map(|group| group.map(inside)).collect();
+            found.regex = Some(regex.clone());
+        }
+        found
+    }
+}
+
+/// Where to go on after a match at `start` that does not count.
+fn next_start(text: &str, start: usize, is_whole_word: bool) -> usize {
+    let rest = &text[start..];
+    let word_len = if is_whole_word { rest.len() - rest.trim_start_matches(is_in_word).len() } else { 0 };
+    start + word_len.max(rest.chars().next().map_or(1, char::len_utf8))
+}
+
+fn is_cluster_edge(text: &str, at: usize, clusters: &OnceCell<Vec<usize>>) -> bool {
+    let (before, after) = (text[..at].chars().next_back(), text[at..].chars().next());
+    let is_plain = |c: Option<char>| c.is_none_or(|c| c < '\u{300}' && c != '\r');
+    let starts = || text.grapheme_indices(true).map(|(start, _)| start).collect();
+    (is_plain(before) && is_plain(after)) || after.is_none() || clusters.get_or_init(starts).binary_search(&at).is_ok()
+}
+
+fn is_inside_word(text: &str, at: usize) -> bool {
+    let joins = |c: char| is_in_word(c) || is_combining_mark(c);
+    text[..at].ends_with(joins) && text[at..].starts_with(joins)
+}
+
+/// Each search takes linear time, but a regex such as `.*x|a` reads to the end for every match.
+struct Overrun {
+    automaton: DFA,
+    cache: Cache,
+    read: usize,
+}
+
+impl Overrun {
+    fn new(regex: &Regex, ignores_case: bool) -> Option<Self> {
+        // An automaton cannot look for Unicode's word boundaries. ASCII's make it read about as far.
+        let pattern = regex.as_str().replace(r"\b", r"(?-u:\b)").replace(r"\B", r"(?-u:\B)");
+        let automaton = DFA::builder()
+            .syntax(syntax::Config::new().case_insensitive(ignores_case).utf8(false))
+            .build(&pattern)
+            .ok()?;
+        Some(Self { cache: automaton.create_cache(), automaton, read: 0 })
+    }
+
+    /// `None` if the searches so far have read the text many times over.
+    fn sample(&mut self, text: &str, found: ops::Range<usize>) -> Option<()> {
+        let input = regex_automata::Input::new(text).range(found.start..).anchored(regex_automata::Anchored::Yes);
+        let start = self.automaton.start_state_forward(&mut self.cache, &input).ok();
+        let states = text.as_bytes()[found.start..].iter().scan(start, |state, &byte| {
+            *state = self.automaton.next_state(&mut self.cache, (*state)?, byte).ok();
+            state.filter(|state| !state.is_dead())
+        });
+        self.read += states.count() * SAMPLED;
+        (self.read <= (1 << 26) + 64 * text.len()).then_some(())
+    }
+}
+
+impl Template<'_> {
+    /// The replacement of a match.
+    pub fn expand(&self, found: &Found) -> String {
+        let Some(regex) = &self.1 else { return self.0.into() };
+        let mut text = String::new();
+        let by_number = |index, text: &mut String| text.push_str(found.group(index).unwrap_or_default());
+        interpolate::string(
+            self.0,
+            by_number,
+            |name| regex.capture_names().position(|other| other == Some(name)),
+            &mut text,
+        );
+        text
+    }
+}

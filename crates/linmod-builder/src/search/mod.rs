@@ -1,0 +1,181 @@
+//! Finding text as the page reads, and replacing it word by word.
+//!
+//! `stretch` gathers the text between the things that end a match, and `view` says how that reads. `matcher` finds
+//! matches in a view, `words` compares each with its replacement, and `replace` makes operations of the differences.
+
+mod matcher;
+mod plain;
+mod replace;
+mod stretch;
+mod view;
+pub(crate) mod words;
+
+use std::ops;
+use std::sync::Arc;
+
+use linmod_core::{Document, Range};
+
+pub use self::matcher::{Matcher, Template};
+pub use self::plain::PlainText;
+pub use self::replace::{lost_annotations, replace_matches, replace_text, set_text};
+use crate::BuildError;
+
+/// What to look for in the text as a browser shows it.
+///
+/// Any whitespace between two words matches any other, except in `pre`. A match passes over markup, soft hyphens,
+/// comments and empty elements. A block's edge, a line break, an image or anything opaque ends it. Canonically
+/// equivalent text matches, and no match splits a grapheme cluster. A search takes linear time.
+///
+/// ```
+/// use linmod_builder::Search;
+/// use linmod_core::{Data, Document, Element, Schema};
+///
+/// let document = Document::new(&Schema::new(), Data::node(Element::new("paragraph"), "Green\n  tea, 4 cups"))?;
+/// assert_eq!(Search::text("green tea").ignore_case().find(&document)?[0].range(), (1..12).into());
+/// assert_eq!(Search::regex(r"(\d+) cups").find(&document)?[0].group(1), Some("4"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Search {
+    pattern: String,
+    is_regex: bool,
+    ignores_case: bool,
+    is_whole_word: bool,
+    is_exact: bool,
+    quota: Quota,
+    within: Option<String>,
+    except: Option<String>,
+}
+
+/// How many matches count, and how many there have to be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Quota {
+    /// Whether only the first counts.
+    pub first: bool,
+    /// Any other number is refused.
+    pub expect: Option<usize>,
+}
+
+/// A match of a [`Search`].
+#[derive(Clone, Debug)]
+pub struct Found {
+    range: Range,
+    text: String,
+    /// In `text`, from the first on.
+    groups: Vec<Option<ops::Range<usize>>>,
+    regex: Option<Arc<regex::Regex>>,
+}
+
+impl Search {
+    /// Looks for `text`. An empty one matches nothing, and one of nothing but whitespace matches exactly.
+    pub fn text(text: &str) -> Self {
+        Self { pattern: text.into(), ..Self::default() }
+    }
+
+    /// Looks for a [regex](https://docs.rs/regex/latest/regex/#syntax) in the text with its whitespace collapsed.
+    /// Empty matches do not count. A bad pattern is refused when the search runs.
+    pub fn regex(pattern: &str) -> Self {
+        Self { is_regex: true, ..Self::text(pattern) }
+    }
+
+    /// Matches letters of either case.
+    pub fn ignore_case(self) -> Self {
+        Self { ignores_case: true, ..self }
+    }
+
+    /// Passes over a match that starts or ends inside a word.
+    pub fn whole_word(self) -> Self {
+        Self { is_whole_word: true, ..self }
+    }
+
+    /// Matches character for character, as [`Document::find`] does.
+    pub fn exact(self) -> Self {
+        Self { is_exact: true, ..self }
+    }
+
+    /// Takes only the first match.
+    pub fn first(self) -> Self {
+        Self { quota: Quota { first: true, ..self.quota }, ..self }
+    }
+
+    /// Refuses any other number of matches. They are counted before [`first`](Self::first) picks one.
+    pub fn expect(self, count: usize) -> Self {
+        Self { quota: Quota { expect: Some(count), ..self.quota }, ..self }
+    }
+
+    /// Looks only in the elements that a CSS selector matches. The text of a `title`, an `option` or a `textarea` is
+    /// searched if it names that element. This needs the page's HTML, so it works only through `Editor`.
+    pub fn within(self, selector: &str) -> Self {
+        Self { within: Some(selector.into()), ..self }
+    }
+
+    /// Leaves out the elements that a CSS selector matches; see [`within`](Self::within).
+    pub fn except(self, selector: &str) -> Self {
+        Self { except: Some(selector.into()), ..self }
+    }
+
+    /// The text or the regex.
+    pub fn pattern(&self) -> &str {
+        &self.pattern
+    }
+
+    /// The selectors of `within` and `except`.
+    #[doc(hidden)]
+    pub fn selectors(&self) -> [Option<&str>; 2] {
+        [self.within.as_deref(), self.except.as_deref()]
+    }
+
+    /// The matches, in order and without overlaps.
+    ///
+    /// # Errors
+    ///
+    /// The regex is bad, the number of matches is not the expected one, or the search has selectors.
+    pub fn find(&self, document: &Document) -> Result<Vec<Found>, BuildError> {
+        let mut matcher = self.without_selectors()?;
+        let found = matcher.find(document, None)?;
+        matcher.finish().map(|_| found)
+    }
+
+    fn without_selectors(&self) -> Result<Matcher, BuildError> {
+        if self.selectors() == [None; 2] { Matcher::new(self) } else { Err(BuildError::NeedsEditor) }
+    }
+}
+
+impl Quota {
+    /// Refuses a count that is not the expected one, and gives how many matches count.
+    pub fn check(self, found: usize) -> Result<usize, BuildError> {
+        match self.expect {
+            Some(expected) if expected != found => Err(BuildError::UnexpectedCount { expected, found }),
+            _ => Ok(if self.first { found.min(1) } else { found }),
+        }
+    }
+}
+
+impl Found {
+    /// Its offsets. In a `title`, an `option` or a `textarea`, whose text has none, the range is empty.
+    pub fn range(&self) -> Range {
+        self.range
+    }
+
+    /// Its text as it reads: unless the search is exact, with whitespace collapsed and accents composed.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The text of a regex's group. Group 0 is the whole match.
+    pub fn group(&self, index: usize) -> Option<&str> {
+        let Some(index) = index.checked_sub(1) else { return Some(&self.text) };
+        self.text.get(self.groups.get(index)?.clone()?)
+    }
+
+    /// The text of a regex's named group.
+    pub fn named(&self, name: &str) -> Option<&str> {
+        self.group(self.regex.as_ref()?.capture_names().position(|other| other == Some(name))?)
+    }
+
+    /// The same at other offsets.
+    #[doc(hidden)]
+    pub fn at(self, range: Range) -> Self {
+        Self { range, ..self }
+    }
+}

@@ -1,0 +1,120 @@
+//! A document as plain text, and changes of that text as edits of the document.
+
+use std::convert::Infallible;
+use std::ops::Range;
+
+use linmod_core::Document;
+use linmod_transaction::Transaction;
+
+use super::replace::{Rewriter, changes};
+use super::stretch::{self, Ends, Stretch};
+use super::view::{Reading, View};
+use crate::BuildError;
+
+/// The visible text of a document, for a spell checker, a translator or a language model.
+///
+/// It has a line for each stretch between the edges of blocks, line breaks and the newlines of preformatted text, with
+/// its whitespace collapsed. An empty stretch has no line.
+///
+/// ```
+/// use linmod_builder::PlainText;
+/// use linmod_core::{Data, Document, Element, Schema};
+///
+/// let mut document = Document::new(&Schema::new(), Data::node(Element::new("paragraph"), "teh\n  tea"))?;
+/// let plain = PlainText::of(&document);
+/// assert_eq!((plain.as_str(), plain.offset(4)), ("teh tea\n", Some(7)));
+/// plain.replace("the tea\n")?.commit(&mut document)?;
+/// assert_eq!(document.text(0..document.len())?, "the\n  tea");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct PlainText<'a> {
+    document: &'a Document,
+    text: String,
+    stretches: Vec<Stretch<'a>>,
+    lines: Vec<Line>,
+}
+
+#[derive(Clone, Debug)]
+struct Line {
+    /// Where it starts in the plain text.
+    start: usize,
+    stretch: usize,
+    /// Its part of that stretch.
+    spelled: Range<usize>,
+    view: View,
+}
+
+impl<'a> PlainText<'a> {
+    /// The text of `document`, in linear time.
+    pub fn of(document: &'a Document) -> Self {
+        let mut plain = Self { document, text: String::new(), stretches: Vec::new(), lines: Vec::new() };
+        let Ok(()) = stretch::for_each(document, document.items(), Ends::Line, None, |stretch| {
+            plain.push(stretch);
+            Ok::<_, Infallible>(())
+        });
+        plain
+    }
+
+    fn push(&mut self, stretch: &Stretch<'a>) {
+        let mut end = 0;
+        for part in stretch.text.split_inclusive(|c| c == '\n' && stretch.is_preformatted) {
+            end += part.len();
+            let view = View::of(part, Reading::Collapsed);
+            let start = self.text.len();
+            let shown = &view.text[view.trimmed([true; 2])];
+            if !shown.is_empty() {
+                self.text.extend([shown, "\n"]);
+                self.lines.push(Line { start, stretch: self.stretches.len(), spelled: end - part.len()..end, view });
+            }
+        }
+        self.stretches.push(stretch.clone());
+    }
+
+    /// The lines, each with a newline after it.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// The offset in the document of the character at a byte `position` of the text, or of the end of its line.
+    /// `None` past the end or inside a character. O(log n).
+    pub fn offset(&self, position: usize) -> Option<usize> {
+        let rest = self.text.get(position..).filter(|rest| !rest.is_empty())?;
+        let line = &self.lines[self.lines.partition_point(|line| line.start <= position) - 1];
+        let inside = line.view.trimmed([true; 2]).start + position - line.start;
+        let stretch = &self.stretches[line.stretch];
+        Some(if rest.starts_with('\n') {
+            stretch.offset_after(line.spelled.start + line.view.end(inside))
+        } else {
+            stretch.offset_before(line.spelled.start + line.view.start(inside))
+        })
+    }
+
+    /// The transaction that makes each line say what that of `text` does, word by word as
+    /// [`replace_matches`](crate::replace_matches) does. Linear.
+    ///
+    /// # Errors
+    ///
+    /// `text` has another number of lines.
+    pub fn replace(&self, text: &str) -> Result<Transaction, BuildError> {
+        let mut new: Vec<_> = text.lines().map(str::trim).collect();
+        while new.len() > self.lines.len() && new.pop_if(|line| line.is_empty()).is_some() {}
+        if new.len() != self.lines.len() {
+            return Err(BuildError::WrongLineCount { expected: self.lines.len(), found: new.len() });
+        }
+        let mut rewriter = Rewriter::default();
+        for (Line { stretch, spelled, view, .. }, new) in self.lines.iter().zip(new) {
+            let (stretch, shown) = (&self.stretches[*stretch], view.trimmed([true; 2]));
+            if view.text[shown.clone()].trim() == new {
+                continue;
+            }
+            let mut changes = changes(&stretch.text[spelled.clone()], view, shown, new, "");
+            for change in &mut changes {
+                change.range = spelled.start + change.range.start..spelled.start + change.range.end;
+                change.markup = change.markup.map(|position| spelled.start + position);
+            }
+            rewriter.push_all(stretch, changes);
+        }
+        rewriter.finish(self.document)
+    }
+}

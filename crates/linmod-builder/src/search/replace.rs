@@ -1,0 +1,234 @@
+//! Replacing text so that the words that stay keep their markup and their bytes.
+
+use std::ops;
+
+use linmod_core::{Annotation, AnnotationSet, Data, Document, ElementId, Item, Operation, Origin, Range, Run};
+use linmod_transaction::{Draft, Transaction};
+use rustc_hash::FxHashSet;
+
+use super::stretch::{self, Ends, Stretch};
+use super::view::{Reading, View};
+use super::words::{self, Change};
+use super::{Found, Matcher, Search};
+use crate::{BuildError, insert_text};
+
+/// Replaces every match of [`Search::text`] as [`replace_matches`] does.
+///
+/// # Errors
+///
+/// None today; the signature is that of the other builders.
+#[tracing::instrument(level = "debug", skip(document), err(level = "debug"))]
+pub fn replace_text(document: &Document, find: &str, with: &str) -> Result<Transaction, BuildError> {
+    replace_matches(document, &Search::text(find), |_| with.to_owned())
+}
+
+/// Replaces each match by what `with` gives for it. One transaction, built in linear time.
+///
+/// The texts are compared word by word. A word that stays keeps its markup and its bytes, and so does the whitespace
+/// around it. A changed word takes the markup of the first character of the word that it replaces. An added word takes
+/// the markup that its neighbours in the match share, or that of its only neighbour.
+///
+/// # Errors
+///
+/// As for [`Search::find`].
+#[tracing::instrument(level = "debug", skip(document, with), err(level = "debug"))]
+pub fn replace_matches(
+    document: &Document,
+    search: &Search,
+    with: impl FnMut(&Found) -> String,
+) -> Result<Transaction, BuildError> {
+    let mut matcher = search.without_selectors()?;
+    let transaction = matcher.replace(document, None, with)?;
+    matcher.finish().map(|_| transaction)
+}
+
+/// Makes `range` say `text`, word by word as [`replace_matches`] does. The nodes in it stay. Linear in the range.
+///
+/// # Errors
+///
+/// A cursor cannot stand at one end of the range, or it has text of more than one block.
+#[tracing::instrument(level = "debug", skip(document, range), fields(range), err(level = "debug"))]
+pub fn set_text(document: &Document, range: impl Into<Range>, text: &str) -> Result<Transaction, BuildError> {
+    let range = crate::traced(range);
+    document.check_offset(range.start()).and(document.check_offset(range.end()))?;
+    let mut rewriter = None;
+    stretch::for_each(document, document.items_in(range)?, Ends::Nothing, None, |stretch| {
+        if rewriter.is_some() {
+            let offset = stretch.offset_before(0);
+            return Err(BuildError::CutsNode { offset, node: document.node_around(offset)?.name().clone() });
+        }
+        let view =
+            View::of(&stretch.text, if stretch.is_preformatted { Reading::Preformatted } else { Reading::Collapsed });
+        let changes = changes(&stretch.text, &view, 0..view.text.len(), text, "");
+        rewriter.insert(Rewriter::default()).push_all(stretch, changes);
+        Ok(())
+    })?;
+    rewriter.map_or_else(|| insert_text(document, range.start(), text), |rewriter| rewriter.finish(document))
+}
+
+impl Matcher {
+    /// Replaces the matches in the ranges of `scope`, or anywhere.
+    pub fn replace(
+        &mut self,
+        document: &Document,
+        scope: Option<&[Range]>,
+        mut with: impl FnMut(&Found) -> String,
+    ) -> Result<Transaction, BuildError> {
+        let search = self.search.clone();
+        let mut rewriter = Rewriter::default();
+        self.visit(document, scope, |stretch, view, range, found| {
+            let new = with(&found);
+            if !search.is_itself(&new) {
+                rewriter.push_all(stretch, changes(&stretch.text, view, range, &new, &search.pattern));
+            }
+        })?;
+        rewriter.finish(document)
+    }
+
+    /// The matches in a text without markup, such as a title's.
+    pub fn find_in_plain(&mut self, text: &str) -> Result<Vec<Found>, BuildError> {
+        let matches = self.matches(&View::of(text, self.reading(false)), [true; 2]);
+        Ok(matches.ok_or(BuildError::SlowRegex { offset: 0 })?.into_iter().map(|(_, found)| found).collect())
+    }
+
+    /// Such a text with its matches replaced.
+    pub fn replace_in_plain(
+        &mut self,
+        text: &str,
+        mut with: impl FnMut(&Found) -> String,
+    ) -> Result<String, BuildError> {
+        let view = View::of(text, self.reading(false));
+        let mut replaced = String::with_capacity(text.len());
+        let mut copied = 0;
+        for (range, found) in self.matches(&view, [true; 2]).ok_or(BuildError::SlowRegex { offset: 0 })? {
+            let new = with(&found);
+            for change in changes(text, &view, range, &new, &self.search.pattern) {
+                replaced.extend([&text[copied..change.range.start.max(copied)], change.text]);
+                copied = change.range.end.max(copied);
+            }
+        }
+        Ok(replaced + &text[copied..])
+    }
+}
+
+impl Search {
+    /// Whether replacing by `text` asks for no change, however the page spells the match.
+    fn is_itself(&self, text: &str) -> bool {
+        !self.is_regex && !self.ignores_case && self.pattern == text
+    }
+}
+
+/// What makes a range of a view say `new`, in positions of the text as it is `spelled`.
+pub(super) fn changes<'a>(
+    spelled: &str,
+    view: &View,
+    range: ops::Range<usize>,
+    new: &'a str,
+    pattern: &str,
+) -> Vec<Change<'a>> {
+    let in_spelling = |inside: ops::Range<usize>| match inside {
+        _ if inside.end == 0 => view.start(range.start)..view.start(range.start),
+        _ => view.spelled(range.start + inside.start..range.start + inside.end),
+    };
+    // Whitespace of a special kind is asked for only if the search did not have it too.
+    let keeps_space = |old: ops::Range<usize>, new: &str| {
+        let is_any = view.reading == Reading::Collapsed && (new == " " || pattern.contains(new));
+        is_any || spelled[in_spelling(old)] == *new
+    };
+    let mut changes = words::changes(&view.text[range.clone()], new, &keeps_space);
+    for change in &mut changes {
+        change.range = in_spelling(change.range.clone());
+        change.markup = change.markup.map(|position| view.start(range.start + position));
+    }
+    changes
+}
+
+/// Gathers the operations for changes that come in order.
+#[derive(Default)]
+pub(super) struct Rewriter {
+    draft: Draft,
+    offset: usize,
+}
+
+impl Rewriter {
+    pub(super) fn push_all(&mut self, stretch: &Stretch<'_>, changes: Vec<Change<'_>>) {
+        for Change { range, text, markup } in changes {
+            let [first, second] = markup.map(|position| stretch.annotations_at(position));
+            let shared: AnnotationSet = match first.common_elements(second) {
+                all if all == first.len() => first.clone(),
+                some => first[..some].iter().cloned().collect(),
+            };
+            let new = |origin: Origin| {
+                let mut data = Data::new();
+                data.push_with_origin(Item::Text(Run::new(text, &shared)), origin);
+                data
+            };
+            if range.is_empty() {
+                let (position, text) = uncut_place(stretch, range.start, text, shared.len());
+                let precedes = markup[0] >= position;
+                let offset = if precedes { stretch.offset_before(position) } else { stretch.offset_after(position) };
+                self.push(offset, Data::new(), Data::annotated(&text, &shared));
+            }
+            for (index, (offset, old)) in stretch.data(range.clone()).filter(|_| !range.is_empty()).enumerate() {
+                let insert = if index == 0 { new(old.items().next_origin().stand_in()) } else { Data::new() };
+                self.push(offset, old, insert);
+            }
+        }
+    }
+
+    fn push(&mut self, offset: usize, remove: Data, insert: Data) {
+        // A node that reads as several words goes with the first of them.
+        let remove = if offset < self.offset { Data::new() } else { remove };
+        self.draft.push(Operation::Retain(offset.saturating_sub(self.offset)));
+        self.offset = self.offset.max(offset) + remove.len();
+        self.draft.push(Operation::replace(remove, insert));
+    }
+
+    /// The operations only put text where text was, so the check is left to the commit.
+    pub(super) fn finish(mut self, document: &Document) -> Result<Transaction, BuildError> {
+        self.draft.push(Operation::Retain(document.len() - self.offset));
+        Ok(self.draft.finish()?)
+    }
+}
+
+/// Words that are added before whitespace move along it until they cut no element but the `depth` that they are in.
+fn uncut_place(stretch: &Stretch<'_>, start: usize, text: &str, depth: usize) -> (usize, String) {
+    let end = stretch.text.len() - stretch.text[start..].trim_start().len();
+    let cuts = |at: usize| at > 0 && stretch.annotations_at(at - 1).common_elements(stretch.annotations_at(at)) > depth;
+    let words = text.trim_start();
+    let mut places = (start..=end).filter(|&at| stretch.text.is_char_boundary(at) && at < stretch.text.len());
+    match places.find(|&at| !cuts(at)).filter(|_| words.len() < text.len()) {
+        Some(at) if at == end && at > start => (at, [words, &text[..text.len() - words.len()]].concat()),
+        found => (found.unwrap_or(start), text.into()),
+    }
+}
+
+/// The links, and the other elements with attributes, that lose all their content by `transaction`, each with an offset
+/// that it has in `document`. O(log n) for each replacement of such content.
+pub fn lost_annotations(document: &Document, transaction: &Transaction) -> Vec<(usize, Annotation)> {
+    let mut touched = Vec::new();
+    let mut surviving = FxHashSet::<ElementId>::default();
+    let mut end = 0;
+    for operation in transaction.operations() {
+        let start = end;
+        end += operation.len_before();
+        let Operation::Replace(replacement) = operation else { continue };
+        let inserted: Vec<_> =
+            replacement.insert.items().flat_map(|item| item.annotations().iter()).map(Annotation::element_id).collect();
+        let removed = replacement.remove.items().flat_map(|item| item.annotations().iter());
+        let count = touched.len();
+        touched.extend(removed.filter(|old| inserted.first() != Some(&old.element_id())).map(|old| (start, old)));
+        surviving.extend(inserted);
+        if touched.len() > count {
+            let after = document.around(end).ok().and_then(|[_, next]| next).map(|item| item.annotations());
+            let neighbours = after.into_iter().chain([document.annotations_before(start)]);
+            surviving.extend(neighbours.flat_map(|set| set.iter()).map(Annotation::element_id));
+        }
+    }
+    let has_attributes = |annotation: &Annotation| {
+        let html = annotation.original().and_then(|original| original.html());
+        html.map_or(annotation.name().starts_with("link"), |html| html.contains(' '))
+    };
+    touched.retain(|(_, annotation)| surviving.insert(annotation.element_id()) && has_attributes(annotation));
+    touched.into_iter().map(|(offset, annotation)| (offset, annotation.clone())).collect()
+}

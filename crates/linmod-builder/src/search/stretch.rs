@@ -1,0 +1,155 @@
+//! The text between the things that end a match or a line, with the items that it comes from.
+
+use std::ops;
+
+use linmod_core::{AnnotationSet, Data, Document, Element, Item, Items, Origin, Range, Run, utf16_len};
+
+/// What ends a stretch, beside the edge of a block.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ends {
+    /// Every node.
+    AnyNode,
+    /// A node that does not read as text.
+    Opaque,
+    /// A line break.
+    Line,
+    Nothing,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stretch<'a> {
+    pub(super) text: String,
+    parts: Vec<Part<'a>>,
+    pub(super) is_preformatted: bool,
+    /// Whether it starts a line, and whether it ends one.
+    pub(super) edges: [bool; 2],
+}
+
+/// A run of text, or a node that reads as text.
+#[derive(Clone, Copy, Debug)]
+struct Part<'a> {
+    start: usize,
+    offset: usize,
+    origin: Origin,
+    annotations: &'a AnnotationSet,
+    node: Option<&'a Element>,
+}
+
+/// Visits the stretches of `items` that have text. With a `scope`, text outside its ranges ends a stretch.
+pub(super) fn for_each<'a, E>(
+    document: &'a Document,
+    mut items: Items<'a>,
+    ends: Ends,
+    mut scope: Option<&[Range]>,
+    mut visit: impl FnMut(&Stretch<'a>) -> Result<(), E>,
+) -> Result<(), E> {
+    let schema = document.schema();
+    let is_preformatted =
+        document.node_around(items.offset()).is_ok_and(|node| node.spec().has_significant_whitespace());
+    let mut stretch = Stretch { is_preformatted, edges: [true; 2], ..Stretch::default() };
+    loop {
+        let (offset, origin) = (items.offset(), items.next_origin());
+        let (is_in_scope, room) = scope.as_mut().map_or((true, usize::MAX), |ranges| scope_at(ranges, offset));
+        let Some(item) = items.next_up_to(room) else { return stretch.end(true, &mut visit) };
+        let part = Part { start: stretch.text.len(), offset, origin, annotations: item.annotations(), node: None };
+        match item {
+            Item::Text(run) if is_in_scope => stretch.push(part, run.text()),
+            Item::Text(_) => stretch.end(false, &mut visit)?,
+            Item::Open(element) if let Some(spec) = schema.node(element.name()).filter(|spec| spec.is_content()) => {
+                items.next();
+                let is_break = element.name() == "break";
+                match (spec.text_of(element), ends) {
+                    (_, Ends::AnyNode) => stretch.end(is_break, &mut visit)?,
+                    (Some(""), _) | (None, Ends::Nothing) => {}
+                    (Some(text), _) if is_in_scope => stretch.push(Part { node: Some(element), ..part }, text),
+                    (None, Ends::Line) if !is_break => {}
+                    _ => stretch.end(is_break, &mut visit)?,
+                }
+            }
+            Item::Open(element) => {
+                stretch.end(true, &mut visit)?;
+                stretch.is_preformatted =
+                    schema.node(element.name()).is_some_and(|spec| spec.has_significant_whitespace());
+            }
+            Item::Close(_) => stretch.end(true, &mut visit)?,
+        }
+    }
+}
+
+/// Whether `offset` is in one of the ranges, and for how many offsets that holds.
+fn scope_at(ranges: &mut &[Range], offset: usize) -> (bool, usize) {
+    while ranges.first().is_some_and(|range| range.to <= offset) {
+        *ranges = &ranges[1..];
+    }
+    match ranges.first() {
+        Some(range) if range.from <= offset => (true, range.to - offset),
+        next => (false, next.map_or(usize::MAX, |range| range.from - offset)),
+    }
+}
+
+impl<'a> Stretch<'a> {
+    fn push(&mut self, part: Part<'a>, text: &str) {
+        self.parts.push(part);
+        self.text.push_str(text);
+    }
+
+    #[inline]
+    fn end<E>(&mut self, is_line_end: bool, visit: &mut impl FnMut(&Self) -> Result<(), E>) -> Result<(), E> {
+        self.edges[1] = is_line_end;
+        if !self.text.is_empty() {
+            visit(self)?;
+            self.text.clear();
+            self.parts.clear();
+        }
+        self.edges[0] = is_line_end;
+        Ok(())
+    }
+
+    /// The index of the part that has the byte at `position`, or of the last.
+    fn index_at(&self, position: usize) -> usize {
+        self.parts.partition_point(|part| part.start <= position).saturating_sub(1)
+    }
+
+    /// The offset before the character at `position`.
+    pub(super) fn offset_before(&self, position: usize) -> usize {
+        let part = self.parts[self.index_at(position)];
+        match part.node {
+            Some(_) => part.offset + 2 * usize::from(position == self.text.len()),
+            None => part.offset + utf16_len(&self.text[part.start..position]),
+        }
+    }
+
+    /// The offset after the character that ends at `position`.
+    pub(super) fn offset_after(&self, position: usize) -> usize {
+        let Some(last) = position.checked_sub(1) else { return self.offset_before(0) };
+        let part = self.parts[self.index_at(last)];
+        part.offset + part.node.map_or_else(|| utf16_len(&self.text[part.start..position]), |_| 2)
+    }
+
+    pub(super) fn annotations_at(&self, position: usize) -> &'a AnnotationSet {
+        self.parts[self.index_at(position)].annotations
+    }
+
+    /// The items of a range of the text, a part at a time, each with its offset. The nodes between them are left out.
+    pub(super) fn data(&self, range: ops::Range<usize>) -> impl Iterator<Item = (usize, Data)> {
+        let indexes = (self.index_at(range.start)..self.parts.len())
+            .take_while(move |&index| self.parts[index].start < range.end);
+        indexes.map(move |index| {
+            let part = self.parts[index];
+            let mut data = Data::new();
+            if let Some(element) = part.node {
+                data.push_with_origin(Item::Open(element), part.origin);
+                data.push_with_origin(Item::Close(element.name()), part.origin.plus(1));
+                return (part.offset, data);
+            }
+            let start = range.start.max(part.start);
+            let end = self.parts.get(index + 1).map_or(range.end, |next| next.start.min(range.end));
+            let skipped = utf16_len(&self.text[part.start..start]);
+            data.push_with_origin(
+                Item::Text(Run::new(&self.text[start..end], part.annotations)),
+                part.origin.plus(skipped),
+            );
+            (part.offset + skipped, data)
+        })
+    }
+}

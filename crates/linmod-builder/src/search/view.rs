@@ -1,0 +1,121 @@
+//! Text as it reads: whitespace collapsed, soft hyphens left out, accents composed.
+
+use std::ops::Range;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+use unicode_segmentation::UnicodeSegmentation;
+
+const SOFT_HYPHEN: &str = "\u{ad}";
+
+/// How much of its spelling a text keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Reading {
+    #[default]
+    Collapsed,
+    /// Its whitespace.
+    Preformatted,
+    Exact,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct View {
+    pub(super) text: String,
+    pub(super) reading: Reading,
+    /// The ranges of the text that stand for other lengths of the spelling, and those.
+    irregular: Vec<[Range<usize>; 2]>,
+}
+
+impl View {
+    pub(super) fn of(spelled: &str, reading: Reading) -> Self {
+        let mut view = Self::default();
+        view.read(spelled, reading);
+        view
+    }
+
+    /// Makes it the view of another text.
+    pub(super) fn read(&mut self, spelled: &str, reading: Reading) {
+        self.text.clear();
+        self.irregular.clear();
+        self.reading = reading;
+        let bytes = spelled.as_bytes();
+        let is_odd = |&at: &usize| match bytes[at] {
+            b'!'..=b'~' => false,
+            b' ' => bytes.get(at + 1).is_some_and(|next| !next.is_ascii_graphic()),
+            _ => true,
+        };
+        let mut copied = 0;
+        let mut next = if reading == Reading::Exact { bytes.len() } else { 0 };
+        while let Some(start) = (next..bytes.len()).find(is_odd) {
+            let rest = &spelled[start..];
+            let space_len = rest.len() - rest.trim_start_matches(|c: char| c.is_whitespace()).len();
+            let (range, text) = match space_len {
+                0 if rest.starts_with(SOFT_HYPHEN) => (start..start + SOFT_HYPHEN.len(), ""),
+                0 => {
+                    let len = rest
+                        .find(|c: char| c.is_ascii_graphic() || c.is_whitespace() || c == '\u{ad}')
+                        .unwrap_or(rest.len());
+                    next = start + len;
+                    // An accent composes with the letter before it.
+                    let word = spelled.floor_char_boundary(start.saturating_sub(1)).max(copied)..next;
+                    if !is_nfc(&spelled[word.clone()]) {
+                        self.text.push_str(&spelled[copied..word.start]);
+                        self.compose(spelled, word);
+                        copied = next;
+                    }
+                    continue;
+                }
+                _ if reading == Reading::Preformatted => {
+                    next = start + space_len;
+                    continue;
+                }
+                _ => (start..start + space_len, " "),
+            };
+            self.text.push_str(&spelled[copied..range.start]);
+            (copied, next) = (range.end, range.end);
+            self.push(if text == " " && self.text.ends_with(' ') { "" } else { text }, range);
+        }
+        self.text.push_str(&spelled[copied..]);
+    }
+
+    fn compose(&mut self, spelled: &str, word: Range<usize>) {
+        for (at, cluster) in spelled[word.clone()].grapheme_indices(true) {
+            let start = word.start + at;
+            self.push(&cluster.nfc().collect::<String>(), start..start + cluster.len());
+        }
+    }
+
+    fn push(&mut self, text: &str, spelled: Range<usize>) {
+        let start = self.text.len();
+        self.text.push_str(text);
+        if text.len() != spelled.len() || text.len() > 1 {
+            self.irregular.push([start..self.text.len(), spelled]);
+        }
+    }
+
+    /// Where the character at `position` starts in the spelling.
+    pub(super) fn start(&self, position: usize) -> usize {
+        match self.irregular[..self.irregular.partition_point(|[own, _]| own.start <= position)].last() {
+            Some([own, spelled]) if position < own.end => spelled.start,
+            Some([own, spelled]) => spelled.end + position - own.end,
+            None => position,
+        }
+    }
+
+    /// Where the character before `position` ends in the spelling.
+    pub(super) fn end(&self, position: usize) -> usize {
+        let last = self.irregular[..self.irregular.partition_point(|[own, _]| own.start < position)].last();
+        last.map_or(position, |[own, spelled]| spelled.end + position.saturating_sub(own.end))
+    }
+
+    pub(super) fn spelled(&self, range: Range<usize>) -> Range<usize> {
+        let end = self.end(range.end);
+        if range.is_empty() { end..end } else { self.start(range.start)..end }
+    }
+
+    /// The range of the text without the whitespace at those `edges` where a browser shows none.
+    pub(super) fn trimmed(&self, edges: [bool; 2]) -> Range<usize> {
+        let trims = |side: usize| edges[side] && self.reading == Reading::Collapsed;
+        let start = usize::from(trims(0) && self.text.starts_with(' '));
+        start..(self.text.len() - usize::from(trims(1) && self.text.ends_with(' '))).max(start)
+    }
+}

@@ -1,0 +1,61 @@
+//! A body serialized the way Chromium's `outerHTML` gives it. Hashes depend on every byte of that.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use linmod_core::Hash;
+use linmod_html::Syntax;
+use linmod_html::plumbing::serialize::{keep_returns, needs_newline, write};
+use linmod_html::plumbing::{Dom, NodeId, Span, Visit};
+
+/// A body serialized once, so that the markup of each node is a slice of it.
+#[derive(Default)]
+pub(crate) struct Outline {
+    html: String,
+    syntax: Syntax,
+    /// By node: its start tag and its end tag.
+    tags: Vec<[Span; 2]>,
+    /// The newlines that were added so that the markup reads back. Hashes leave them out.
+    added: Vec<usize>,
+}
+
+impl Outline {
+    pub(crate) fn new(dom: &Dom) -> Self {
+        let mut outline =
+            Self { tags: vec![[Span::IMPLIED; 2]; dom.node_count()], syntax: dom.dialect().syntax, ..Self::default() };
+        for visit in dom.body().walk() {
+            let start = outline.html.len();
+            write(visit, &mut outline.html);
+            let span = Span::new(start, outline.html.len());
+            match visit {
+                Visit::Enter(node) => outline.tags[node.id().index()][0] = span,
+                Visit::Leave(node) => outline.tags[node.id().index()][1] = span,
+            }
+            if matches!(visit, Visit::Enter(node) if needs_newline(node)) {
+                outline.added.push(outline.html.len());
+                outline.html.push('\n');
+            }
+        }
+        outline
+    }
+
+    fn range(&self, [first, last]: [NodeId; 2]) -> Range<usize> {
+        self.tags[first.index()][0].start()..self.tags[last.index()][1].end()
+    }
+
+    /// The markup of a run of siblings.
+    pub(crate) fn html(&self, nodes: [NodeId; 2]) -> Cow<'_, str> {
+        keep_returns(&self.html[self.range(nodes)], self.syntax)
+    }
+
+    /// The markup of an element without its children.
+    pub(crate) fn childless(&self, node: NodeId) -> String {
+        self.tags[node.index()].map(|span| keep_returns(&self.html[span.range()], self.syntax)).concat()
+    }
+
+    pub(crate) fn hash(&self, nodes: [NodeId; 2]) -> Hash {
+        let Range { mut start, end } = self.range(nodes);
+        let added = self.added[self.added.partition_point(|&at| at < start)..].iter().take_while(|&&at| at < end);
+        Hash::of_parts(added.chain([&end]).map(|&at| &self.html[std::mem::replace(&mut start, at + 1)..at]))
+    }
+}

@@ -1,0 +1,39 @@
+//! Sliding an insertion or a removal along equal neighbours, until it is whole elements.
+
+use std::ops::Range;
+
+pub(crate) type Hunk = [Range<usize>; 2];
+
+/// How far a hunk is slid at most.
+const REACH: usize = 48;
+
+/// Of `</li><li>b` and `<li>b</li>`, which make the same list, it picks the second. `nesting` says how much deeper an
+/// item of one side leaves the tree.
+pub(crate) fn to_whole_elements<T: PartialEq>(
+    hunks: &mut [Hunk],
+    lists: [&[T]; 2],
+    nesting: impl Fn(usize, usize) -> i8,
+) {
+    for index in 0..hunks.len() {
+        let side = match hunks[index].each_ref().map(Range::is_empty) {
+            [false, true] => 0,
+            [true, false] => 1,
+            _ => continue,
+        };
+        let (list, own) = (lists[side], hunks[index][side].clone());
+        let floor = index.checked_sub(1).map_or(0, |previous| hunks[previous][side].end + 1);
+        let ceiling = hunks.get(index + 1).map_or(list.len(), |next| next[side].start.saturating_sub(1));
+        let ups = (1..=REACH).take_while(|by| own.start >= floor + by && list[own.start - by] == list[own.end - by]);
+        let downs =
+            (1..=REACH).take_while(|by| own.end + by <= ceiling && list[own.start + by - 1] == list[own.end + by - 1]);
+        let (first, last) = (own.start - ups.count(), own.start + downs.count());
+        // The best start is the one at which the tree is shallowest, and of those the last.
+        let depths = (first..=last).scan(0, |depth, start| {
+            let here = *depth;
+            *depth += if start < last { isize::from(nesting(side, start)) } else { 0 };
+            Some((here, std::cmp::Reverse(start)))
+        });
+        let best = depths.min().map_or(own.start, |(_, start)| start.0);
+        hunks[index] = hunks[index].clone().map(|range| range.start + best - own.start..range.end + best - own.start);
+    }
+}

@@ -1,0 +1,337 @@
+//! Making operations of an alignment.
+
+use linmod_converter::shell_changes;
+use linmod_core::{
+    Annotation, AnnotationSet, Data, Document, DocumentError, Element, ElementId, Hoisted, Item, NodeSpec, Operation,
+    Run,
+};
+use linmod_transaction::{Draft, Transaction, TransactionError};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::align::{Region, Step};
+use crate::keys::{Depth, Keys, canonical};
+use crate::tokens::{Shape, Token};
+use crate::{Diff, Strictness};
+
+/// For each element of the new document, the annotation that stands for it in the result.
+pub(crate) struct Counterparts(FxHashMap<ElementId, Annotation>);
+
+/// Elements of the new document that the result has to hold in another form, by their offsets.
+#[derive(Default)]
+struct Amendments {
+    /// Hoisted meta items, each with its offset in the branch that it follows.
+    places: FxHashMap<usize, usize>,
+    /// Nodes in parents that the old document does not allow them in.
+    strays: FxHashMap<usize, linmod_core::Name>,
+}
+
+struct Writer<'a, 'b> {
+    diff: &'b Diff<'a>,
+    counterparts: &'b Counterparts,
+    amendments: &'b Amendments,
+    /// Their offsets, in order.
+    amended: &'b [usize],
+    keys: Keys,
+    draft: Draft,
+    /// How far it has come in the old document, and in the result.
+    reached: [usize; 2],
+    /// Offsets of the new document with those of the result, wherever their difference changes.
+    shifts: Vec<[usize; 2]>,
+}
+
+fn refused(error: DocumentError) -> TransactionError {
+    TransactionError::Refused { index: 0, error }
+}
+
+pub(crate) fn build(diff: &Diff<'_>) -> Result<Transaction, TransactionError> {
+    let [old, new] = diff.documents;
+    let counterparts = Counterparts::find(diff);
+    let places = new.meta_places(0..new.len());
+    let in_branch =
+        |&(offset, place): &(usize, usize)| Some((offset, place.checked_sub(content_start_before(new, offset)?)?));
+    let mut amendments = Amendments { places: FxHashMap::default(), strays: strays(diff) };
+    let inserted = diff.alignment.regions.iter().flat_map(|region| {
+        region
+            .steps
+            .iter()
+            .flat_map(|step| if let Step::Swap([_, new]) = step { &region.tokens[1][new.clone()] } else { &[] })
+    });
+    let inserted: FxHashSet<_> = inserted.filter(|token| token.element().is_some()).map(|token| token.offset).collect();
+    amendments.places.extend(places.iter().filter(|(offset, _)| inserted.contains(offset)).filter_map(in_branch));
+    let (transaction, shifts) = write(diff, &counterparts, &amendments)?;
+    let mut result = old.clone();
+    transaction.commit(&mut result).map_err(refused)?;
+
+    // Where a meta item belongs shows only in the result.
+    let shifted = |offset: usize| {
+        let last = shifts[..shifts.partition_point(|[new, _]| *new <= offset)].last();
+        last.map_or(offset, |[new, own]| own + offset - new)
+    };
+    let found: FxHashMap<_, _> = result.meta_places(0..result.len()).into_iter().collect();
+    let is_same = |a: usize, b: usize| {
+        let is_unseen =
+            || result.data(a.min(b)..a.max(b)).is_ok_and(|data| data.is_text() && data.text().trim_ascii().is_empty());
+        a == b
+            || (diff.strictness == Strictness::Shown && shifts.len() > 1 && is_unseen() && is_near_edge(&result, a, b))
+    };
+    let astray: Vec<_> = places
+        .iter()
+        .filter(|&&(offset, place)| !found.get(&shifted(offset)).is_some_and(|&own| is_same(own, shifted(place))))
+        .collect();
+    if astray.is_empty() {
+        return Ok(transaction);
+    }
+    for &(offset, place) in astray {
+        let start = content_start_before(&result, shifted(offset));
+        amendments.places.extend(start.map(|start| (offset, shifted(place).saturating_sub(start))));
+    }
+    let (transaction, _) = write(diff, &counterparts, &amendments)?;
+    old.check(transaction.operations()).map_err(refused)?;
+    Ok(transaction)
+}
+
+/// Whether a tag comes right before or after the stretch between two offsets.
+fn is_near_edge(document: &Document, a: usize, b: usize) -> bool {
+    let is_tag = |offset, side: usize| {
+        document.around(offset).is_ok_and(|items| items[side].is_some_and(|item| !item.is_text()))
+    };
+    is_tag(a.min(b), 0) || is_tag(a.max(b), 1)
+}
+
+/// Where the content starts of the branch that the meta item at `offset` follows.
+fn content_start_before(document: &Document, mut offset: usize) -> Option<usize> {
+    let is_meta = |name| document.schema().node(name).is_some_and(NodeSpec::is_meta);
+    while matches!(document.around(offset), Ok([Some(Item::Close(name)), _]) if is_meta(name)) {
+        offset -= 2;
+    }
+    Some(document.node_around(offset.checked_sub(1)?).ok()?.inner_range().from)
+}
+
+fn strays(diff: &Diff<'_>) -> FxHashMap<usize, linmod_core::Name> {
+    let [old, new] = diff.documents;
+    let mut strays = FxHashMap::default();
+    let mut open = vec![new.schema().root()];
+    let changes_tags = |region: &Region<'_>| {
+        region.tokens.iter().flatten().any(|token| token.nesting() != 0 || token.element().is_some())
+    };
+    for (offset, item) in
+        new.items().with_offsets().take(if diff.alignment.regions.iter().any(changes_tags) { usize::MAX } else { 0 })
+    {
+        match item {
+            Item::Open(element) if let Some(spec) = new.schema().node(element.name()) => {
+                let parent = open.last().filter(|parent| !old.allows(parent, spec));
+                strays.extend(parent.map(|parent| (offset, parent.name().clone())));
+                open.push(spec);
+            }
+            Item::Close(_) => drop(open.pop()),
+            _ => {}
+        }
+    }
+    strays
+}
+
+impl Counterparts {
+    /// An element goes on as one around the same words: first one that is alike, else one of its type.
+    pub(crate) fn find(diff: &Diff<'_>) -> Self {
+        let mut keys = Keys::new(Depth::Meaning);
+        let mut counterparts = FxHashMap::default();
+        let mut taken = FxHashSet::default();
+        for must_be_alike in [true, false] {
+            for [old, new] in diff.alignment.regions.iter().flat_map(Region::pairs) {
+                for annotation in new.surroundings().iter().filter(|own| own.element_id() != ElementId::NONE) {
+                    if counterparts.contains_key(&annotation.element_id()) {
+                        continue;
+                    }
+                    let mut free = old
+                        .surroundings()
+                        .iter()
+                        .filter(|own| own.name() == annotation.name() && !taken.contains(&own.element_id()));
+                    let Some(own) =
+                        free.find(|own| !must_be_alike || keys.annotation(own) == keys.annotation(annotation))
+                    else {
+                        continue;
+                    };
+                    let id =
+                        Some(own.element_id()).filter(|&id| id != ElementId::NONE).unwrap_or(annotation.element_id());
+                    taken.insert(id);
+                    counterparts.insert(
+                        annotation.element_id(),
+                        if must_be_alike { own } else { annotation }.clone().with_element_id(id),
+                    );
+                }
+            }
+        }
+        Self(counterparts)
+    }
+
+    pub(crate) fn of(&self, set: &AnnotationSet) -> AnnotationSet {
+        set.iter().map(|annotation| self.0.get(&annotation.element_id()).unwrap_or(annotation).clone()).collect()
+    }
+}
+
+fn write(
+    diff: &Diff<'_>,
+    counterparts: &Counterparts,
+    amendments: &Amendments,
+) -> Result<(Transaction, Vec<[usize; 2]>), TransactionError> {
+    let [old, new] = diff.documents;
+    let mut amended: Vec<_> = amendments.places.keys().chain(amendments.strays.keys()).copied().collect();
+    amended.sort_unstable();
+    let keys = Keys::new(Depth::Meaning);
+    let mut writer = Writer {
+        diff,
+        counterparts,
+        amendments,
+        amended: &amended,
+        keys,
+        draft: Draft::new(),
+        reached: [0, 0],
+        shifts: Vec::new(),
+    };
+    let list = old.internal_list().map(|list| list.offset()).zip(new.internal_list().map(|list| list.offset()));
+    let (body, rest) = diff.alignment.regions.split_at(
+        diff.alignment.regions.partition_point(|region| list.is_none_or(|(list, _)| region.ranges[0].start <= list)),
+    );
+    body.iter().try_for_each(|region| writer.region(region)).map_err(refused)?;
+    if let Some((old_list, new_list)) = list {
+        writer.alike_to([old_list, new_list]).map_err(refused)?;
+        let key = |slot: &str| if diff.strictness == Strictness::Exact { slot.into() } else { canonical(slot) };
+        writer.draft.extend(shell_changes(old, new, key).into_iter().map(Operation::from));
+    }
+    rest.iter().try_for_each(|region| writer.region(region)).map_err(refused)?;
+    writer.alike_to([old.len(), new.len()]).map_err(refused)?;
+    Ok((writer.draft.finish()?, writer.shifts))
+}
+
+impl<'a> Writer<'a, '_> {
+    fn retain_to(&mut self, offset: usize) {
+        let len = offset - self.reached[0];
+        self.draft.push(Operation::Retain(len));
+        self.reached = [offset, self.reached[1] + len];
+    }
+
+    fn replace_to(&mut self, end: usize, insert: Data) -> Result<(), DocumentError> {
+        let remove = self.diff.documents[0].data(self.reached[0]..end)?;
+        self.reached = [end, self.reached[1] + insert.len()];
+        self.draft.push(Operation::replace(remove, insert));
+        Ok(())
+    }
+
+    fn note_shift(&mut self, new: usize, result: usize) {
+        if self.shifts.last().is_none_or(|[last, own]| own + new != result + last) {
+            self.shifts.push([new, result]);
+        }
+    }
+
+    /// Steps over lines that are alike, up to these offsets.
+    fn alike_to(&mut self, [old_end, new_end]: [usize; 2]) -> Result<(), DocumentError> {
+        let new_start = new_end.saturating_sub(old_end - self.reached[0]);
+        self.note_shift(new_start, self.reached[1]);
+        let from = |offset| self.amended.partition_point(|&own| own < offset);
+        for &offset in &self.amended[from(new_start)..from(new_end)] {
+            let old = old_end - (new_end - offset);
+            let Some(element) = self.diff.documents[0].element_at(old).filter(|_| old >= self.reached[0]) else {
+                continue;
+            };
+            self.retain_to(old);
+            let mut tag = Data::new();
+            let origin = self.diff.documents[0].items_in(old..old + 1)?.next_origin();
+            tag.push_with_origin(Item::Open(&self.amend(element.clone(), offset)), origin);
+            self.replace_to(old + 1, tag)?;
+        }
+        self.retain_to(old_end);
+        Ok(())
+    }
+
+    fn amend(&self, mut element: Element, offset: usize) -> Element {
+        if let Some(parent) = self.amendments.strays.get(&offset) {
+            element.internal_mut().set_stray_in(parent);
+        }
+        if let Some(&place) = self.amendments.places.get(&offset) {
+            let note = &mut element.internal_mut().hoisted;
+            let annotations = note.take().map(|note| note.annotations).unwrap_or_default();
+            *note = Some(Box::new(Hoisted::in_previous_branch(place, annotations)));
+        }
+        element
+    }
+
+    fn region(&mut self, region: &Region<'a>) -> Result<(), DocumentError> {
+        self.alike_to([region.ranges[0].start, region.ranges[1].start])?;
+        for step in &region.steps {
+            match step {
+                Step::Pair(old, new) => self.pair(&region.tokens[0][*old], &region.tokens[1][*new])?,
+                Step::Unseen([old, _]) => self.retain_to(region.offsets(0, old).end),
+                Step::Swap([old, new]) => {
+                    self.note_shift(region.offsets(1, new).start, self.reached[1]);
+                    let insert = self.inserted(&region.tokens[1][new.clone()])?;
+                    self.replace_to(region.offsets(0, old).end, insert)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The old token stays as far as it can, so that it keeps its bytes.
+    fn pair(&mut self, old: &Token<'a>, new: &Token<'a>) -> Result<(), DocumentError> {
+        self.note_shift(new.offset, self.reached[1]);
+        let annotations = self.counterparts.of(new.surroundings());
+        let elements = old.element().zip(new.element());
+        let is_alike = elements.is_none_or(|(old, new)| self.keys.element(old) == self.keys.element(new));
+        if is_alike && annotations.is_identical(old.surroundings()) && self.amended.binary_search(&new.offset).is_err()
+        {
+            self.retain_to(old.end());
+            return Ok(());
+        }
+        let mut items = self.diff.documents[0].items_in(old.offset..old.end())?;
+        let mut data = Data::new();
+        while let (origin, Some(item)) = (items.next_origin(), items.next()) {
+            match (item, elements) {
+                (Item::Text(run), _) => data.push_with_origin(Item::Text(Run::new(run.text(), &annotations)), origin),
+                (Item::Open(_), Some((was, is))) => {
+                    let mut element = if is_alike { was } else { is }.clone();
+                    element.share_internal(was);
+                    data.push_with_origin(Item::Open(&self.placed(element, new)), origin);
+                }
+                _ => data.push_with_origin(item, origin),
+            }
+        }
+        self.replace_to(old.end(), data)
+    }
+
+    /// `element` with the annotations and the amendments of a token of the new document.
+    fn placed(&self, mut element: Element, token: &Token<'_>) -> Element {
+        let annotations = self.counterparts.of(token.surroundings());
+        if matches!(token.shape, Shape::Leaf(_)) && element.internal().hoisted.is_some() {
+            element.internal_mut().hoisted.iter_mut().for_each(|note| note.annotations = annotations.clone());
+        } else if !annotations.is_empty() || !element.annotations().is_empty() {
+            element = element.with_annotations(annotations);
+        }
+        self.amend(element, token.offset)
+    }
+
+    fn inserted(&self, tokens: &[Token<'a>]) -> Result<Data, DocumentError> {
+        let mut data = Data::new();
+        let mut copied_to = 0;
+        for token in tokens {
+            let moved = self
+                .diff
+                .alignment
+                .move_to(token.offset)
+                .filter(|[_, new]| !self.amendments.strays.contains_key(&new.start));
+            match (&token.shape, moved) {
+                _ if token.offset < copied_to => {}
+                (_, Some([old, new])) => {
+                    data.append(&self.diff.documents[0].data(old.clone())?);
+                    copied_to = new.end;
+                }
+                (Shape::Word(text) | Shape::Space(text) | Shape::Unseen(text), _) => {
+                    data.push(Item::Text(Run::new(text, &self.counterparts.of(token.annotations))));
+                }
+                (Shape::Open(element), _) => data.push(Item::Open(&self.placed((*element).clone(), token))),
+                (Shape::Close(name), _) => data.push(Item::Close(name)),
+                (Shape::Leaf(element), _) => data.append(&Data::node(self.placed((*element).clone(), token), "")),
+            }
+        }
+        Ok(data)
+    }
+}

@@ -23,6 +23,11 @@ pub fn insert_document(
 ) -> Result<Transaction, BuildError> {
     let range = range.unwrap_or(Range::new(0, source.len()));
     source.check_offset(range.start()).and(source.check_offset(range.end()))?;
+    let mut source = source.clone();
+    if let Some(importer) = document.schema().importer() {
+        source.apply(&importer(document, &source))?;
+    }
+    let source = &source;
     let (ours, theirs) = (internal_items(document), internal_items(source));
     let shared = source.internal_items_shared_with(document).min(ours.len()).min(theirs.len());
     let remap = Remap { schema: document.schema(), shared, appended_at: ours.len() };

@@ -1,27 +1,35 @@
 //! The arguments, and which of them go together.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
-use linmod::{Converter, Limits, ReadOptions, WriteMode};
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use linmod::{Converter, Limits, ReadOptions, Syntax, WriteMode};
+
+use crate::edit_args::{EditArgs, SearchArgs};
 
 const EXAMPLES: &str = "\
 Examples:
-  linmod edit page.html --replace grey green             print the edited page
-  linmod edit *.html --replace grey green --diff         see what would change
-  linmod edit *.html --replace grey green --in-place     change the files
-  linmod show page.html --find tea                       find the offsets for a script
-  linmod edit page.html --script edits.json -o new.html
-  linmod parse page.html | linmod render -
+  linmod edit page.html --replace 'grey tea' 'green tea'      print the edited page
+  linmod edit site/ --replace grey green --diff               see what would change
+  linmod edit site/ --set-attr 'a[href^=http]' rel noopener --in-place
+  linmod show page.html --select 'img:not([alt])'             list elements
+  linmod text page.html                                       print the visible text
+  linmod diff old.html new.html                               show the changes by words
+  linmod merge base.html ours.html theirs.html
 
-Exit status: 0 on success, 1 for refused input, 2 for wrong usage.";
+Exit status: 0 on success, 1 for refused input, 2 for wrong usage, 3 for a merge with conflicts.";
 
 const SCRIPT_EXAMPLE: &str = r#"A script is a JSON array. Each edit sees the result of the one before:
-  [{"op": "insertText", "offset": 1, "text": "Green "},
-   {"op": "annotate", "range": [1, 6], "method": "set", "annotation": {"type": "textStyle/bold"}}]
+  [{"op": "replaceText", "find": "grey tea", "with": "green tea", "except": "code"},
+   {"op": "addClass", "select": "table", "name": "wide"}]
 
-The ops: insert, remove, replace, attributes, annotate, convert, wrap, insertDocument, insertText, replaceText, undo, redo."#;
+By text:     replaceText, remove, annotate, wrapIn, insertHtml
+By selector: setAttribute, removeAttribute, replaceInAttribute, addClass, removeClass,
+             rename, unwrap, remove, setText, insertHtml, wrapIn, move
+For wikis:   retargetLink, addCategory, removeCategory, setParameter, insertTemplate, insertReference
+By offset:   insert, remove, replace, attributes, annotate, convert, wrap, insertDocument, insertText
+History:     undo, redo"#;
 
 /// Edit HTML as a rich-text document, changing only the bytes that an edit touches.
 ///
@@ -39,9 +47,9 @@ pub(crate) struct Cli {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Edit files with a script, or by replacing text
+    /// Edit files by text, by selector or with a script
     #[command(after_help = SCRIPT_EXAMPLE)]
-    Edit(EditArgs),
+    Edit(Box<EditArgs>),
     /// Apply a Change as VisualEditor sends it; its `start` is not checked
     Apply {
         file: PathBuf,
@@ -52,32 +60,30 @@ pub(crate) enum Command {
     Parse { file: PathBuf },
     /// Print the document as HTML
     Render { file: PathBuf },
-    /// Print an outline, or the matches of a search, with offsets
+    /// Print an outline, or the matches of a search or a selector, with their places
     Show {
         file: PathBuf,
         /// List the places that have this text
         #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
         find: Option<String>,
+        /// List the elements that match
+        #[arg(long, value_name = "SELECTOR", conflicts_with = "find")]
+        select: Option<String>,
+        #[command(flatten)]
+        search: SearchArgs,
     },
-}
-
-#[derive(Args)]
-pub(crate) struct EditArgs {
-    /// More than one needs --in-place or --diff
-    #[arg(value_name = "FILE", required = true)]
-    pub(crate) files: Vec<PathBuf>,
-    /// Make these edits, before any --replace
-    #[arg(long, value_name = "EDITS.json")]
-    pub(crate) script: Option<PathBuf>,
-    /// Replace every match in the editable text, across inline markup; may be repeated
-    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], allow_hyphen_values = true)]
-    pub(crate) replace: Vec<String>,
-    /// Save the transactions as a Change, for `linmod apply`
-    #[arg(long, value_name = "CHANGE.json")]
-    pub(crate) save_change: Option<PathBuf>,
-    /// Write a report of which call changed the document, also when an edit is refused
-    #[arg(long, value_name = "REPORT.html")]
-    pub(crate) trace: Option<PathBuf>,
+    /// Print the visible text, a line for each block; `edit --from-text` takes it back
+    Text { file: PathBuf },
+    /// Print the changes by words and attributes; --to json gives a Change, --to html a picture
+    Diff {
+        /// OLD and NEW, or the arguments that git gives a diff driver
+        #[arg(value_names = ["OLD", "NEW"], num_args = 2..=9, required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Merge two revisions of one base, by words where git gives up
+    Merge { base: PathBuf, ours: PathBuf, theirs: PathBuf },
+    /// Print a script that completes the commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -86,12 +92,15 @@ pub(crate) struct Input {
     /// Which elements are editable
     #[arg(long, global = true, default_value = "web")]
     schema: SchemaName,
+    /// How the markup is read [default: by the extension, or else by the content]
+    #[arg(long, global = true)]
+    pub(crate) syntax: Option<SyntaxName>,
     /// Read pasted HTML
     #[arg(long, global = true)]
     from_clipboard: bool,
     /// The encoding, unless there is a byte-order mark
     #[arg(long, global = true, value_name = "NAME", value_parser = known_encoding)]
-    encoding: Option<String>,
+    pub(crate) encoding: Option<String>,
     /// Refuse more input than this
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().input_bytes, hide_short_help = true)]
     pub(crate) max_bytes: usize,
@@ -121,6 +130,9 @@ pub(crate) struct Output {
     /// Print a unified diff of the HTML in place of the result
     #[arg(long, global = true)]
     pub(crate) diff: bool,
+    /// Refuse, rather than warn, if more than the edit would change
+    #[arg(long, global = true)]
+    pub(crate) strict: bool,
     /// Replace each file that changes, atomically
     #[arg(long, global = true, conflicts_with = "path")]
     pub(crate) in_place: bool,
@@ -136,7 +148,19 @@ enum SchemaName {
     /// Exactly VisualEditor's types
     Visualeditor,
     /// Parsoid's HTML, with template output opaque
+    Parsoid,
+    /// The earlier reading of Parsoid's HTML, for stored Changes and scripts
     Mediawiki,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum SyntaxName {
+    /// Exactly a browser's reading
+    Html,
+    /// Well-formed XML, where `<a/>` is empty
+    Xhtml,
+    /// PHP, ERB, Jinja and the like, whose tags are opaque
+    Template,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -152,37 +176,60 @@ fn known_encoding(label: &str) -> Result<String, &'static str> {
 impl Cli {
     /// Parses the process's arguments, and exits with status 2 if they are wrong.
     pub(crate) fn from_env() -> Self {
-        let cli = Self::parse();
+        let matches: ArgMatches = Self::command().get_matches();
+        let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        if let (Command::Edit(edit), Some(own)) = (&mut cli.command, matches.subcommand_matches("edit")) {
+            edit.note_order(own);
+        }
         if let Some(mistake) = cli.mistake() {
             Self::command().error(ErrorKind::ArgumentConflict, mistake).exit();
         }
         cli
     }
 
+    /// The files that are each read, edited and written by themselves.
     pub(crate) fn files(&self) -> &[PathBuf] {
         match &self.command {
             Command::Edit(edit) => &edit.files,
-            Command::Apply { file, .. }
-            | Command::Parse { file }
-            | Command::Render { file }
-            | Command::Show { file, .. } => std::slice::from_ref(file),
+            Command::Apply { file, .. } | Command::Parse { file } | Command::Render { file } => {
+                std::slice::from_ref(file)
+            }
+            Command::Show { file, .. } | Command::Text { file } => std::slice::from_ref(file),
+            Command::Diff { .. } | Command::Merge { .. } | Command::Completions { .. } => &[],
         }
     }
 
     fn mistake(&self) -> Option<&'static str> {
         let (files, output) = (self.files(), &self.output);
-        let (second_input, has_side_files) = match &self.command {
-            Command::Edit(edit) => (edit.script.as_ref(), edit.save_change.is_some() || edit.trace.is_some()),
-            Command::Apply { change, .. } => (Some(change), false),
-            _ => (None, false),
+        let edit = if let Command::Edit(edit) = &self.command { Some(&**edit) } else { None };
+        let other_inputs: Vec<_> = match &self.command {
+            Command::Edit(edit) => edit.script.iter().chain(&edit.from_text).collect(),
+            Command::Apply { change, .. } => vec![change],
+            Command::Diff { files } => files.iter().collect(),
+            Command::Merge { base, ours, theirs } => vec![base, ours, theirs],
+            _ => Vec::new(),
         };
+        let is_for_one_page =
+            edit.is_some_and(|edit| edit.save_change.is_some() || edit.trace.is_some() || edit.from_text.is_some());
+        let is_dump = edit.is_some_and(|edit| edit.jsonl.is_some());
+        let are_many = files.len() > 1 || (edit.is_some() && files.iter().any(|file| file.is_dir()));
+        let is_odd_diff = matches!(&self.command, Command::Diff { files } if ![2, 7, 9].contains(&files.len()));
         let is_stdin = |path: &&PathBuf| crate::files::is_standard_stream(path);
         let changes_format = |file: &PathBuf| output.to.is_some_and(|to| to != crate::files::format_of(file));
-        let only_reads = matches!(self.command, Command::Parse { .. } | Command::Show { .. });
+        let only_reads = !matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. });
         let mistakes = [
-            (files.len() > 1 && !output.in_place && !output.diff, "several files need --in-place or --diff"),
-            (files.len() > 1 && has_side_files, "--save-change and --trace take one file at a time"),
-            (files.iter().chain(second_input).filter(is_stdin).count() > 1, "standard input can be read only once"),
+            (is_odd_diff, "diff takes two files"),
+            (
+                is_dump && (are_many || is_for_one_page),
+                "--jsonl takes one file, and no --save-change, --trace or --from-text",
+            ),
+            (
+                is_dump && (output.diff || output.to.is_some()),
+                "--jsonl writes JSON Lines, so it cannot go with --diff or --to",
+            ),
+            (are_many && !output.in_place && !output.diff, "several files need --in-place or --diff"),
+            (are_many && is_for_one_page, "--save-change, --trace and --from-text take one file at a time"),
+            (files.iter().chain(other_inputs).filter(is_stdin).count() > 1, "standard input can be read only once"),
             (output.in_place && files.iter().any(|file| is_stdin(&file)), "--in-place cannot change standard input"),
             (output.in_place && files.iter().any(changes_format), "--in-place cannot change the format of a file"),
             (only_reads && (output.in_place || output.diff), "--in-place and --diff go with edit, apply and render"),
@@ -193,20 +240,41 @@ impl Cli {
 }
 
 impl Input {
-    pub(crate) fn converter(&self) -> Converter {
+    pub(crate) fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        (limits.input_bytes, limits.depth) = (self.max_bytes, self.max_depth);
-        (limits.attributes, limits.extra_elements) = (self.max_attributes, self.max_extra_elements);
+        limits.input_bytes = self.max_bytes;
+        limits.depth = self.max_depth;
+        limits.attributes = self.max_attributes;
+        limits.extra_elements = self.max_extra_elements;
+        limits
+    }
+
+    pub(crate) fn converter(&self) -> Converter {
         let converter = match self.schema {
             SchemaName::Web => Converter::web(),
             SchemaName::Visualeditor => Converter::visualeditor(),
+            SchemaName::Parsoid => Converter::parsoid(),
             SchemaName::Mediawiki => Converter::mediawiki(),
         };
-        converter.with_limits(limits)
+        converter.with_limits(self.limits())
     }
 
-    pub(crate) fn options(&self) -> ReadOptions {
+    pub(crate) fn syntax_of(&self, file: &Path) -> Syntax {
+        match (self.syntax, self.schema) {
+            (Some(SyntaxName::Html), _) | (None, SchemaName::Visualeditor) => Syntax::Html,
+            (Some(SyntaxName::Xhtml), _) => Syntax::Xhtml,
+            (Some(SyntaxName::Template), _) => Syntax::Template,
+            (None, _) => Syntax::of_path(file).unwrap_or_default(),
+        }
+    }
+
+    pub(crate) fn options(&self, file: &Path) -> ReadOptions {
         let options = if self.from_clipboard { ReadOptions::new().clipboard() } else { ReadOptions::new() };
+        self.encoding.iter().fold(options.syntax(self.syntax_of(file)), |options, label| options.encoding(label))
+    }
+
+    pub(crate) fn page_options(&self, file: &Path) -> linmod::html::Options {
+        let options = linmod::html::Options::new().syntax(self.syntax_of(file)).limits(self.limits());
         self.encoding.iter().fold(options, |options, label| options.encoding(label))
     }
 }

@@ -1,13 +1,15 @@
-//! Reading and writing files and the standard streams.
+//! Finding and reading files, and the standard streams.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::args::Format;
+use crate::args::{Format, SyntaxName};
+use linmod::Syntax;
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
@@ -39,8 +41,12 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     if bytes.len() > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark.
-pub(crate) fn json_text(bytes: &[u8]) -> Result<String> {
+pub(crate) fn read_text(path: &Path, limit: usize) -> Result<String> {
+    read(path, limit).and_then(|bytes| text(&bytes)).with_context(|| name(path))
+}
+
+/// Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark.
+pub(crate) fn text(bytes: &[u8]) -> Result<String> {
     let (encoding, bom_len) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, _, ..] => (UTF_16BE, 0),
         [_, 0, ..] => (UTF_16LE, 0),
@@ -54,28 +60,38 @@ pub(crate) fn json_text(bytes: &[u8]) -> Result<String> {
     Ok(text.into_owned())
 }
 
-/// Writes a file so that nobody sees half of it. One that exists keeps its permissions, and a link stays a link.
-pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let attempt = || match fs::metadata(path) {
-        Ok(old) if old.is_file() => replace(&fs::canonicalize(path)?, &old, bytes),
-        _ => fs::write(path, bytes),
+/// The files that `paths` name, each once, and the HTML files of the folders among them, `.gitignore` minded.
+pub(crate) fn expand(paths: &[PathBuf], syntax: Option<SyntaxName>) -> Result<Vec<PathBuf>> {
+    let is_wanted = |path: &Path| match Syntax::of_path(path) {
+        Some(Syntax::Template) => syntax == Some(SyntaxName::Template),
+        own => own.is_some(),
     };
-    attempt().with_context(|| format!("cannot write {}", path.display()))
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        for entry in ignore::WalkBuilder::new(path).require_git(false).sort_by_file_path(Path::cmp).build() {
+            let entry = entry?;
+            if entry.file_type().is_some_and(|kind| kind.is_file()) && is_wanted(entry.path()) {
+                files.push(entry.into_path());
+            }
+        }
+    }
+    let mut seen = HashSet::new();
+    files.retain(|path| seen.insert(identity(path)));
+    Ok(files)
 }
 
-fn replace(path: &Path, old: &fs::Metadata, bytes: &[u8]) -> io::Result<()> {
-    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
-    new.write_all(bytes)?;
+/// Equal for the names of one file, hard links included.
+fn identity(path: &Path) -> Result<(u64, u64), PathBuf> {
     #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only root may give a file away. For others it becomes their own, as with any editor that saves safely.
-        let _ = fchown(new.as_file(), Some(old.uid()), Some(old.gid()))
-            .or_else(|_| fchown(new.as_file(), None, Some(old.gid())));
+    if let Ok(metadata) = fs::metadata(path) {
+        use std::os::unix::fs::MetadataExt;
+        return Ok((metadata.dev(), metadata.ino()));
     }
-    new.as_file().set_permissions(old.permissions())?;
-    new.as_file().sync_all()?;
-    new.persist(path).map(drop).map_err(|failure| failure.error)
+    Err(path.canonicalize().unwrap_or_else(|_| path.into()))
 }
 
 /// Writes the result. A reader that has stopped reading, such as `head`, is no error.
@@ -87,9 +103,4 @@ pub(crate) fn print(bytes: &[u8]) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// Tells the user something. If standard error is closed, there is nobody to tell.
-pub(crate) fn say(message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "linmod: {message}");
 }

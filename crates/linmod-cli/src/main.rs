@@ -1,77 +1,63 @@
 //! The `linmod` command: arguments, files and messages. The work is the library's.
 
 mod args;
-mod diff;
+mod dump;
+mod edit_args;
 mod files;
 mod job;
+mod many;
+mod messages;
+mod revisions;
+mod saving;
 mod show;
 mod trace;
+mod unified;
 
-use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
-use indicatif::ProgressBar;
-use rayon::prelude::*;
+use anyhow::Result;
+use clap::CommandFactory;
 
-use self::args::Cli;
-use self::diff::Colour;
-use self::job::{Job, Outcome};
+use self::args::{Cli, Command};
+use self::job::Job;
+use self::unified::Colour;
 
 fn main() -> ExitCode {
-    match run(&Cli::from_env()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            files::say(format_args!("{error:#}"));
-            ExitCode::FAILURE
-        }
-    }
+    run(&Cli::from_env()).unwrap_or_else(|error| {
+        messages::refusal(&error);
+        ExitCode::FAILURE
+    })
 }
 
-fn run(cli: &Cli) -> Result<()> {
-    let path = cli.output.path.as_ref().filter(|path| !files::is_standard_stream(path));
-    let is_plain = path.is_some() || anstream::AutoStream::choice(&std::io::stdout()) == anstream::ColorChoice::Never;
+fn run(cli: &Cli) -> Result<ExitCode> {
+    let is_plain =
+        output_path(cli).is_some() || anstream::AutoStream::choice(&std::io::stdout()) == anstream::ColorChoice::Never;
     let job = Job::new(cli, if is_plain { Colour::Off } else { Colour::On })?;
-    let deliver = |output: &[u8]| path.map_or_else(|| files::print(output), |path| files::write(path, output));
-    if let [file] = cli.files() {
-        return deliver(&report(file, job.run(file)?));
-    }
-    let outputs = run_many(&job, cli.files());
-    let (count, refused) = (outputs.len(), outputs.iter().filter(|output| output.is_none()).count());
-    deliver(&outputs.into_iter().flatten().flatten().collect::<Vec<u8>>())?;
-    ensure!(refused == 0, "{refused} of {count} files were refused");
-    Ok(())
-}
-
-/// Works in parallel, and goes on past a file that is refused.
-fn run_many(job: &Job<'_>, paths: &[PathBuf]) -> Vec<Option<Vec<u8>>> {
-    // A file that is named twice, or also through a link, is edited once.
-    let mut seen = HashSet::new();
-    let paths: Vec<_> =
-        paths.iter().filter(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.into()))).collect();
-    let progress = ProgressBar::new(paths.len() as u64);
-    let run = |path: &PathBuf| {
-        let result = job.run(path);
-        progress.inc(1);
-        match result {
-            Ok(outcome) if outcome.unmatched.is_empty() => Some(outcome.output),
-            Ok(outcome) => Some(progress.suspend(|| report(path, outcome))),
-            Err(error) => {
-                progress.suspend(|| files::say(format_args!("{error:#}")));
-                None
-            }
+    match (&cli.command, cli.files()) {
+        (Command::Merge { base, ours, theirs }, _) => return revisions::merge(cli, [base, ours, theirs]),
+        (Command::Diff { files }, _) => deliver(cli, &revisions::diff(&job, files)?)?,
+        (Command::Completions { shell }, _) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "linmod", &mut script);
+            deliver(cli, &script)?;
         }
-    };
-    let outputs = paths.into_par_iter().map(run).collect();
-    progress.finish_and_clear();
-    outputs
+        (Command::Edit(edit), [file]) if let Some(field) = &edit.jsonl => dump::run(&job, file, field)?,
+        (command, [file]) if !(file.is_dir() && matches!(command, Command::Edit(_))) => {
+            let outcome = job.run(file)?;
+            messages::unmatched(&files::name(file), &outcome.unmatched);
+            messages::warnings(&files::name(file), &outcome.warnings);
+            deliver(cli, &outcome.output)?;
+        }
+        (_, paths) => many::run(&job, paths)?,
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
-/// Says what the user should know of a file, and gives its output.
-fn report(file: &std::path::Path, outcome: Outcome) -> Vec<u8> {
-    for text in outcome.unmatched {
-        files::say(format_args!("{}: no match for {text:?}", files::name(file)));
-    }
-    outcome.output
+fn output_path(cli: &Cli) -> Option<&Path> {
+    cli.output.path.as_deref().filter(|path| !files::is_standard_stream(path))
+}
+
+fn deliver(cli: &Cli, output: &[u8]) -> Result<()> {
+    output_path(cli).map_or_else(|| files::print(output), |path| saving::write(path, output))
 }

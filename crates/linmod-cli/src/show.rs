@@ -1,11 +1,46 @@
-//! The outline and the matches of `show`.
+//! What `show` and `text` print.
 
 use std::fmt::Write;
 
-use linmod::{Annotation, Attributes, Document, Element, Item, Range};
+use anyhow::Result;
+use linmod::build::Found;
+use linmod::{Annotation, Attributes, Document, Editor, Element, ElementRef, Item, Range, SourceMap};
+
+use crate::args::Command;
 
 /// The characters shown of an attribute or an opaque node, and on each side of a match.
 const EXCERPT: usize = 48;
+
+/// Adds a search or a selector that matches nothing to `unmatched`.
+pub(crate) fn run(command: &Command, editor: &mut Editor, unmatched: &mut Vec<String>) -> Result<String> {
+    let (target, lines) = match command {
+        Command::Show { find: Some(text), search, .. } => {
+            let found = editor.search(search.search(text))?.list()?;
+            (text, matches(editor.document(), &found))
+        }
+        Command::Show { select: Some(selector), .. } => {
+            (selector, editor.select(selector)?.list()?.iter().map(element).collect())
+        }
+        Command::Show { .. } => return Ok(outline(editor.document())),
+        _ => return Ok(editor.text()),
+    };
+    unmatched.extend(lines.is_empty().then(|| target.clone()));
+    Ok(lines)
+}
+
+fn place(range: Option<Range>, location: Option<linmod::Location>) -> String {
+    let range = range.map_or("-".into(), |range| format!("[{}, {}]", range.from, range.to));
+    location.map_or_else(|| range.clone(), |location| format!("{range}  {location}"))
+}
+
+fn element(element: &ElementRef<'_>) -> String {
+    let html = element.outer_html();
+    let html = html[..html.floor_char_boundary(8 * EXCERPT)].split_ascii_whitespace().collect::<Vec<_>>().join(" ");
+    let name = if element.start_tag().is_none() { format!("({}) ", element.name()) } else { String::new() };
+    let shown =
+        html.char_indices().nth(2 * EXCERPT).map_or_else(|| visible(&html), |(end, _)| visible(&html[..end]) + "…");
+    format!("{}  {name}{shown}\n", place(element.offsets(), element.location()))
+}
 
 /// A line for each node and each stretch of text with one set of annotations, with its offset.
 pub(crate) fn lines(document: &Document) -> Vec<(usize, String)> {
@@ -40,7 +75,7 @@ pub(crate) fn lines(document: &Document) -> Vec<(usize, String)> {
     lines
 }
 
-pub(crate) fn outline(document: &Document) -> String {
+fn outline(document: &Document) -> String {
     let width = document.len().to_string().len();
     lines(document).into_iter().map(|(offset, line)| format!("{offset:>width$}  {line}\n")).collect()
 }
@@ -74,7 +109,7 @@ fn excerpt(text: &str) -> String {
 }
 
 /// Text on one line, with nothing in it that a terminal would obey.
-fn visible(text: &str) -> String {
+pub(crate) fn visible(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
         if c.is_control() { shown.extend(c.escape_debug()) } else { shown.push(c) }
@@ -82,9 +117,15 @@ fn visible(text: &str) -> String {
     shown
 }
 
-/// A line for each match: its range as a script spells it, and the text around it.
-pub(crate) fn matches(document: &Document, ranges: &[Range]) -> String {
-    let line = |&range: &Range| {
+/// A line for each match: its range as a script spells it, its line and column, and the text around it.
+fn matches(document: &Document, found: &[Found]) -> String {
+    let locations = SourceMap::of(document).map(|map| map.locations(found.iter().map(|found| found.range().from)));
+    let line = |(index, found): (usize, &Found)| {
+        let range = found.range();
+        if range.is_empty() {
+            return format!("-  «{}»\n", visible(found.text()));
+        }
+        let place = place(Some(range), locations.as_ref().and_then(|locations| locations[index]));
         let block = document.node_around(range.from).map_or(range, |node| node.inner_range());
         // One unit less, if that is the middle of a character.
         let text = |ranges: [std::ops::Range<usize>; 2]| ranges.into_iter().find_map(|range| document.text(range).ok());
@@ -95,7 +136,7 @@ pub(crate) fn matches(document: &Document, ranges: &[Range]) -> String {
             text([range.to..end, range.to..end - 1]),
         ]
         .map(|part| visible(&part.unwrap_or_default()));
-        format!("[{}, {}]  {before}«{found}»{after}\n", range.from, range.to)
+        format!("{place}  {before}«{found}»{after}\n")
     };
-    ranges.iter().map(line).collect()
+    found.iter().enumerate().map(line).collect()
 }

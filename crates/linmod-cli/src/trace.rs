@@ -7,7 +7,7 @@ use anyhow::Result;
 use linmod::filibuster::Filibuster;
 use linmod::{Document, Editor};
 
-use crate::{files, show};
+use crate::{saving, show};
 
 /// Logs the calls of one run, and observes the document.
 #[derive(Default)]
@@ -17,7 +17,7 @@ impl Trace {
     /// Runs `body`, and writes the report whether that succeeds or not.
     pub(crate) fn run<T>(&self, report: &Path, body: impl FnOnce() -> Result<T>) -> Result<T> {
         let result = self.0.run(body);
-        let written = files::write(report, self.0.log().to_html().as_bytes());
+        let written = saving::write(report, self.0.log().to_html().as_bytes());
         result.and_then(|value| written.map(|()| value))
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use linmod_core::{Conventions, Document, Schema, Sources};
+use linmod_core::{Conventions, Document, Importer, Schema, Sources};
 use linmod_html::plumbing::{Dialect, Dom, Encoded, Form, Output, rcdom, respelled};
 use markup5ever_rcdom::RcDom;
 
@@ -11,7 +11,8 @@ use crate::rule::{Rule, Rules};
 use crate::source::{Lineage, Loaded, Patched};
 use crate::write::{Renderer, Style};
 use crate::{
-    AnnotationRule, Limits, NodeRule, ReadError, ReadOptions, Saved, Syntax, WriteError, WriteMode, guard, read, shell,
+    AnnotationRule, DomNode, Fragment, Limits, NodeRule, ReadError, ReadOptions, Saved, Syntax, WriteError, WriteMode,
+    guard, read, shell,
 };
 
 /// Converts between HTML and documents of one schema. Make it once: it is cheap to clone, and threads can share it.
@@ -22,7 +23,13 @@ pub struct Converter {
     schema: Schema,
     pub(crate) rules: Arc<Rules>,
     pub(crate) limits: Limits,
+    pub(crate) ordinary: Option<ElementTest>,
+    generated: Option<ElementTest>,
+    check: Option<(&'static str, SaveCheck)>,
 }
+
+type ElementTest = fn(DomNode<'_>) -> bool;
+type SaveCheck = fn(&Fragment, &Fragment) -> Result<(), String>;
 
 impl Converter {
     pub(crate) fn without_rules() -> Self {
@@ -30,6 +37,9 @@ impl Converter {
             schema: Schema::new().with_markup_guard(guard::accepts),
             rules: Arc::default(),
             limits: Limits::default(),
+            ordinary: None,
+            generated: None,
+            check: None,
         }
     }
 
@@ -62,6 +72,39 @@ impl Converter {
     pub fn with_other_rdfa_types(mut self) -> Self {
         Arc::make_mut(&mut self.rules).allow_other_types();
         self
+    }
+
+    /// Has the elements that pass `test` read by their tags, although their RDFa types would make them opaque.
+    pub fn with_ordinary_elements(self, test: fn(DomNode<'_>) -> bool) -> Self {
+        Self { ordinary: Some(test), ..self }
+    }
+
+    /// Has edits by selector pass over the elements that pass `test`, and all that is in them.
+    pub fn with_generated_elements(self, test: fn(DomNode<'_>) -> bool) -> Self {
+        Self { generated: Some(test), ..self }
+    }
+
+    /// Has [`save`](Self::save) refuse what `check` objects to. That gets the page as it was read and as it would be
+    /// written, whenever `marker` stands in them a different number of times.
+    pub fn with_save_check(self, marker: &'static str, check: fn(&Fragment, &Fragment) -> Result<(), String>) -> Self {
+        Self { check: Some((marker, check)), ..self }
+    }
+
+    /// See [`Schema::with_importer`].
+    pub fn with_importer(self, importer: Importer) -> Self {
+        Self { schema: self.schema.with_importer(importer), ..self }
+    }
+
+    /// Whether edits by selector pass over `element`. `None` if they pass over nothing.
+    #[doc(hidden)]
+    pub fn is_generated(&self, element: linmod_html::Node<'_>) -> Option<bool> {
+        self.generated.map(|test| element.ancestors().chain([element]).map(DomNode).any(test))
+    }
+
+    /// Whether edits by selector need no more than the page's DOM.
+    #[doc(hidden)]
+    pub fn is_plain(&self) -> bool {
+        self.generated.is_none() && self.check.is_none()
     }
 
     /// The same with other limits.
@@ -165,15 +208,30 @@ impl Converter {
     ///
     /// # Errors
     ///
-    /// The encoding cannot hold a character of a comment, a script or a style, or the result is past a limit.
+    /// The encoding cannot hold a character of a comment, a script or a style, the result is past a limit, or the
+    /// schema objects, as `parsoid` does to the loss of a citation.
     #[tracing::instrument(name = "Converter::save", level = "debug", skip(self, document), err(level = "debug"))]
     pub fn save(&self, document: &Document, mode: WriteMode) -> Result<Saved, WriteError> {
+        self.check(document)?;
         let (output, patched) = self.encode(document, mode);
         match (patched.excess, output.unwritable) {
             (Some(excess), _) => Err(WriteError::Excess(excess)),
             (_, Some(unwritable)) => Err(unwritable.into()),
             _ => Ok(Saved { bytes: output.bytes, warnings: patched.warnings }),
         }
+    }
+
+    fn check(&self, document: &Document) -> Result<(), WriteError> {
+        let (Some((marker, check)), Some(loaded)) = (self.check, Loaded::first_of(document)) else { return Ok(()) };
+        if !loaded.text.contains(marker) || loaded.baseline.shared_ends(document).0 == document.len() {
+            return Ok(());
+        }
+        let texts = [&*loaded.text, &self.render(document)];
+        if texts[0].matches(marker).count() == texts[1].matches(marker).count() {
+            return Ok(());
+        }
+        let [before, after] = texts.map(|text| Fragment(Dom::parse_unlimited(text.into(), loaded.dialect)));
+        check(&before, &after).map_err(WriteError::Refused)
     }
 
     fn encode(&self, document: &Document, mode: WriteMode) -> (Output, Patched) {

@@ -44,4 +44,7 @@ pub enum WriteError {
     /// The result is past a limit, so it could not be read again.
     #[error("the result could not be read again: {0}")]
     Excess(ReadError),
+    /// The schema objects, for this reason.
+    #[error("{0}")]
+    Refused(String),
 }

@@ -42,6 +42,9 @@ pub use self::options::{ReadOptions, WriteMode};
 pub use self::read::{Parsed, Reading, Subtree};
 pub use self::report::{Saved, Warning, WarningKind};
 pub use self::rule::{AnnotationRule, Match, NodeRule};
+#[cfg(feature = "mediawiki")]
+#[doc(hidden)]
+pub use self::schemas::mediawiki::plumbing as wiki_plumbing;
 #[doc(hidden)]
 pub use self::shell::{head_differences, shell_changes};
 #[doc(hidden)]

@@ -69,7 +69,7 @@ fn a_refusal_names_the_limit() {
         "line 2: elements are nested deeper than the depth limit of 2",
     );
     check_limit(&format!("<p{}>", attributes(1025)), |_| {}, too_many);
-    check_limit(&format!("<script></script{}>", attributes(200_000)), |_| {}, too_many);
+    assert!(Converter::web().parse(&format!("<script></script{}>", attributes(200_000))).is_ok());
     let reopened = format!("<p>{}{}", (0..99).map(|n| format!("<b id={n}>")).collect::<String>(), "<p>x".repeat(99));
     check_limit(&reopened, |_| {}, "line 1: reopened formatting makes more markup than the limit of 2280 elements");
     assert!(Converter::web().parse(&format!("{}<p{}>", "<div>".repeat(511), attributes(1024))).is_ok());

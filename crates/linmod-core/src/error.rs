@@ -73,6 +73,8 @@ pub enum Cause {
     BadMarkup { hash: Hash, owner: Name },
     #[error("elements would be nested deeper than the depth limit of {limit}")]
     TooDeep { limit: usize },
+    #[error("a new {node} cannot be written without {lacks}")]
+    Incomplete { node: Name, lacks: &'static str },
 }
 
 fn shown(value: &Option<Value>) -> String {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use crate::{Annotation, Attributes, Element, Name, Properties};
+use crate::{Annotation, Attributes, Document, Element, Name, Operation, Properties};
 
 /// The node and annotation types that a document may use. Plain data, and cheap to clone.
 ///
@@ -34,7 +34,11 @@ struct Types {
     annotations: FxHashMap<Name, AnnotationSpec>,
     conventions: Conventions,
     markup_guard: Option<MarkupGuard>,
+    importer: Option<Importer>,
 }
+
+/// Gives the operations that make the second document fit to be inserted into the first.
+pub type Importer = fn(&Document, &Document) -> Vec<Operation>;
 
 /// Whose rules edits and normalized HTML follow, where VisualEditor's would lose markup.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,6 +83,7 @@ impl Schema {
             annotations: FxHashMap::default(),
             conventions: Conventions::default(),
             markup_guard: None,
+            importer: None,
         };
         let internal = |name| NodeSpec::new(name, NodeKind::Branch).undeletable();
         Self(Arc::new(types))
@@ -116,6 +121,17 @@ impl Schema {
     pub fn with_markup_guard(mut self, guard: MarkupGuard) -> Self {
         Arc::make_mut(&mut self.0).markup_guard = Some(guard);
         self
+    }
+
+    /// The same, where `importer` prepares each document that is inserted into another: by renaming what clashes, say.
+    pub fn with_importer(mut self, importer: Importer) -> Self {
+        Arc::make_mut(&mut self.0).importer = Some(importer);
+        self
+    }
+
+    /// See [`with_importer`](Self::with_importer).
+    pub fn importer(&self) -> Option<Importer> {
+        self.0.importer
     }
 
     pub(crate) fn accepts(&self, claim: Claim<'_>, properties: &Properties) -> bool {
@@ -231,7 +247,10 @@ pub struct NodeSpec {
     ignores_children: bool,
     significant_whitespace: bool,
     text: Option<fn(&Element) -> Option<&str>>,
+    pub(crate) requirement: Option<Requirement>,
 }
+
+type Requirement = (&'static str, fn(&Element) -> bool);
 
 impl NodeSpec {
     /// A type that is restricted by its kind alone.
@@ -250,6 +269,7 @@ impl NodeSpec {
             ignores_children: false,
             significant_whitespace: false,
             text: None,
+            requirement: None,
         }
     }
 
@@ -307,6 +327,11 @@ impl NodeSpec {
     /// Makes the whitespace at the edges of its content count as content, as in `pre`.
     pub fn significant_whitespace(self) -> Self {
         Self { significant_whitespace: true, ..self }
+    }
+
+    /// Refuses to insert a new node of this type that fails `test`, as it could not be written. `what` says what it lacks.
+    pub fn requires(self, what: &'static str, test: fn(&Element) -> bool) -> Self {
+        Self { requirement: Some((what, test)), ..self }
     }
 
     /// Says what an inline node reads as, to a search. A match passes over one that reads as nothing, as a comment

@@ -36,17 +36,36 @@ mod editor;
 #[cfg(feature = "builder")]
 #[doc(inline)]
 pub use linmod_builder as build;
+#[cfg(feature = "builder")]
+pub use linmod_builder::Search;
 #[cfg(feature = "converter")]
 pub use linmod_converter::*;
 pub use linmod_core::*;
+#[cfg(feature = "converter")]
+#[doc(inline)]
+pub use linmod_diff as diff;
 #[cfg(feature = "filibuster")]
 #[doc(inline)]
 pub use linmod_filibuster as filibuster;
+#[cfg(feature = "converter")]
+#[doc(inline)]
+pub use linmod_html as html;
+#[cfg(feature = "converter")]
+pub use linmod_html::At;
 #[cfg(feature = "transaction")]
 pub use linmod_transaction::*;
 
 #[cfg(all(feature = "builder", feature = "converter"))]
-pub use self::editor::{Editor, Error};
+#[doc(hidden)]
+pub use self::editor::edit_page;
+#[cfg(all(feature = "builder", feature = "converter"))]
+pub use self::editor::{Editor, ElementMut, ElementRef, Elements, Error, Matches, Note, Outcome};
+
+/// The verbs of a bot that edits Parsoid's HTML; see [`Editor::wiki`].
+#[cfg(all(feature = "builder", feature = "mediawiki"))]
+pub mod wiki {
+    pub use crate::editor::wiki::{Category, Link, Reference, Template, Wiki};
+}
 
 /// Has the tests compile and run the examples in the manual.
 #[cfg(all(doctest, feature = "builder", feature = "mediawiki", feature = "filibuster"))]

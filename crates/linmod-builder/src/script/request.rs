@@ -71,6 +71,23 @@ pub enum Method {
     Clear,
 }
 
+impl Request {
+    /// What it looks for, as a message names it.
+    pub fn target(&self) -> &str {
+        match self {
+            Request::Found(search, _) | Request::Elements(_, _, ElementEdit::ReplaceInAttribute(_, search, _)) => {
+                search.pattern()
+            }
+            Request::Elements(selector, ..) => selector,
+            Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)) => {
+                search.pattern()
+            }
+            Request::Wiki(WikiEdit::RetargetLink(title, _) | WikiEdit::AddCategory(title, _)) => title,
+            Request::Wiki(WikiEdit::RemoveCategory(title) | WikiEdit::SetParameter(title, ..)) => title,
+        }
+    }
+}
+
 impl Method {
     /// Sets or clears `annotation` on ranges in order.
     pub fn apply(

@@ -19,6 +19,8 @@ pub enum Rewrite {
     Attributes(Tag),
     /// It gets these children.
     Children(Html),
+    /// It is left out.
+    Omit,
 }
 
 impl<'a> DomNode<'a> {
@@ -56,6 +58,11 @@ impl<'a> DomNode<'a> {
     /// Its parent.
     pub fn parent(self) -> Option<Self> {
         self.0.parent().map(Self)
+    }
+
+    /// The node before it in its parent.
+    pub fn previous_sibling(self) -> Option<Self> {
+        self.0.previous_sibling().map(Self)
     }
 
     /// Its children, in order.
@@ -109,6 +116,10 @@ impl<'a> DomNode<'a> {
             };
             let change = Some(Self(node)).filter(|node| node.is_element()).and_then(&mut rewrite);
             match &change {
+                Some(Rewrite::Omit) => {
+                    next = self.0.step(Visit::Leave(node));
+                    continue;
+                }
                 Some(Rewrite::Attributes(tag)) => tag.clone().renamed(node.name()).write(&mut html),
                 _ => serialize::write(visit, &mut html),
             }
@@ -130,11 +141,16 @@ impl fmt::Debug for DomNode<'_> {
 }
 
 /// A piece of markup, parsed.
-pub struct Fragment(Dom);
+pub struct Fragment(pub(crate) Dom);
 
 impl Fragment {
     pub(crate) fn parse(html: &str, syntax: Syntax, limits: Limits) -> Option<Self> {
         Dom::parse_as(html.into(), Dialect { syntax, ..Dialect::fragment(limits) }).ok().map(Self)
+    }
+
+    /// Parses markup as the content of a body. `None` if it is past the default [limits](Limits).
+    pub fn new(html: &str) -> Option<Self> {
+        Self::parse(html, Syntax::Html, Limits::default())
     }
 
     /// Its top nodes.

@@ -86,6 +86,15 @@ impl<'a> Reading<'a, '_> {
         std::ptr::eq(node.0.dom(), self.session.page)
     }
 
+    /// See [`Converter::with_ordinary_elements`](crate::Converter::with_ordinary_elements).
+    pub fn is_ordinary(&self, node: DomNode<'_>) -> bool {
+        self.session.converter.ordinary.is_some_and(|test| test(node))
+    }
+
+    pub(crate) fn ordinary_test(&self) -> Option<fn(DomNode<'_>) -> bool> {
+        self.session.converter.ordinary
+    }
+
     /// Whether the HTML was pasted.
     pub fn is_from_clipboard(&self) -> bool {
         self.session.options.from_clipboard

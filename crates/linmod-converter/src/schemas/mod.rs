@@ -1,7 +1,7 @@
 //! The built-in schemas. They register their types through the public API, as a user's own would.
 
 #[cfg(feature = "mediawiki")]
-mod mediawiki;
+pub(crate) mod mediawiki;
 mod visualeditor;
 mod web;
 

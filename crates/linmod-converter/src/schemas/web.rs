@@ -16,7 +16,7 @@ impl Converter {
         let is_misshapen = Match::any_tag().when(|node, cx| is_container(node, cx, Known::Maybe));
         let inline =
             Match::any_tag().when(|node, _| is_annotation_name(node.name()) && node.children().next().is_some());
-        let opaque = Match::any_tag().about_groups().when(|node, _| is_opaque(node));
+        let opaque = Match::any_tag().about_groups().when(|node, cx| is_opaque(node, cx.ordinary_test()));
         Self::visualeditor()
             .with_other_rdfa_types()
             .with_annotation(generic(inline.fallback()))
@@ -78,10 +78,13 @@ fn is_opaque_name(name: &str) -> bool {
     )
 }
 
-fn is_opaque(node: DomNode<'_>) -> bool {
+fn is_opaque(node: DomNode<'_>, is_ordinary: Option<fn(DomNode<'_>) -> bool>) -> bool {
     let is_generated = |types: &str| types.split_ascii_whitespace().any(|name| name.starts_with("mw:"));
     let is_lone_meta = || matches!(node.name(), "meta" | "link") && node.about_group().nth(1).is_none();
-    is_opaque_name(node.name()) || (node.attribute("typeof").is_some_and(is_generated) && !is_lone_meta())
+    is_opaque_name(node.name())
+        || (node.attribute("typeof").is_some_and(is_generated)
+            && !is_lone_meta()
+            && !is_ordinary.is_some_and(|test| test(node)))
 }
 
 /// Whether an element of this name ends a line of text.
@@ -146,13 +149,16 @@ fn holds_blocks(node: DomNode<'_>, cx: &mut Reading<'_, '_>) -> bool {
     if !cx.is_in_page(node) {
         return node.subtree().skip(1).any(|inner| is_block_name(inner.name()));
     }
-    cx.state(find_block_holders).0.get(node.index()) == Some(&true)
+    let is_ordinary = cx.ordinary_test();
+    cx.state(|root| find_block_holders(root, is_ordinary)).0.get(node.index()) == Some(&true)
 }
 
-fn find_block_holders(root: DomNode<'_>) -> BlockHolders {
+fn find_block_holders(root: DomNode<'_>, is_ordinary: Option<fn(DomNode<'_>) -> bool>) -> BlockHolders {
     let mut holds = Vec::new();
     for block in root.subtree().filter(|node| is_block_name(node.name())) {
-        for parent in std::iter::successors(block.parent(), |node| node.parent()).take_while(|&node| !is_opaque(node)) {
+        for parent in std::iter::successors(block.parent(), |node| node.parent())
+            .take_while(|&node| !is_opaque(node, is_ordinary))
+        {
             holds.resize(holds.len().max(parent.index() + 1), false);
             if std::mem::replace(&mut holds[parent.index()], true) {
                 break;

@@ -94,15 +94,24 @@ impl Snapshot {
         };
         let mut ranges: Vec<Range> = Vec::new();
         let mut is_open = false;
+        let body_end = self.document().body_range().to;
         for mark in self.loaded.layout.marks.iter().filter(|mark| mark.is_text() && !mark.span.is_implied()) {
             let was_open = std::mem::replace(&mut is_open, is_chosen(mark.span));
             match ranges.last_mut().filter(|_| was_open) {
                 _ if !is_open => {}
-                Some(last) => last.to = mark.end(),
-                None => ranges.push(Range::new(mark.offset(), mark.end())),
+                Some(last) if mark.offset() < body_end || mark.offset() <= last.to + 2 => last.to = mark.end(),
+                _ => ranges.push(Range::new(mark.offset(), mark.end())),
             }
         }
         ranges
+    }
+
+    /// The internal items whose text stands in no text node of the page.
+    pub fn ranges_without_source(&self) -> Vec<Range> {
+        let sections = &self.loaded.layout.sections;
+        let items =
+            self.document().internal_list().into_iter().flat_map(|list| list.children()).map(|item| item.inner_range());
+        items.filter(|item| sections.binary_search_by_key(&item.from, |section| section.items.start).is_err()).collect()
     }
 
     /// The source of a range of its document that starts and ends with text.

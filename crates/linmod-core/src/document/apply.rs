@@ -107,7 +107,13 @@ impl Document {
                     markup.annotation(annotation)?;
                 }
                 if let Item::Open(element) = item {
-                    markup.element(check_element(&self.schema, element)?, element)?;
+                    let spec = check_element(&self.schema, element)?;
+                    markup.element(spec, element)?;
+                    if let Some((what, _)) =
+                        spec.requirement.filter(|(_, test)| element.original().is_none() && !test(element))
+                    {
+                        return Err(Cause::Incomplete { node: element.name().clone(), lacks: what });
+                    }
                 }
             }
             Ok(())

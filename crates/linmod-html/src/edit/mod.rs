@@ -228,7 +228,8 @@ impl<'a> Edits<'a> {
     }
 
     /// Makes a text node say `text`.
-    fn retext(&mut self, node: Node<'a>, text: &str) -> Done {
+    #[doc(hidden)]
+    pub fn retext(&mut self, node: Node<'a>, text: &str) -> Done {
         self.of(node).cuts.clear();
         self.replace_in_text(node, changes(node.data(), text, self.syntax()))
     }

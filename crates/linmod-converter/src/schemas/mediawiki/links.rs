@@ -3,6 +3,7 @@
 use linmod_core::{AnnotationSpec, NodeKind, NodeSpec};
 use percent_encoding::percent_decode_str;
 
+use super::data_mw::{without_expansion, without_word};
 use super::written;
 use crate::{AnnotationRule, Markup, Match, NodeRule, Tag};
 
@@ -19,52 +20,70 @@ pub(super) fn rules() -> [AnnotationRule; 2] {
         Some(title) if tag.get("href").map(title_of).as_deref() != Some(title) => {
             let href = href_of(title, tag.get("href"));
             let tooltip = title.split('#').next().filter(|_| tag.get("title").is_some() || link.original().is_none());
-            typed(tag, "rel", "mw:WikiLink").with("href", &*href).with("title", tooltip)
+            retargeted(without_redness(typed(tag, "rel", "mw:WikiLink")), Some(&href)).with("title", tooltip)
         }
         _ => tag,
     });
     let kinds = ["mw:ExtLink*", "mw:NumberedExtLink", "mw:UrlLink", "mw:WikiLink/Interwiki"];
     let external = AnnotationRule::new(AnnotationSpec::new("link/mwExternal").exclusive_in("link"), link(&kinds))
         .read(|node, _| Some([("href", node.attribute("href")?)].into()))
-        .write(|link, tag| typed(tag, "rel", "mw:ExtLink").with("href", link.attributes().text("href")));
+        .write(|link, tag| retargeted(typed(tag, "rel", "mw:ExtLink"), link.attributes().text("href")));
     [internal, external]
 }
 
 pub(super) fn page_properties() -> [NodeRule; 2] {
-    let other =
-        NodeRule::new(NodeSpec::new("mwPageProperty", NodeKind::Meta), written(["meta", "link"], ["mw:PageProp/*"]))
-            .read(|node, cx| {
-                let name = node.rdfa_types().find_map(|name| name.strip_prefix("mw:PageProp/"));
-                let value = node.attribute(if node.name() == "link" { "href" } else { "content" });
-                Some(cx.element().with_attribute("name", name).with_attribute("value", value))
-            })
-            .write(|element, cx| {
-                let (tag, attributes) = (cx.tag(), element.attributes());
-                let (type_key, value_key) =
-                    if tag.name() == "link" { ("rel", "href") } else { ("property", "content") };
-                let property = format!("mw:PageProp/{}", attributes.text("name").unwrap_or_default());
-                let is_named = tag.attributes().any(|(_, types)| types.split(' ').any(|name| name == property));
-                let tag = if is_named { tag } else { tag.with(type_key, &*property) };
-                Markup::element(&tag.with(value_key, attributes.text("value")))
-            });
-    let category =
-        NodeRule::new(NodeSpec::new("mwCategory", NodeKind::Meta), written(["link"], ["mw:PageProp/Category"]))
-            .read(|node, cx| {
-                let (title, sort_key) = category_of(node.attribute("href")?);
-                Some(cx.element().with_attribute("title", title).with_attribute("sortKey", sort_key))
-            })
-            .write(|element, cx| {
-                let (tag, attributes) = (cx.tag(), element.attributes());
-                let (title, sort_key) = (attributes.text("title").unwrap_or_default(), attributes.text("sortKey"));
-                if tag.get("href").map(category_of).is_some_and(|old| (&*old.0, old.1.as_deref()) == (title, sort_key))
-                {
-                    return Markup::element(&tag);
-                }
-                let sort_key = sort_key.map(|key| format!("#{}", escaped(key, " #"))).unwrap_or_default();
-                let href = href_of(title, tag.get("href")) + &sort_key;
-                Markup::element(&typed(tag, "rel", "mw:PageProp/Category").with("href", &*href))
-            });
+    let other = NodeRule::new(
+        NodeSpec::new("mwPageProperty", NodeKind::Meta)
+            .requires("a `name`", |item| item.attributes().text("name").is_some()),
+        written(["meta", "link"], ["mw:PageProp/*"]),
+    )
+    .read(|node, cx| {
+        let name = node.rdfa_types().find_map(|name| name.strip_prefix("mw:PageProp/"));
+        let value = node.attribute(if node.name() == "link" { "href" } else { "content" });
+        Some(cx.element().with_attribute("name", name).with_attribute("value", value))
+    })
+    .write(|element, cx| {
+        let (tag, attributes) = (cx.tag(), element.attributes());
+        let is_link = matches!(attributes.text("name"), Some("redirect" | "Language" | "Category"));
+        let tag = if is_link && element.original().is_none() { tag.renamed("link") } else { tag };
+        let (type_key, value_key) = if tag.name() == "link" { ("rel", "href") } else { ("property", "content") };
+        let property = format!("mw:PageProp/{}", attributes.text("name").unwrap_or_default());
+        let is_named = tag.attributes().any(|(_, types)| types.split(' ').any(|name| name == property));
+        let tag = if is_named { tag } else { tag.with(type_key, &*property) };
+        Markup::element(&tag.with(value_key, attributes.text("value")))
+    });
+    let category = NodeRule::new(
+        NodeSpec::new("mwCategory", NodeKind::Meta)
+            .requires("a `title`", |item| item.attributes().text("title").is_some()),
+        written(["link"], ["mw:PageProp/Category"]),
+    )
+    .read(|node, cx| {
+        let (title, sort_key) = category_of(node.attribute("href")?);
+        Some(cx.element().with_attribute("title", title).with_attribute("sortKey", sort_key))
+    })
+    .write(|element, cx| {
+        let (tag, attributes) = (cx.tag(), element.attributes());
+        let (Some(title), sort_key) = (attributes.text("title"), attributes.text("sortKey")) else {
+            return Markup::element(&tag);
+        };
+        if tag.get("href").map(category_of).is_some_and(|old| (&*old.0, old.1.as_deref()) == (title, sort_key)) {
+            return Markup::element(&tag);
+        }
+        let sort_key = sort_key.map(|key| format!("#{}", escaped(key, " #"))).unwrap_or_default();
+        let href = href_of(title, tag.get("href")) + &sort_key;
+        let tag = without_expansion(typed(tag, "rel", "mw:PageProp/Category"), "mw:sortKey");
+        Markup::element(&retargeted(tag, Some(&href)))
+    });
     [other, category]
+}
+
+pub(super) fn retargeted(tag: Tag, href: Option<&str>) -> Tag {
+    if tag.get("href") == href { tag } else { without_expansion(tag, "href").with("href", href) }
+}
+
+/// What marks a link to a missing page says nothing about another target.
+fn without_redness(tag: Tag) -> Tag {
+    without_word(without_word(tag, "class", "new"), "typeof", "mw:LocalizedAttrs").with("data-mw-i18n", None)
 }
 
 /// Gives a new tag its RDFa type.
@@ -99,7 +118,7 @@ pub(super) fn title_of(href: &str) -> String {
 }
 
 /// There is always a prefix, so that no title reads as the scheme of a URL.
-fn href_of(title: &str, old: Option<&str>) -> String {
+pub fn href_of(title: &str, old: Option<&str>) -> String {
     let prefix = old.map(|old| split_prefix(old).0).filter(|prefix| !prefix.is_empty()).unwrap_or("./");
     prefix.to_owned() + &escaped(&title.replace(' ', "_"), "")
 }

@@ -1,35 +1,49 @@
-//! The schema for Parsoid's HTML. It uses nothing but the public API.
+//! The schemas for Parsoid's HTML. Their rules use nothing but the public API.
 
+mod citations;
+mod data_mw;
 mod generated;
 mod links;
+mod parsoid;
+mod reference_bodies;
 mod references;
 
 use linmod_core::{Element, NodeKind, NodeSpec};
 
 use self::generated::is_generated;
-use crate::{Converter, DomNode, Html, Markup, Match, NodeRule, Parsed, Subtree};
+use self::references::Flavour;
+use crate::{Converter, DomNode, Html, Markup, Match, NodeRule, Parsed, Rewrite, Subtree, Tag};
+
+/// What the verbs for bots build on.
+pub mod plumbing {
+    pub use super::citations::{defined_name, free_name, restore_bodies};
+    pub use super::data_mw::{KEY_ORDER, without_expansion};
+    pub use super::links::href_of;
+}
 
 impl Converter {
-    /// For Parsoid's HTML: the [`web`](Self::web) types, with wiki links by title, external links, entities, page
-    /// properties, figures, and references whose bodies are in the internal list. Template output is opaque.
+    /// The first schema for Parsoid's HTML, which stored Changes and scripts may count on. For new work, take
+    /// [`parsoid`](Self::parsoid): it can edit more, where this one leaves things opaque or refuses.
     ///
-    /// ```
-    /// let html = r#"<p><a rel="mw:WikiLink" href="./Green_tea">tea</a></p>"#;
-    /// let document = linmod_converter::Converter::mediawiki().parse(html)?;
-    /// let link = &document.items().nth(1).unwrap().annotations()[0];
-    /// assert_eq!(link.attributes().text("title"), Some("Green tea"));
-    /// # Ok::<(), linmod_converter::ReadError>(())
-    /// ```
+    /// It has the [`web`](Self::web) types, with wiki links by title, external links, entities, page properties,
+    /// figures, and references whose bodies are in the internal list. Template output is opaque.
     pub fn mediawiki() -> Self {
-        let others = [entity(), figure(), NodeRule::caption("mwImageCaption", "mwBlockImage"), references::reference()];
-        let nodes = generated::rules().into_iter().chain(links::page_properties()).chain(others);
-        links::rules().into_iter().fold(nodes.fold(Self::web(), Self::with_node), Self::with_annotation).sealed()
+        let others = [entity(), figure(), NodeRule::caption("mwImageCaption", "mwBlockImage")];
+        let nodes = generated::rules(Flavour::MediaWiki).into_iter().chain(links::page_properties()).chain(others);
+        let converter = nodes.chain([references::reference(Flavour::MediaWiki)]).fold(Self::web(), Self::with_node);
+        links::rules()
+            .into_iter()
+            .fold(converter, Self::with_annotation)
+            .with_generated_elements(parsoid::is_template_output)
+            .with_importer(citations::rename_clashes)
+            .with_save_check("mw:Extension/ref", citations::check)
+            .sealed()
     }
 }
 
 /// Elements of these types that no template made.
 fn written<'a>(tags: impl IntoIterator<Item = &'a str>, types: impl IntoIterator<Item = &'a str>) -> Match {
-    Match::tags(tags).rdfa_types(types).first().when(|node, _| !is_generated(node))
+    Match::tags(tags).rdfa_types(types).first().when(|node, cx| !is_generated(node) || cx.is_ordinary(node))
 }
 
 fn entity() -> NodeRule {
@@ -48,7 +62,9 @@ fn entity() -> NodeRule {
 
 /// The media, its link and its size stay as they are. The caption is editable.
 fn figure() -> NodeRule {
-    let spec = NodeSpec::new("mwBlockImage", NodeKind::Branch).children(["mwImageCaption"]);
+    let spec = NodeSpec::new("mwBlockImage", NodeKind::Branch)
+        .children(["mwImageCaption"])
+        .requires("a `file`", |figure| figure.attributes().text("file").is_some());
     let is_caption = |node: &DomNode<'_>| node.name() == "figcaption";
     NodeRule::new(spec, written(["figure"], ["mw:Image*", "mw:File*", "mw:Video*", "mw:Audio*"]))
         .read(move |node, cx| {
@@ -62,7 +78,31 @@ fn figure() -> NodeRule {
         .write(move |element, cx| {
             let original = cx.parse_original(element);
             let mut parts = original.iter().flat_map(|original| original.nodes()).flat_map(DomNode::children);
-            let media = parts.by_ref().take_while(|part| !is_caption(part)).map(DomNode::html).collect();
-            Markup::element(&cx.tag()).starting_with(&media).ending_with(&parts.map(DomNode::html).collect())
+            let file = element.attributes().text("file");
+            let media = parts.by_ref().take_while(|part| !is_caption(part)).map(|part| with_file(part, file)).collect();
+            let (tag, media) = match file.filter(|_| original.is_none()) {
+                Some(file) => (cx.tag().with("typeof", "mw:File/Thumb"), new_media(file)),
+                None => (cx.tag(), media),
+            };
+            Markup::element(&tag).starting_with(&media).ending_with(&parts.map(DomNode::html).collect())
         })
+}
+
+fn new_media(file: &str) -> Html {
+    let href = links::href_of(file, None);
+    let image = Html::element(&Tag::new("img").with("resource", &*href), Html::new());
+    Html::element(&Tag::new("a").with("href", &*href), image)
+}
+
+/// Parsoid reads the file from `resource`. A link to the old file would otherwise be saved as a link option.
+fn with_file(media: DomNode<'_>, file: Option<&str>) -> Html {
+    let old = media.subtree().find_map(|part| part.attribute("resource"));
+    let Some((old, file)) = old.zip(file).filter(|&(old, file)| links::title_of(old) != file) else {
+        return media.html();
+    };
+    let new = links::href_of(file, Some(old));
+    media.html_with(|part| {
+        let name = ["resource", "href"].into_iter().find(|name| part.attribute(name) == Some(old))?;
+        Some(Rewrite::Attributes(part.tag().with(name, &*new)))
+    })
 }

@@ -1,211 +1,223 @@
-//! References. Their bodies are items of the internal list.
+//! Reading references. Their bodies become items of the internal list.
 //!
-//! A page holds a body either in the reference's `data-mw`, or in the list of references, with its id in `data-mw`.
-//! An edit goes back to the same place, unless that list is the output of a template, which is never touched. The
-//! body then goes into `data-mw`, where Parsoid looks first.
+//! A page holds a body in the reference's `data-mw`, or in the list of references with its id in `data-mw`.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
-use linmod_core::{Document, Element, NodeKind, NodeSpec, Value};
-use serde_json::json;
-use serde_json::value::RawValue;
+use linmod_core::{Element, NodeKind, NodeSpec, Value};
 
-use super::generated::{data_mw, has_type, is_from_template, is_generated};
-use crate::{DomNode, Html, ItemState, Markup, Match, NodeRule, Reading, Rewrite, Tag, Writing};
+use super::generated::{has_type, is_from_template, is_generated};
+use super::parsoid::is_ordinary;
+use super::{data_mw, reference_bodies};
+use crate::{DomNode, Fragment, Html, Match, NodeRule, Reading, Rewrite};
 
-/// On a reference, the index of its body.
-const INDEX: &str = "index";
+/// On a reference, the index of its body. That of a sub-reference has the details.
+pub(super) const INDEX: &str = "index";
+/// On a sub-reference, the index of the main text.
+pub(super) const MAIN_INDEX: &str = "mainIndex";
 /// On a node that lists references, the indexes of their bodies, and the ids of the elements that hold those.
 pub(super) const LISTED: &str = "references";
-const LISTED_IDS: &str = "referenceIds";
+pub(super) const LISTED_IDS: &str = "referenceIds";
+/// On such a node, the ids of the bodies that it defines itself.
+pub(super) const DEFINED_IDS: &str = "definedIds";
+
+/// Which schema reads. `mediawiki` has to give the items that it always gave.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Flavour {
+    MediaWiki,
+    Parsoid,
+}
+
+/// A group, and a name in it.
+pub(super) type Name = [String; 2];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Body {
     Id(String),
+    /// The part of that element which belongs to the follow reference with this `about`.
+    Follow(String, String),
     /// With the index of the reference's node, as two references can say the same.
     Html(usize, String),
+    MainHtml(usize, String),
 }
 
 /// The references of the page that are outside template output.
 #[derive(Default)]
 struct Page {
-    /// By group and name.
-    named: HashMap<[String; 2], Body>,
+    named: HashMap<Name, Body>,
     ids: HashSet<String>,
+    list_defined: HashSet<String>,
     indexes: HashMap<Body, Option<usize>>,
 }
 
-fn is_reference(node: DomNode<'_>) -> bool {
-    node.rdfa_types().any(|name| name == "mw:Extension/ref") && !is_from_template(node)
+pub(super) fn is_ref(node: DomNode<'_>) -> bool {
+    node.rdfa_types().any(|name| name == "mw:Extension/ref")
 }
 
-fn body_of(node: DomNode<'_>, mw: &Value) -> Option<Body> {
-    let html = mw["body"]["html"].as_str().map(|html| Body::Html(node.index(), html.into()));
-    html.or_else(|| Some(Body::Id(mw["body"]["id"].as_str()?.into())))
+pub(super) fn is_follow(node: DomNode<'_>) -> bool {
+    has_type(node, "mw:Cite/Follow")
 }
 
-fn name_of(mw: &Value) -> Option<[String; 2]> {
-    Some([mw["attrs"]["group"].as_str().unwrap_or_default(), mw["attrs"]["name"].as_str()?].map(Into::into))
+pub(super) fn name_of(mw: &Value) -> Option<Name> {
+    let name = mw["mainRef"].as_str().or(mw["attrs"]["name"].as_str())?;
+    Some([mw["attrs"]["group"].as_str().unwrap_or_default(), name].map(Into::into))
 }
 
-fn is_within(node: DomNode<'_>, test: fn(DomNode<'_>) -> bool) -> bool {
+pub(super) fn is_sub_reference(mw: &Value) -> bool {
+    !mw["mainRef"].is_null()
+}
+
+/// The references that a list defines in its own `data-mw`. They have its group.
+pub(super) fn list_definitions(list: DomNode<'_>) -> Vec<Value> {
+    let mw = data_mw::parse(list.attribute("data-mw")).unwrap_or_default();
+    let Some(body) = mw["body"]["html"].as_str().and_then(Fragment::new) else { return Vec::new() };
+    let references = body.nodes().filter(|&node| is_ref(node) && !is_from_template(node));
+    let mut definitions: Vec<_> = references.filter_map(|node| data_mw::parse(node.attribute("data-mw"))).collect();
+    for attributes in definitions.iter_mut().filter_map(|own| own.get_mut("attrs")?.as_object_mut()) {
+        attributes.entry("group").or_insert_with(|| mw["attrs"]["group"].clone());
+    }
+    definitions
+}
+
+fn is_within(node: DomNode<'_>, test: impl Fn(DomNode<'_>) -> bool) -> bool {
     std::iter::successors(node.parent(), |node| node.parent()).any(test)
 }
 
-fn survey(body: DomNode<'_>) -> Page {
-    let mut page = Page::default();
-    for node in body.subtree().filter(|&node| is_reference(node) && !is_within(node, is_generated)) {
-        let Some((name, body)) =
-            data_mw(node.attribute("data-mw")).and_then(|mw| Some((name_of(&mw), body_of(node, &mw)?)))
-        else {
-            continue;
-        };
-        if let Body::Id(id) = &body {
-            page.ids.insert(id.clone());
-        }
-        if let Some(name) = name {
-            page.named.entry(name).or_insert(body);
-        }
+impl Flavour {
+    fn is_hand_written(self, node: DomNode<'_>) -> bool {
+        !is_from_template(node) && !is_within(node, |above| is_generated(above) && !self.is_ordinary(above))
     }
-    page
-}
 
-/// The index of a body, which is converted the first time.
-fn index_of(body: Body, cx: &mut Reading<'_, '_>) -> Option<usize> {
-    if let Some(known) = cx.state(survey).indexes.get(&body) {
-        return *known;
+    fn is_ordinary(self, node: DomNode<'_>) -> bool {
+        self == Flavour::Parsoid && is_ordinary(node)
     }
-    // A body that refers to itself finds this.
-    cx.state(survey).indexes.insert(body.clone(), None);
-    let index = match &body {
-        Body::Html(_, html) => cx.add_internal_html(html),
-        Body::Id(id) => match cx
-            .element_by_id(id)
-            .filter(|&holder| is_within(holder, |node| has_type(node, "mw:Extension/references")))?
-        {
-            holder if is_within(holder, is_from_template) => {
-                cx.add_internal_html(holder.children().map(DomNode::html).collect::<Html>().as_str())
+
+    fn body_of(self, node: DomNode<'_>, mw: &Value) -> Option<Body> {
+        let (html, id) = (mw["body"]["html"].as_str(), mw["body"]["id"].as_str());
+        match (self, html, node.attribute("about")) {
+            (Flavour::Parsoid, Some(""), _) if name_of(mw).is_some() && !is_sub_reference(mw) => None,
+            (_, Some(html), _) => Some(Body::Html(node.index(), html.into())),
+            (Flavour::Parsoid, _, Some(about)) if mw["attrs"]["follow"].is_string() => {
+                Some(Body::Follow(id?.into(), about.into()))
             }
-            holder => cx.add_internal_item(holder),
-        },
-    };
-    cx.state(survey).indexes.insert(body, index);
-    index
+            _ => Some(Body::Id(id?.into())),
+        }
+    }
+
+    /// The text that the reference gives its name.
+    fn definition(self, node: DomNode<'_>, mw: &Value) -> Option<Body> {
+        match self {
+            Flavour::Parsoid if is_sub_reference(mw) => {
+                Some(Body::MainHtml(node.index(), mw["mainBodyHtml"].as_str()?.into()))
+            }
+            _ => self.body_of(node, mw).filter(|body| !matches!(body, Body::Follow(..))),
+        }
+    }
+
+    fn name_of(self, mw: &Value) -> Option<Name> {
+        name_of(mw).filter(|_| self == Flavour::Parsoid || mw["attrs"]["name"].is_string())
+    }
+
+    fn survey(self, body: DomNode<'_>) -> Page {
+        let mut page = Page::default();
+        let typed = || body.subtree().filter(|&node| has_type(node, "mw:Extension/ref") && self.is_hand_written(node));
+        for node in typed().filter(|&node| is_ref(node)) {
+            let Some(mw) = data_mw::parse(node.attribute("data-mw")) else { continue };
+            if let Some(Body::Id(id)) = self.body_of(node, &mw) {
+                page.ids.insert(id);
+            }
+            if let Some((name, body)) = self.name_of(&mw).zip(self.definition(node, &mw)) {
+                page.named.entry(name).or_insert(body);
+            }
+        }
+        for mw in typed().filter(|&node| self == Flavour::Parsoid && !is_ref(node)).flat_map(list_definitions) {
+            let Some((name, id)) = name_of(&mw).zip(mw["body"]["id"].as_str()) else { continue };
+            page.named.entry(name).or_insert_with(|| Body::Id(id.into()));
+            page.ids.insert(id.into());
+            page.list_defined.insert(id.into());
+        }
+        page
+    }
+
+    fn page<'c>(self, cx: &'c mut Reading<'_, '_>) -> &'c mut Page {
+        cx.state(|body| self.survey(body))
+    }
+
+    /// The index of a body, which is converted the first time.
+    fn index_of(self, body: Body, cx: &mut Reading<'_, '_>) -> Option<usize> {
+        if let Some(known) = self.page(cx).indexes.get(&body) {
+            return *known;
+        }
+        // A body that refers to itself finds this.
+        self.page(cx).indexes.insert(body.clone(), None);
+        let index = match &body {
+            Body::Html(_, html) | Body::MainHtml(_, html) => cx.add_internal_html(html),
+            Body::Id(id) => self.add_listed(id, None, cx),
+            Body::Follow(id, about) => self.add_listed(id, Some(about), cx),
+        };
+        self.page(cx).indexes.insert(body, index);
+        index
+    }
+
+    /// In a list that is hand-written, the text of a follow reference is edited as part of the main text.
+    fn add_listed(self, id: &str, follower: Option<&str>, cx: &mut Reading<'_, '_>) -> Option<usize> {
+        let holder = cx
+            .element_by_id(id)
+            .filter(|&holder| is_within(holder, |node| has_type(node, "mw:Extension/references")))?;
+        if !is_within(holder, |above| is_from_template(above) && !self.is_ordinary(above)) {
+            return follower.is_none().then(|| cx.add_internal_item(holder))?;
+        }
+        let Some(about) = follower else {
+            let omit_follow = |node| (self == Flavour::Parsoid && is_follow(node)).then_some(Rewrite::Omit);
+            return cx.add_internal_html(
+                holder.children().map(|child| child.html_with(omit_follow)).collect::<Html>().as_str(),
+            );
+        };
+        let own = holder.subtree().find(|&node| is_follow(node) && node.attribute("about") == Some(about))?;
+        let html: Html = own.children().map(DomNode::html).collect();
+        cx.add_internal_html(html.as_str().strip_prefix(' ').unwrap_or(html.as_str()))
+    }
+
+    fn read(self, node: DomNode<'_>, cx: &mut Reading<'_, '_>) -> Option<Element> {
+        let mut mw = data_mw::parse(node.attribute("data-mw")).filter(Value::is_object)?;
+        let own = self.body_of(node, &mw);
+        let named = self.name_of(&mw).and_then(|name| self.page(cx).named.get(&name).cloned());
+        let mut element = cx
+            .element()
+            .with_attribute("hasBody", own.is_some() || (self == Flavour::MediaWiki && mw.get("body").is_some()));
+        let body = if self == Flavour::Parsoid && is_sub_reference(&mw) {
+            let main = self.definition(node, &mw).or(named).and_then(|body| self.index_of(body, cx));
+            element = element.with_attribute(MAIN_INDEX, main);
+            own
+        } else {
+            own.or(named)
+        };
+        mw.as_object_mut()?.remove("body");
+        Some(element.with_attribute(INDEX, body.and_then(|body| self.index_of(body, cx))).with_attribute("mw", mw))
+    }
 }
 
-pub(super) fn reference() -> NodeRule {
+pub(super) fn reference(flavour: Flavour) -> NodeRule {
+    let spec = NodeSpec::new("mwReference", NodeKind::Inline).internal_index(INDEX).internal_index(MAIN_INDEX);
     let matches = Match::any_tag().rdfa_types(["mw:Extension/ref"]).first();
-    let is_editable = |node: DomNode<'_>, cx: &mut Reading<'_, '_>| {
-        is_reference(node) && cx.is_in_page(node) && !is_within(node, is_generated)
-    };
-    NodeRule::new(NodeSpec::new("mwReference", NodeKind::Inline).internal_index(INDEX), matches.when(is_editable))
-        .read(|node, cx| {
-            let mut mw = data_mw(node.attribute("data-mw")).filter(Value::is_object)?;
-            let body = body_of(node, &mw).or_else(|| cx.state(survey).named.get(&name_of(&mw)?).cloned());
-            let index = body.and_then(|body| index_of(body, cx));
-            let has_body = mw.as_object_mut()?.remove("body").is_some();
-            Some(cx.element().with_attribute("mw", mw).with_attribute(INDEX, index).with_attribute("hasBody", has_body))
-        })
-        .write(write_reference)
+    NodeRule::new(spec, matches.when(move |node, cx| cx.is_in_page(node) && flavour.is_hand_written(node)))
+        .read(move |node, cx| flavour.read(node, cx))
+        .write(reference_bodies::write)
 }
 
 /// Notes on a generated node which bodies it lists.
-pub(super) fn note_listed(node: DomNode<'_>, element: Element, cx: &mut Reading<'_, '_>) -> Element {
-    let ids = node.about_group().flat_map(DomNode::subtree).filter_map(|part| part.attribute("id"));
+pub(super) fn note_listed(node: DomNode<'_>, element: Element, cx: &mut Reading<'_, '_>, flavour: Flavour) -> Element {
+    if !cx.is_in_page(node) || flavour.page(cx).ids.is_empty() {
+        return element;
+    }
     let mut listed = Vec::new();
-    for id in ids.filter(|_| cx.is_in_page(node)).collect::<Vec<_>>() {
-        if cx.state(survey).ids.contains(id) {
-            listed.extend(index_of(Body::Id(id.into()), cx).map(|index| (index, id)));
+    for id in node.about_group().flat_map(DomNode::subtree).filter_map(|part| part.attribute("id")) {
+        if flavour.page(cx).ids.contains(id) {
+            listed.extend(flavour.index_of(Body::Id(id.into()), cx).map(|index| (index, id)));
         }
     }
     let (indexes, ids): (Vec<_>, Vec<_>) = listed.into_iter().unzip();
+    let defined: Vec<_> = ids.iter().copied().filter(|&id| flavour.page(cx).list_defined.contains(id)).collect();
+    let element = if defined.is_empty() { element } else { element.with_attribute(DEFINED_IDS, defined) };
     if ids.is_empty() { element } else { element.with_attribute(LISTED, indexes).with_attribute(LISTED_IDS, ids) }
-}
-
-fn listed(element: &Element) -> impl Iterator<Item = (usize, &str)> {
-    let [indexes, ids] =
-        [LISTED, LISTED_IDS].map(|key| element.attributes().get(key).and_then(Value::as_array).into_iter().flatten());
-    indexes.zip(ids).filter_map(|(index, id)| Some((index.as_u64()? as usize, id.as_str()?)))
-}
-
-/// The markup of a node that lists references, with their bodies as they are now.
-pub(super) fn list_with_bodies(element: &Element, tag: &Tag, cx: &mut Writing<'_, '_>) -> Option<Html> {
-    let own = listed(element).filter(|&(index, _)| cx.internal_item_state(index) == Some(ItemState::InPage));
-    let indexes: HashMap<_, _> = own.map(|(index, id)| (id, index)).collect();
-    let original = (!indexes.is_empty()).then(|| cx.parse_original(element))??;
-    let first = original.nodes().next();
-    let mut rewrite = |node: DomNode<'_>| match node.attribute("id").and_then(|id| indexes.get(id)) {
-        Some(&index) => cx.internal_item(index).map(Rewrite::Children),
-        None => (Some(node) == first).then(|| Rewrite::Attributes(tag.clone())),
-    };
-    Some(original.nodes().map(|node| node.html_with(&mut rewrite)).collect())
-}
-
-/// Who writes which body.
-#[derive(Default)]
-struct Holders {
-    listed: HashSet<usize>,
-    /// The offset of the first reference that came with the body, or else of the first at all.
-    owners: HashMap<usize, (bool, usize)>,
-}
-
-fn index_in(reference: &Element) -> Option<usize> {
-    Some(reference.attributes().get(INDEX)?.as_u64()? as usize)
-}
-
-fn holders(document: &Document) -> Holders {
-    let mut holders = Holders::default();
-    for (offset, element) in document.nodes().filter_map(|node| Some((node.offset(), node.element()?))) {
-        holders.listed.extend(listed(element).map(|(index, _)| index));
-        if let Some(index) = index_in(element).filter(|_| element.name() == "mwReference") {
-            let candidate = (element.attributes().get("hasBody") != Some(&true.into()), offset);
-            holders.owners.entry(index).and_modify(|owner| *owner = candidate.min(*owner)).or_insert(candidate);
-        }
-    }
-    holders
-}
-
-fn write_reference(element: &Element, cx: &mut Writing<'_, '_>) -> Markup {
-    let tag = cx.tag();
-    let tag = if element.original().is_some() { tag } else { tag.renamed("sup").with("typeof", "mw:Extension/ref") };
-    let mut rest = data_mw(tag.get("data-mw")).unwrap_or_default();
-    let old_body = rest.as_object_mut().and_then(|fields| fields.remove("body"));
-    let new_body = new_body(element, old_body.as_ref(), cx);
-    let json = match (element.attributes().get("mw"), tag.get("data-mw")) {
-        (mw, Some(json)) if mw.is_none_or(|mw| *mw == rest) => with_body(json, new_body.as_ref()),
-        (mw, _) => {
-            with_body(&mw.unwrap_or(&json!({"name": "ref", "attrs": {}})).to_string(), new_body.or(old_body).as_ref())
-        }
-    };
-    let tag = tag.with("data-mw", &*json);
-    cx.original_with(&tag).map_or_else(|| Markup::element(&tag), Markup::html)
-}
-
-/// What `data-mw.body` has to become, if the old one will not do.
-fn new_body(element: &Element, old: Option<&Value>, cx: &mut Writing<'_, '_>) -> Option<Value> {
-    let (index, offset) = (index_in(element)?, cx.node().offset());
-    let holders = cx.state(holders);
-    let (is_listed, is_owner) = (holders.listed.contains(&index), holders.owners.get(&index)?.1 == offset);
-    let is_current = match (old, cx.internal_item_state(index)?) {
-        (None, _) => !is_owner,
-        (_, ItemState::Edited) => false,
-        (Some(old), _) => is_listed || old["html"].is_string(),
-    };
-    let mut body = old.and_then(Value::as_object).cloned().unwrap_or_default();
-    body.retain(|key, _| key != "id" || is_listed);
-    body.insert("html".into(), (!is_current).then(|| cx.internal_item(index))??.as_str().into());
-    Some(body.into())
-}
-
-/// Sets `body` in a JSON object, and leaves the rest as it is spelled.
-fn with_body(json: &str, body: Option<&Value>) -> String {
-    let (Some(body), Ok(fields)) = (body, serde_json::from_str::<BTreeMap<String, &RawValue>>(json)) else {
-        return json.into();
-    };
-    let Some(old) = fields.get("body").map(|raw| raw.get()) else {
-        let comma = if fields.is_empty() { "" } else { "," };
-        return format!("{}{comma}\"body\":{body}}}", json.trim_end().strip_suffix('}').unwrap_or(json));
-    };
-    let start = old.as_ptr().addr() - json.as_ptr().addr();
-    format!("{}{body}{}", &json[..start], &json[start + old.len()..])
 }

@@ -1,11 +1,27 @@
 //! A document with its converter and its undo history.
 
+mod elements;
+mod matches;
+mod outcome;
+mod page;
+mod script;
+#[cfg(feature = "mediawiki")]
+pub(crate) mod wiki;
+
 use std::fmt;
 
-use crate::build::{self, BuildError, Edit, Metadata, Step};
+use linmod_diff::Diff;
+use linmod_html::{EditError, SelectorError};
+
+pub use self::elements::{ElementMut, ElementRef, Elements};
+pub use self::matches::Matches;
+pub use self::outcome::{Note, Outcome};
+pub use self::script::edit_page;
+
+use crate::build::{self, BuildError, Edit, Metadata, PlainText, Search};
 use crate::{
-    Annotation, Change, Converter, Data, Document, DocumentError, History, Range, ReadError, ReadOptions, Transaction,
-    TransactionError, WriteMode,
+    Annotation, Change, Converter, Data, Document, DocumentError, History, Range, ReadError, ReadOptions, Saved,
+    Transaction, TransactionError, WriteError, WriteMode,
 };
 
 /// Why an [`Editor`] refuses something. The document is as it was.
@@ -24,6 +40,24 @@ pub enum Error {
     /// A Change does not fit, or an undo conflicts with someone else's edit.
     #[error(transparent)]
     Transaction(#[from] TransactionError),
+    /// A selector is malformed.
+    #[error(transparent)]
+    Selector(#[from] SelectorError),
+    /// An edit of elements would not give the page that it asks for.
+    #[error(transparent)]
+    Element(#[from] EditError),
+    /// The document cannot be written as it stands.
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    /// The place to move elements to is not there.
+    #[error("no element matches {0:?}, so there is nowhere to move to")]
+    NoTarget(String),
+    /// A verb for wikis was used with another schema.
+    #[error("this edit needs the schema parsoid or mediawiki")]
+    NotAWiki,
+    /// A title or a name is empty, or has characters that a wiki does not allow in it.
+    #[error("{0:?} is not a valid title or name")]
+    BadTitle(String),
 }
 
 type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
@@ -91,9 +125,57 @@ impl Editor {
         self.listeners.push(Box::new(listener));
     }
 
-    /// See [`Document::find`].
+    /// The ranges that have `text` as the page reads; see [`Search`]. Linear.
     pub fn find(&self, text: &str) -> Vec<Range> {
-        self.document.find(text)
+        Search::text(text).find(&self.document).unwrap_or_default().iter().map(build::Found::range).collect()
+    }
+
+    /// The visible text; see [`PlainText`]. Linear.
+    pub fn text(&self) -> String {
+        PlainText::of(&self.document).as_str().to_owned()
+    }
+
+    /// Takes over the changes that were made to the [`text`](Self::text); see [`PlainText::replace`].
+    pub fn take_over_text(&mut self, text: &str) -> Result<Outcome, Error> {
+        let transaction = PlainText::of(&self.document).replace(text)?;
+        self.commit_text(transaction, None)
+    }
+
+    /// Takes over the real changes from a copy that some other tool has edited and respelled; see [`Diff`]. All else
+    /// keeps its bytes.
+    ///
+    /// ```
+    /// let mut editor = linmod::Editor::parse("<P CLASS='a'>Caf&eacute; and grey tea")?;
+    /// editor.take_over(r#"<p class="a">Café and green tea</p>"#)?;
+    /// assert_eq!(editor.render(), "<P CLASS='a'>Caf&eacute; and green tea");
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    pub fn take_over(&mut self, html: &str) -> Result<Outcome, Error> {
+        let options = ReadOptions::new().encoding("utf-8");
+        let options = match self.document.properties().syntax.as_deref() {
+            Some("xhtml") => options.syntax(crate::Syntax::Xhtml),
+            Some("template") => options.syntax(crate::Syntax::Template),
+            _ => options,
+        };
+        let copy = self.converter.read(html.as_bytes(), &options)?;
+        let transaction = Diff::new(&self.document, &copy).transaction()?;
+        self.commit(transaction.clone())?;
+        Ok(Outcome::of(transaction, None))
+    }
+
+    /// See [`build::set_text`].
+    pub fn set_text(&mut self, range: impl Into<Range>, text: &str) -> Result<(), Error> {
+        self.commit(build::set_text(&self.document, range, text)?)
+    }
+
+    /// See [`build::toggle_annotation`].
+    pub fn toggle_annotation(&mut self, range: impl Into<Range>, annotation: &Annotation) -> Result<(), Error> {
+        self.commit(build::toggle_annotation(&self.document, range, annotation)?)
+    }
+
+    /// See [`build::split_block`].
+    pub fn split_block(&mut self, offset: usize) -> Result<(), Error> {
+        self.commit(build::split_block(&self.document, offset)?)
     }
 
     /// See [`build::insert_text`].
@@ -146,14 +228,9 @@ impl Editor {
     }
 
     /// Makes one edit of a script, and gives its transaction: a no-op if there is nothing to undo or redo.
-    #[tracing::instrument(name = "Editor::edit", level = "debug", skip(self), err(level = "debug"))]
+
     pub fn edit(&mut self, edit: &Edit) -> Result<Transaction, Error> {
-        let done = match edit.build(&self.document, |html| Ok(self.converter.parse(html)?))? {
-            Step::Commit(transaction) => self.commit(transaction.clone()).map(|()| Some(transaction)),
-            Step::Undo => self.undo(),
-            Step::Redo => self.redo(),
-        };
-        Ok(done?.unwrap_or_else(|| Transaction::no_op(&self.document)))
+        Ok(self.run(edit)?.transaction)
     }
 
     /// Applies someone else's Change, whole or not at all. Undo leaves it in place. Listeners get the final document
@@ -205,6 +282,11 @@ impl Editor {
     /// The HTML as bytes for a file: in the encoding it had, with only the edited bytes changed.
     pub fn write(&self) -> Vec<u8> {
         self.converter.write(&self.document, WriteMode::Source)
+    }
+
+    /// As [`write`](Self::write), with what a person should know before they replace a file; see [`Converter::save`].
+    pub fn save(&self) -> Result<Saved, Error> {
+        Ok(self.converter.save(&self.document, WriteMode::Source)?)
     }
 
     fn notify(&mut self, transaction: Option<&Transaction>) {

@@ -1,0 +1,150 @@
+//! Editing the HTML in JSON Lines: in parallel, in order and in bounded memory.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+use serde_json::value::RawValue;
+
+use crate::job::{Job, Outcome};
+use crate::messages::{self, Tally};
+use crate::{files, saving};
+
+/// How many bytes of lines each thread is handed at a time.
+const BATCH: usize = 8 << 20;
+
+struct Dump<'a> {
+    job: &'a Job<'a>,
+    name: String,
+    field: &'a str,
+    progress: ProgressBar,
+    tally: Tally,
+    lines: usize,
+}
+
+pub(crate) fn run(job: &Job<'_>, file: &Path, field: &str) -> Result<()> {
+    let (input, progress): (Box<dyn Read>, _) = if files::is_standard_stream(file) {
+        (
+            Box::new(io::stdin()),
+            ProgressBar::new_spinner().with_style(ProgressStyle::with_template("{bytes} at {bytes_per_sec}")?),
+        )
+    } else {
+        let input = File::open(file).with_context(|| files::name(file))?;
+        let style = ProgressStyle::with_template("{wide_bar} {bytes} of {total_bytes}, {eta} left")?;
+        let progress = ProgressBar::new(input.metadata()?.len()).with_style(style);
+        (Box::new(input), progress)
+    };
+    let mut input = BufReader::with_capacity(1 << 20, progress.wrap_read(input));
+    let mut dump = Dump { job, name: files::name(file), field, progress, tally: Tally::default(), lines: 0 };
+    let result = match crate::output_path(job.cli).or(job.cli.output.in_place.then_some(file)) {
+        Some(path) => saving::write_with(path, |output| Ok(dump.copy(&mut input, output)?)),
+        // A reader that has stopped reading, such as `head`, is no error.
+        None => dump.copy(&mut input, io::stdout().lock()).or_else(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe => Ok(()),
+            _ => Err(error.into()),
+        }),
+    };
+    dump.progress.finish_and_clear();
+    result?;
+    dump.tally.sum_up("line", "changed");
+    ensure!(dump.tally.refused == 0, "{} of {} lines were passed on as they are", dump.tally.refused, dump.tally.pages);
+    Ok(())
+}
+
+impl Dump<'_> {
+    fn copy(&mut self, input: &mut impl BufRead, output: impl Write) -> io::Result<()> {
+        let limit = self.job.cli.input.max_bytes;
+        let mut output = BufWriter::new(output);
+        let mut batch = Vec::new();
+        let mut size = 0;
+        loop {
+            let mut line = Vec::new();
+            let len = input.take((limit as u64).saturating_add(1)).read_until(b'\n', &mut line)?;
+            let is_cut_off = len > limit && !line.ends_with(b"\n");
+            size += len + 256;
+            batch.extend((len > 0).then_some(line));
+            if len == 0 || is_cut_off || size >= BATCH * rayon::current_num_threads() {
+                self.edit_all(std::mem::take(&mut batch), &mut output)?;
+                size = 0;
+            }
+            if is_cut_off {
+                copy_rest_of_line(input, &mut output)?;
+            }
+            if len == 0 {
+                return output.flush();
+            }
+        }
+    }
+
+    fn edit_all(&mut self, lines: Vec<Vec<u8>>, output: &mut impl Write) -> io::Result<()> {
+        let (job, field) = (self.job, self.field);
+        let edit = |line: &Vec<u8>| (!line.trim_ascii().is_empty()).then(|| edit(job, line, field));
+        let results: Vec<_> = lines.par_iter().with_max_len(1).map(edit).collect();
+        for (line, result) in lines.iter().zip(results) {
+            self.lines += 1;
+            let place = || format!("{}: line {}", self.name, self.lines);
+            match &result {
+                Some(Ok(outcome)) if outcome.is_changed => output.write_all(&outcome.output)?,
+                _ => output.write_all(line)?,
+            }
+            let Some(result) = result else { continue };
+            self.tally.add(result.as_ref().ok());
+            match result {
+                Ok(outcome) if outcome.warnings.is_empty() => {}
+                Ok(outcome) => self.progress.suspend(|| messages::warnings(&place(), &outcome.warnings)),
+                Err(error) => self.progress.suspend(|| messages::refusal(&error.context(place()))),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn copy_rest_of_line(input: &mut impl BufRead, output: &mut impl Write) -> io::Result<()> {
+    let mut part = Vec::new();
+    while !part.ends_with(b"\n") {
+        part.clear();
+        if input.take(1 << 20).read_until(b'\n', &mut part)? == 0 {
+            break;
+        }
+        output.write_all(&part)?;
+    }
+    Ok(())
+}
+
+/// The output is the new line, if it has changed.
+fn edit(job: &Job<'_>, line: &[u8], field: &str) -> Result<Outcome> {
+    let limit = job.cli.input.max_bytes;
+    ensure!(line.len() <= limit, "it is over the size limit of {limit} bytes");
+    let line = std::str::from_utf8(line).context("it is not UTF-8")?;
+    let range = locate(line, field)?;
+    let html: String =
+        serde_json::from_str(&line[range.clone()]).map_err(|_| anyhow!("{field} is not a string of valid text"))?;
+    let mut outcome = job.run_on_text(&html)?;
+    let html = String::from_utf8(std::mem::take(&mut outcome.output))?;
+    if outcome.is_changed {
+        outcome.output = [&line[..range.start], &serde_json::to_string(&html)?, &line[range.end..]].concat().into();
+    }
+    Ok(outcome)
+}
+
+/// Where the value at a dotted path stands. A number in the path picks an item of an array.
+fn locate(line: &str, path: &str) -> Result<Range<usize>> {
+    let mut json = line.trim_start_matches('\u{feff}').trim_ascii();
+    for key in path.split('.') {
+        let value = match key.parse::<usize>() {
+            Ok(index) if json.starts_with('[') => {
+                serde_json::from_str::<Vec<&RawValue>>(json).map(|items| items.get(index).copied())
+            }
+            _ => serde_json::from_str::<HashMap<String, &RawValue>>(json).map(|mut fields| fields.remove(key)),
+        };
+        let value = value.map_err(|error| anyhow!("no JSON object has {key}: see column {}", error.column()))?;
+        json = value.with_context(|| format!("it has no field {path}"))?.get();
+    }
+    let start = json.as_ptr().addr() - line.as_ptr().addr();
+    Ok(start..start + json.len())
+}

@@ -1,0 +1,87 @@
+//! The commands `diff` and `merge`.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anstyle::{AnsiColor, Style};
+use anyhow::{Context, Result};
+use linmod::Change;
+use linmod::diff::{Diff, Difference, DifferenceKind, MergeOptions};
+
+use crate::args::{Cli, Format};
+use crate::files;
+use crate::job::Job;
+use crate::messages::{self, counted};
+use crate::show::visible;
+use crate::unified::Colour;
+
+/// The characters shown of one side of a change.
+const LONGEST: usize = 2000;
+
+pub(crate) fn diff(job: &Job<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
+    // Each side is a name, and the file that has its content.
+    let sides = match arguments {
+        [name, old, _, _, new, ..] => [[name, old], [name, new]],
+        _ => [[&arguments[0]; 2], [&arguments[1]; 2]],
+    };
+    let load = |[name, file]: [&PathBuf; 2]| {
+        files::read(file, job.cli.input.max_bytes)
+            .and_then(|input| job.load(name, &input))
+            .with_context(|| files::name(file))
+    };
+    let (old, new) = rayon::join(|| load(sides[0]), || load(sides[1]));
+    let (old, new) = (old?, new?);
+    let diff = Diff::new(&old, &new);
+    let [from, to] = sides.map(|[name, _]| files::name(name));
+    Ok(match job.cli.output.to {
+        Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], &old))?,
+        Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),
+        None => listing([&from, &to], &diff.differences(), job.colour).into(),
+    })
+}
+
+fn listing([from, to]: [&str; 2], differences: &[Difference], colour: Colour) -> String {
+    let style = |style: Style| if colour == Colour::On { style } else { Style::new() };
+    let [bold, cyan] = [Style::new().bold(), AnsiColor::Cyan.on_default()].map(style);
+    let [red, green] = [AnsiColor::Red, AnsiColor::Green].map(|colour| style(colour.on_default()));
+    let mut text = if differences.is_empty() { String::new() } else { format!("{bold}--- {from}\n+++ {to}{bold:#}\n") };
+    for Difference { kind, lines, old, new, context: [before, after], .. } in differences {
+        let marked = |style: Style, [open, close]: [&str; 2], side: &str| {
+            if side.is_empty() { String::new() } else { format!("{style}{open}{}{close}{style:#}", shortened(side)) }
+        };
+        let change = marked(red, ["[-", "-]"], old) + &marked(green, ["{+", "+}"], new);
+        let [was, is] = lines.map(|line| line.map_or("?".into(), |line| line.to_string()));
+        let place = match kind {
+            DifferenceKind::Head => "head".into(),
+            _ if was == is => is,
+            _ => format!("{was}→{is}"),
+        };
+        let _ = match kind {
+            DifferenceKind::Move => writeln!(text, "{cyan}{place}:{cyan:#} moved «{}»", shortened(new)),
+            DifferenceKind::Formatting => {
+                writeln!(text, "{cyan}{place}:{cyan:#} {change} around «{}»", shortened(before))
+            }
+            _ => writeln!(text, "{cyan}{place}:{cyan:#} {}{change}{}", visible(before), visible(after)),
+        };
+    }
+    text
+}
+
+fn shortened(text: &str) -> String {
+    text.char_indices().nth(LONGEST).map_or_else(|| visible(text), |(end, _)| visible(&text[..end]) + "…")
+}
+
+pub(crate) fn merge(cli: &Cli, paths: [&PathBuf; 3]) -> Result<ExitCode> {
+    let read = |path: &Path| files::read(path, cli.input.max_bytes).with_context(|| files::name(path));
+    let [base, ours, theirs] = paths;
+    let options = MergeOptions::new().syntax(cli.input.syntax_of(ours)).limits(cli.input.limits());
+    let options = cli.input.encoding.iter().fold(options, |options, label| options.encoding(label));
+    let merged = linmod::diff::merge(&read(base)?, &read(ours)?, &read(theirs)?, &options)?;
+    crate::deliver(cli, &merged.bytes)?;
+    if merged.conflicts == 0 {
+        return Ok(ExitCode::SUCCESS);
+    }
+    messages::say(format_args!("{}: {}", files::name(ours), counted(merged.conflicts, "conflict", "s")));
+    Ok(ExitCode::from(3))
+}

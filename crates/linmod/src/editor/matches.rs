@@ -1,0 +1,237 @@
+//! Editing by what the page says.
+
+use std::collections::HashSet;
+
+use linmod_builder::plumbing::{FoundEdit, Matcher, Method};
+use linmod_converter::Snapshot;
+use linmod_html::plumbing::{Dom, NodeId, Visit};
+use linmod_html::{At, EditError, Edits, Kind, Node, Selector};
+
+use super::elements::{around_template_tags, at};
+use super::outcome::losses;
+use super::page::translated;
+use super::{Editor, Error, Outcome};
+use crate::build::{Found, Search};
+use crate::{Annotation, Document, Range, Transaction};
+
+/// The matches of a search; see [`Editor::search`]. Each edit is one transaction and one step of the history.
+#[derive(Debug)]
+pub struct Matches<'e> {
+    editor: &'e mut Editor,
+    search: Search,
+    scope: Scope,
+}
+
+/// Where to look.
+#[derive(Debug)]
+pub(super) struct Scope {
+    within: Option<Selector>,
+    except: Option<Selector>,
+}
+
+impl Editor {
+    /// The matches of a search in the text as a browser shows it.
+    ///
+    /// ```
+    /// # use linmod::{Editor, Search};
+    /// let mut editor = Editor::parse("<p>By <a href=/>Acme</a>\n Ltd, or <code>acme ltd</code>")?;
+    /// editor.search(Search::text("acme ltd").ignore_case().except("code"))?.replace("Brew plc")?;
+    /// assert_eq!(editor.render(), "<p>By <a href=/>Brew</a>\n plc, or <code>acme ltd</code>");
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A selector of the search is malformed.
+    pub fn search(&mut self, search: Search) -> Result<Matches<'_>, Error> {
+        Ok(Matches { editor: self, scope: Scope::of(&search)?, search })
+    }
+}
+
+impl Matches<'_> {
+    /// All of them: those in a `title`, an `option` or a `textarea` first, and then the others in order.
+    pub fn list(&self) -> Result<Vec<Found>, Error> {
+        let mut matcher = Matcher::new(&self.search)?;
+        let mut found = Vec::new();
+        let mut ranges = None;
+        if !self.scope.is_everything() {
+            let snapshot = self.editor.snapshot()?;
+            for field in self.scope.fields(snapshot.dom()) {
+                found.extend(matcher.find_in_plain(&field.text())?);
+            }
+            ranges = self.scope.ranges_in(&snapshot, &self.editor.document)?;
+        }
+        found.extend(matcher.find(&self.editor.document, ranges.as_deref())?);
+        matcher.finish()?;
+        Ok(found)
+    }
+
+    /// Replaces each word by word; see [`build::replace_matches`](crate::build::replace_matches). A regex's groups may
+    /// stand in `with`, as `$1` or `${name}`.
+    pub fn replace(self, with: &str) -> Result<Outcome, Error> {
+        let template = Matcher::new(&self.search)?.template(with)?;
+        self.replace_with(|found| template.expand(found))
+    }
+
+    /// The same with a replacement that is computed for each.
+    pub fn replace_with(self, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
+        let mut matcher = Matcher::new(&self.search)?;
+        if self.scope.is_everything() {
+            let transaction = matcher.replace(&self.editor.document, None, with)?;
+            return self.editor.commit_text(transaction, Some(matcher.finish()?));
+        }
+        let mut snapshot = self.editor.snapshot()?;
+        let (in_fields, between) = self.replace_in_fields(&snapshot, &mut matcher, &mut with)?;
+        if in_fields.has_sources() {
+            snapshot = Snapshot::of(&self.editor.converter, &between)?;
+        }
+        let in_text = matcher.replace(&between, self.scope.ranges_in(&snapshot, &between)?.as_deref(), with)?;
+        let matches = Some(matcher.finish()?);
+        let transaction = self.editor.followed(in_fields, &between, &in_text)?;
+        self.editor.commit(transaction.clone())?;
+        Ok(Outcome { transaction, matches, notes: losses(&between, &in_text) })
+    }
+
+    fn replace_in_fields(
+        &self,
+        snapshot: &Snapshot,
+        matcher: &mut Matcher,
+        with: &mut impl FnMut(&Found) -> String,
+    ) -> Result<(Transaction, Document), Error> {
+        let mut edits = Edits::new(snapshot.dom());
+        for field in self.scope.fields(snapshot.dom()) {
+            for text in field.children().filter(|child| child.kind() == Kind::Text) {
+                let new = around_template_tags(text, text.data(), |part| matcher.replace_in_plain(part, &mut *with))?;
+                edits.retext(text, &new)?;
+            }
+        }
+        self.editor.revise(snapshot, &edits.finish()?)
+    }
+
+    /// Removes their text. The comments and the empty elements in them stay.
+    pub fn remove(self) -> Result<Outcome, Error> {
+        self.replace_with(|_| String::new())
+    }
+
+    /// Sets an annotation on each; see [`build::annotate`](crate::build::annotate).
+    pub fn annotate(self, annotation: &Annotation) -> Result<Outcome, Error> {
+        self.change_annotation(Method::Set, annotation)
+    }
+
+    /// Takes an annotation off each; see [`build::clear_annotation`](crate::build::clear_annotation).
+    pub fn clear_annotation(self, annotation: &Annotation) -> Result<Outcome, Error> {
+        self.change_annotation(Method::Clear, annotation)
+    }
+
+    fn change_annotation(self, method: Method, annotation: &Annotation) -> Result<Outcome, Error> {
+        let ranges = self.ranges()?;
+        let transaction = method.apply(&self.editor.document, &ranges, annotation)?;
+        self.editor.commit(transaction.clone())?;
+        Ok(Outcome::of(transaction, Some(ranges.len())))
+    }
+
+    /// Those of the matches that have offsets.
+    pub(super) fn ranges(&self) -> Result<Vec<Range>, Error> {
+        Ok(self.list()?.iter().map(Found::range).filter(|range| !range.is_empty()).collect())
+    }
+
+    /// Puts each in a new element, given as its start tag: in several, if it cuts through other elements.
+    pub fn wrap_in(self, start_tag: &str) -> Result<Outcome, Error> {
+        self.edit_source(|edits, range| edits.wrap_range(range, start_tag))
+    }
+
+    /// Inserts HTML at each, as typed. Before and after are outside the elements that start or end with the match.
+    pub fn insert_html(self, at: At, html: &str) -> Result<Outcome, Error> {
+        self.edit_source(|edits, range| edits.insert_html_at_range(range, at, html))
+    }
+
+    fn edit_source(
+        self,
+        edit: impl Fn(&mut Edits<'_>, std::ops::Range<usize>) -> Result<(), EditError>,
+    ) -> Result<Outcome, Error> {
+        let snapshot = self.editor.snapshot()?;
+        let mut matcher = Matcher::new(&self.search)?;
+        let found =
+            matcher.find(snapshot.document(), self.scope.ranges_in(&snapshot, snapshot.document())?.as_deref())?;
+        matcher.finish()?;
+        let mut edits = Edits::new(snapshot.dom());
+        // The body of a reference can stand in an attribute, where it has no source of its own.
+        let sources: Vec<_> = found.iter().filter_map(|found| snapshot.source_of(found.range())).collect();
+        sources.iter().try_for_each(|range| edit(&mut edits, range.clone()))?;
+        let (transaction, _) = self.editor.revise(&snapshot, &edits.finish()?)?;
+        self.editor.commit(transaction.clone())?;
+        let notes =
+            Vec::from_iter((sources.len() < found.len()).then(|| super::Note::PassedOver(found.len() - sources.len())));
+        Ok(Outcome { transaction, matches: Some(sources.len()), notes })
+    }
+
+    pub(super) fn apply(self, edit: &FoundEdit) -> Result<Outcome, Error> {
+        match edit {
+            FoundEdit::Replace(with) => self.replace(with),
+            FoundEdit::Remove => self.remove(),
+            FoundEdit::Annotate(method, annotation) => self.change_annotation(*method, annotation),
+            FoundEdit::WrapIn(html) => self.wrap_in(html),
+            FoundEdit::InsertHtml(position, html) => self.insert_html(at(*position), html),
+        }
+    }
+}
+
+impl Scope {
+    pub(super) fn of(search: &Search) -> Result<Self, Error> {
+        let [within, except] = search.selectors().map(|selector| selector.map(str::parse).transpose());
+        Ok(Self { within: within?, except: except? })
+    }
+
+    /// Whether it has `node`, given its [`ids`](Self::ids).
+    pub(super) fn holds(&self, [within, except]: &[HashSet<NodeId>; 2], node: Node<'_>) -> bool {
+        let is_in = |ids: &HashSet<NodeId>| {
+            !ids.is_empty() && node.ancestors().chain([node]).any(|node| ids.contains(&node.id()))
+        };
+        (self.within.is_none() || is_in(within)) && !is_in(except)
+    }
+
+    fn is_everything(&self) -> bool {
+        self.within.is_none() && self.except.is_none()
+    }
+
+    pub(super) fn ids(&self, dom: &Dom) -> [HashSet<NodeId>; 2] {
+        [&self.within, &self.except]
+            .map(|selector| selector.iter().flat_map(|own| own.select(dom)).map(Node::id).collect())
+    }
+
+    /// The elements that `within` names whose text the model does not have.
+    fn fields<'a>(&self, dom: &'a Dom) -> Vec<Node<'a>> {
+        let mut fields: Vec<_> = self.within.iter().flat_map(|within| within.select(dom)).collect();
+        fields.retain(|node| matches!(node.name(), "title" | "option" | "textarea"));
+        if !fields.is_empty() {
+            let ids = self.ids(dom);
+            fields.retain(|&field| self.holds(&ids, field));
+        }
+        fields
+    }
+
+    /// The ranges of `document` to look in; `None` for all of it.
+    fn ranges_in(&self, snapshot: &Snapshot, document: &Document) -> Result<Option<Vec<Range>>, Error> {
+        if self.is_everything() {
+            return Ok(None);
+        }
+        let ids = self.ids(snapshot.dom());
+        // How many of the open elements each selector matches.
+        let mut depths = [usize::from(self.within.is_none()), 0];
+        let texts = snapshot.dom().root().walk().filter_map(|visit| {
+            let (Visit::Enter(node) | Visit::Leave(node)) = visit;
+            let is_entering = matches!(visit, Visit::Enter(_));
+            for (depth, _) in depths.iter_mut().zip(&ids).filter(|(_, ids)| ids.contains(&node.id())) {
+                *depth = if is_entering { *depth + 1 } else { *depth - 1 };
+            }
+            (is_entering && node.kind() == Kind::Text && depths[0] > 0 && depths[1] == 0).then_some(node)
+        });
+        let mut ranges = snapshot.ranges_of(texts);
+        if self.within.is_none() {
+            ranges.extend(snapshot.ranges_without_source());
+            ranges.sort_by_key(|range| range.from);
+        }
+        translated(snapshot, document, &mut ranges)?;
+        Ok(Some(ranges))
+    }
+}

@@ -1,7 +1,13 @@
 //! Inserting one document into another.
 
-use linmod_core::{Data, Document, Element, Item, Items, Node, Operation, Range, Schema, Value};
+use std::cell::RefCell;
+
+use linmod_core::{
+    Annotation, AnnotationSet, Data, Document, Element, ElementId, Hoisted, Item, Items, Node, Operation, Range, Run,
+    Schema, Value,
+};
 use linmod_transaction::Transaction;
+use rustc_hash::FxHashMap;
 
 use crate::fix_up::{Insertion, fix_up};
 use crate::{BuildError, Metadata, TransactionBuilder};
@@ -30,7 +36,10 @@ pub fn insert_document(
     let source = &source;
     let (ours, theirs) = (internal_items(document), internal_items(source));
     let shared = source.internal_items_shared_with(document).min(ours.len()).min(theirs.len());
-    let remap = Remap { schema: document.schema(), shared, appended_at: ours.len() };
+    // A page that was read by itself may be inserted twice, and its elements then have to stay two.
+    let is_own_page = source.sources().first().is_some() && !source.sources().is(document.sources());
+    let remap =
+        Remap { schema: document.schema(), shared, appended_at: ours.len(), ids: is_own_page.then(RefCell::default) };
 
     let list = source.internal_list().map_or(Range::at(source.len()), |list| list.range());
     let mut body = remap.copy(source.items_in(range.start().min(list.from)..range.end().min(list.from))?);
@@ -75,6 +84,8 @@ struct Remap<'a> {
     schema: &'a Schema,
     shared: usize,
     appended_at: usize,
+    /// The new id of each element, if they get new ones.
+    ids: Option<RefCell<FxHashMap<ElementId, ElementId>>>,
 }
 
 impl Remap<'_> {
@@ -84,15 +95,30 @@ impl Remap<'_> {
         for item in items {
             match item {
                 Item::Open(element) => data.push(Item::Open(&self.element(element))),
-                _ => data.push(item),
+                Item::Text(run) => data.push(Item::Text(Run::new(run.text(), &self.annotations(run.annotations())))),
+                Item::Close(_) => data.push(item),
             }
         }
         data
     }
 
+    fn annotations(&self, set: &AnnotationSet) -> AnnotationSet {
+        let Some(ids) = &self.ids else { return set.clone() };
+        let renewed = |old: &Annotation| {
+            old.clone().with_element_id(*ids.borrow_mut().entry(old.element_id()).or_insert_with(ElementId::fresh))
+        };
+        set.iter().map(renewed).collect()
+    }
+
     fn element(&self, element: &Element) -> Element {
         let keys = self.schema.node(element.name()).map_or(&[][..], |spec| spec.internal_index_keys());
-        keys.iter().fold(element.clone(), |remapped, key| match element.attributes().get(key) {
+        let mut own = element.clone().with_annotations(self.annotations(element.annotations()));
+        if let Some(note) = &element.internal().hoisted {
+            // Its anchor is an origin of the other document.
+            let note = Hoisted::new(note.branch.clone(), note.offset, self.annotations(&note.annotations));
+            own.internal_mut().hoisted = Some(Box::new(note));
+        }
+        keys.iter().fold(own, |remapped, key| match element.attributes().get(key) {
             Some(old) => remapped.with_attribute(key, self.index(old)),
             None => remapped,
         })

@@ -12,6 +12,8 @@ pub struct ReadOptions {
     pub(crate) lang: Option<String>,
     pub(crate) dir: Option<String>,
     pub(crate) store: Store,
+    /// Whether the text is an edited version of one that was read before.
+    pub(crate) is_revision: bool,
 }
 
 impl ReadOptions {

@@ -30,6 +30,28 @@ pub struct ElementId(u64);
 impl ElementId {
     pub const NONE: Self = Self(0);
 
+    /// That of an element by the page that it is in and its number there. It is the same in every reading of the page,
+    /// so that a transaction for one reading fits another. Ids of one page are in the order of their numbers.
+    pub fn in_page(page: u64, number: u32) -> Self {
+        Self((page | 1 << 31) << 32 | u64::from(number))
+    }
+
+    /// That of an element in JSON, by its hash and its number among its like.
+    pub(crate) fn numbered(hash: &Hash, number: usize) -> Self {
+        Self(std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (hash, number)) | 1 << 63)
+    }
+
+    /// What stands for a page in [`in_page`](Self::in_page).
+    pub fn page(text: &str) -> u64 {
+        let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, text);
+        (hash ^ hash >> 32) & u64::from(u32::MAX)
+    }
+
+    /// The same for a page whose elements are to be told from those of any other.
+    pub fn fresh_page() -> u64 {
+        Self::fresh().0 & u64::from(u32::MAX)
+    }
+
     /// One that no other element has. It shows in no output.
     pub fn fresh() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(1);

@@ -43,7 +43,7 @@ impl Keys {
     pub(crate) fn element(&self, element: &Element) -> u64 {
         hash_of((
             key(element.name(), element.attributes(), element.original(), self.depth),
-            element.internal().generated.is_some(),
+            element.internal().generated.map(|why| why as u8),
         ))
     }
 }
@@ -63,6 +63,10 @@ fn key(name: &Name, attributes: &Attributes, original: Option<&Original>, depth:
 /// Markup with its attributes sorted, and without the whitespace that a browser does not show.
 pub(crate) fn canonical(html: &str) -> String {
     let html = html.trim_ascii();
+    // Many serializers drop the ids of a doctype. Taking that over would change how the page is laid out.
+    if html.get(..9).is_some_and(|start| start.eq_ignore_ascii_case("<!doctype")) {
+        return "<!doctype>".into();
+    }
     if let Some((tag, len)) = Tag::parse(html, Syntax::Html)
         && (html.len() == len || html[len..] == tag.end_tag())
     {

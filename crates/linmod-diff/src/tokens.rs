@@ -70,7 +70,7 @@ impl<'a> Token<'a> {
         match &self.shape {
             Shape::Word(text) => hash_of(text),
             Shape::Space(_) | Shape::Unseen(_) => 0,
-            Shape::Open(element) => hash_of((1, element.name(), element.internal().generated.is_some())),
+            Shape::Open(element) => hash_of((1, element.name(), element.internal().generated.map(|why| why as u8))),
             Shape::Close(name) => hash_of((2, name)),
             Shape::Leaf(element) => hash_of((3, element.name(), element.internal().hoisted.is_some())),
         }

@@ -19,8 +19,10 @@ pub(crate) struct Counterparts(FxHashMap<ElementId, Annotation>);
 /// Elements of the new document that the result has to hold in another form, by their offsets.
 #[derive(Default)]
 struct Amendments {
-    /// Hoisted meta items, each with its offset in the branch that it follows.
+    /// Hoisted meta items, each with its offset in the branch that it follows, which JSON can carry.
     places: FxHashMap<usize, usize>,
+    /// Those of them that are in the wrong place unless they are replaced.
+    astray: Vec<usize>,
     /// Nodes in parents that the old document does not allow them in.
     strays: FxHashMap<usize, linmod_core::Name>,
 }
@@ -49,15 +51,8 @@ pub(crate) fn build(diff: &Diff<'_>) -> Result<Transaction, TransactionError> {
     let places = new.meta_places(0..new.len());
     let in_branch =
         |&(offset, place): &(usize, usize)| Some((offset, place.checked_sub(content_start_before(new, offset)?)?));
-    let mut amendments = Amendments { places: FxHashMap::default(), strays: strays(diff) };
-    let inserted = diff.alignment.regions.iter().flat_map(|region| {
-        region
-            .steps
-            .iter()
-            .flat_map(|step| if let Step::Swap([_, new]) = step { &region.tokens[1][new.clone()] } else { &[] })
-    });
-    let inserted: FxHashSet<_> = inserted.filter(|token| token.element().is_some()).map(|token| token.offset).collect();
-    amendments.places.extend(places.iter().filter(|(offset, _)| inserted.contains(offset)).filter_map(in_branch));
+    let mut amendments = Amendments { strays: strays(diff), ..Amendments::default() };
+    amendments.places.extend(places.iter().filter_map(in_branch));
     let (transaction, shifts) = write(diff, &counterparts, &amendments)?;
     let mut result = old.clone();
     transaction.commit(&mut result).map_err(refused)?;
@@ -82,6 +77,7 @@ pub(crate) fn build(diff: &Diff<'_>) -> Result<Transaction, TransactionError> {
         return Ok(transaction);
     }
     for &(offset, place) in astray {
+        amendments.astray.push(offset);
         let start = content_start_before(&result, shifted(offset));
         amendments.places.extend(start.map(|start| (offset, shifted(place).saturating_sub(start))));
     }
@@ -175,7 +171,7 @@ fn write(
     amendments: &Amendments,
 ) -> Result<(Transaction, Vec<[usize; 2]>), TransactionError> {
     let [old, new] = diff.documents;
-    let mut amended: Vec<_> = amendments.places.keys().chain(amendments.strays.keys()).copied().collect();
+    let mut amended: Vec<_> = amendments.astray.iter().chain(amendments.strays.keys()).copied().collect();
     amended.sort_unstable();
     let keys = Keys::new(Depth::Meaning);
     let mut writer = Writer {
@@ -260,8 +256,8 @@ impl<'a> Writer<'a, '_> {
         for step in &region.steps {
             match step {
                 Step::Pair(old, new) => self.pair(&region.tokens[0][*old], &region.tokens[1][*new])?,
-                Step::Unseen([old, _]) => self.retain_to(region.offsets(0, old).end),
-                Step::Swap([old, new]) => {
+                Step::Unseen(hunk) if self.may_stay(region, hunk) => self.retain_to(region.offsets(0, &hunk[0]).end),
+                Step::Unseen([old, new]) | Step::Swap([old, new]) => {
                     self.note_shift(region.offsets(1, new).start, self.reached[1]);
                     let insert = self.inserted(&region.tokens[1][new.clone()])?;
                     self.replace_to(region.offsets(0, old).end, insert)?;
@@ -269,6 +265,15 @@ impl<'a> Writer<'a, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether old whitespace that does not show lies in no element that has gone from beside it.
+    fn may_stay(&self, region: &Region<'a>, [old, new]: &[std::ops::Range<usize>; 2]) -> bool {
+        let neighbours = [new.start.wrapping_sub(1), new.end].map(|index| region.tokens[1].get(index));
+        let sets: Vec<_> =
+            neighbours.into_iter().flatten().map(|token| self.counterparts.of(token.annotations)).collect();
+        let fits = |own: &AnnotationSet| own.is_empty() || sets.iter().any(|set| own.common_elements(set) == own.len());
+        region.tokens[0][old.clone()].iter().all(|token| fits(token.annotations))
     }
 
     /// The old token stays as far as it can, so that it keeps its bytes.

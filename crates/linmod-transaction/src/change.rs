@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Bound, RangeBounds};
 
-use linmod_core::{Conventions, Document, Hash, Operation, Range, Store, Value};
+use linmod_core::{Conventions, Document, Hash, Range, Store, Value};
 
 use crate::{AuthorId, Transaction, TransactionError};
 
@@ -38,7 +38,7 @@ pub enum Selection {
     Null,
     /// A range, or a cursor.
     Linear(Range),
-    /// Some other kind, such as table cells. It is passed on as it came.
+    /// Some other kind. The range of a table selection moves with edits; the rest is passed on as it came.
     Other(Value),
 }
 
@@ -59,12 +59,7 @@ impl Change {
                 document.note_twins(&mut transaction.operations);
             }
             let is_known = |hash: &Hash| introduced.get(hash).or_else(|| base.store().get(hash)).is_some();
-            let mut store = Store::new();
-            for operation in transaction.operations() {
-                if let Operation::Replace(replacement) = operation {
-                    store.insert_from(&replacement.insert, is_known);
-                }
-            }
+            let store = transaction.values(is_known);
             introduced.merge(&store);
             change.push(transaction, store);
         }
@@ -121,8 +116,17 @@ impl Change {
 
     pub(crate) fn translate_selections(&mut self, transactions: &[Transaction]) {
         for (&author, selection) in &mut self.selections {
-            if let Selection::Linear(range) = selection {
-                *range = transactions.iter().fold(*range, |range, next| next.translate_selection(range, Some(author)));
+            let moved =
+                |range| transactions.iter().fold(range, |range, next| next.translate_selection(range, Some(author)));
+            match selection {
+                Selection::Linear(range) => *range = moved(*range),
+                Selection::Other(value) if let Some(table) = table_range(value) => match moved(table) {
+                    range if range.is_empty() => *selection = Selection::Null,
+                    range => {
+                        (value["tableRange"]["from"], value["tableRange"]["to"]) = (range.from.into(), range.to.into())
+                    }
+                },
+                _ => {}
             }
         }
     }
@@ -195,6 +199,11 @@ impl Change {
         *document = scratch;
         Ok(())
     }
+}
+
+fn table_range(selection: &Value) -> Option<Range> {
+    let offset = |key: &str| usize::try_from(selection["tableRange"][key].as_u64()?).ok();
+    Some(Range::new(offset("from")?, offset("to")?)).filter(|_| selection["type"] == "table")
 }
 
 impl PartialEq for Change {

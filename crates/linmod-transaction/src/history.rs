@@ -135,6 +135,28 @@ impl History {
         }
     }
 
+    /// Notes the reverses of one's last edits, which others have rejected. Those edits can no longer be undone, and as
+    /// some of them may have been undos, nothing can be redone.
+    pub(crate) fn forget_rejected(&mut self, reverses: &[Transaction]) {
+        if reverses.is_empty() {
+            return;
+        }
+        self.redo = Stack::default();
+        for reverse in reverses {
+            let is_last = self.undo.entries.back().is_some_and(|(role, last)| {
+                *role == Role::StartsStep && last.reversed().operations() == reverse.operations()
+            });
+            if is_last {
+                self.undo.entries.pop_back();
+                self.undo.steps -= 1;
+                self.undo.drop_orphans();
+            } else {
+                self.forget_last();
+                self.record_foreign(reverse);
+            }
+        }
+    }
+
     #[inline]
     fn enforce_cap(&mut self) {
         while self.cap.is_some_and(|cap| self.undo.steps > cap) {

@@ -1,6 +1,8 @@
 //! Invertible transactions on [`linmod_core`] documents, and their algebra: commit, reverse, translate, squash,
 //! rebase and undo. Their JSON is VisualEditor's, so a server can take what that editor sends.
 //!
+//! [`Authority`] and [`Client`] speak its protocol for editing together.
+//!
 //! To make transactions from intentions such as "remove this range", use `linmod-builder`.
 //!
 //! ```
@@ -23,6 +25,7 @@ mod draft;
 mod error;
 mod history;
 mod json;
+mod protocol;
 mod rebase;
 mod squash;
 mod transaction;
@@ -32,6 +35,7 @@ pub use self::change::{Change, Selection};
 pub use self::draft::{Draft, End};
 pub use self::error::{Conflict, TransactionError};
 pub use self::history::History;
+pub use self::protocol::{Authority, Client, Message, ProtocolError, Rebasing, Received};
 pub use self::rebase::{Policy, Rebased};
 pub use self::transaction::{AuthorId, Transaction};
 pub use self::translate::{ActiveRange, Insertions, Modifications, Side};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use linmod_core::{Document, DocumentError, Operation, Sources};
+use linmod_core::{Document, DocumentError, Hash, Operation, Sources, Store};
 use smallvec::SmallVec;
 
 use crate::TransactionError;
@@ -94,6 +94,29 @@ impl Transaction {
             *next += operation.len_before();
             Some((offset, operation))
         })
+    }
+
+    /// The annotations and originals that it inserts, but for those that `is_known` vouches for.
+    pub(crate) fn values(&self, is_known: impl Fn(&Hash) -> bool) -> Store {
+        let mut store = Store::new();
+        for operation in &self.operations {
+            if let Operation::Replace(replacement) = operation {
+                store.insert_from(&replacement.insert, &is_known);
+            }
+        }
+        store
+    }
+
+    /// The same with the values that it names by hash filled in, as far as `document` has them.
+    pub(crate) fn resolved(mut self, document: &Document) -> Self {
+        for operation in &mut self.operations {
+            if let Operation::Replace(replacement) = operation
+                && let Ok(insert) = document.store().resolve(&replacement.insert)
+            {
+                replacement.insert = insert;
+            }
+        }
+        self
     }
 
     /// The length of the document it applies to.

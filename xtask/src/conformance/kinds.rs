@@ -31,6 +31,7 @@ pub(super) fn check(case: &Case<'_>, rejections: &mut Rejections) -> Result<()> 
         "squash" => squash(case),
         "rebase" => rebase(case, rejections),
         "editor" => editor(case),
+        "session" => super::session::check(case),
         other => bail!("cannot run a case of kind {other}"),
     }
 }
@@ -180,7 +181,7 @@ fn editor(case: &Case<'_>) -> Result<()> {
     outcome(case, &document)
 }
 
-fn outcome(case: &Case<'_>, document: &Document) -> Result<()> {
+pub(super) fn outcome(case: &Case<'_>, document: &Document) -> Result<()> {
     case.expect("data", document.items())?;
     if case.has("rendered") {
         compare::html(&case.converter.render_as(document, WriteMode::Normalized), &[case.get("rendered")?])?;

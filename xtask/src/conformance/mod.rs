@@ -3,6 +3,7 @@
 mod case;
 mod compare;
 mod kinds;
+mod session;
 
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};

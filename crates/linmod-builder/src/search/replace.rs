@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use linmod_core::{Annotation, AnnotationSet, Data, Document, ElementId, Item, Operation, Origin, Range, Run};
+use linmod_core::{Annotation, AnnotationSet, Data, Document, ElementId, Item, Operation, Range, Run};
 use linmod_transaction::{Draft, Transaction};
 use rustc_hash::FxHashSet;
 
@@ -152,27 +152,38 @@ pub(super) struct Rewriter {
 
 impl Rewriter {
     pub(super) fn push_all(&mut self, stretch: &Stretch<'_>, changes: Vec<Change<'_>>) {
-        for Change { range, text, markup } in changes {
-            let [first, second] = markup.map(|position| stretch.annotations_at(position));
-            let shared: AnnotationSet = match first.common_elements(second) {
-                all if all == first.len() => first.clone(),
-                some => first[..some].iter().cloned().collect(),
-            };
-            let new = |origin: Origin| {
-                let mut data = Data::new();
-                data.push_with_origin(Item::Text(Run::new(text, &shared)), origin);
-                data
-            };
+        let mut changes = changes.into_iter().peekable();
+        while let Some(change) = changes.next() {
+            let Change { range, text, markup } = &change;
+            let shared = shared_markup(stretch, &change);
             if range.is_empty() {
                 let (position, text) = uncut_place(stretch, range.start, text, shared.len());
-                let precedes = markup[0] >= position;
-                let offset = if precedes { stretch.offset_before(position) } else { stretch.offset_after(position) };
-                self.push(offset, Data::new(), Data::annotated(&text, &shared));
+                let offset = if markup[0] >= position {
+                    stretch.offset_before(position)
+                } else {
+                    stretch.offset_after(position)
+                };
+                // An element that has ended is not opened again.
+                let reach =
+                    [position.saturating_sub(1), position].map(|at| shared.common_elements(stretch.annotations_at(at)));
+                let markup = shared[..reach[0].max(reach[1])].iter().cloned().collect();
+                self.push(offset, Data::new(), Data::annotated(&text, &markup));
+                continue;
             }
-            for (index, (offset, old)) in stretch.data(range.clone()).filter(|_| !range.is_empty()).enumerate() {
-                let insert = if index == 0 { new(old.items().next_origin().stand_in()) } else { Data::new() };
-                self.push(offset, old, insert);
+            let mut parts = stretch.data(range.clone());
+            let Some((offset, first)) = parts.next() else { continue };
+            let origin = first.items().next_origin().stand_in();
+            let mut new = Data::new();
+            new.push_with_origin(Item::Text(Run::new(text, &shared)), origin);
+            // Words that go on in the markup of a changed word stand where that does, although the old one ran further.
+            let goes_on = |next: &Change<'_>| {
+                next.range == (range.end..range.end) && shared_markup(stretch, next).is_identical(&shared)
+            };
+            while let Some(next) = changes.next_if(goes_on) {
+                new.push_with_origin(Item::Text(Run::new(next.text, &shared)), origin);
             }
+            self.push(offset, first, new);
+            parts.for_each(|(offset, old)| self.push(offset, old, Data::new()));
         }
     }
 
@@ -188,6 +199,14 @@ impl Rewriter {
     pub(super) fn finish(mut self, document: &Document) -> Result<Transaction, BuildError> {
         self.draft.push(Operation::Retain(document.len() - self.offset));
         Ok(self.draft.finish()?)
+    }
+}
+
+fn shared_markup(stretch: &Stretch<'_>, change: &Change<'_>) -> AnnotationSet {
+    let [first, second] = change.markup.map(|position| stretch.annotations_at(position));
+    match first.common_elements(second) {
+        all if all == first.len() => first.clone(),
+        some => first[..some].iter().cloned().collect(),
     }
 }
 

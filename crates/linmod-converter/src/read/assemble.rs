@@ -116,7 +116,7 @@ impl Assembler<'_> {
 
     fn annotation_tag(&mut self, index: u32, side: usize, stretch: Stretch) {
         self.layout.elements[index as usize].tags[side] = self.layout.marks.len() as u32;
-        self.mark(MarkKind::AnnotationTag, 0, stretch);
+        self.mark([MarkKind::AnnotationOpen, MarkKind::AnnotationClose][side], 0, stretch);
     }
 
     /// Marks text that stands in the source as it is.

@@ -11,7 +11,7 @@ mod outline;
 mod reader;
 mod text;
 
-use linmod_core::{Annotation, Document, Element, Generated, Name, Properties};
+use linmod_core::{Annotation, Document, Element, ElementId, Generated, Name, Properties};
 use linmod_html::Node;
 use linmod_html::plumbing::Dom;
 use rustc_hash::FxHashMap;
@@ -30,6 +30,7 @@ struct Session<'a> {
     converter: &'a Converter,
     options: &'a ReadOptions,
     page: &'a Dom,
+    page_id: u64,
     originals: Originals,
     /// By their start tags.
     annotations: FxHashMap<std::borrow::Cow<'a, str>, Annotation>,
@@ -65,6 +66,11 @@ fn events(converter: &Converter, dom: &Dom, options: &ReadOptions) -> (Vec<Event
         converter,
         options,
         page: dom,
+        page_id: if options.is_revision || dom.source().is_empty() {
+            ElementId::fresh_page()
+        } else {
+            ElementId::page(dom.source())
+        },
         originals: Originals::new(dom),
         annotations: FxHashMap::default(),
         elements: Vec::new(),

@@ -153,7 +153,8 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     fn start_annotation(&mut self, node: DomNode<'b>, annotation: Annotation) {
         self.expect_content();
-        let annotation = annotation.with_element_id(ElementId::fresh());
+        let annotation =
+            annotation.with_element_id(ElementId::in_page(self.session.page_id, self.session.elements.len() as u32));
         let annotations = self.level.annotations.with(annotation.clone());
         let expecting =
             if self.level.expecting == Expecting::Either { Expecting::WrappedContent } else { self.level.expecting };

@@ -79,7 +79,8 @@ pub(crate) enum MarkKind {
     Coded,
     /// Whitespace that is not content.
     Space,
-    AnnotationTag,
+    AnnotationOpen,
+    AnnotationClose,
     /// A meta item that the model has after its branch.
     Hoisted,
     /// An element that the model does not have.

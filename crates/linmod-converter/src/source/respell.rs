@@ -37,6 +37,11 @@ pub(super) fn start_tag(markup: String, original: Option<&Original>, syntax: Syn
 pub(super) fn leaf(markup: String, original: Option<&Original>, dialect: Dialect) -> String {
     let spelled = || {
         let (spelling, before) = (original?.spelling()?, original?.html()?);
+        // The store has one original for an empty element and for an annotation with the same tags.
+        let is_one_tag = |html: &str| serialize::leading_tag(html, dialect.syntax).len() == html.len();
+        if is_one_tag(spelling) && !is_one_tag(&before) && !spelling.ends_with("/>") {
+            return None;
+        }
         if before == markup {
             return Some(spelling.to_owned());
         }

@@ -51,7 +51,8 @@ impl Snapshot {
         let Loaded { text, dialect, lineage, .. } = &*self.loaded;
         let text: Arc<str> = revision.patches.apply(text).into();
         let dom = Dom::parse_as(text.clone(), *dialect)?;
-        let (baseline, layout) = crate::read::convert(&self.converter, dom, &lineage.first.2)?;
+        let (baseline, layout) =
+            crate::read::convert(&self.converter, dom, &ReadOptions { is_revision: true, ..lineage.first.2.clone() })?;
         let lineage = Lineage { patches: lineage.patches.then(&revision.patches, &text), warnings, ..lineage.clone() };
         let loaded = Loaded { text, dialect: *dialect, layout, baseline, origins: Origins::default(), lineage };
         Ok(Self { converter: self.converter.clone(), loaded: Arc::new(loaded), dom: OnceLock::new() })

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use linmod_core::{
-    Annotation, AnnotationSet, Conventions, Document, Element, Generated, Hash, Item, NodeKind, NodeSpec, Range, Schema,
+    Annotation, AnnotationSet, Conventions, Document, Element, ElementId, Generated, Hash, Item, NodeKind, NodeSpec,
+    Range, Schema,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -113,7 +114,7 @@ pub(crate) fn annotations_around<'a>(
     after: &'a [Annotation],
 ) -> Vec<&'a Annotation> {
     let after: Vec<_> = after.iter().collect();
-    let is_noted = |annotation: &&Annotation| noted.iter().any(|own| own.is_identical(annotation));
+    let is_noted = |annotation: &&Annotation| noted.iter().any(|own| stands_for(own, annotation));
     let shared = before.iter().zip(&after).take_while(|(a, b)| a.is_identical(b)).count();
     let reach = |side: &[&Annotation]| side.iter().rposition(is_noted).map_or(0, |last| last + 1).max(shared);
     let noted_count = |side: &[&'a Annotation]| side.iter().copied().filter(is_noted).count();
@@ -121,7 +122,7 @@ pub(crate) fn annotations_around<'a>(
     let mut around = side[..reach(side)].to_vec();
     let mut next = 0;
     for own in noted {
-        match around.iter().position(|other| other.is_identical(own)) {
+        match around.iter().position(|other| stands_for(own, other)) {
             Some(index) => next = next.max(index + 1),
             None => {
                 next = next.max(shared);
@@ -131,4 +132,9 @@ pub(crate) fn annotations_around<'a>(
         }
     }
     around
+}
+
+/// JSON does not say which elements the annotations of a note are.
+fn stands_for(noted: &Annotation, other: &Annotation) -> bool {
+    noted.is_identical(other) || (noted.element_id() == ElementId::NONE && noted == other)
 }

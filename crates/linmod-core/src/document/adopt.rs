@@ -115,9 +115,13 @@ impl Neighbours<'_> {
             let exchanged_in = |old: &AnnotationSet| {
                 old.get(index).filter(|one| old.len() == set.len() && !set.contains(one)).map(Annotation::element_id)
             };
-            let before = equal_in(&self.previous);
-            let after = equal_in(self.following).filter(|_| !self.parts_at(self.len, index));
-            let candidates = [replaced.and_then(|old| equal_in(old).or_else(|| exchanged_in(old))), before, after];
+            let continued_in = |other: &AnnotationSet| {
+                let is_in_place = other.common_elements(&identified) == index && other.get(index) == Some(annotation);
+                is_in_place.then(|| other[index].element_id())
+            };
+            let before = continued_in(&self.previous);
+            let after = continued_in(self.following).filter(|_| !self.parts_at(self.len, index));
+            let candidates = [replaced.and_then(equal_in), before, replaced.and_then(exchanged_in), after];
             let is_usable =
                 |id: &ElementId| *id != ElementId::NONE && !(self.parts_at(offset, index) && Some(*id) == before);
             let id = match candidates.into_iter().flatten().find(is_usable) {

@@ -121,7 +121,6 @@ pub(super) fn told_apart(data: &Data, twins: &[Twin]) -> Data {
 struct Teller {
     /// By hash, the number of the element that it last meant.
     last: FxHashMap<Hash, usize>,
-    ids: FxHashMap<(Hash, usize), ElementId>,
 }
 
 impl Teller {
@@ -140,8 +139,7 @@ impl Teller {
             if number == 0 && annotation.original().is_none() {
                 return annotation.clone();
             }
-            let id = self.ids.entry((annotation.hash().clone(), number)).or_insert_with(ElementId::fresh);
-            annotation.clone().with_element_id(*id)
+            annotation.clone().with_element_id(ElementId::numbered(annotation.hash(), number))
         };
         set.iter().enumerate().map(tell).collect()
     }

@@ -137,6 +137,20 @@ fn flaw_bound(texts: [&str; 3], syntax: Syntax) -> usize {
     ours.max(theirs).max((ours + theirs).saturating_sub(base))
 }
 
+/// Whether each word stands in `merged` as often as the sides can explain. It does not if both moved one passage, or
+/// one moved what the other removed. Common words get some slack.
+fn accounts_for_words([base, ours, theirs]: [&str; 3], merged: &str) -> bool {
+    let mut counts = std::collections::HashMap::<&str, [isize; 4]>::new();
+    for (side, text) in [base, ours, theirs, merged].into_iter().enumerate() {
+        let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c.is_ascii()).filter(|word| !word.is_empty());
+        words.flat_map(linmod_builder::plumbing::tokens).for_each(|word| counts.entry(word).or_default()[side] += 1);
+    }
+    counts.into_values().all(|[base, ours, theirs, merged]| {
+        let (both, slack) = (ours + theirs - base, ours.min(theirs) / 20);
+        (ours.min(theirs).min(both) - slack..=ours.max(theirs).max(both) + slack).contains(&merged)
+    })
+}
+
 struct Merger<'a> {
     options: &'a MergeOptions,
     bound: usize,
@@ -149,8 +163,8 @@ impl Merger<'_> {
 
     fn texts(&self, texts: [&str; 3]) -> Merged {
         let syntax = self.options.syntax;
-        let is_clean =
-            |merged: &Merged| merged.conflicts == 0 && self.is_sound(&String::from_utf8_lossy(&merged.bytes));
+        let is_safe = |text: &str| self.is_sound(text) && accounts_for_words(texts, text);
+        let is_clean = |merged: &Merged| merged.conflicts == 0 && is_safe(&String::from_utf8_lossy(&merged.bytes));
         let by_chunks = self.by_words(texts);
         if is_clean(&by_chunks) {
             return by_chunks;
@@ -163,7 +177,7 @@ impl Merger<'_> {
         }
         // Lines are no guide where one side wrapped them all anew.
         let sources = texts.map(|text| Source::new(text, syntax));
-        let whole = words::merge(&sources, texts.map(|text| 0..text.len())).filter(|text| self.is_sound(text));
+        let whole = words::merge(&sources, texts.map(|text| 0..text.len())).filter(|text| is_safe(text));
         match whole {
             Some(text) => Merged { bytes: text.into(), conflicts: 0 },
             None if by_chunks.conflicts > 0 => by_chunks,

@@ -334,6 +334,8 @@ impl<'a> Parser<'a> {
         }
         let is_ordinary =
             closed.is_some() && tree.created.is_empty() && closes_nothing_lingering(&tree, before, Some(after), closed);
+        // One that was moved out of a table is followed in the DOM by source that came before it.
+        let closed = closed.filter(|&element| tree.dom[element].parent == Some(after));
         drop(tree);
         if matches!(name, local_name!("body") | local_name!("html")) {
             // What follows is read in a mode of its own.

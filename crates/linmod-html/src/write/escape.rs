@@ -31,6 +31,7 @@ pub fn escape(text: &str, within: Within, syntax: Syntax, output: &mut String) {
             ('\r', _) => "&#13;",
             ('\0', _) => "\u{fffd}",
             ('{', Syntax::Template) => "&#123;",
+            ('}', Syntax::Template) => "&#125;",
             ('\u{a0}', Syntax::Xhtml) => "&#160;",
             ('\n', Syntax::Xhtml) if within == Within::Attribute => "&#10;",
             ('\t', Syntax::Xhtml) if within == Within::Attribute => "&#9;",

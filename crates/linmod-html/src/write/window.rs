@@ -145,6 +145,9 @@ impl<'a, K: Copy> Window<'a, K> {
         let spellings: Vec<_> = self.parts.iter().map(|part| self.spelled_out(part, meaning)).collect();
         let surroundings = self.surroundings(meaning);
         let explicit = self.attempt(Effort::Afresh, &spellings).text;
+        if explicit.contains("</plaintext>") && self.dialect.syntax != Syntax::Xhtml {
+            return Ok((self.attempt(Effort::Bare, &spellings), Some(Damage::Inexpressible)));
+        }
         let opening = if explicit.starts_with("<body>") { "" } else { &surroundings.meant };
         let meant = [opening, &explicit, self.probe()].concat();
         let (wanted, _) = Dom::parse_literally(meant.into(), Dialect { is_literal: false, ..surroundings.dialect })?;
@@ -155,7 +158,14 @@ impl<'a, K: Copy> Window<'a, K> {
         // No markup gives that tree. The least that reads as the explicit markup does is as good as any.
         let nearest = self.parse(&explicit, &surroundings)?;
         let found = self.search(&nearest, &spellings, &surroundings, Closing::End)?;
-        let attempt = found.map_or_else(|| self.attempt(Effort::Afresh, &spellings), |(attempt, _)| attempt);
+        let last_resort = || {
+            if self.dialect.syntax == Syntax::Template {
+                self.attempt(Effort::Bare, &spellings)
+            } else {
+                self.afresh(&spellings)
+            }
+        };
+        let attempt = found.map_or_else(last_resort, |(attempt, _)| attempt);
         Ok((attempt, Some(Damage::Inexpressible)))
     }
 
@@ -167,22 +177,39 @@ impl<'a, K: Copy> Window<'a, K> {
         closing: Closing,
     ) -> Result<Option<(Attempt, Effort)>, ReadError> {
         let mut last_text = None;
-        for effort in EFFORTS {
-            let attempt = self.attempt(effort, spellings);
+        // The order of the tree is not that of the source, and a template's tags have to keep theirs.
+        let is_allowed = |effort: &Effort| *effort != Effort::Afresh || self.dialect.syntax != Syntax::Template;
+        for effort in EFFORTS.into_iter().filter(is_allowed) {
+            let attempt =
+                if effort == Effort::Afresh { self.afresh(spellings) } else { self.attempt(effort, spellings) };
             if last_text.as_ref() == Some(&attempt.text) {
                 continue;
             }
             let found = self.parse(&attempt.text, surroundings)?;
             let is_same = match self.opening {
-                Opening::Source => same_tree(wanted.root(), found.root()),
+                Opening::Source if self.dialect.form == Form::Page => same_tree(wanted.root(), found.root()),
                 _ => same_content(wanted.body(), found.body()),
             };
-            if is_same && (found.ends_settled || (closing == Closing::End && !self.dialect.is_literal)) {
+            if is_same
+                && (found.ends_settled
+                    || (closing == Closing::End
+                        && !self.dialect.is_literal
+                        && !self.reopens_in_tail(&attempt.text, &found, surroundings)?))
+            {
                 return Ok(Some((attempt, effort)));
             }
             last_text = Some(attempt.text);
         }
         Ok(None)
+    }
+
+    /// Whether whitespace after the end of the body would make the parser reopen formatting that the edit has cut off.
+    fn reopens_in_tail(&self, text: &str, found: &Dom, surroundings: &Surroundings) -> Result<bool, ReadError> {
+        if !self.source[self.range.end..].contains(|c: char| c.is_ascii_whitespace()) {
+            return Ok(false);
+        }
+        let elements = |dom: &Dom| dom.body().descendants().filter(|node| node.is_element()).count();
+        Ok(elements(&self.parse(&[text, " "].concat(), surroundings)?) > elements(found))
     }
 
     fn probe(&self) -> &'static str {
@@ -267,6 +294,22 @@ impl<'a, K: Copy> Window<'a, K> {
         exempt.sort_unstable();
         let text = seams::apply(self.source, self.range.clone(), &mut patches, &exempt, syntax);
         Attempt { patches, text }
+    }
+
+    /// A stray `html` or `body` tag gives its attributes to the element, so it has to outlive a rewriting.
+    fn afresh(&self, spellings: &[Cow<'_, str>]) -> Attempt {
+        let text = self.attempt(Effort::Afresh, spellings).text;
+        let window = &self.source[self.range.clone()];
+        let strays = tokens(window.as_bytes(), self.dialect.syntax).filter_map(|token| match token {
+            Token::Start(tag) if tag.name.end() + 1 < tag.span.end() && !matches!(self.opening, Opening::Source) => {
+                let is_skeleton =
+                    ["html", "body"].iter().any(|name| window[tag.name.range()].eq_ignore_ascii_case(name));
+                is_skeleton.then(|| &window[tag.span.range()])
+            }
+            _ => None,
+        });
+        let text = strays.chain([&*text]).collect::<String>();
+        Attempt { patches: vec![narrowed(self.source, self.range.clone(), &text)], text }
     }
 
     /// What is new, and the omitted tags that `effort` writes, each at the neighbour that it leans on.

@@ -1,6 +1,7 @@
 //! Putting concurrent edits one after the other.
 
 mod interleave;
+mod restyle;
 
 use linmod_core::{Document, Operation, Range};
 
@@ -13,7 +14,8 @@ use crate::{Change, Conflict, End, Transaction, TransactionError};
 pub enum Policy<'a> {
     /// VisualEditor's rule: whenever their spans, from first change to last, overlap. Touching is not overlapping.
     Spans,
-    /// Only when they change the same item or attribute, or when doing both would not leave a valid tree.
+    /// Only when they change the same item or attribute, or when doing both would not leave a valid tree. Changes of
+    /// two elements around one text, such as a link and the bold in it, do not conflict.
     ///
     /// It holds the document that both sides started from, to try the result on. Whatever [`Spans`](Self::Spans)
     /// merges, this merges in the same way.
@@ -91,7 +93,8 @@ fn rebase_pair(
             let conflict = Conflict { range: overlap(a, b) };
             return match policy {
                 Policy::Spans => Err(conflict.into()),
-                Policy::Items(base) => interleave::merge(first, second, base, conflict),
+                Policy::Items(base) => interleave::merge(first, second, base, conflict)
+                    .or_else(|error| restyle::merge(first, second, base).ok_or(error)),
             };
         }
     };

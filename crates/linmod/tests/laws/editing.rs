@@ -81,6 +81,10 @@ fn json_round_trips() {
         );
         let received: linmod::Change = serde_json::from_str(&sent).unwrap();
         assert_eq!(serde_json::to_string(&received).unwrap(), sent);
+        // A `plaintext` would swallow the rest of the page, so a Change may not bring one.
+        if converter.render(&before).contains("<plaintext") {
+            return;
+        }
         received.apply(&mut reloaded).unwrap();
         assert_eq!(reloaded, after);
 

@@ -96,13 +96,15 @@ impl<'a> Splicer<'a> {
         self.pen.barrier = index;
         self.annotate(&annotations_around(noted, &self.annotations, following), place, Fate::Before(limit));
         self.pen.barrier = None;
+        let is_in_content = self.document.node_around(place).is_ok_and(|node| node.spec().holds_content());
+        let next = if is_in_content { Next::Content } else { Next::Tag };
         match old.zip(index) {
             Some((old, index)) => {
-                self.pen.pass_to_mark(index, Next::Content);
+                self.pen.pass_to_mark(index, next);
                 self.keep_leaf(element, offset, old);
             }
             None => {
-                self.pen.pass_space(limit, Next::Content);
+                self.pen.pass_space(limit, next);
                 self.insert_leaf(element, offset);
             }
         }
@@ -129,7 +131,7 @@ impl<'a> Splicer<'a> {
         }
         self.pen.is_verbatim = self.frames.is_preformatted() || !self.annotations.is_empty();
         for annotation in &wanted[staying..] {
-            self.open_annotation(annotation, offset, fate.limit());
+            self.open_annotation(annotation, offset, fate);
             self.annotations.push(annotation);
             self.pen.is_verbatim = true;
         }
@@ -155,7 +157,8 @@ impl<'a> Splicer<'a> {
         }
     }
 
-    fn open_annotation(&mut self, annotation: &'a Annotation, offset: usize, limit: usize) {
+    fn open_annotation(&mut self, annotation: &'a Annotation, offset: usize, fate: Fate) {
+        let limit = fate.limit();
         let own = self.own_tag(annotation, 0, limit);
         if let Some((index, patches)) =
             own.and_then(|(index, old)| Some((index, self.retagged(index, old, annotation)?)))
@@ -167,7 +170,11 @@ impl<'a> Splicer<'a> {
         self.pen.pass_space(limit, Next::Content);
         let mut open = String::new();
         self.new.open_annotation(annotation, offset, &mut open);
-        self.pen.insert(respell::start_tag(open, annotation.original(), self.new.syntax), Lean::Forward);
+        let follows_text = self.pen.last == Written::Content && matches!(fate, Fate::Before(_));
+        self.pen.insert(
+            respell::start_tag(open, annotation.original(), self.new.syntax),
+            if follows_text { Lean::Back } else { Lean::Forward },
+        );
     }
 
     fn retagged(&mut self, index: usize, old: &Annotation, new: &Annotation) -> Option<Vec<Patch>> {

@@ -102,19 +102,27 @@ pub(super) fn splice(converter: &Converter, loaded: &Loaded, document: &Document
         contexts: FxHashMap::default(),
         warnings: Vec::new(),
     };
-    if let Some((body, items)) = loaded.layout.sections.split_first() {
-        splicer.body(body);
-        items.iter().for_each(|section| splicer.internal_item(section));
-    }
-    let spliced = splicer.pen.splice.finish();
-    let warning = |(range, damage): (Range<usize>, Damage)| {
-        (range.start, if damage == Damage::Rewritten { WarningKind::Rewritten } else { WarningKind::Inexpressible })
-    };
-    splicer.warnings.extend(spliced.damage.into_iter().map(warning));
-    Spliced { patches: spliced.patches.into_vec(), warnings: splicer.warnings, excess: spliced.excess.map(Into::into) }
+    let (body, items) = (&loaded.layout.sections[0], &loaded.layout.sections[1..]);
+    items.iter().for_each(|section| splicer.internal_item(section));
+    let (inner, inner_excess) = splicer.finish();
+    splicer.pen.inner = inner.into_iter().map(|patch| (patch.0.start, patch)).collect();
+    splicer.body(body);
+    let (mut patches, excess) = splicer.finish();
+    patches.extend(splicer.pen.inner.into_values());
+    Spliced { patches, warnings: splicer.warnings, excess: excess.or(inner_excess) }
 }
 
 impl<'a> Splicer<'a> {
+    /// Gives the patches so far, and starts anew.
+    fn finish(&mut self) -> (Vec<Patch>, Option<ReadError>) {
+        let spliced =
+            std::mem::replace(&mut self.pen.splice, Splice::new(&self.loaded.text, self.loaded.dialect)).finish();
+        let kind =
+            |damage| if damage == Damage::Rewritten { WarningKind::Rewritten } else { WarningKind::Inexpressible };
+        self.warnings.extend(spliced.damage.into_iter().map(|(range, damage)| (range.start, kind(damage))));
+        (spliced.patches.into_vec(), spliced.excess.map(Into::into))
+    }
+
     fn body(&mut self, section: &Section) {
         // Blocks can be inserted after the internal list.
         let (list, end) = (section.items.end, self.loaded.baseline.len());
@@ -125,12 +133,11 @@ impl<'a> Splicer<'a> {
         self.section(section, 0..self.document.len(), opening, &ranges);
     }
 
-    /// An item whose holder is gone or was written anew has no source left to patch.
     fn internal_item(&mut self, section: &Section) {
         let all = &self.dirty.ranges;
         let from = |offset| all.partition_point(|range| range.start < offset);
         let ranges = &all[from(section.items.start)..from(section.items.end + 1)];
-        if ranges.is_empty() || self.pen.has_dropped(section.source.clone()) {
+        if ranges.is_empty() {
             return;
         }
         let start = self.alignment.new_offset(section.items.start - 1);

@@ -72,7 +72,10 @@ impl<'a> Splicer<'a> {
             self.approach(fate, Next::Tag);
         }
         let kept = if let Fate::Kept(old) = fate { self.keep_start(element, offset, old) } else { None };
-        let is_foreign = kept.is_none() && !matches!(fate, Fate::Kept(_)) && self.is_foreign(element);
+        let is_foreign = kept.is_none()
+            && !matches!(fate, Fate::Kept(_))
+            && self.is_foreign(element)
+            && (has_tags || self.document.node_at(offset + 1).is_some());
         let spaces = is_foreign.then(|| element.clone());
         self.space_of(spaces.as_ref(), Place::Before);
         let start = match kept {
@@ -94,16 +97,17 @@ impl<'a> Splicer<'a> {
         let mark = self.pen.at(old, MarkKind::Open)?;
         let (mut patches, end) = self.patches_for(mark, old, element, offset)?;
         let mut start = end.map_or(Start::Kept(old), Start::Written);
-        if mark.form == Form::SelfClosed && !(matches!(start, Start::Kept(_)) && self.keeps_len(old, offset)) {
-            patches.push((mark.span.end() - 2..mark.span.end() - 1, String::new()));
-            start = Start::Written(self.new.element(element, offset).close);
+        if mark.form == Form::SelfClosed {
+            let stays_empty = matches!(start, Start::Kept(_)) && self.keeps_content(old, offset);
+            patches.extend((!stays_empty).then(|| (mark.span.end() - 2..mark.span.end() - 1, String::new())));
+            start = Start::Written(if stays_empty { String::new() } else { self.new.element(element, offset).close });
         }
         self.pen.cut = self.pen.keep(patches, Key::Open(offset)).filter(|mark| mark.is_cut());
         self.pen.cut = self.pen.cut.filter(|_| matches!(start, Start::Kept(_)));
         Some(start)
     }
 
-    fn keeps_len(&self, old: usize, new: usize) -> bool {
+    fn keeps_content(&self, old: usize, new: usize) -> bool {
         let was = self.loaded.baseline.node_at(old).and_then(|node| self.loaded.baseline.data(node.inner_range()).ok());
         was == self.document.node_at(new).and_then(|node| self.document.data(node.inner_range()).ok())
     }

@@ -1,8 +1,10 @@
 //! Moving through the marks of the source, keeping or dropping each.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Span, Splice};
+use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Splice, template_tags};
+use linmod_html::{Syntax, Tag};
 use smallvec::SmallVec;
 
 use super::Key;
@@ -11,6 +13,7 @@ use crate::source::{Loaded, Mark, MarkKind};
 
 pub(super) struct Pen<'a> {
     source: &'a str,
+    syntax: Syntax,
     marks: &'a [Mark],
     pub(super) splice: Splice<'a, Key<'a>>,
     /// The marks that are still ahead.
@@ -26,7 +29,8 @@ pub(super) struct Pen<'a> {
     pub(super) last: Written,
     /// Whether whitespace of the source would become content here, whatever comes next.
     pub(super) is_verbatim: bool,
-    dropped_leaves: Vec<Span>,
+    /// The patches of internal items, by their starts. They go with the node whose source they lie in.
+    pub(super) inner: BTreeMap<usize, Patch>,
 }
 
 /// The branches that a walk has opened, and how many it has closed that were open before it.
@@ -67,6 +71,7 @@ impl<'a> Pen<'a> {
     pub(super) fn new(loaded: &'a Loaded, splice: Splice<'a, Key<'a>>) -> Self {
         Self {
             source: &loaded.text,
+            syntax: loaded.dialect.syntax,
             marks: &loaded.layout.marks,
             splice,
             ahead: 0..0,
@@ -76,7 +81,7 @@ impl<'a> Pen<'a> {
             barrier: None,
             last: Written::Tag,
             is_verbatim: false,
-            dropped_leaves: Vec::new(),
+            inner: BTreeMap::new(),
         }
     }
 
@@ -105,8 +110,11 @@ impl<'a> Pen<'a> {
             && self.barrier.is_none_or(|barrier| index < barrier)
     }
 
-    pub(super) fn has_dropped(&self, range: Range<usize>) -> bool {
-        self.dropped_leaves.iter().any(|leaf| leaf.holds(range.clone().into()))
+    fn take_inner(&mut self, mark: Mark) -> Vec<Patch> {
+        if mark.kind != MarkKind::Leaf || self.inner.is_empty() {
+            return Vec::new();
+        }
+        self.inner.extract_if(mark.span.start()..=mark.span.end(), |_, _| true).map(|(_, patch)| patch).collect()
     }
 
     /// Takes the next mark, or its part before `offset`.
@@ -155,7 +163,11 @@ impl<'a> Pen<'a> {
     }
 
     fn pass(&mut self, count: usize, offset: usize, next: Next) {
-        let survivors = survivors(&self.marks[self.ahead.start..self.ahead.start + count]);
+        let holds_code = |mark: &Mark| {
+            self.syntax == Syntax::Template && template_tags(&self.source[mark.span.range()]).next().is_some()
+        };
+        let survivors = survivors(&self.marks[self.ahead.start..self.ahead.start + count], holds_code);
+        let mut end_tags = Vec::new();
         let mut survivors = survivors.into_iter().peekable();
         let keeps_space = self.keeps_space(next);
         for index in 0..count {
@@ -167,6 +179,15 @@ impl<'a> Pen<'a> {
                     self.last = Written::Space;
                 }
                 (MarkKind::Ignored, Some(_)) => self.splice.push(Body::Kept(mark.span, Matter::Markup)),
+                (MarkKind::AnnotationOpen, Some(_)) => {
+                    end_tags
+                        .extend(Tag::parse(&self.source[mark.span.range()], self.syntax).map(|(tag, _)| tag.end_tag()));
+                    self.splice.push(Body::Kept(mark.span, Matter::Markup));
+                }
+                (MarkKind::AnnotationClose, Some(_)) => {
+                    let written = Body::New(end_tags.pop().unwrap_or_default(), Matter::Markup, Lean::Back);
+                    self.splice.push(mark.span.explicit().map_or(written, |span| Body::Kept(span, Matter::Markup)));
+                }
                 _ => self.discard(mark),
             }
         }
@@ -174,8 +195,8 @@ impl<'a> Pen<'a> {
 
     fn discard(&mut self, mark: Mark) {
         let is_text = mark.is_text() || mark.kind == MarkKind::Space;
-        let is_spare = mark.kind == MarkKind::AnnotationTag && self.source[mark.span.range()].starts_with("</");
-        self.dropped_leaves.extend((mark.kind == MarkKind::Leaf).then_some(mark.span));
+        let is_spare = mark.kind == MarkKind::AnnotationClose;
+        self.take_inner(mark);
         self.splice.push(match mark.span.explicit() {
             // The tree still changes, and that has to be checked.
             None => Body::New(String::new(), Matter::Markup, Lean::Back),
@@ -198,8 +219,9 @@ impl<'a> Pen<'a> {
     }
 
     /// Keeps the next mark, with `patches`. `key` is what it has to mean.
-    pub(super) fn keep(&mut self, patches: Vec<Patch>, key: Key<'a>) -> Option<Mark> {
+    pub(super) fn keep(&mut self, mut patches: Vec<Patch>, key: Key<'a>) -> Option<Mark> {
         let mark = self.take(usize::MAX)?;
+        patches.extend(self.take_inner(mark));
         let is_end = matches!(key, Key::Close(_) | Key::AnnotationClose(_));
         let body = match mark.span.explicit() {
             None if mark.form == Form::SelfClosed => return Some(mark),
@@ -220,19 +242,26 @@ impl<'a> Pen<'a> {
 
 /// The indexes of the whitespace and the ignored elements that outlive the removal of `marks`: those outside the
 /// branches that go whole. Of the whitespace around a block that goes, only the last stays.
-fn survivors(marks: &[Mark]) -> SmallVec<[usize; 4]> {
+/// An inline element that loses its text stays too, if its tag `holds_code`.
+fn survivors(marks: &[Mark], holds_code: impl Fn(&Mark) -> bool) -> SmallVec<[usize; 4]> {
     let mut survivors = SmallVec::<[usize; 4]>::new();
     let mut outer = Vec::new();
+    let mut inline = Vec::new();
     let mut follows_block = false;
     for (index, mark) in marks.iter().enumerate() {
         match mark.kind {
             MarkKind::Open => outer.push(survivors.clone()),
             MarkKind::Close => survivors = outer.pop().unwrap_or(survivors),
+            MarkKind::AnnotationOpen => inline.push(index),
+            MarkKind::AnnotationClose => survivors.extend(
+                inline.pop().filter(|&open| holds_code(&marks[open])).into_iter().flat_map(|open| [open, index]),
+            ),
             MarkKind::Space if follows_block => survivors.retain(|other| marks[*other].kind != MarkKind::Space),
             _ => {}
         }
         survivors.extend(matches!(mark.kind, MarkKind::Space | MarkKind::Ignored).then_some(index));
         follows_block = matches!(mark.kind, MarkKind::Open | MarkKind::Close | MarkKind::Leaf);
     }
+    survivors.sort_unstable();
     survivors
 }

@@ -1,0 +1,21 @@
+//! Telling documents and messages apart.
+
+use linmod_core::{Document, Hash, Item};
+
+use crate::Change;
+
+/// Equal for documents with the same text and the same types of tags. Linear.
+pub(super) fn of_document(document: &Document) -> String {
+    let parts = document.items().flat_map(|item| match item {
+        Item::Text(run) => ["", run.text()],
+        Item::Open(element) => ["\0", element.name().as_str()],
+        Item::Close(_) => ["\0", "/"],
+    });
+    Hash::of_parts(parts).to_string()
+}
+
+/// `None` for a change without transactions, which does no harm twice.
+pub(super) fn of_change(change: &Change) -> Option<Hash> {
+    let json = serde_json::to_string(&(change.start, &change.transactions)).ok();
+    json.filter(|_| !change.is_empty()).map(|json| Hash::of(&json))
+}

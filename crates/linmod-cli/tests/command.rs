@@ -70,7 +70,7 @@ fn results_go_to_standard_output() {
         "",
     );
     check("show a.html", 0, " 0  paragraph\n 1    \"grey \"\n 6    \"tea\"  [textStyle/bold]\n10  internalList\n", "");
-    check("show a.html --find y", 0, "[4, 5]  gre«y» tea\n", "");
+    check("show a.html --find y", 0, "[4, 5]  1:17  gre«y» tea\n", "");
     check("edit a.html --replace nope x", 0, PAGE, "linmod: a.html: no match for \"nope\"");
 }
 
@@ -96,7 +96,12 @@ fn refusals_name_the_file_the_edit_and_the_cause() {
         "",
         "linmod: typo.json: edit 2 (line 3): unknown field `ofset`; the nearest is `offset`",
     );
-    check("render a.html --max-bytes 9", 1, "", "linmod: a.html: the input is over the size limit of 9 bytes");
+    check(
+        "render a.html --max-bytes 9",
+        1,
+        "",
+        "linmod: a.html: the input is over the size limit of 9 bytes; --max-bytes raises it",
+    );
     check("edit a.html other.html", 2, "", "error: several files need --in-place or --diff");
     check("edit a.html --in-place --to json", 2, "", "error: --in-place cannot change the format of a file");
 }

@@ -222,7 +222,7 @@ fn a_reference_is_written_back_where_the_page_holds_it() {
 #[test]
 fn template_output_is_never_touched() {
     let template = format!(r##"<div typeof="mw:Transclusion" about="#mwt1">cat{LIST}</div>"##);
-    let edited = LISTED.replace(r#"{"id":"n"}"#, r#"{"html":"é dog","id":"n"}"#);
+    let edited = LISTED.replace(r#"{"id":"n"}"#, r#"{"id":"n","html":"é dog"}"#);
     check(&format!("{LISTED}{template}"), swap("cat", "dog"), &format!("{edited}{template}"));
 }
 

@@ -14,7 +14,7 @@ use super::splice::{Body, Closing, Damage, Lean, Matter, Opening, Part};
 use crate::dom::{Dialect, Dom, Form};
 use crate::entities::{self, Within};
 use crate::lex::ends::{CDATA_END, CDATA_START};
-use crate::lex::tag::TagScanner;
+use crate::lex::tag::{TagScanner, starts_with_name};
 use crate::lex::{Token, tokens};
 use crate::names::is_formatting;
 use crate::parse::Balance;
@@ -296,19 +296,29 @@ impl<'a, K: Copy> Window<'a, K> {
         Attempt { patches, text }
     }
 
-    /// A stray `html` or `body` tag gives its attributes to the element, so it has to outlive a rewriting.
-    fn afresh(&self, spellings: &[Cow<'_, str>]) -> Attempt {
-        let text = self.attempt(Effort::Afresh, spellings).text;
+    /// A stray `html` or `body` tag gives its attributes to the element, so it has to outlive whatever is around it.
+    fn stray_skeleton_tags(&self) -> Vec<Span> {
         let window = &self.source[self.range.clone()];
-        let strays = tokens(window.as_bytes(), self.dialect.syntax).filter_map(|token| match token {
-            Token::Start(tag) if tag.name.end() + 1 < tag.span.end() && !matches!(self.opening, Opening::Source) => {
-                let is_skeleton =
-                    ["html", "body"].iter().any(|name| window[tag.name.range()].eq_ignore_ascii_case(name));
-                is_skeleton.then(|| &window[tag.span.range()])
+        let is_skeleton = |name: &[u8]| ["html", "body"].iter().any(|own| starts_with_name(name, own));
+        let may_have_one =
+            memchr::memchr_iter(b'<', window.as_bytes()).any(|at| is_skeleton(&window.as_bytes()[at + 1..]));
+        if !may_have_one || matches!(self.opening, Opening::Source) {
+            return Vec::new();
+        }
+        let tags = tokens(window.as_bytes(), self.dialect.syntax).filter_map(|token| match token {
+            Token::Start(tag)
+                if is_skeleton(&window.as_bytes()[tag.name.start()..]) && tag.name.end() + 1 < tag.span.end() =>
+            {
+                Some(tag.span)
             }
             _ => None,
         });
-        let text = strays.chain([&*text]).collect::<String>();
+        tags.map(|tag| Span::new(self.range.start + tag.start(), self.range.start + tag.end())).collect()
+    }
+
+    fn afresh(&self, spellings: &[Cow<'_, str>]) -> Attempt {
+        let mut text: String = self.stray_skeleton_tags().into_iter().map(|tag| &self.source[tag.range()]).collect();
+        text += &self.attempt(Effort::Afresh, spellings).text;
         Attempt { patches: vec![narrowed(self.source, self.range.clone(), &text)], text }
     }
 
@@ -389,6 +399,9 @@ impl<'a, K: Copy> Window<'a, K> {
                 Body::Kept(span, _) | Body::Patched(span, _) => kept.push(span),
                 Body::Implied(_) | Body::New(..) => {}
             }
+        }
+        if self.parts.iter().any(|part| matches!(part.body, Body::Dropped(_, Matter::Markup))) {
+            kept.extend(self.stray_skeleton_tags());
         }
         kept.sort_unstable_by_key(|span| span.start());
         let mut removals = Vec::with_capacity(dropped.len());

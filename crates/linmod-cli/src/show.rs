@@ -43,9 +43,14 @@ fn element(element: &ElementRef<'_>) -> String {
 }
 
 /// A line for each node and each stretch of text with one set of annotations, with its offset.
-pub(crate) fn lines(document: &Document) -> Vec<(usize, String)> {
-    let (mut lines, mut depth) = (Vec::new(), 0);
-    let mut items = document.items().with_offsets().peekable();
+pub(crate) fn lines(document: &Document, range: std::ops::Range<usize>) -> Vec<(usize, String)> {
+    let mut lines = Vec::new();
+    let mut depth = document
+        .node_around(range.start)
+        .or_else(|_| document.node_around(range.start + 1))
+        .map_or(0, |node| node.ancestors().count());
+    depth += usize::from(document.check_offset(range.start).is_err());
+    let mut items = document.items_in(range).into_iter().flat_map(|items| items.with_offsets()).peekable();
     while let Some((offset, item)) = items.next() {
         let mut line = "  ".repeat(depth);
         match item {
@@ -77,7 +82,7 @@ pub(crate) fn lines(document: &Document) -> Vec<(usize, String)> {
 
 fn outline(document: &Document) -> String {
     let width = document.len().to_string().len();
-    lines(document).into_iter().map(|(offset, line)| format!("{offset:>width$}  {line}\n")).collect()
+    lines(document, 0..document.len()).into_iter().map(|(offset, line)| format!("{offset:>width$}  {line}\n")).collect()
 }
 
 fn describe(document: &Document, element: &Element) -> String {

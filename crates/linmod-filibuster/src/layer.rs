@@ -12,7 +12,7 @@ use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use tracing_subscriber::registry::LookupSpan;
 
 use crate::closure::NAME_FIELD;
-use crate::recorder::{Observer, Recorder};
+use crate::recorder::{Callback, Observer, Recorder, Seen};
 use crate::snapshot::{Fields, panicked};
 use crate::{Call, Log, Outcome, Phase, Watch};
 
@@ -74,8 +74,22 @@ impl Filibuster {
     /// code, so it should not wait for a lock which that may hold: use `try_lock`. While one thread is in an observer,
     /// the others skip it.
     pub fn observe(&self, name: &str, observer: impl Fn() -> String + Send + Sync + 'static) -> &Self {
+        self.add_observer(name, Arc::new(move || Seen::Value(observer())))
+    }
+
+    /// As [`observe`](Self::observe), for a state that is too large to print at every call. The observer gives only the
+    /// part that has changed since it was last asked, as it was and as it is.
+    pub fn observe_changes(
+        &self,
+        name: &str,
+        observer: impl Fn() -> Option<[String; 2]> + Send + Sync + 'static,
+    ) -> &Self {
+        self.add_observer(name, Arc::new(move || Seen::Change(observer())))
+    }
+
+    fn add_observer(&self, name: &str, callback: Callback) -> &Self {
         let mut recorder = self.recorder();
-        let new = Observer { name: name.into(), callback: Arc::new(observer), last: None, is_running: false };
+        let new = Observer { name: name.into(), callback, last: None, is_running: false };
         let replaced = match recorder.observers.iter_mut().find(|old| old.name == name) {
             Some(old) => Some(std::mem::replace(old, new)),
             None => {
@@ -166,9 +180,10 @@ impl Filibuster {
                 (!std::mem::replace(&mut observer.is_running, true)).then(|| observer.callback.clone())
             };
             let Some(callback) = callback else { continue };
-            let value =
-                self.unwatched(|| catch_unwind(AssertUnwindSafe(&*callback)).unwrap_or_else(|panic| panicked(&*panic)));
-            self.recorder().observed(index, &value, seen_at);
+            let value = self.unwatched(|| {
+                catch_unwind(AssertUnwindSafe(&*callback)).unwrap_or_else(|panic| Seen::Value(panicked(&*panic)))
+            });
+            self.recorder().observed(index, value, seen_at);
         }
     }
 }

@@ -12,7 +12,14 @@ use crate::{Call, Log, Observation, Outcome, Phase};
 /// The most bytes of observed values that a log holds.
 const MAX_OBSERVED: usize = 256 << 20;
 
-pub(crate) type Callback = Arc<dyn Fn() -> String + Send + Sync>;
+pub(crate) type Callback = Arc<dyn Fn() -> Seen + Send + Sync>;
+
+/// What an observer says.
+pub(crate) enum Seen {
+    Value(String),
+    /// The part that has changed since it was last asked, as it was and as it is.
+    Change(Option<[String; 2]>),
+}
 
 pub(crate) struct Observer {
     pub(crate) name: String,
@@ -121,10 +128,18 @@ impl Recorder {
     }
 
     /// Takes what the observer at `index` returned. Without `seen_at`, that is only its new starting point.
-    pub(crate) fn observed(&mut self, index: usize, value: &str, seen_at: Option<(u64, Phase)>) {
+    pub(crate) fn observed(&mut self, index: usize, seen: Seen, seen_at: Option<(u64, Phase)>) {
         let observer = &mut self.observers[index];
         observer.is_running = false;
-        if observer.last.as_deref() == Some(value) {
+        let value = match seen {
+            Seen::Value(value) => value,
+            Seen::Change(None) => return,
+            Seen::Change(Some([old, new])) => {
+                observer.last = Some(old.into());
+                new
+            }
+        };
+        if observer.last.as_deref() == Some(&value) {
             return;
         }
         let (new, name) = (Arc::<str>::from(value), observer.name.clone());

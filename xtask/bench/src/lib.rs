@@ -1,6 +1,7 @@
 //! The inputs and the workloads that the benchmarks share.
 
 pub mod page;
+pub mod timing;
 pub mod trace;
 
 use std::path::PathBuf;
@@ -14,4 +15,7 @@ pub struct Inputs {
     /// An editing trace as JSON, gzipped or not
     #[arg(long)]
     pub trace: Option<PathBuf>,
+    /// A folder of pages, to measure in place of all else
+    #[arg(long)]
+    pub pages: Option<PathBuf>,
 }

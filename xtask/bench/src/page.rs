@@ -10,6 +10,23 @@ pub fn load(inputs: &crate::Inputs) -> std::io::Result<Vec<u8>> {
     inputs.page.as_ref().map_or_else(|| Ok(generated(1000).into_bytes()), std::fs::read)
 }
 
+/// The UTF-8 pages of 20 kB or more under a folder, with their names.
+pub fn load_folder(folder: &std::path::Path) -> std::io::Result<Vec<(String, Vec<u8>)>> {
+    let mut pages = Vec::new();
+    for entry in folder.read_dir()? {
+        let path = entry?.path();
+        if path.is_dir() {
+            pages.extend(load_folder(&path)?);
+        } else if path.extension().is_some_and(|extension| extension == "html") {
+            let bytes = std::fs::read(&path)?;
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            pages.extend((bytes.len() >= 20_000 && std::str::from_utf8(&bytes).is_ok()).then_some((name, bytes)));
+        }
+    }
+    pages.sort();
+    Ok(pages)
+}
+
 /// An article with links, notes, lists and tables.
 pub fn generated(sections: usize) -> String {
     const WORDS: [&str; 10] = ["the", "tea", "leaves", "are", "dried", "and", "rolled", "in", "café", "&amp;"];

@@ -1,12 +1,12 @@
 //! Prints one `name ratio` line for each comparison, and the times behind it on standard error.
 
-use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use linmod::build::BuildError;
 use linmod::{Annotation, Converter, Data, Document, Element, History, ReadOptions, Transaction, WriteMode, build};
+use linmod_bench::timing::{compare, timed};
 use linmod_bench::trace::{self, Trace};
 use linmod_bench::{Inputs, page};
 
@@ -14,25 +14,10 @@ fn main() -> Result<()> {
     let inputs = Inputs::parse();
     let (page, trace) = (page::load(&inputs)?, Trace::load(&inputs)?);
     pages(&page)?;
+    diff(&page)?;
     traces(&trace);
     keystrokes();
     growth(&trace)
-}
-
-/// The time that `work` takes. Its result is checked and dropped afterwards.
-fn timed<T>(work: impl FnOnce() -> T, check: impl FnOnce(&T) -> bool) -> Duration {
-    let start = Instant::now();
-    let result = black_box(work());
-    let time = start.elapsed();
-    assert!(check(&result), "a wrong result");
-    time
-}
-
-/// Runs both in turn, and prints the ratio of their best times.
-fn compare(name: &str, rounds: usize, mut ours: impl FnMut() -> Duration, mut theirs: impl FnMut() -> Duration) {
-    let (ours, theirs) = (0..rounds).fold((Duration::MAX, Duration::MAX), |(a, b), _| (a.min(ours()), b.min(theirs())));
-    eprintln!("# {name}: {ours:.2?} over {theirs:.2?}");
-    println!("{name} {:.3}", ours.as_secs_f64() / theirs.as_secs_f64());
 }
 
 fn pages(page: &[u8]) -> Result<()> {
@@ -74,6 +59,31 @@ fn pages(page: &[u8]) -> Result<()> {
         || write(&split, &|html| html.contains("Qzxjv") && html.contains("<hr>")),
         serialize,
     );
+    Ok(())
+}
+
+fn diff(page: &[u8]) -> Result<()> {
+    let converter = Converter::web();
+    let read = |bytes| converter.read(bytes, &ReadOptions::new());
+    let mut edited = read(page)?;
+    let words = edited.find(" and ");
+    for range in words.iter().step_by(words.len().div_ceil(5).max(1)).rev() {
+        build::set_text(&edited, *range, " plus ")?.commit(&mut edited)?;
+    }
+    let changed = converter.write(&edited, WriteMode::Source);
+    let diff = || {
+        let (old, new) = (read(page).expect("it was read before"), read(&changed).expect("we wrote it"));
+        timed(
+            || linmod::diff::Diff::new(&old, &new).transaction().expect("both have one schema"),
+            |transaction| {
+                let mut result = old.clone();
+                transaction.commit(&mut result).is_ok() && converter.write(&result, WriteMode::Source) == changed
+            },
+        )
+    };
+    compare("diff_vs_load", 7, diff, || {
+        timed(|| (read(page), read(&changed)), |(old, new)| old.is_ok() && new.is_ok())
+    });
     Ok(())
 }
 

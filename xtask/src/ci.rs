@@ -4,8 +4,16 @@ use anyhow::Result;
 
 use crate::{cargo, conformance, root};
 
-const LIBRARIES: [&str; 6] =
-    ["linmod-core", "linmod-transaction", "linmod-builder", "linmod-converter", "linmod-filibuster", "linmod"];
+const LIBRARIES: [&str; 8] = [
+    "linmod-html",
+    "linmod-diff",
+    "linmod-core",
+    "linmod-transaction",
+    "linmod-builder",
+    "linmod-converter",
+    "linmod-filibuster",
+    "linmod",
+];
 
 pub(crate) fn run() -> Result<()> {
     let step = |arguments: &str| {

@@ -3,6 +3,7 @@
 mod browser;
 mod ci;
 mod conformance;
+mod spark;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -30,7 +31,12 @@ enum Task {
         /// An editing trace as JSON, gzipped or not, in place of the generated one
         #[arg(long)]
         trace: Option<PathBuf>,
+        /// Measure whole jobs on each page of a folder instead, and print the medians
+        #[arg(long, value_name = "FOLDER")]
+        pages: Option<PathBuf>,
     },
+    /// Run the PySpark job over a generated dump, and compare the result with one process's
+    Spark,
     /// Check a trace report in headless Chromium
     Browser {
         /// Also save a picture of the report
@@ -46,18 +52,24 @@ fn main() -> Result<()> {
             run(cargo("test --package linmod-converter --all-features --test snapshots").env("INSTA_UPDATE", "always"))
         }
         Task::Conformance { files } => conformance::run(&files),
-        Task::Bench { page, trace } => ["timings", "heap"].into_iter().try_for_each(|binary| {
-            let mut command = cargo("run --quiet --release --manifest-path xtask/bench/Cargo.toml --bin");
-            command.args([binary, "--"]);
-            for (flag, path) in [("--page", &page), ("--trace", &trace)] {
-                if let Some(path) = path {
-                    command.arg(flag).arg(std::path::absolute(path)?);
-                }
-            }
-            run(&mut command)
-        }),
+        Task::Bench { page, trace, pages } => {
+            let timings = if pages.is_some() { "jobs" } else { "timings" };
+            [timings, "heap"]
+                .into_iter()
+                .try_for_each(|binary| bench(binary, [("--page", &page), ("--trace", &trace), ("--pages", &pages)]))
+        }
+        Task::Spark => spark::run(),
         Task::Browser { screenshot } => browser::run(screenshot.as_deref()),
     }
+}
+
+fn bench(binary: &str, inputs: [(&str, &Option<PathBuf>); 3]) -> Result<()> {
+    let mut command = cargo("run --quiet --release --manifest-path xtask/bench/Cargo.toml --bin");
+    command.args([binary, "--"]);
+    for (flag, path) in inputs.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?))) {
+        command.arg(flag).arg(std::path::absolute(path)?);
+    }
+    run(&mut command)
 }
 
 fn root() -> &'static Path {
@@ -72,7 +84,7 @@ fn cargo(arguments: &str) -> Command {
 
 fn run(command: &mut Command) -> Result<()> {
     let words: Vec<_> = command.get_args().map(|word| word.to_string_lossy()).collect();
-    let shown = format!("cargo {}", words.join(" "));
+    let shown = format!("{} {}", command.get_program().display(), words.join(" "));
     ensure!(command.status().with_context(|| shown.clone())?.success(), "failed: {shown}");
     Ok(())
 }

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use compact_str::CompactString;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
+use smallvec::SmallVec;
 
 /// Model attributes, such as a heading's `level`: JSON values by key, in key order.
 ///
@@ -16,21 +18,28 @@ use serde_json::Value;
 /// assert_eq!(attributes.text("href"), Some("/tea"));
 /// ```
 #[derive(Clone, Default, PartialEq, Eq)]
-pub struct Attributes(Vec<(CompactString, Value)>);
+pub struct Attributes(Option<Arc<Entries>>);
+
+/// Never empty. Elements with equal attributes can share them.
+type Entries = SmallVec<[(CompactString, Value); 1]>;
 
 impl Attributes {
     /// No attributes.
     pub const fn new() -> Self {
-        Self(Vec::new())
+        Self(None)
+    }
+
+    fn entries(&self) -> &[(CompactString, Value)] {
+        self.0.as_deref().map_or(&[], |entries| entries)
     }
 
     fn position(&self, key: &str) -> Result<usize, usize> {
-        self.0.binary_search_by(|(other, _)| other.as_str().cmp(key))
+        self.entries().binary_search_by(|(other, _)| other.as_str().cmp(key))
     }
 
     /// The value under `key`.
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.position(key).ok().map(|index| &self.0[index].1)
+        self.position(key).ok().map(|index| &self.entries()[index].1)
     }
 
     /// The value under `key`, if it is a string.
@@ -40,31 +49,30 @@ impl Attributes {
 
     /// Sets `key`.
     pub fn set(&mut self, key: &str, value: impl Into<Value>) {
-        match self.position(key) {
-            Ok(index) => self.0[index].1 = value.into(),
-            Err(index) => {
-                // Most lists hold one or two entries for good, so `Vec`'s first step to four would be waste.
-                if self.0.len() < 2 {
-                    self.0.reserve_exact(1);
-                }
-                self.0.insert(index, (key.into(), value.into()));
-            }
+        let position = self.position(key);
+        let entries = Arc::make_mut(self.0.get_or_insert_default());
+        match position {
+            Ok(index) => entries[index].1 = value.into(),
+            Err(index) => entries.insert(index, (key.into(), value.into())),
         }
     }
 
     /// Unsets `key`, and gives its value.
     pub fn remove(&mut self, key: &str) -> Option<Value> {
-        self.position(key).ok().map(|index| self.0.remove(index).1)
+        let index = self.position(key).ok()?;
+        let (_, value) = Arc::make_mut(self.0.as_mut()?).remove(index);
+        self.0.take_if(|entries| entries.is_empty());
+        Some(value)
     }
 
     /// The keys and values, in key order.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.0.iter().map(|(key, value)| (key.as_str(), value))
+        self.entries().iter().map(|(key, value)| (key.as_str(), value))
     }
 
     /// Whether no key is set.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.is_none()
     }
 }
 
@@ -90,7 +98,7 @@ impl Serialize for Attributes {
 
 impl<'de> Deserialize<'de> for Attributes {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self(BTreeMap::deserialize(deserializer)?.into_iter().collect()))
+        Ok(BTreeMap::<CompactString, Value>::deserialize(deserializer)?.into_iter().collect())
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use compact_str::CompactString;
 use smallvec::SmallVec;
 
-use crate::piece::{Kind, MAX_RUN, Origin, Piece, utf16_len};
+use crate::piece::{Extent, MAX_RUN, Origin, Piece, utf16_len};
 use crate::{AnnotationSet, Element, Item, Items, Run};
 
 /// A stretch of linear data: what a transaction removes or inserts. Its tags need not balance.
@@ -75,7 +75,7 @@ impl Data {
 
     /// Whether it has neither tags nor annotations.
     pub fn is_plain_text(&self) -> bool {
-        self.pieces.iter().all(|piece| matches!(&piece.kind, Kind::Text(annotations) if annotations.is_empty()))
+        self.pieces.iter().all(|piece| matches!(piece, Piece::Text(annotations, _) if annotations.is_empty()))
     }
 
     /// Its items.
@@ -117,12 +117,11 @@ impl Data {
     #[inline]
     pub fn push_with_origin(&mut self, item: Item<'_>, origin: Origin) {
         self.len += item.width();
-        let kind = match item {
-            Item::Text(run) => return self.push_run(run, origin),
-            Item::Open(element) => Kind::Open(element.clone()),
-            Item::Close(name) => Kind::Close(name.clone()),
-        };
-        self.pieces.push(Piece { kind, units: 1, bytes: 0, origin });
+        match item {
+            Item::Text(run) => self.push_run(run, origin),
+            Item::Open(element) => self.pieces.push(Piece::Open(element.clone(), Extent::of_tag(origin))),
+            Item::Close(name) => self.pieces.push(Piece::Close(name.clone(), Extent::of_tag(origin))),
+        }
     }
 
     #[inline]
@@ -132,8 +131,8 @@ impl Data {
         while !rest.is_empty() {
             let (head, tail) = rest.split_at(rest.floor_char_boundary(MAX_RUN));
             let units = if head.len() == run.text.len() { run.units } else { utf16_len(head) };
-            let kind = Kind::Text(run.annotations.clone());
-            let piece = Piece { kind, units: units as u16, bytes: head.len() as u16, origin };
+            let piece =
+                Piece::Text(run.annotations.clone(), Extent { units: units as u8, bytes: head.len() as u8, origin });
             match self.pieces.last_mut() {
                 Some(last) if last.can_absorb(&piece) => last.absorb(&piece),
                 _ => self.pieces.push(piece),

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use compact_str::CompactString;
+use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use crate::{AnnotationSet, Attributes, Hash, Name, Origin, Original};
@@ -246,4 +247,40 @@ impl Hoisted {
 #[inline]
 pub fn is_whitespace(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\x0c' | '\r' | '\n' | '\u{200b}')
+}
+
+/// Lets the elements of one page share their equal parts, which most of them have.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Interner {
+    /// For the address of some notes and a record of whitespace: those notes, kept alive, and what they become.
+    notes: FxHashMap<(usize, u8, CompactString), [Option<Arc<Internal>>; 2]>,
+    /// The latest of each type.
+    attributes: FxHashMap<Name, Attributes>,
+}
+
+impl Interner {
+    /// As [`Internal::set_whitespace`].
+    pub fn set_whitespace(&mut self, element: &mut Element, place: Place, whitespace: &str) {
+        let notes = &mut Arc::make_mut(&mut element.0).internal;
+        let address = notes.as_ref().map_or(0, |notes| Arc::as_ptr(notes).addr());
+        let [_, after] = self.notes.entry((address, place as u8, whitespace.into())).or_insert_with(|| {
+            let mut after = notes.as_deref().cloned().unwrap_or_default();
+            after.set_whitespace(place, whitespace);
+            [notes.clone(), Some(Arc::new(after))]
+        });
+        notes.clone_from(after);
+    }
+
+    /// The same element, perhaps with the attributes of an earlier one.
+    pub fn share_attributes(&mut self, element: Element) -> Element {
+        if element.attributes().is_empty() {
+            return element;
+        }
+        let latest = self.attributes.entry(element.name().clone()).or_default();
+        if latest != element.attributes() {
+            latest.clone_from(element.attributes());
+        }
+        element.with_attributes(latest.clone())
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::piece::{Kind, Origin, Piece, Position, cut, utf16_len};
+use crate::piece::{Origin, Piece, Position, cut, utf16_len};
 use crate::tree::Tree;
 use crate::{AnnotationSet, Element, Name};
 
@@ -171,10 +171,10 @@ impl<'a> Items<'a> {
     #[inline]
     pub fn next_up_to(&mut self, max: usize) -> Option<Item<'a>> {
         let piece = self.piece().filter(|_| max > 0)?;
-        let item = match &piece.kind {
-            Kind::Open(element) => Item::Open(element),
-            Kind::Close(name) => Item::Close(name),
-            Kind::Text(annotations) => {
+        let item = match piece {
+            Piece::Open(element, _) => Item::Open(element),
+            Piece::Close(name, _) => Item::Close(name),
+            Piece::Text(annotations, _) => {
                 let left = usize::from(piece.units) - self.consumed.0;
                 let rest = &self.text[..usize::from(piece.bytes) - self.consumed.1];
                 let (bytes, units) = cut(rest, left, max.min(self.end - self.offset));

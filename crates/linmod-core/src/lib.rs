@@ -51,6 +51,8 @@ pub use self::data::Data;
 pub use self::document::{Document, Properties};
 #[doc(hidden)]
 pub use self::document::{Source, Sources};
+#[doc(hidden)]
+pub use self::element::Interner;
 pub use self::element::{Element, Generated, Hoisted, Internal, Place, is_whitespace};
 pub use self::error::{Cause, DocumentError};
 pub use self::hash::Hash;

@@ -1,46 +1,75 @@
 //! Items as they are stored: a list of pieces beside one string that holds the text of them all.
 
+use std::ops::{Deref, DerefMut};
+
 use crate::{AnnotationSet, Element, Name};
 
 /// The most bytes in one piece of text. It bounds the scan that turns UTF-16 units into bytes.
-pub(crate) const MAX_RUN: usize = if cfg!(test) { 6 } else { 384 };
+pub(crate) const MAX_RUN: usize = if cfg!(test) { 6 } else { u8::MAX as usize };
 
+/// Pieces are most of a document's memory. With the extent in each variant, the discriminant shares its word.
 #[derive(Clone)]
-pub(crate) struct Piece {
-    pub(crate) kind: Kind,
-    pub(crate) units: u16,
-    pub(crate) bytes: u16,
+pub(crate) enum Piece {
+    Text(AnnotationSet, Extent),
+    Open(Element, Extent),
+    Close(Name, Extent),
+}
+
+const _: () = assert!(size_of::<Piece>() <= 16);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub(crate) units: u8,
+    pub(crate) bytes: u8,
     pub(crate) origin: Origin,
 }
 
-#[derive(Clone)]
-pub(crate) enum Kind {
-    Text(AnnotationSet),
-    Open(Element),
-    Close(Name),
+impl Extent {
+    #[inline]
+    pub(crate) fn of_tag(origin: Origin) -> Self {
+        Self { units: 1, bytes: 0, origin }
+    }
+}
+
+impl Deref for Piece {
+    type Target = Extent;
+
+    #[inline]
+    fn deref(&self) -> &Extent {
+        let (Piece::Text(_, extent) | Piece::Open(_, extent) | Piece::Close(_, extent)) = self;
+        extent
+    }
+}
+
+impl DerefMut for Piece {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Extent {
+        let (Piece::Text(_, extent) | Piece::Open(_, extent) | Piece::Close(_, extent)) = self;
+        extent
+    }
 }
 
 impl Piece {
     #[inline]
     pub(crate) fn depth_change(&self) -> isize {
-        match self.kind {
-            Kind::Text(_) => 0,
-            Kind::Open(_) => 1,
-            Kind::Close(_) => -1,
+        match self {
+            Piece::Text(..) => 0,
+            Piece::Open(..) => 1,
+            Piece::Close(..) => -1,
         }
     }
 
     #[inline]
     pub(crate) fn is_text(&self) -> bool {
-        matches!(self.kind, Kind::Text(_))
+        matches!(self, Piece::Text(..))
     }
 
     /// Whether `next`, standing right after this piece, can become part of it.
     #[inline]
     pub(crate) fn can_absorb(&self, next: &Piece) -> bool {
         self.origin.plus(self.units.into()) == next.origin
-            && usize::from(self.bytes + next.bytes) <= MAX_RUN
-            && matches!((&self.kind, &next.kind), (Kind::Text(a), Kind::Text(b)) if a.is_identical(b))
+            && usize::from(self.bytes) + usize::from(next.bytes) <= MAX_RUN
+            && matches!((self, next), (Piece::Text(a, _), Piece::Text(b, _)) if a.is_identical(b))
     }
 
     #[inline]
@@ -54,6 +83,7 @@ impl Piece {
 /// items from other [`Sources`](crate::Sources).
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(Rust, packed(2))]
 pub struct Origin(u32);
 
 impl Origin {

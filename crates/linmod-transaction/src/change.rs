@@ -56,7 +56,7 @@ impl Change {
         for mut transaction in transactions {
             document = document.and_then(|mut document| transaction.commit(&mut document).ok().map(|()| document));
             if let Some(document) = &document {
-                document.note_twins(&mut transaction.operations);
+                document.note_twins(transaction.operations.to_mut());
             }
             let is_known = |hash: &Hash| introduced.get(hash).or_else(|| base.store().get(hash)).is_some();
             let store = transaction.values(is_known);

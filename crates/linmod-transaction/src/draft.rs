@@ -2,7 +2,7 @@
 
 use linmod_core::Operation;
 
-use crate::transaction::Operations;
+use crate::operations::List;
 use crate::{Transaction, TransactionError};
 
 /// Operations on their way to a [`Transaction`]. Empty ones are dropped and neighbours joined as they come.
@@ -19,7 +19,7 @@ use crate::{Transaction, TransactionError};
 /// # Ok::<(), linmod_transaction::TransactionError>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Draft(Operations);
+pub struct Draft(List);
 
 /// The two ends of a list of operations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,7 +102,7 @@ pub(crate) fn absorb(last: &mut Operation, next: &Operation) -> bool {
     true
 }
 
-fn split(operations: &mut Operations, offset: usize) -> Result<usize, TransactionError> {
+fn split(operations: &mut List, offset: usize) -> Result<usize, TransactionError> {
     let mut start = 0;
     for index in 0..operations.len() {
         let len = operations[index].len_before();
@@ -134,9 +134,9 @@ impl Transaction {
         Transaction::new([Operation::Retain(self.len_before()), Operation::Retain(by.max(0).unsigned_abs())])?;
         match (len, adjusted) {
             (None, 0) => {}
-            (None, _) => self.operations.insert(beyond, Operation::Retain(adjusted)),
-            (Some(_), 0) => drop(self.operations.remove(edge)),
-            (Some(_), _) => self.operations[edge] = Operation::Retain(adjusted),
+            (None, _) => self.operations.to_mut().insert(beyond, Operation::Retain(adjusted)),
+            (Some(_), 0) => drop(self.operations.to_mut().remove(edge)),
+            (Some(_), _) => self.operations.to_mut()[edge] = Operation::Retain(adjusted),
         }
         Ok(())
     }
@@ -146,15 +146,15 @@ impl Transaction {
     /// # Errors
     /// The offset is past the end or inside removed data.
     pub fn split_at(&mut self, offset: usize) -> Result<usize, TransactionError> {
-        split(&mut self.operations, offset)
+        split(self.operations.to_mut(), offset)
     }
 
     /// Joins the operation at `index` to the one before it, if they can be one.
     pub fn unsplit_at(&mut self, index: usize) {
-        if let Some([last, next]) = self.operations.get_mut(index.wrapping_sub(1)..index.wrapping_add(1))
+        if let Some([last, next]) = self.operations.to_mut().get_mut(index.wrapping_sub(1)..index.wrapping_add(1))
             && absorb(last, next)
         {
-            self.operations.remove(index);
+            self.operations.to_mut().remove(index);
         }
     }
 
@@ -167,7 +167,7 @@ impl Transaction {
         offset: usize,
         operations: impl IntoIterator<Item = Operation>,
     ) -> Result<(), TransactionError> {
-        let mut draft = Draft(self.operations.clone());
+        let mut draft = Draft(self.operations().iter().cloned().collect());
         draft.insert(offset, operations)?;
         self.operations = draft.finish()?.operations;
         Ok(())

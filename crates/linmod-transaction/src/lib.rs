@@ -25,6 +25,7 @@ mod draft;
 mod error;
 mod history;
 mod json;
+mod operations;
 mod protocol;
 mod rebase;
 mod squash;

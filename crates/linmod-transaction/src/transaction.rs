@@ -4,18 +4,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use linmod_core::{Document, DocumentError, Hash, Operation, Sources, Store};
-use smallvec::SmallVec;
 
 use crate::TransactionError;
+use crate::operations::{List, Operations};
 
 /// The number that tells collaborators apart. Where two insert at one offset, the lower goes first.
 pub type AuthorId = u64;
 
 /// The longest document that a transaction may claim, so that no sum of lengths can overflow.
 const MAX_LEN: usize = usize::MAX >> 4;
-
-/// A keystroke is a retain, a replacement and a retain.
-pub(crate) type Operations = SmallVec<[Operation; 3]>;
 
 /// A change to a document: operations that span it from end to end.
 ///
@@ -39,7 +36,7 @@ pub struct Transaction {
 
 impl PartialEq for Transaction {
     fn eq(&self, other: &Self) -> bool {
-        self.operations == other.operations && self.author == other.author
+        self.operations() == other.operations() && self.author == other.author
     }
 }
 
@@ -56,12 +53,12 @@ impl Transaction {
     }
 
     #[inline]
-    pub(crate) fn checked(operations: Operations) -> Result<Self, TransactionError> {
+    pub(crate) fn checked(operations: List) -> Result<Self, TransactionError> {
         let len = operations.iter().fold(0_usize, |len, operation| len.saturating_add(operation.len_before()));
         if len > MAX_LEN {
             Err(TransactionError::TooLong)
         } else {
-            Ok(Self { operations, author: None, sources: None })
+            Ok(Self { operations: operations.into(), author: None, sources: None })
         }
     }
 
@@ -99,7 +96,7 @@ impl Transaction {
     /// The annotations and originals that it inserts, but for those that `is_known` vouches for.
     pub(crate) fn values(&self, is_known: impl Fn(&Hash) -> bool) -> Store {
         let mut store = Store::new();
-        for operation in &self.operations {
+        for operation in self.operations() {
             if let Operation::Replace(replacement) = operation {
                 store.insert_from(&replacement.insert, &is_known);
             }
@@ -109,7 +106,7 @@ impl Transaction {
 
     /// The same with the values that it names by hash filled in, as far as `document` has them.
     pub(crate) fn resolved(mut self, document: &Document) -> Self {
-        for operation in &mut self.operations {
+        for operation in self.operations.to_mut() {
             if let Operation::Replace(replacement) = operation
                 && let Ok(insert) = document.store().resolve(&replacement.insert)
             {
@@ -197,7 +194,7 @@ impl Transaction {
 impl fmt::Debug for Transaction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut list = f.debug_list();
-        for operation in &self.operations {
+        for operation in self.operations() {
             match operation {
                 Operation::Retain(len) => list.entry(len),
                 Operation::Replace(change) => list.entry(&format_args!("{:?} → {:?}", change.remove, change.insert)),

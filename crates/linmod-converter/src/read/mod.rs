@@ -11,7 +11,7 @@ mod outline;
 mod reader;
 mod text;
 
-use linmod_core::{Annotation, Document, Element, ElementId, Generated, Name, Properties};
+use linmod_core::{Annotation, Document, Element, ElementId, Generated, Interner, Name, Properties};
 use linmod_html::Node;
 use linmod_html::plumbing::Dom;
 use rustc_hash::FxHashMap;
@@ -32,6 +32,7 @@ struct Session<'a> {
     page: &'a Dom,
     page_id: u64,
     originals: Originals,
+    interner: Interner,
     /// By their start tags.
     annotations: FxHashMap<std::borrow::Cow<'a, str>, Annotation>,
     /// An annotation for each element, in the order of their ids.
@@ -72,6 +73,7 @@ fn events(converter: &Converter, dom: &Dom, options: &ReadOptions) -> (Vec<Event
             ElementId::page(dom.source())
         },
         originals: Originals::new(dom),
+        interner: Interner::default(),
         annotations: FxHashMap::default(),
         elements: Vec::new(),
         internal_items: Vec::new(),

@@ -90,6 +90,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         } else {
             (Extent::Tags, self.start_tag(first))
         };
+        let element = self.session.interner.share_attributes(element);
         let mut element = element.with_original(self.original(nodes, extent, stretch));
         if !self.level.annotations.is_empty() {
             element = element.with_annotations(self.level.annotations.clone());

@@ -161,7 +161,7 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     pub(super) fn record(&mut self, open: usize, place: Place, whitespace: &str) {
         if let (Event::Open(element, _), false) = (&mut self.events[open], whitespace.is_empty()) {
-            element.internal_mut().set_whitespace(place, whitespace);
+            self.session.interner.set_whitespace(element, place, whitespace);
         }
     }
 

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Document;
-use crate::piece::Kind;
+use crate::piece::Piece;
 use crate::{Data, Element, Hash, Hoisted, Item, Origin, Range, Schema};
 
 /// Anchors the meta items of data that is about to get its offsets as origins. `stated` overrules their notes.
@@ -16,7 +16,7 @@ pub(super) fn anchor(schema: &Schema, data: &mut Data, stated: &[(usize, usize)]
     for piece in &mut data.pieces {
         let offset = end;
         end += usize::from(piece.units);
-        let Kind::Open(element) = &mut piece.kind else { continue };
+        let Piece::Open(element, _) = piece else { continue };
         let Some(note) = &element.internal().hoisted else { continue };
         if !schema.node(element.name()).is_some_and(|spec| spec.is_leaf()) {
             homes.insert(note.branch.clone(), end);

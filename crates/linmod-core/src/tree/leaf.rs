@@ -6,7 +6,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Node, Summary, Tree};
-use crate::piece::{Kind, MAX_RUN, Origin, Piece, locate};
+use crate::piece::{Extent, MAX_RUN, Origin, Piece, locate};
 use crate::{Data, Item, Run};
 
 const MAX_PIECES: usize = if cfg!(test) { 4 } else { 24 };
@@ -79,10 +79,10 @@ impl Leaf {
 
     #[inline]
     fn item<'a>(&'a self, piece: &'a Piece, units: usize, bytes: Range<usize>) -> Item<'a> {
-        match &piece.kind {
-            Kind::Text(annotations) => Item::Text(Run { units, text: &self.text[bytes], annotations }),
-            Kind::Open(element) => Item::Open(element),
-            Kind::Close(name) => Item::Close(name),
+        match piece {
+            Piece::Text(annotations, _) => Item::Text(Run { units, text: &self.text[bytes], annotations }),
+            Piece::Open(element, _) => Item::Open(element),
+            Piece::Close(name, _) => Item::Close(name),
         }
     }
 
@@ -131,7 +131,7 @@ impl Leaf {
                 if at.inside.0 + len > usize::from(piece.units) || len == usize::from(piece.units) {
                     return false;
                 }
-                (piece.units, piece.bytes) = (piece.units - len as u16, piece.bytes - len as u16);
+                (piece.units, piece.bytes) = (piece.units - len as u8, piece.bytes - len as u8);
                 self.text.drain(at.byte..at.byte + len);
                 true
             }
@@ -148,13 +148,13 @@ impl Leaf {
             return (at.piece, at.byte);
         }
         let head = &mut self.pieces[at.piece];
-        let tail = Piece {
-            kind: head.kind.clone(),
-            units: head.units - units as u16,
-            bytes: head.bytes - bytes as u16,
+        let mut tail = head.clone();
+        *tail = Extent {
+            units: head.units - units as u8,
+            bytes: head.bytes - bytes as u8,
             origin: head.origin.plus(units),
         };
-        (head.units, head.bytes) = (units as u16, bytes as u16);
+        (head.units, head.bytes) = (units as u8, bytes as u8);
         self.pieces.insert(at.piece + 1, tail);
         (at.piece + 1, at.byte)
     }

@@ -2,7 +2,7 @@
 
 use super::{Node, Tree};
 use crate::Element;
-use crate::piece::Kind;
+use crate::piece::Piece;
 
 impl Tree {
     /// The innermost open tag before `offset` that is not closed before it, with its own offset.
@@ -59,8 +59,8 @@ impl Tree {
                 if start < offset {
                     *closed -= piece.depth_change();
                 }
-                match &piece.kind {
-                    Kind::Open(element) if *closed < 0 => Some((start, element)),
+                match piece {
+                    Piece::Open(element, _) if *closed < 0 => Some((start, element)),
                     _ => None,
                 }
             }),

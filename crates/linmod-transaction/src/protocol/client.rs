@@ -138,7 +138,7 @@ impl Client {
     fn note_own(&mut self, transaction: Transaction) {
         let mut transaction = transaction.with_author(self.author).resolved(&self.document);
         if self.document.schema().conventions() == linmod_core::Conventions::Preserving {
-            self.document.note_twins(&mut transaction.operations);
+            self.document.note_twins(transaction.operations.to_mut());
         }
         let store = transaction.values(|hash| self.confirmed.store().get(hash).is_some());
         self.selections.translate_selections(std::slice::from_ref(&transaction));

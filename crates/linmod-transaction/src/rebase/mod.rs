@@ -101,7 +101,7 @@ fn rebase_pair(
     let shifted = |transaction: &Transaction, end, by: &Transaction| {
         // JSON may spell one retain as several.
         let mut shifted = transaction.clone();
-        shifted.operations.dedup_by(|next, last| matches!(last, Operation::Retain(_)) && absorb(last, next));
+        shifted.operations.to_mut().dedup_by(|next, last| matches!(last, Operation::Retain(_)) && absorb(last, next));
         shifted.adjust_retain(end, by.len_change()).map(|()| shifted)
     };
     Ok((shifted(first, first_grows, second)?, shifted(second, second_grows, first)?))

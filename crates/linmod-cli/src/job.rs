@@ -37,7 +37,7 @@ pub(crate) struct Outcome {
 
 /// A page before and after its edits.
 enum Edited {
-    Model(Box<Document>, Box<Editor>),
+    Model(Box<[Document; 2]>),
     /// Edits by selector alone need no model.
     Page(Box<[Page; 2]>),
 }
@@ -104,16 +104,19 @@ impl<'a> Job<'a> {
         let input = files::read(file, self.cli.input.max_bytes)?;
         let format = format_of(file, &input);
         let mut outcome = Outcome::default();
-        let mut edited = match format {
+        let edited = match format {
             Format::Html if self.needs_no_model() => {
                 self.edit_page(Page::read(&input, &self.cli.input.page_options(file))?, &mut outcome)?
             }
             _ => self.edit(self.load(file, &input)?, trace, &mut outcome)?,
         };
         let output = &self.cli.output;
-        let target = match (&self.cli.command, &mut edited) {
-            (Command::Show { .. } | Command::Text { .. }, Edited::Model(_, editor)) => {
-                outcome.output = show::run(&self.cli.command, editor, &mut outcome.unmatched)?.into_bytes();
+        // Only these two ask whether the file changes, and a large input is worth freeing.
+        let input = (output.in_place || output.diff).then_some(input);
+        let target = match (&self.cli.command, &edited) {
+            (Command::Show { .. } | Command::Text { .. }, Edited::Model(documents)) => {
+                let mut editor = Editor::new(self.converter.clone(), documents[1].clone());
+                outcome.output = show::run(&self.cli.command, &mut editor, &mut outcome.unmatched)?.into_bytes();
                 return Ok(outcome);
             }
             _ if output.in_place => format,
@@ -123,8 +126,8 @@ impl<'a> Job<'a> {
         let result = self.encode(&edited, target, &mut outcome)?;
         // JSON comes out in our own spelling even when nothing was edited.
         let is_same_model =
-            matches!(&edited, Edited::Model(old, editor) if format == Format::Json && editor.document() == &**old);
-        outcome.is_changed = result != input && !is_same_model;
+            matches!(&edited, Edited::Model(documents) if format == Format::Json && documents[0] == documents[1]);
+        outcome.is_changed = input.is_some_and(|input| result != input) && !is_same_model;
         if output.in_place && outcome.is_changed {
             saving::write(file, &result)?;
         }
@@ -134,8 +137,9 @@ impl<'a> Job<'a> {
             Edited::Page(pages) => {
                 unified::diff(&files::name(file), pages[0].text(), pages[1].text(), self.colour).into()
             }
-            Edited::Model(old, editor) => {
-                let new = self.converter.render_as(editor.document(), output.mode());
+            Edited::Model(documents) => {
+                let [old, new] = &**documents;
+                let new = self.converter.render_as(new, output.mode());
                 unified::diff(&files::name(file), &self.converter.render(old), &new, self.colour).into()
             }
         };
@@ -203,16 +207,17 @@ impl<'a> Job<'a> {
             let change = Change::new(0, done.into_iter().map(|own| own.transaction), &original);
             saving::write(path, &serde_json::to_vec(&change)?)?;
         }
-        Ok(Edited::Model(Box::new(original), Box::new(editor)))
+        Ok(Edited::Model(Box::new([original, editor.document().clone()])))
     }
 
     fn encode(&self, edited: &Edited, format: Format, outcome: &mut Outcome) -> Result<Vec<u8>> {
         let (bytes, warnings): (_, Vec<_>) = match edited {
-            Edited::Model(_, editor) if format == Format::Json => return Ok(editor.document().to_json().into()),
-            Edited::Model(old, editor) => {
-                let saved = self.converter.save(editor.document(), self.cli.output.mode())?;
+            Edited::Model(documents) if format == Format::Json => return Ok(documents[1].to_json().into()),
+            Edited::Model(documents) => {
+                let [old, new] = &**documents;
+                let saved = self.converter.save(new, self.cli.output.mode())?;
                 let mut warnings: Vec<_> = saved.warnings.iter().map(Warning::to_string).collect();
-                if warnings.is_empty() && self.has_no_effect(old, editor.document(), &saved.bytes) {
+                if warnings.is_empty() && self.has_no_effect(old, new, &saved.bytes) {
                     warnings.push("the edits changed the model, but nothing in the HTML".into());
                 }
                 (saved.bytes, warnings)

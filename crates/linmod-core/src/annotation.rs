@@ -1,11 +1,12 @@
 //! Annotations, and the ordered sets of them that content carries.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
 use std::{fmt, ops};
 
 use serde_json::Value;
 use smallvec::SmallVec;
+use triomphe::{Arc, ThinArc};
 
 use crate::{Attributes, Hash, Name, Original};
 
@@ -212,7 +213,7 @@ impl fmt::Debug for Annotation {
 ///
 /// It can hold one annotation twice, as `<big><big>` does.
 #[derive(Clone, Default)]
-pub struct AnnotationSet(Option<Arc<SmallVec<[Annotation; 2]>>>);
+pub struct AnnotationSet(Option<ThinArc<(), Annotation>>);
 
 impl AnnotationSet {
     /// No annotations.
@@ -244,7 +245,7 @@ impl AnnotationSet {
     /// Whether both are clones of one set: a quick test that implies equality.
     #[inline]
     pub(crate) fn is(&self, other: &Self) -> bool {
-        self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
+        self.0.as_ref().map(ThinArc::as_ptr) == other.0.as_ref().map(ThinArc::as_ptr)
     }
 }
 
@@ -253,14 +254,14 @@ impl ops::Deref for AnnotationSet {
 
     #[inline]
     fn deref(&self) -> &[Annotation] {
-        self.0.as_deref().map_or(&[], |annotations| annotations)
+        self.0.as_deref().map_or(&[], |annotations| &annotations.slice)
     }
 }
 
 impl FromIterator<Annotation> for AnnotationSet {
     fn from_iter<I: IntoIterator<Item = Annotation>>(annotations: I) -> Self {
-        let annotations: SmallVec<_> = annotations.into_iter().collect();
-        Self((!annotations.is_empty()).then(|| Arc::new(annotations)))
+        let annotations: SmallVec<[_; 8]> = annotations.into_iter().collect();
+        Self((!annotations.is_empty()).then(|| ThinArc::from_header_and_iter((), annotations.into_iter())))
     }
 }
 

@@ -1,11 +1,11 @@
 //! Elements: what an open tag says about its node.
 
 use std::fmt;
-use std::sync::Arc;
 
 use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
+use triomphe::Arc;
 
 use crate::{AnnotationSet, Attributes, Hash, Name, Origin, Original};
 

@@ -125,7 +125,7 @@ impl<'a> Renderer<'a> {
         Some(Tag::parse(&original?.html()?, self.syntax)?.0)
     }
 
-    fn is_preserving(&self) -> bool {
+    pub(crate) fn is_preserving(&self) -> bool {
         self.document.schema().conventions() == Conventions::Preserving
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Document;
 use crate::piece::Piece;
-use crate::{Data, Element, Hash, Hoisted, Item, Origin, Range, Schema};
+use crate::{Data, Element, Hash, Hoisted, Item, NodeKind, Origin, Range, Schema};
 
 /// Anchors the meta items of data that is about to get its offsets as origins. `stated` overrules their notes.
 pub(super) fn anchor(schema: &Schema, data: &mut Data, stated: &[(usize, usize)]) {
@@ -57,9 +57,13 @@ impl Document {
         let mut places = Vec::with_capacity(notes.len());
         for run in notes.chunk_by(|(a, _), (b, _)| a + 2 == *b) {
             let start = self.start_of_meta_run(run[0].0);
+            let is_wrapped_alone = self.is_wrapped_alone(start);
             let mut search = Search { document: self, start, offset: start, follower: None };
             let mut last_anchor = None;
             for &(offset, note) in run.iter().rev() {
+                if is_wrapped_alone && !self.is_empty_inline(offset) {
+                    continue;
+                }
                 let anchor = note.anchor.get();
                 if last_anchor.is_some_and(|last| Some(last) < anchor) {
                     search = Search { offset: start, follower: None, ..search };
@@ -84,6 +88,16 @@ impl Document {
             offset -= 2;
         }
         offset
+    }
+
+    /// Whether the meta items from `start` on were put into a new branch without their own, and so belong there now.
+    fn is_wrapped_alone(&self, start: usize) -> bool {
+        matches!(self.item_before(start), Some((Item::Open(_), origin)) if origin.place().is_none())
+    }
+
+    /// Such an element has no place among blocks: it would read as a paragraph.
+    fn is_empty_inline(&self, offset: usize) -> bool {
+        self.element_at(offset).is_some_and(|element| self.spec(element.name()).kind() == NodeKind::RemovableMeta)
     }
 
     /// The place that a note alone gives, if it is of the branch that ends at `end`.

@@ -1,9 +1,9 @@
 //! The leaves of the tree.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use smallvec::SmallVec;
+use triomphe::Arc;
 
 use super::{Node, Summary, Tree};
 use crate::piece::{Extent, MAX_RUN, Origin, Piece, locate};

@@ -12,9 +12,9 @@ mod splice;
 mod tests;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use smallvec::SmallVec;
+use triomphe::Arc;
 
 use self::leaf::Leaf;
 use crate::piece::{Origin, locate};

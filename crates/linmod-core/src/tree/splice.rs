@@ -2,7 +2,8 @@
 
 use std::mem;
 use std::ops::Range;
-use std::sync::Arc;
+
+use triomphe::Arc;
 
 use super::{Children, Leaf, MAX_CHILDREN, Node, Tree, child_at};
 use crate::Data;

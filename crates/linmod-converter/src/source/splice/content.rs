@@ -116,9 +116,14 @@ impl<'a> Splicer<'a> {
     }
 
     pub(super) fn annotate_as(&mut self, wanted: &'a [Annotation], offset: usize, fate: Fate) {
-        if !wanted.is_empty() || !self.annotations.is_empty() {
-            self.annotate(&wanted.iter().collect::<SmallVec<[_; 8]>>(), offset, fate);
+        if wanted.is_empty() && self.annotations.is_empty() {
+            return;
         }
+        let mut wanted: SmallVec<[_; 8]> = wanted.iter().collect();
+        if !self.new.is_preserving() {
+            keep_open_first(&self.annotations, &mut wanted);
+        }
+        self.annotate(&wanted, offset, fate);
     }
 
     /// Closes and opens annotations until they are `wanted`.
@@ -187,6 +192,14 @@ impl<'a> Splicer<'a> {
         }
         let span = self.loaded.layout.marks[index].span;
         respell::patches(&self.loaded.text, span, [&before.open, &after.open], self.loaded.dialect)
+    }
+}
+
+/// For VisualEditor, an annotation stays open if it is wanted at all, wherever it stands among the others.
+fn keep_open_first(open: &[&Annotation], wanted: &mut [&Annotation]) {
+    for (depth, annotation) in open.iter().enumerate() {
+        let Some(index) = wanted[depth..].iter().position(|other| annotation.is_identical(other)) else { return };
+        wanted[depth..=depth + index].rotate_right(1);
     }
 }
 

@@ -1,0 +1,157 @@
+//! The small jobs in `fixtures/jobs`, each a test of its own. [`Job`] is the format of a line.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use encoding_rs::Encoding;
+use libtest_mimic::{Arguments, Trial};
+use linmod::html::Page;
+use regex::RegexBuilder;
+use serde::Deserialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
+use tempfile::TempDir;
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+struct Job {
+    id: String,
+    /// The input, unless there are several `files`. The first of those comes before `args`, and the others after.
+    html: Option<String>,
+    files: Vec<String>,
+    name: Option<String>,
+    encoding: Option<String>,
+    /// `edit` unless stated. `patch` is `diff --to json`, and then `apply` of that to the first file.
+    command: Option<String>,
+    args: Vec<String>,
+    script: Option<Box<RawValue>>,
+    /// The exact output, or a list of outputs that are all right.
+    want: Value,
+    contains: Vec<String>,
+    lacks: Vec<String>,
+    has: Vec<Has>,
+    /// Patterns for the message.
+    refused: Option<String>,
+    warns: Option<String>,
+    may_refuse: bool,
+    status: i32,
+}
+
+/// What a selector matches in the DOM of the output. All but `count` are about the first match.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Has {
+    select: String,
+    count: Option<usize>,
+    text: Option<String>,
+    attribute: Option<(String, String)>,
+    json: Option<JsonAt>,
+}
+
+#[derive(Deserialize)]
+struct JsonAt {
+    attribute: String,
+    path: Vec<Value>,
+    equals: Value,
+}
+
+fn main() {
+    let mut trials = Vec::new();
+    for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/jobs")).unwrap() {
+        let path = entry.unwrap().path();
+        for line in fs::read_to_string(&path).unwrap().lines() {
+            let job: Job = serde_json::from_str(line).unwrap_or_else(|error| panic!("{line}: {error}"));
+            let name = format!("{}::{}", path.file_stem().unwrap().display(), job.id);
+            trials.push(Trial::test(name, move || {
+                job.judge(&job.run());
+                Ok(())
+            }));
+        }
+    }
+    assert!(!trials.is_empty());
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+fn linmod(folder: &Path, arguments: &[&str]) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_linmod")).current_dir(folder).args(arguments).output().unwrap()
+}
+
+impl Job {
+    fn encoding(&self) -> &'static Encoding {
+        let label = self.encoding.as_deref().unwrap_or("utf-8").replace("latin-1", "latin1");
+        Encoding::for_label(label.as_bytes()).unwrap()
+    }
+
+    fn run(&self) -> Output {
+        let folder = TempDir::new().unwrap();
+        let folder = folder.path();
+        let mut files = Vec::new();
+        for (index, text) in self.html.iter().chain(&self.files).enumerate() {
+            let name = format!("{index}{}", self.name.as_deref().unwrap_or("a.html"));
+            fs::write(folder.join(&name), self.encoding().encode(text).0).unwrap();
+            files.push(name);
+        }
+
+        let command = self.command.as_deref().unwrap_or("edit");
+        if command == "patch" {
+            assert!(
+                linmod(folder, &["diff", &files[0], &files[1], "--to", "json", "-o", "change.json"]).status.success()
+            );
+            return linmod(folder, &["apply", &files[0], "change.json"]);
+        }
+        let mut arguments = vec![command, &files[0]];
+        arguments.extend(self.args.iter().chain(&files[1..]).map(String::as_str));
+        if let Some(script) = &self.script {
+            fs::write(folder.join("script.json"), script.get()).unwrap();
+            arguments.extend(["--script", "script.json"]);
+        }
+        linmod(folder, &arguments)
+    }
+
+    fn judge(&self, output: &Output) {
+        let status = output.status.code().unwrap();
+        let text = self.encoding().decode_without_bom_handling(&output.stdout).0;
+        let message = String::from_utf8_lossy(&output.stderr);
+        let says = |pattern| RegexBuilder::new(pattern).case_insensitive(true).build().unwrap().is_match(&message);
+        if self.refused.is_some() || (self.may_refuse && status == 1) {
+            assert!(matches!(status, 1 | 2) && text.is_empty(), "exit status {status}: {text}");
+            assert!(says(self.refused.as_deref().unwrap_or(".")) && !says("unexpected argument"), "{message}");
+            return;
+        }
+
+        assert_eq!(status, self.status, "{message}");
+        match &self.want {
+            Value::String(want) => assert_eq!(text, *want),
+            Value::Array(wants) => assert!(wants.iter().any(|want| *want == *text), "{text:?}"),
+            _ => {}
+        }
+        self.contains.iter().for_each(|part| assert!(text.contains(part), "{text:?} lacks {part:?}"));
+        self.lacks.iter().for_each(|part| assert!(!text.contains(part), "{text:?} has {part:?}"));
+        assert!(says(self.warns.as_deref().unwrap_or_default()), "{message}");
+        self.has.iter().for_each(|has| has.check(&text));
+    }
+}
+
+impl Has {
+    fn check(&self, html: &str) {
+        let page = Page::parse(html).unwrap();
+        let matches = page.select(&self.select.parse().unwrap());
+        let count = matches.len();
+        assert!(self.count.map_or(count > 0, |wanted| count == wanted), "{count} match {} in {html}", self.select);
+        if let Some(text) = &self.text {
+            assert_eq!(matches[0].text(), *text);
+        }
+        if let Some((name, value)) = &self.attribute {
+            assert_eq!(matches[0].attribute(name).unwrap_or_default(), value);
+        }
+        if let Some(JsonAt { attribute, path, equals }) = &self.json {
+            let root: Value = serde_json::from_str(matches[0].attribute(attribute).unwrap()).unwrap();
+            let found = path.iter().fold(&root, |value, step| match step.as_u64() {
+                Some(index) => &value[index as usize],
+                None => &value[step.as_str().unwrap()],
+            });
+            assert_eq!(found, equals);
+        }
+    }
+}

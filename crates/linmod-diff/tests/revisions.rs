@@ -1,0 +1,65 @@
+//! Small revisions, with the exact bytes that a diff and a merge give.
+
+use linmod_converter::Converter;
+use linmod_diff::{Diff, DifferenceKind, MergeOptions, Merged, merge};
+use test_case::test_case;
+
+fn with_diff<T>(old: &str, new: &str, use_it: impl FnOnce(&Diff<'_>) -> T) -> T {
+    let [old, new] = [old, new].map(|html| Converter::web().parse(html).unwrap());
+    use_it(&Diff::new(&old, &new))
+}
+
+#[test_case("<P ID=a CLASS='b'>&eacute;\n x", "<p class=\"b\" id=\"a\">é x</p>" => "<P ID=a CLASS='b'>&eacute;\n x"; "spelling is passed over")]
+#[test_case("<P>&eacute; one", "<p>é two</p>" => "<P>&eacute; two"; "a word")]
+#[test_case("<A HREF='a' ID=b>x</A>", "<a href=\"c\" id=\"b\">x</a>" => "<A HREF='c' ID=b>x</A>"; "an attribute")]
+#[test_case("<P>a b</P>", "<p>a <i>b</i></p>" => "<P>a <i>b</i></P>"; "formatting")]
+#[test_case("<P>🌲</P>", "<p>🌳</p>" => "<P>🌳</P>"; "a character of two units")]
+#[test_case("<!DOCTYPE html><TITLE>a</TITLE><P>b", "<!DOCTYPE html><title>c</title><p>b" => "<!DOCTYPE html><TITLE>c</TITLE><P>b"; "the head")]
+fn only_the_real_changes_are_taken_over(old: &str, new: &str) -> String {
+    let converter = Converter::web();
+    let mut document = converter.parse(old).unwrap();
+    Diff::new(&document, &converter.parse(new).unwrap()).transaction().unwrap().commit(&mut document).unwrap();
+    converter.render(&document)
+}
+
+const LONG: &str = "<p>The first flush is picked in March.</p>";
+const LONGER: &str = "<p>The second flush is picked in June, and is darker.</p>";
+
+#[test_case("<p>a b", "<p>a c" => vec![DifferenceKind::Content]; "words")]
+#[test_case("<p>a b", "<p>a <b>b</b>" => vec![DifferenceKind::Formatting]; "formatting")]
+#[test_case("<p id=a>b", "<p id=c>b" => vec![DifferenceKind::Markup]; "an attribute")]
+#[test_case("<head><title>a</title></head>b", "<head><title>c</title></head>b" => vec![DifferenceKind::Head]; "the head")]
+#[test_case(&[LONG, LONGER].concat(), &[LONGER, LONG].concat() => vec![DifferenceKind::Move]; "a move")]
+fn differences_are_told_apart(old: &str, new: &str) -> Vec<DifferenceKind> {
+    with_diff(old, new, |diff| diff.differences().iter().map(|difference| difference.kind).collect())
+}
+
+fn merged(sides: [&[u8]; 3]) -> Merged {
+    let [base, ours, theirs] = sides;
+    let merged = merge(base, ours, theirs, &MergeOptions::new()).unwrap();
+    let swapped = merge(base, theirs, ours, &MergeOptions::new()).unwrap();
+    assert_eq!(merged.conflicts, swapped.conflicts, "with the sides swapped");
+    merged
+}
+
+#[test_case(b"<p>a b", b"<p>A b", b"<p>a B", b"<p>A B"; "two words of a line")]
+#[test_case(b"<p>a b c", b"<p>a\nb\nc", b"<p>a B c", b"<p>a\nB\nc"; "across rewrapped lines")]
+#[test_case(b"<a id=a lang=b>", b"<a id=A lang=b>", b"<a id=a lang='B'>", b"<a id=A lang='B'>"; "two attributes of a tag")]
+#[test_case(b"<p>a b", b"<p>A b", b"<p>A b", b"<p>A b"; "the same change twice")]
+#[test_case(b"<p>a\n<p>b\n", b"<p>A\r\n<p>b\r\n", b"<p>a\n<p>B\n<p>c\n", b"<p>A\r\n<p>B\r\n<p>c\r\n"; "one side changes the line ends")]
+#[test_case(b"<meta charset=latin1>\n\xe9 a", b"<meta charset=utf-8>\n\xc3\xa9 a", b"<meta charset=latin1>\n\xe9 \xe0", b"<meta charset=utf-8>\n\xc3\xa9 \xc3\xa0"; "one side changes the encoding")]
+fn a_merge_is_clean(base: &[u8], ours: &[u8], theirs: &[u8], want: &[u8]) {
+    let Merged { bytes, conflicts, .. } = merged([base, ours, theirs]);
+    assert_eq!((bytes.escape_ascii().to_string(), conflicts), (want.escape_ascii().to_string(), 0));
+}
+
+#[test_case("<p>a b\n", "<p>a x\n", "<p>a y\n"; "one word in two ways")]
+#[test_case("<p>a b\n", "<p>a x b\n", "<p>a y b\n"; "two insertions at one place")]
+#[test_case("<p>a</p><p>b c</p>\n", "<p>a</p>\n", "<p>a</p><p>b x</p>\n"; "an edit in what was removed")]
+#[test_case("<p>a b c</p>\n", "<p><b>a b</b> c</p>\n", "<p>a <i>b c</i></p>\n"; "elements that would overlap")]
+#[test_case("<a>b</a>\n", "<a id=x>b</a>\n", "<a id=y>b</a>\n"; "one new attribute with two values")]
+fn a_conflict_is_marked(base: &str, ours: &str, theirs: &str) {
+    let Merged { bytes, conflicts, .. } = merged([base, ours, theirs].map(str::as_bytes));
+    let want = format!("<<<<<<< ours\n{ours}=======\n{theirs}>>>>>>> theirs\n");
+    assert_eq!((String::from_utf8(bytes).unwrap(), conflicts), (want, 1));
+}

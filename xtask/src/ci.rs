@@ -28,5 +28,5 @@ pub(crate) fn run() -> Result<()> {
     }
     step("doc --quiet --workspace --no-deps --all-features")?;
     step("test --quiet --workspace --all-features")?;
-    conformance::run(&[root().join("fixtures/cases.jsonl")])
+    conformance::run(&["cases.jsonl", "sessions.jsonl"].map(|name| root().join("fixtures").join(name)))
 }

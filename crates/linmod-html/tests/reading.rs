@@ -18,6 +18,8 @@ fn matches(page: &Page, selector: &str) -> String {
 #[test_case("<title>a<b></title><b>c</b>", "b" => "<b>c</b>"; "no elements in a title")]
 #[test_case("<svg><linearGradient id=g /></svg>", "linearGradient" => "<linearGradient id=g />"; "svg keeps its case")]
 #[test_case("<h1>a</h1><p>b</p><p>c</p>", "h1 + p" => "<p>b</p>"; "the next sibling")]
+#[test_case("<p>a</p><h1></h1><div><p>b</p></div><p>c</p>", "h1 ~ p" => "<p>c</p>"; "later siblings")]
+#[test_case("<main><hr><p><i>a</i></p><ul><li><i>b</i></ul></main><i>c</i>", "main > hr ~ * + ul i, p" => "<p><i>a</i></p>|<i>b</i>"; "later siblings among other combinators")]
 #[test_case("<p>a</p><p><img></p>", "p:has(> img)" => "<p><img></p>"; "has")]
 #[test_case("<i>1</i><i>2</i><i>3</i>", "i:nth-child(odd):not(:first-child)" => "<i>3</i>"; "nth child")]
 #[test_case("<template><p>a</p></template><p>b</p>", "p" => "<p>b</p>"; "the content of a template is inert")]

@@ -9,6 +9,7 @@ use selectors::matching::ElementSelectorFlags;
 use selectors::{Element, OpaqueElement};
 
 use super::grammar::{NoPseudoElement, State, Types, Word};
+use crate::node::Visit;
 use crate::{Kind, Node};
 
 #[derive(Clone, Copy, Debug)]
@@ -166,4 +167,16 @@ impl Element for Candidate<'_> {
     fn add_element_unique_hashes(&self, _: &mut BloomFilter) -> bool {
         false
     }
+}
+
+/// The elements from `root` on, in document order. The contents of a template are in no document.
+pub(super) fn elements(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    let next = move |&visit: &_| match visit {
+        Visit::Enter(node) if node.is_html_template() => root.step(Visit::Leave(node)),
+        _ => root.step(visit),
+    };
+    std::iter::successors(Some(Visit::Enter(root)), next).filter_map(|visit| match visit {
+        Visit::Enter(node) if node.is_element() => Some(node),
+        _ => None,
+    })
 }

@@ -2,6 +2,7 @@
 
 mod element;
 mod grammar;
+mod sweep;
 
 use std::fmt;
 use std::str::FromStr;
@@ -10,14 +11,13 @@ use cssparser::{BasicParseErrorKind, ParseErrorKind};
 use selectors::context::{
     MatchingContext, MatchingForInvalidation, MatchingMode, NeedsSelectorFlags, QuirksMode, SelectorCaches,
 };
-use selectors::matching::matches_selector_list;
+use selectors::matching::matches_selector;
 use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 
-use self::element::Candidate;
+use self::element::{Candidate, elements};
 use self::grammar::{Grammar, Types};
 use crate::Node;
 use crate::dom::Dom;
-use crate::node::Visit;
 
 /// Selectors are parsed and matched by recursion, so their size needs bounds.
 const LONGEST: usize = 16 << 10;
@@ -116,20 +116,13 @@ impl Selector {
             NeedsSelectorFlags::No,
             MatchingForInvalidation::No,
         );
-        let root = if dom.is_page() { dom.root() } else { dom.body() };
-        let mut found = Vec::new();
-        let mut next = Some(Visit::Enter(root));
-        while let Some(mut visit) = next {
-            if let Visit::Enter(node) = visit
-                && node.is_element()
-            {
-                found.extend(matches_selector_list(&self.list, Candidate(node), &mut context).then_some(node));
-                // The contents of a template are in no document.
-                visit = if node.is_html_template() { Visit::Leave(node) } else { visit };
-            }
-            next = root.step(visit);
-        }
-        found
+        let (swept, direct): (Vec<_>, Vec<_>) = self.list.slice().iter().partition(|own| sweep::is_needed(own));
+        let swept: Vec<_> = swept.into_iter().map(|own| sweep::matches(own, dom, &mut context)).collect();
+        let is_match = |node: &Node<'_>| {
+            swept.iter().any(|matches| matches[node.id().index()])
+                || direct.iter().any(|own| matches_selector(own, 0, None, Candidate(*node), &mut context))
+        };
+        elements(if dom.is_page() { dom.root() } else { dom.body() }).filter(is_match).collect()
     }
 }
 

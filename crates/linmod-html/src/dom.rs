@@ -257,7 +257,8 @@ impl Dom {
         for spelling in spellings {
             let bytes = self.source.as_bytes();
             let name = &bytes[spelling.name.clone()];
-            if self.attributes[start..].iter().any(|other| bytes[other.name.range()].eq_ignore_ascii_case(name)) {
+            let is_same = |other: &AttributeRecord| is_same_name(&bytes[other.name.range()], name);
+            if self.attributes[start..].iter().any(is_same) {
                 continue;
             }
             let is_odd_name = name.iter().any(|&byte| byte.is_ascii_uppercase() || byte == 0);
@@ -347,6 +348,14 @@ impl Dom {
 /// What the name of a tag or an attribute reads as.
 pub(crate) fn read_name(spelled: &str) -> String {
     spelled.to_ascii_lowercase().replace('\0', "\u{fffd}")
+}
+
+/// Whether two spellings read as one name.
+#[inline]
+fn is_same_name(a: &[u8], b: &[u8]) -> bool {
+    let read = |name| read_name(&String::from_utf8_lossy(name));
+    let may_differ_by_nul = || !(a.is_ascii() && b.is_ascii()) && (a.contains(&0) || b.contains(&0));
+    a.eq_ignore_ascii_case(b) || (may_differ_by_nul() && read(a) == read(b))
 }
 
 impl ops::Index<NodeId> for Dom {

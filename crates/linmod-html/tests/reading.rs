@@ -72,3 +72,15 @@ fn an_attribute_knows_its_place() {
     let location = page.locate(href.name_range().unwrap().start);
     assert_eq!((location.line, location.column), (2, 5));
 }
+
+#[test_case("<table>a<!DOCTYPE html>b</table>" => "ab"; "text in a table before a doctype")]
+#[test_case("<table>a<!DOCTYPE html>" => "a"; "and at the end of the input")]
+fn no_text_is_lost(html: &str) -> String {
+    Page::parse(html).unwrap().body().text()
+}
+
+#[test_case("<p a A>"; "by case")]
+#[test_case("<p \0 \u{fffd}>"; "by a replaced nul")]
+fn of_two_attributes_that_read_alike_one_counts(html: &str) {
+    assert_eq!(Page::parse(html).unwrap().body().children().next().unwrap().attributes().len(), 1);
+}

@@ -130,7 +130,8 @@ impl<'a> Parser<'a> {
         if !tree.created.is_empty() {
             give_copied_attributes(&mut tree);
         }
-        if !matches!(token, Token::Text(..)) {
+        // The builder holds text in a table back until the next token, and does not count a doctype as one.
+        if !matches!(token, Token::Text(..) | Token::Doctype(_)) {
             tree.unplaced.clear();
         }
         let has_moved = std::mem::take(&mut tree.has_moved);

@@ -7,42 +7,11 @@ use linmod::{RcDom, ReadOptions};
 use crate::{for_seeds, pick, soup};
 
 /// Pieces of tags, to make ones that are barely tags at all.
+#[rustfmt::skip]
 const SCRAPS: &[&str] = &[
-    "<p",
-    "<B",
-    "<svg",
-    "</p",
-    "<br",
-    " a",
-    " A",
-    "=",
-    "='",
-    "'",
-    "\"",
-    "/",
-    ">",
-    ">",
-    "/>",
-    " ",
-    "\r\n",
-    "\r",
-    "\0",
-    "&amp",
-    "&lt;",
-    "&copy=",
-    "&#x41",
-    "&#0;",
-    "&#128;",
-    "&#99999999999;",
-    "&notit;",
-    "x",
-    "é",
-    "<",
-    "<![CDATA[",
-    "]]>",
-    "<!--",
-    "-->",
-    "<script>",
+    "<p", "<B", "<svg", "</p", "<br", "<table>", "<script>", " a", " A", " \0", " \u{fffd}", "=", "='", "'", "\"", "/",
+    ">", ">", "/>", " ", "\r\n", "\r", "\0", "&amp", "&lt;", "&copy=", "&#x41", "&#0;", "&#128;", "&#99999999999;",
+    "&notit;", "x", "é", "<", "<![CDATA[", "]]>", "<!--", "-->", "<!DOCTYPE>",
 ];
 
 #[test]

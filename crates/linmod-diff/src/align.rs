@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Strictness;
 use crate::keys::{Depth, Keys, hash_of};
-use crate::slide::{Hunk, to_whole_elements};
+use crate::slide::{Hunk, to_whole_elements, words_apart_from_blocks};
 use crate::tokens::{Line, Shape, Token, lines, tokens};
 
 /// What differs. Between two regions, and around them, the documents are alike item for item.
@@ -94,12 +94,41 @@ fn differing(documents: [&Document; 2], ranges: Hunk, keys: &mut Keys) -> Vec<(H
         }
         is_chance
     });
+    widen_to_elements(&mut hunks, &all);
     let offset = |side: usize, index: usize| all[side].get(index).map_or(ranges[side].end, |line| line.range.start);
     let located = |hunk: Hunk| {
         let ranges = [0, 1].map(|side| offset(side, hunk[side].start)..offset(side, hunk[side].end));
         (ranges, [0, 1].map(|side| all[side][hunk[side].clone()].to_vec()))
     };
     hunks.into_iter().map(located).collect()
+}
+
+/// Takes in the tags of the elements that a hunk cuts through, where those stand right beside it. An item that is
+/// removed next to one that is edited can then go whole.
+fn widen_to_elements(hunks: &mut [Hunk], lines: &[Vec<Line>; 2]) {
+    for index in 0..hunks.len() {
+        let [closed, opened] = unmatched_tags(&hunks[index], lines);
+        let own = hunks[index][0].clone();
+        let floor = index.checked_sub(1).map_or(0, |previous| hunks[previous][0].end);
+        let ceiling = hunks.get(index + 1).map_or(lines[0].len(), |next| next[0].start);
+        let before = lines[0][floor..own.start].iter().rev().take(closed).take_while(|line| line.nesting > 0).count();
+        let after = lines[0][own.end..ceiling].iter().take(opened).take_while(|line| line.nesting < 0).count();
+        hunks[index] = hunks[index].clone().map(|range| range.start - before..range.end + after);
+    }
+}
+
+/// How many elements a hunk closes that it did not open, and opens without closing them, on the side that has more.
+fn unmatched_tags(hunk: &Hunk, lines: &[Vec<Line>; 2]) -> [usize; 2] {
+    let count = |side: usize| {
+        lines[side][hunk[side].clone()].iter().fold([0, 0], |[closed, opened], line| match line.nesting {
+            1 => [closed, opened + 1],
+            -1 if opened > 0 => [closed, opened - 1],
+            -1 => [closed + 1, opened],
+            _ => [closed, opened],
+        })
+    };
+    let [old, new]: [[usize; 2]; 2] = [count(0), count(1)];
+    [old[0].max(new[0]), old[1].max(new[1])]
 }
 
 /// A line with text that went from one place and came to another.
@@ -132,8 +161,10 @@ fn steps(tokens: &[Vec<Token<'_>>; 2], moved: &[Vec<Range<usize>>; 2], strictnes
         };
         seen[side].iter().map(|&index| key(&tokens[side][index])).collect::<Vec<_>>()
     });
-    let mut hunks = differences(&old, &new);
-    to_whole_elements(&mut hunks, [&old, &new], |side, index| tokens[side][seen[side][index]].nesting());
+    let nesting = |side: usize, index: usize| seen[side].get(index).map_or(0, |&own| tokens[side][own].nesting());
+    let mut hunks: Vec<_> =
+        differences(&old, &new).into_iter().flat_map(|hunk| words_apart_from_blocks(hunk, nesting)).collect();
+    to_whole_elements(&mut hunks, [&old, &new], nesting);
     // A phrase reads better replaced whole than word by word.
     hunks.dedup_by(|next, last| {
         let is_one_space = strictness == Strictness::Shown && old[last[0].end..next[0].start] == [0];

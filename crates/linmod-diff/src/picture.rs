@@ -190,6 +190,10 @@ impl<'a> Painter<'a, '_> {
             let shown = tokens[..len].iter().zip(statuses).filter(|(token, _)| fits || token.nesting() == 0);
             let around = if fits || shown.clone().next().is_none() { &[][..] } else { wrappers(parent) };
             around.iter().for_each(|tag| self.open(tag, "gone"));
+            // The words of two blocks that lose their tags must not run together.
+            if !fits && first.nesting() > 0 && around.is_empty() {
+                self.html.push(' ');
+            }
             shown.for_each(|(token, &status)| self.token(token, status));
             around.iter().for_each(|_| self.close());
             (tokens, statuses, lengths) = (&tokens[len..], &statuses[len..], &lengths[len..]);

@@ -37,3 +37,27 @@ pub(crate) fn to_whole_elements<T: PartialEq>(
         hunks[index] = hunks[index].clone().map(|range| range.start + best - own.start..range.end + best - own.start);
     }
 }
+
+/// Cuts a hunk in two where it swaps words at the edge of a block, and also has more blocks on one side. Those can
+/// then be slid.
+pub(crate) fn words_apart_from_blocks(hunk: Hunk, nesting: impl Fn(usize, usize) -> i8) -> Vec<Hunk> {
+    let tags = [0, 1].map(|side| {
+        let mut tags = hunk[side].clone().filter(|&index| nesting(side, index) != 0);
+        tags.next().map(|first| first..tags.next_back().unwrap_or(first) + 1)
+    });
+    let (side, tags) = match tags {
+        [Some(tags), None] if !hunk[1].is_empty() => (0, tags),
+        [None, Some(tags)] if !hunk[0].is_empty() => (1, tags),
+        _ => return vec![hunk],
+    };
+    let (own, other) = (&hunk[side], &hunk[1 - side]);
+    let mut cut = [0; 2];
+    (cut[side], cut[1 - side]) = if nesting(side, own.end) < 0 && tags.start > own.start {
+        (tags.start, other.end)
+    } else if own.start > 0 && nesting(side, own.start - 1) > 0 && tags.end < own.end {
+        (tags.end, other.start)
+    } else {
+        return vec![hunk];
+    };
+    vec![[0, 1].map(|side| hunk[side].start..cut[side]), [0, 1].map(|side| cut[side]..hunk[side].end)]
+}

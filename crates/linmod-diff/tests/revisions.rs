@@ -34,6 +34,13 @@ fn differences_are_told_apart(old: &str, new: &str) -> Vec<DifferenceKind> {
     with_diff(old, new, |diff| diff.differences().iter().map(|difference| difference.kind).collect())
 }
 
+#[test_case("<ol><li>a b<li>gone<li>c d</ol>", "<ol><li>a x<li>c d</ol>"; "after an edited one")]
+#[test_case("<ol><li>a b<li>gone<li>c d</ol>", "<ol><li>a b<li>x d</ol>"; "before an edited one")]
+fn a_removed_item_is_shown_whole(old: &str, new: &str) {
+    let picture = with_diff(old, new, |diff| diff.to_html(""));
+    assert!(picture.contains(r#"</li><li class="gone"><div class="gone"><del>gone</del></div></li><li>"#), "{picture}");
+}
+
 fn merged(sides: [&[u8]; 3]) -> Merged {
     let [base, ours, theirs] = sides;
     let merged = merge(base, ours, theirs, &MergeOptions::new()).unwrap();
@@ -62,4 +69,16 @@ fn a_conflict_is_marked(base: &str, ours: &str, theirs: &str) {
     let Merged { bytes, conflicts, .. } = merged([base, ours, theirs].map(str::as_bytes));
     let want = format!("<<<<<<< ours\n{ours}=======\n{theirs}>>>>>>> theirs\n");
     assert_eq!((String::from_utf8(bytes).unwrap(), conflicts), (want, 1));
+}
+
+#[test]
+fn a_blank_line_is_no_anchor_for_a_side_that_was_indented_anew() {
+    let page =
+        |lines: &[&str], indent: &str| lines.iter().map(|line| format!("{indent}{line}\n\n")).collect::<String>();
+    let base = page(&["<div>", "<p>one</p>", "<p>two</p>", "</div>"], "");
+    let ours = page(&["<h1>Title</h1>", "<div>", "<p>one</p>", "<p>two</p>", "</div>"], "  ");
+    let theirs = base.replace("</div>", "<p>three</p>\n</div>");
+    let Merged { bytes, conflicts, .. } = merged([&base, &ours, &theirs].map(|text| text.as_bytes()));
+    let words: String = String::from_utf8(bytes).unwrap().split_whitespace().collect();
+    assert_eq!((&*words, conflicts), ("<h1>Title</h1><div><p>one</p><p>two</p><p>three</p></div>", 0));
 }

@@ -11,6 +11,14 @@ pub(super) enum Chunk {
     Clean(usize, Range<usize>),
     /// Both sides changed these lines, or lines that touch, in different ways.
     Conflict([Range<usize>; 3]),
+    /// What a finer merge made of conflicts.
+    Solved(String),
+}
+
+/// Chunks with no line between them that is sure to be the same line on all sides.
+pub(super) struct Passage {
+    pub(super) ranges: [Range<usize>; 3],
+    pub(super) chunks: Vec<Chunk>,
 }
 
 /// Where each line starts, and where the last ends.
@@ -31,8 +39,37 @@ pub(super) fn hunks(old: &[u8], new: &[u8]) -> Vec<Hunk> {
 }
 
 pub(super) fn chunks(inputs: [&[u8]; 3]) -> Vec<Chunk> {
+    located_chunks(inputs).into_iter().map(|(chunk, _)| chunk).collect()
+}
+
+/// A blank line or a bare tag is equal to many others, so a side that was indented anew may match it by chance.
+pub(super) fn passages(inputs: [&[u8]; 3]) -> Vec<Passage> {
+    let mut passages = Vec::<Passage>::new();
+    let mut is_open = false;
+    for (chunk, ranges) in located_chunks(inputs) {
+        let is_anchor = matches!(&chunk, Chunk::Clean(0, range) if says_something(&inputs[0][range.clone()]));
+        match passages.last_mut().filter(|_| is_open && !is_anchor) {
+            Some(last) => {
+                last.ranges.iter_mut().zip(ranges).for_each(|(own, next)| own.end = next.end);
+                last.chunks.push(chunk);
+            }
+            None => passages.push(Passage { ranges, chunks: vec![chunk] }),
+        }
+        is_open = !is_anchor;
+    }
+    passages
+}
+
+fn says_something(lines: &[u8]) -> bool {
+    let is_bare_tag = |word: &[u8]| matches!(word, [b'<', name @ .., b'>'] if !name.contains(&b'>'));
+    lines.split(u8::is_ascii_whitespace).any(|word| !word.is_empty() && !is_bare_tag(word))
+}
+
+/// Each chunk with what it stands for on each side.
+fn located_chunks(inputs: [&[u8]; 3]) -> Vec<(Chunk, [Range<usize>; 3])> {
     let starts = inputs.map(starts);
     let bytes = |side: usize, lines: &Range<usize>| starts[side][lines.start]..starts[side][lines.end];
+    let unchanged = |ranges: [Range<usize>; 3]| (Chunk::Clean(0, ranges[0].clone()), ranges);
     let mut all: Vec<_> = [1, 2]
         .into_iter()
         .flat_map(|side| hunks(inputs[0], inputs[side]).into_iter().map(move |hunk| (side, hunk)))
@@ -43,7 +80,7 @@ pub(super) fn chunks(inputs: [&[u8]; 3]) -> Vec<Chunk> {
     let mut reached = [0; 3];
     while let Some((_, [first, _])) = all.peek() {
         let from = reached.map(|line| line + first.start - reached[0]);
-        chunks.push(Chunk::Clean(0, bytes(0, &(reached[0]..from[0]))));
+        chunks.push(unchanged([0, 1, 2].map(|side| bytes(side, &(reached[side]..from[side])))));
         // For each side, a line of the base and its own line there.
         let mut ends = from.map(|line| [from[0], line]);
         let mut end = from[0];
@@ -54,13 +91,16 @@ pub(super) fn chunks(inputs: [&[u8]; 3]) -> Vec<Chunk> {
         reached = ends.map(|[base, own]| own + end - base);
         let ranges = [0, 1, 2].map(|side| bytes(side, &(from[side]..reached[side])));
         let [base, ours, theirs] = [0, 1, 2].map(|side| &inputs[side][ranges[side].clone()]);
-        chunks.push(match () {
-            () if ours == base => Chunk::Clean(2, ranges[2].clone()),
-            () if theirs == base || theirs == ours => Chunk::Clean(1, ranges[1].clone()),
-            () => Chunk::Conflict(ranges),
-        });
+        let chunk = if ours == base {
+            Chunk::Clean(2, ranges[2].clone())
+        } else if theirs == base || theirs == ours {
+            Chunk::Clean(1, ranges[1].clone())
+        } else {
+            Chunk::Conflict(ranges.clone())
+        };
+        chunks.push((chunk, ranges));
     }
-    chunks.push(Chunk::Clean(0, starts[0][reached[0]]..inputs[0].len()));
+    chunks.push(unchanged([0, 1, 2].map(|side| starts[side][reached[side]]..inputs[side].len())));
     chunks
 }
 

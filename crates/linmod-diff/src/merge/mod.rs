@@ -8,12 +8,11 @@ mod moves;
 mod words;
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use linmod_html::plumbing::{Dialect, Encoded, flaws};
 use linmod_html::{Limits, ReadError, Syntax, Unwritable};
 
-use self::lines::Chunk;
+use self::lines::{Chunk, Passage};
 use self::words::Source;
 
 /// Choices for [`merge`].
@@ -106,7 +105,7 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8], options: &MergeOptions) ->
     let is_alike =
         (0..3).all(|side| encodings[side] == (name, has_bom) || inputs[side].is_ascii()) && !name.starts_with("UTF-16");
     if is_alike {
-        let merged = merger.joined(inputs, lines::chunks(inputs), |_| None);
+        let merged = merger.joined(inputs, lines::chunks(inputs));
         let is_sound = || merger.is_sound(&String::from_utf8_lossy(&merged.bytes));
         if (merged.conflicts == 0 && is_sound()) || (merged.conflicts > 0 && (0..3).any(is_lossy)) {
             return Ok(merged);
@@ -151,6 +150,16 @@ fn accounts_for_words([base, ours, theirs]: [&str; 3], merged: &str) -> bool {
     })
 }
 
+/// Lines that two of the sides have with the same words are no conflict, whatever is around them.
+fn solved_if_rewrapped(sources: &[Source<'_>; 3], chunk: Chunk) -> Chunk {
+    match &chunk {
+        Chunk::Conflict(ranges) if words::two_agree(sources, ranges) => {
+            words::merge(sources, ranges.clone()).map_or(chunk, Chunk::Solved)
+        }
+        _ => chunk,
+    }
+}
+
 struct Merger<'a> {
     options: &'a MergeOptions,
     bound: usize,
@@ -188,29 +197,32 @@ impl Merger<'_> {
     fn by_words(&self, texts: [&str; 3]) -> Merged {
         let sources = texts.map(|text| Source::new(text, self.options.syntax));
         let inputs = texts.map(str::as_bytes);
-        self.joined(inputs, lines::chunks(inputs), |ranges| words::merge(&sources, ranges))
+        let mut chunks = Vec::new();
+        for Passage { ranges, chunks: own } in lines::passages(inputs) {
+            let has_conflict = own.iter().any(|chunk| matches!(chunk, Chunk::Conflict(_)));
+            match has_conflict.then(|| words::merge(&sources, ranges)).flatten() {
+                Some(text) => chunks.push(Chunk::Solved(text)),
+                None => chunks.extend(own.into_iter().map(|chunk| solved_if_rewrapped(&sources, chunk))),
+            }
+        }
+        self.joined(inputs, chunks)
     }
 
     /// For changes that cannot be had together: git's conflicts, or else one from the first change to the last.
     fn marked(&self, inputs: [&[u8]; 3]) -> Merged {
-        let by_lines = self.joined(inputs, lines::chunks(inputs), |_| None);
+        let by_lines = self.joined(inputs, lines::chunks(inputs));
         if by_lines.conflicts > 0 {
             return by_lines;
         }
-        self.joined(inputs, vec![Chunk::Conflict(inputs.map(|input| 0..input.len()))], |_| None)
+        self.joined(inputs, vec![Chunk::Conflict(inputs.map(|input| 0..input.len()))])
     }
 
-    fn joined(
-        &self,
-        inputs: [&[u8]; 3],
-        chunks: Vec<Chunk>,
-        solve: impl Fn([Range<usize>; 3]) -> Option<String>,
-    ) -> Merged {
+    fn joined(&self, inputs: [&[u8]; 3], chunks: Vec<Chunk>) -> Merged {
         let mut merged = Merged { bytes: Vec::with_capacity(inputs[1].len()), conflicts: 0 };
         for chunk in chunks {
             match chunk {
                 Chunk::Clean(side, range) => merged.bytes.extend(&inputs[side][range]),
-                Chunk::Conflict(ranges) if let Some(text) = solve(ranges.clone()) => merged.bytes.extend(text.bytes()),
+                Chunk::Solved(text) => merged.bytes.extend(text.bytes()),
                 Chunk::Conflict([_, ours, theirs]) => {
                     let labels = self
                         .options

@@ -177,6 +177,12 @@ pub(super) fn merge(sources: &[Source<'_>; 3], ranges: [Range<usize>; 3]) -> Opt
     Some(writer.text)
 }
 
+/// Whether two of the three ranges differ in no more than whitespace.
+pub(super) fn two_agree(sources: &[Source<'_>; 3], ranges: &[Range<usize>; 3]) -> bool {
+    let [base, ours, theirs] = [0, 1, 2].map(|side| sources[side].side(ranges[side].clone()).keys);
+    base == ours || base == theirs || ours == theirs
+}
+
 /// Whether both sides added one passage at different places, so that a merge would have it twice.
 fn adds_twice(sides: &[Side<'_>; 3], changes: &[Change]) -> bool {
     const PASSAGE: usize = 8;

@@ -22,6 +22,7 @@ pub(crate) fn run() -> Result<()> {
     };
     step("fmt --all --check")?;
     step("fmt --check --manifest-path xtask/bench/Cargo.toml")?;
+    step("fmt --check --manifest-path xtask/fuzz/Cargo.toml")?;
     step("clippy --quiet --workspace --all-targets --all-features -- --deny warnings")?;
     for library in LIBRARIES {
         step(&format!("check --quiet --package {library} --no-default-features"))?;

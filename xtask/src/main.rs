@@ -37,11 +37,11 @@ enum Task {
     },
     /// Run the PySpark job over a generated dump, and compare the result with one process's
     Spark,
-    /// Check a trace report in headless Chromium
+    /// Check trace reports and the picture of a diff in headless Chromium
     Browser {
-        /// Also save a picture of the report
-        #[arg(long, value_name = "FILE.png")]
-        screenshot: Option<PathBuf>,
+        /// Also save screenshots there, as the manual has them
+        #[arg(long, value_name = "FOLDER")]
+        screenshots: Option<PathBuf>,
     },
 }
 
@@ -59,7 +59,7 @@ fn main() -> Result<()> {
                 .try_for_each(|binary| bench(binary, [("--page", &page), ("--trace", &trace), ("--pages", &pages)]))
         }
         Task::Spark => spark::run(),
-        Task::Browser { screenshot } => browser::run(screenshot.as_deref()),
+        Task::Browser { screenshots } => browser::run(screenshots.as_deref()),
     }
 }
 

@@ -134,6 +134,83 @@ fn in_place_keeps_permissions_and_links_and_goes_on_past_a_bad_file() {
     assert_eq!(path("other.html").metadata().unwrap().ino(), untouched);
 }
 
+#[cfg(unix)]
+#[test]
+fn in_place_refuses_a_read_only_file_and_keeps_hard_links() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = folder();
+    let path = |name| folder.path().join(name);
+    fs::hard_link(path("a.html"), path("twin.html")).unwrap();
+    fs::set_permissions(path("other.html"), fs::Permissions::from_mode(0o444)).unwrap();
+
+    let (status, _, stderr) = run(&folder, "edit a.html other.html --replace tea t --replace coffee c --in-place", "");
+    assert!(status == 1 && stderr.contains("other.html: it is read-only"), "{stderr}");
+    assert_eq!(fs::read_to_string(path("other.html")).unwrap(), "<p>coffee");
+    assert_eq!(fs::read_to_string(path("twin.html")).unwrap(), PAGE.replace("tea", "t"));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_no_temporary_file() {
+    let folder = folder();
+    let count = || fs::read_dir(&folder).unwrap().count();
+    let before = count();
+    // It waits for its input with the temporary file open.
+    let mut child = command(&folder, "edit - --jsonl html --replace a b -o a.html").spawn().unwrap();
+    let input = child.stdin.take();
+    while count() == before {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::yield_now();
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!((child.wait().unwrap().code(), count()), (Some(130), before));
+    assert_eq!(fs::read_to_string(folder.path().join("a.html")).unwrap(), PAGE);
+    drop(input);
+}
+
+#[test]
+fn a_folder_gives_its_pages_but_for_ignored_ones() {
+    let folder = folder();
+    fs::write(folder.path().join(".gitignore"), "deep.html\n").unwrap();
+    let (status, _, stderr) = run(&folder, "edit . --replace tea chai --in-place", "");
+    assert_eq!((status, &*stderr), (0, "linmod: 1 match; 1 of 2 files changed\n"));
+}
+
+#[test]
+fn git_takes_it_as_a_merge_driver_and_a_diff_driver() {
+    let folder = TempDir::new().unwrap();
+    let git = |arguments: &[&str]| {
+        let mut command = Command::new("git");
+        command.current_dir(&folder).env("GIT_CONFIG_GLOBAL", "/dev/null").env("GIT_CONFIG_NOSYSTEM", "1");
+        let output =
+            command.args(["-c", "user.name=test", "-c", "user.email=test@example.test"]).args(arguments).output();
+        let output = output.unwrap();
+        (output.status.success(), String::from_utf8(output.stdout).unwrap())
+    };
+    let page = folder.path().join("page.html");
+    let commit_on = |branch, html| {
+        git(&["checkout", "-B", branch, "base"]);
+        fs::write(&page, html).unwrap();
+        git(&["add", "."]);
+        assert!(git(&["commit", "-m", "Edit"]).0);
+    };
+    let linmod = env!("CARGO_BIN_EXE_linmod");
+    git(&["init", "-b", "base"]);
+    git(&["config", "merge.linmod.driver", &format!("'{linmod}' merge %O %A %B -o %A")]);
+    git(&["config", "diff.linmod.command", &format!("'{linmod}' diff")]);
+    fs::write(folder.path().join(".gitattributes"), "*.html merge=linmod diff=linmod\n").unwrap();
+    commit_on("base", "<p>one two\n");
+    commit_on("clash", "<p>uno two\n");
+    commit_on("theirs", "<p>one TWO\n");
+    commit_on("ours", "<p>ONE two\n");
+
+    assert!(git(&["merge", "--no-edit", "theirs"]).0);
+    assert_eq!(fs::read_to_string(&page).unwrap(), "<p>ONE TWO\n");
+    assert_eq!(git(&["diff", "base", "theirs"]).1, "--- page.html\n+++ page.html\n1: one [-two-]{+TWO+}\n");
+    assert!(!git(&["merge", "--no-edit", "clash"]).0);
+    assert!(fs::read_to_string(&page).unwrap().starts_with("<<<<<<< ours\n"));
+}
+
 #[test]
 fn a_closed_pipe_is_no_error() {
     let folder = folder();

@@ -231,7 +231,9 @@ fn stretches(
     let mut stretch_key = None;
     let mut skipped_to = 0;
     loop {
-        let (offset, origin, item) = (items.offset(), items.next_origin(), items.next());
+        let offset = items.offset();
+        let origin = items.next_origin();
+        let item = items.next();
         let spec = |name| document.schema().node(name).filter(|_| offset >= skipped_to);
         let item_key = match item {
             Some(item @ Item::Text(_)) if offset >= skipped_to => key(item),
@@ -256,7 +258,8 @@ fn stretches(
 
 /// The same content, from the same origins, with other annotations.
 fn map_annotations(content: &Data, map: impl Fn(&AnnotationSet) -> AnnotationSet) -> Data {
-    let (mut items, mut mapped) = (content.items(), Data::new());
+    let mut items = content.items();
+    let mut mapped = Data::new();
     while let (origin, Some(item)) = (items.next_origin(), items.next()) {
         match item {
             Item::Text(run) => {

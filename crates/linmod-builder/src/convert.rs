@@ -31,7 +31,8 @@ pub fn change_attributes<'a>(
 /// A cursor cannot stand at one end of the range, or `element` is not a content branch that may stand there.
 #[tracing::instrument(level = "debug", skip(document, range), fields(range), err(level = "debug"))]
 pub fn convert(document: &Document, range: impl Into<Range>, element: &Element) -> Result<Transaction, BuildError> {
-    let (range, name) = (crate::traced(range), element.name());
+    let range = crate::traced(range);
+    let name = element.name();
     let offset = range.start();
     document.check_offset(offset).and(document.check_offset(range.end()))?;
     match document.schema().node(name) {
@@ -41,7 +42,8 @@ pub fn convert(document: &Document, range: impl Into<Range>, element: &Element) 
         }
         Some(_) => {}
     }
-    let (leaves, mut builder) = (document.select(range, SelectMode::Leaves)?, TransactionBuilder::new(document));
+    let leaves = document.select(range, SelectMode::Leaves)?;
+    let mut builder = TransactionBuilder::new(document);
     for leaf in leaves.iter().filter(|leaf| leaves.len() == 1 || !leaf.part.is_some_and(Range::is_empty)) {
         let branch = if leaf.node.spec().is_content() { leaf.node.parent() } else { Some(leaf.node) };
         if let Some(branch) = branch.filter(|node| node.spec().holds_content() && node.offset() >= builder.offset()) {

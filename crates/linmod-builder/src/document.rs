@@ -34,7 +34,8 @@ pub fn insert_document(
         source.apply(&importer(document, &source))?;
     }
     let source = &source;
-    let (ours, theirs) = (internal_items(document), internal_items(source));
+    let ours = internal_items(document);
+    let theirs = internal_items(source);
     let shared = source.internal_items_shared_with(document).min(ours.len()).min(theirs.len());
     // A page that was read by itself may be inserted twice, and its elements then have to stay two.
     let is_own_page = source.sources().first().is_some() && !source.sources().is(document.sources());
@@ -51,7 +52,8 @@ pub fn insert_document(
     let our_list = document.internal_list().ok_or(BuildError::NoInternalList { offset })?;
     let mut builder = TransactionBuilder::new(document);
     for (old, new) in ours.iter().zip(&theirs[..shared]) {
-        let (old, new) = (old.inner_range(), remap.copy(source.items_in(new.inner_range())?));
+        let old = old.inner_range();
+        let new = remap.copy(source.items_in(new.inner_range())?);
         // The item that is inserted into has to stay as the offset knows it.
         if document.data(old)? != new && !(old.from..=old.to).contains(&offset) {
             builder.retain_to(old.from)?.replace(old.len(), new, Metadata::Remove)?;
@@ -61,7 +63,8 @@ pub fn insert_document(
     for new in &theirs[shared..] {
         builder.push(Operation::replace("", remap.copy(source.items_in(new.range())?)));
     }
-    let (merge, mut merged) = (builder.finish()?, document.clone());
+    let merge = builder.finish()?;
+    let mut merged = document.clone();
     merge.commit(&mut merged)?;
     let insertion = insert_plainly(&merged, merge.translate_offset(offset, linmod_transaction::Side::Before), &body)?;
     Ok(Transaction::squash(&[merge, insertion])?)

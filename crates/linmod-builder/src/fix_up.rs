@@ -113,7 +113,8 @@ impl<'a> Attempt<'a> {
 
     /// The elements that `child` needs around it here, the innermost first, and the type of the outermost of all.
     fn wrappers_for(&self, mut child: &'a NodeSpec) -> Result<(&'a NodeSpec, Vec<Element>), Cause> {
-        let (parent, mut wrappers) = (self.current(), Vec::new());
+        let parent = self.current();
+        let mut wrappers = Vec::new();
         if child.is_content() && !parent.holds_content() {
             child = self.spec(&"paragraph".into())?;
             wrappers.push(child.element().with_generated(Some(Generated::Wrapper)));

@@ -36,13 +36,16 @@ pub fn replace(
     data: impl Into<Data>,
     metadata: Metadata,
 ) -> Result<Transaction, BuildError> {
-    let (range, data) = (crate::traced(range), data.into());
+    let range = crate::traced(range);
+    let data = data.into();
     let mut removal = TransactionBuilder::new(document);
     removal.push_removal(range, metadata)?;
-    let (mut both, end) = (removal.clone(), removal.offset());
+    let mut both = removal.clone();
+    let end = removal.offset();
     both.push_insertion(end, &data).and_then(|()| both.finish()).or_else(|_| {
         // What the data was fitted to does not outlive the removal, so fit it to what does.
-        let (removal, mut emptied) = (removal.finish()?, document.clone());
+        let removal = removal.finish()?;
+        let mut emptied = document.clone();
         let end = removal.translate_offset(end, Side::After);
         removal.commit(&mut emptied)?;
         let squashed = Transaction::squash(&[removal, insert(&emptied, end, data)?])?;

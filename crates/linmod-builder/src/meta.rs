@@ -65,7 +65,9 @@ pub(crate) fn with_meta(
     }
     meta.sort_by_key(|(offset, _)| *offset);
 
-    let (mut draft, mut meta, mut start) = (Draft::new(), meta.into_iter().peekable(), 0);
+    let mut draft = Draft::new();
+    let mut meta = meta.into_iter().peekable();
+    let mut start = 0;
     for operation in operations {
         let end = start + operation.len_after();
         let inside = std::iter::from_fn(|| meta.next_if(|(offset, _)| *offset < end))
@@ -92,7 +94,8 @@ fn push_around(draft: &mut Draft, operation: &Operation, inside: impl Iterator<I
             draft.push(Operation::Retain(len - passed));
         }
         Operation::Replace(old) => {
-            let (mut new, mut inserted) = (old.clone(), old.insert.items());
+            let mut new = old.clone();
+            let mut inserted = old.insert.items();
             new.insert = Data::new();
             for (offset, items) in inside {
                 let len = offset - inserted.offset();

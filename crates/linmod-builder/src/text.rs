@@ -35,7 +35,8 @@ pub(crate) fn splice_text(
     remove: Data,
     insert: Data,
 ) -> Result<Transaction, BuildError> {
-    let (mut draft, rest) = (Draft::new(), document.len() - offset - remove.len());
+    let mut draft = Draft::new();
+    let rest = document.len() - offset - remove.len();
     draft.push(Operation::Retain(offset));
     draft.push(Operation::replace(remove, insert));
     draft.push(Operation::Retain(rest));

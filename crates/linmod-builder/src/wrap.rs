@@ -65,7 +65,8 @@ impl Wrapping {
 #[tracing::instrument(level = "debug", skip_all, fields(range, ?wrapping), err(level = "debug"))]
 pub fn wrap(document: &Document, range: impl Into<Range>, wrapping: &Wrapping) -> Result<Transaction, BuildError> {
     let (range, Wrapping { outer, each }) = (crate::traced(range), wrapping);
-    let (start, end) = (range.start(), range.end());
+    let start = range.start();
+    let end = range.end();
     document.check_offset(start).and(document.check_offset(end))?;
     let mut builder = TransactionBuilder::new(document);
     let before = step_over(document, start, outer.old.iter().rev(), Way::OutOfStart)?;

@@ -200,7 +200,8 @@ impl Cli {
     }
 
     fn mistake(&self) -> Option<&'static str> {
-        let (files, output) = (self.files(), &self.output);
+        let files = self.files();
+        let output = &self.output;
         let edit = if let Command::Edit(edit) = &self.command { Some(&**edit) } else { None };
         let other_inputs: Vec<_> = match &self.command {
             Command::Edit(edit) => edit.script.iter().chain(&edit.from_text).collect(),

@@ -82,7 +82,8 @@ impl Dump<'_> {
     }
 
     fn edit_all(&mut self, lines: Vec<Vec<u8>>, output: &mut impl Write) -> io::Result<()> {
-        let (job, field) = (self.job, self.field);
+        let job = self.job;
+        let field = self.field;
         let edit = |line: &Vec<u8>| (!line.trim_ascii().is_empty()).then(|| edit(job, line, field));
         let results: Vec<_> = lines.par_iter().with_max_len(1).map(edit).collect();
         for (line, result) in lines.iter().zip(results) {

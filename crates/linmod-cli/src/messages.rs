@@ -67,7 +67,8 @@ impl Tally {
     pub(crate) fn sum_up(&self, noun: &str, verb: &str) {
         let never: Vec<_> =
             self.unmatched.iter().flatten().map(|target| format!("; no match for {target:?}")).collect();
-        let (matches, pages) = (counted(self.matches, "match", "es"), counted(self.pages, noun, "s"));
+        let matches = counted(self.matches, "match", "es");
+        let pages = counted(self.pages, noun, "s");
         say(format_args!("{matches}; {} of {pages} {verb}{}", self.changed, never.concat()));
     }
 }

@@ -31,7 +31,8 @@ pub(crate) fn diff(job: &Job<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
             .with_context(|| files::name(file))
     };
     let (old, new) = rayon::join(|| load(sides[0]), || load(sides[1]));
-    let (old, new) = (old?, new?);
+    let old = old?;
+    let new = new?;
     let diff = Diff::new(&old, &new);
     let [from, to] = sides.map(|[name, _]| files::name(name));
     Ok(match job.cli.output.to {

@@ -134,7 +134,8 @@ fn matches(document: &Document, found: &[Found]) -> String {
         let block = document.node_around(range.from).map_or(range, |node| node.inner_range());
         // One unit less, if that is the middle of a character.
         let text = |ranges: [std::ops::Range<usize>; 2]| ranges.into_iter().find_map(|range| document.text(range).ok());
-        let (start, end) = (range.from.saturating_sub(EXCERPT).max(block.from), (range.to + EXCERPT).min(block.to));
+        let start = range.from.saturating_sub(EXCERPT).max(block.from);
+        let end = (range.to + EXCERPT).min(block.to);
         let [before, found, after] = [
             text([start..range.from, start + 1..range.from]),
             document.text(range).ok(),

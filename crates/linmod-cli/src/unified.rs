@@ -32,7 +32,8 @@ pub(crate) fn diff(name: &str, old: &str, new: &str, colour: Colour) -> String {
     if colour == Colour::Off || old == new {
         return unified.header(name, name).to_string();
     }
-    let (bold, cyan) = (Style::new().bold(), AnsiColor::Cyan.on_default());
+    let bold = Style::new().bold();
+    let cyan = AnsiColor::Cyan.on_default();
     let mut text = format!("{bold}--- {name}\n+++ {name}{bold:#}\n");
     for hunk in unified.iter_hunks() {
         let _ = writeln!(text, "{cyan}{}{cyan:#}", hunk.header());

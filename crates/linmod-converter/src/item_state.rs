@@ -21,7 +21,8 @@ pub enum ItemState {
 
 /// Sums up everything about items, however their text is cut into runs.
 pub(crate) fn digest<'a>(items: impl Iterator<Item = Item<'a>>) -> Hash {
-    let (mut summary, mut current) = (String::new(), AnnotationSet::EMPTY);
+    let mut summary = String::new();
+    let mut current = AnnotationSet::EMPTY;
     for item in items {
         if item.annotations() != current {
             current = item.annotations();

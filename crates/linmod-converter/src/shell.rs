@@ -14,7 +14,8 @@ const SLOT: &str = "@head/";
 
 /// The markup before the body's children, and after them.
 pub(crate) fn read(dom: &Dom) -> [String; 2] {
-    let (root, body) = (dom.root(), dom.body());
+    let root = dom.root();
+    let body = dom.body();
     let head = root.walk().take_while(|&visit| visit != Visit::Enter(body)).chain([Visit::Enter(body)]);
     let tail = std::iter::successors(Some(Visit::Leave(body)), |&visit| root.step(visit));
     let syntax = dom.dialect().syntax;

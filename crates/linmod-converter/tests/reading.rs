@@ -6,8 +6,8 @@ use linmod_core::{Annotation, Element, NodeKind, NodeSpec, Operation, Store};
 /// Reads `input`, checks its text, types `typed` before its last character, and checks the bytes.
 #[track_caller]
 fn check_encoding(input: &[u8], label: Option<&str>, text: &str, typed: &str, output: &[u8]) {
-    let (converter, options) =
-        (Converter::web(), label.map_or(ReadOptions::new(), |label| ReadOptions::new().encoding(label)));
+    let converter = Converter::web();
+    let options = label.map_or(ReadOptions::new(), |label| ReadOptions::new().encoding(label));
     let mut document = converter.read(input, &options).unwrap();
     assert_eq!(document.root().text(), text);
     let offset = document.len() - 4;

@@ -9,7 +9,8 @@ use linmod_converter::{Converter, ReadOptions, WriteMode};
 use linmod_core::{Document, Item};
 
 fn describe(document: &Document) -> String {
-    let (mut text, mut depth) = (String::new(), 0);
+    let mut text = String::new();
+    let mut depth = 0;
     for item in document.items() {
         let line = match item {
             Item::Close(_) => {

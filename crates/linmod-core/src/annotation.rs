@@ -190,7 +190,8 @@ impl Annotation {
 impl PartialEq for Annotation {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        let (a, b) = (&*self.0, &*other.0);
+        let a = &*self.0;
+        let b = &*other.0;
         Arc::ptr_eq(&self.0, &other.0)
             || match (a.kind, b.kind) {
                 (HashKind::Computed, HashKind::Computed) => {

@@ -143,7 +143,8 @@ impl Data {
 
     /// A copy of part of it; `None` if an end of `range` is out of bounds or inside a surrogate pair.
     pub fn slice(&self, range: std::ops::Range<usize>) -> Option<Data> {
-        let (mut items, mut part) = (self.items(), Data::new());
+        let mut items = self.items();
+        let mut part = Data::new();
         while items.next_up_to(range.start.saturating_sub(items.offset())).is_some() {}
         let starts_right = items.offset() == range.start;
         part.take_from(&mut items, range.len());
@@ -167,7 +168,8 @@ impl Data {
 
     /// Whether both have the same length and `alike` holds for each pair of items.
     pub fn matches(&self, other: &Data, mut alike: impl FnMut(Item<'_>, Item<'_>) -> bool) -> bool {
-        let (mut ours, mut theirs) = (self.items(), other.items());
+        let mut ours = self.items();
+        let mut theirs = other.items();
         self.len == other.len && std::iter::from_fn(|| ours.next_pair(&mut theirs)).all(|(a, b)| alike(a, b))
     }
 }

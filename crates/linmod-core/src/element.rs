@@ -119,7 +119,8 @@ impl Element {
 
     /// Whether both stand for the same node: equal but for their annotations and [`Internal`] notes.
     pub fn is_same_node(&self, other: &Self) -> bool {
-        let (a, b) = (&*self.0, &*other.0);
+        let a = &*self.0;
+        let b = &*other.0;
         Arc::ptr_eq(&self.0, &other.0) || (a.name == b.name && a.attributes == b.attributes && a.original == b.original)
     }
 }

@@ -25,7 +25,8 @@ impl Hash {
 
     /// Hashes the concatenation of `parts` without joining them.
     pub fn of_parts<'a>(parts: impl IntoIterator<Item = &'a str>) -> Self {
-        let (mut a, mut b) = (0xdead_beef_u32, 0x41c6_ce57_u32);
+        let mut a = 0xdead_beef_u32;
+        let mut b = 0x41c6_ce57_u32;
         for unit in parts.into_iter().flat_map(str::encode_utf16).map(u32::from) {
             a = (a ^ unit).wrapping_mul(2_654_435_761);
             b = (b ^ unit).wrapping_mul(1_597_334_677);

@@ -141,7 +141,8 @@ impl<'a> Node<'a> {
 
     /// The node itself, then its ancestors.
     pub fn path(&self) -> impl Iterator<Item = Node<'a>> + use<'a> {
-        let (mut first, mut last) = (Some(*self), None::<Node<'a>>);
+        let mut first = Some(*self);
+        let mut last = None::<Node<'a>>;
         // Unlike `iter::successors`, this does not look for a parent before it is asked for.
         iter::from_fn(move || {
             last = first.take().or_else(|| last?.parent());

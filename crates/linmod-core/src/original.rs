@@ -175,7 +175,8 @@ impl LazyOriginals {
 
     fn by_hash(&self) -> &HashMap<Hash, usize> {
         self.0.by_hash.get_or_init(|| {
-            let (source, mut by_hash) = (&self.0.source, HashMap::new());
+            let source = &self.0.source;
+            let mut by_hash = HashMap::new();
             for index in 0..source.count() {
                 // The same markup can be a branch here and an alien there. Only the alien's entry has the children.
                 let best = by_hash.entry(self.hash(index).clone()).or_insert(index);

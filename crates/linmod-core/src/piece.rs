@@ -138,7 +138,8 @@ pub(crate) struct Position {
 pub(crate) fn locate(text: &str, pieces: &[Piece], mut offset: usize) -> Option<Position> {
     let mut byte = 0;
     for (index, piece) in pieces.iter().enumerate() {
-        let (units, bytes) = (usize::from(piece.units), usize::from(piece.bytes));
+        let units = usize::from(piece.units);
+        let bytes = usize::from(piece.bytes);
         if offset < units {
             // Equal counts mean ASCII, and then the text, which is seldom in the cache, need not be read.
             let inside = if offset == 0 || units == bytes {

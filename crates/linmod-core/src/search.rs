@@ -16,7 +16,8 @@ impl Document {
     /// # Ok::<(), linmod_core::DocumentError>(())
     /// ```
     pub fn find(&self, needle: &str) -> Vec<Range> {
-        let (finder, width) = (Finder::new(needle), utf16_len(needle));
+        let finder = Finder::new(needle);
+        let width = utf16_len(needle);
         let mut matches = Vec::new();
         let mut search = |text: &str, mut offset: usize| {
             let mut counted = 0;
@@ -26,7 +27,8 @@ impl Document {
                 matches.push(Range::new(offset, offset + width));
             }
         };
-        let (mut text, mut start) = (String::new(), 0);
+        let mut text = String::new();
+        let mut start = 0;
         for (offset, item) in self.items().with_offsets() {
             if let Item::Text(run) = item {
                 text.push_str(run.text);
@@ -43,7 +45,8 @@ impl Document {
     /// Each longest stretch of content that has one annotation, with that annotation, in the order of their ends. This
     /// is how to go through the links, say. Linear.
     pub fn annotations(&self) -> Vec<(Range, &Annotation)> {
-        let (mut found, mut open) = (Vec::new(), Vec::<(usize, &Annotation)>::new());
+        let mut found = Vec::new();
+        let mut open = Vec::<(usize, &Annotation)>::new();
         let is_inline = |name| self.spec(name).is_content();
         for (offset, item) in
             self.items().with_offsets().filter(|(_, item)| !matches!(item, Item::Close(name) if is_inline(name)))

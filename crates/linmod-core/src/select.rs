@@ -39,7 +39,8 @@ impl Document {
     /// An end of the range is out of bounds or inside a surrogate pair.
     pub fn select(&self, range: impl Into<Range>, mode: SelectMode) -> Result<Vec<Selected<'_>>, DocumentError> {
         let range = range.into();
-        let (start, end) = (range.start(), range.end());
+        let start = range.start();
+        let end = range.end();
         let is_after_last_child = matches!(self.around(start)?, [Some(Item::Close(_)), Some(Item::Close(_))]);
         self.around(end)?;
         let selection = Selection { document: self, start, end, mode };
@@ -70,9 +71,11 @@ struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     fn descends_into(&self, node: Node<'_>) -> bool {
-        let (inner, spec) = (node.inner_range(), node.spec());
+        let inner = node.inner_range();
+        let spec = node.spec();
         let holds = |offset| (inner.from..=inner.to).contains(&offset);
-        let (holds_start, holds_end) = (holds(self.start), holds(self.end));
+        let holds_start = holds(self.start);
+        let holds_end = holds(self.end);
         // Content that is stored out of line is entered only by a range that stays inside it.
         let is_shut = spec.ignores_children() && !(holds_start && holds_end);
         !(node.is_text() || inner.is_empty() || is_shut)
@@ -117,7 +120,8 @@ impl<'a> Selection<'a> {
             }
             return child;
         }
-        let (is_before, is_after) = (self.start < inner.from, inner.to < self.end);
+        let is_before = self.start < inner.from;
+        let is_after = inner.to < self.end;
         let is_whole = if node.is_text() {
             self.start <= inner.from && inner.to <= self.end && (is_before || is_after)
         } else {

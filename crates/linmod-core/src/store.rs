@@ -192,7 +192,8 @@ impl Store {
 
     /// Fills in what JSON gave of `data` by hash alone. The error is an offset in `data` and the hash that is not here.
     pub fn resolve(&self, data: &Data) -> Result<Data, (usize, Hash)> {
-        let (mut items, mut resolved) = (data.items(), Data::new());
+        let mut items = data.items();
+        let mut resolved = Data::new();
         while let (origin, Some(item)) = (items.next_origin(), items.next()) {
             let offset = resolved.len();
             match item {

@@ -242,8 +242,8 @@ impl<'a> Painter<'a, '_> {
             (Some(own), _) if !own.is_empty() => write!(self.html, "{}", text(own)),
             (_, "br") => write!(self.html, "<br>"),
             _ => {
-                let (name, tooltip) =
-                    (if name.is_empty() { "comment" } else { name }, &markup[..markup.floor_char_boundary(300)]);
+                let name = if name.is_empty() { "comment" } else { name };
+                let tooltip = &markup[..markup.floor_char_boundary(300)];
                 write!(self.html, "<span class=\"thing\" data-name=\"{name}\" title=\"{}\"></span>", text(tooltip))
             }
         };

@@ -20,13 +20,15 @@ pub(crate) fn to_whole_elements<T: PartialEq>(
             [true, false] => 1,
             _ => continue,
         };
-        let (list, own) = (lists[side], hunks[index][side].clone());
+        let list = lists[side];
+        let own = hunks[index][side].clone();
         let floor = index.checked_sub(1).map_or(0, |previous| hunks[previous][side].end + 1);
         let ceiling = hunks.get(index + 1).map_or(list.len(), |next| next[side].start.saturating_sub(1));
         let ups = (1..=REACH).take_while(|by| own.start >= floor + by && list[own.start - by] == list[own.end - by]);
         let downs =
             (1..=REACH).take_while(|by| own.end + by <= ceiling && list[own.start + by - 1] == list[own.end + by - 1]);
-        let (first, last) = (own.start - ups.count(), own.start + downs.count());
+        let first = own.start - ups.count();
+        let last = own.start + downs.count();
         // The best start is the one at which the tree is shallowest, and of those the last.
         let depths = (first..=last).scan(0, |depth, start| {
             let here = *depth;
@@ -50,7 +52,8 @@ pub(crate) fn words_apart_from_blocks(hunk: Hunk, nesting: impl Fn(usize, usize)
         [None, Some(tags)] if !hunk[0].is_empty() => (1, tags),
         _ => return vec![hunk],
     };
-    let (own, other) = (&hunk[side], &hunk[1 - side]);
+    let own = &hunk[side];
+    let other = &hunk[1 - side];
     let mut cut = [0; 2];
     (cut[side], cut[1 - side]) = if nesting(side, own.end) < 0 && tags.start > own.start {
         (tags.start, other.end)

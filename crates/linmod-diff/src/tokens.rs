@@ -214,7 +214,8 @@ fn hide_spaces(tokens: &mut [Token<'_>]) {
         ends_line[index] = if matches!(token.shape, Shape::Space(_)) { ends_line[index + 1] } else { is_edge(token) };
     }
     for index in 1..tokens.len() {
-        let (previous, own) = (&tokens[index - 1], tokens[index].annotations);
+        let previous = &tokens[index - 1];
+        let own = tokens[index].annotations;
         let Shape::Space(text) = &tokens[index].shape else { continue };
         let follows_gap = is_edge(previous) || matches!(previous.shape, Shape::Space(_) | Shape::Unseen(_));
         let is_part = [Some(previous), tokens.get(index + 1)]

@@ -155,7 +155,8 @@ impl Filibuster {
 
     /// Runs a user's code, which catches its own panics, without logging what that calls.
     fn unwatched<T>(&self, body: impl FnOnce() -> T) -> T {
-        let (thread, started) = (thread::current().id(), Instant::now());
+        let thread = thread::current().id();
+        let started = Instant::now();
         self.recorder().busy.push(thread);
         let value = body();
         let mut recorder = self.recorder();

@@ -81,7 +81,8 @@ impl Recorder {
     }
 
     pub(crate) fn enter(&mut self, span: Id, call: Call, number: u64) {
-        let (thread, name) = (thread::current(), call.name.clone());
+        let thread = thread::current();
+        let name = call.name.clone();
         let index = (self.log.calls.len() < self.cap).then_some(self.log.calls.len());
         if index.is_some() {
             let label = thread.name().map_or_else(|| format!("{:?}", thread.id()), Into::into);
@@ -89,7 +90,9 @@ impl Recorder {
         } else {
             self.log.dropped_calls += 1;
         }
-        let (started, outcome, was_panicking) = (Instant::now(), Outcome::Returned(None), thread::panicking());
+        let started = Instant::now();
+        let outcome = Outcome::Returned(None);
+        let was_panicking = thread::panicking();
         let frame = Frame { span, name, index, started, overhead: Duration::ZERO, outcome, was_panicking };
         self.stacks.entry(thread.id()).or_default().push(frame);
     }
@@ -142,14 +145,16 @@ impl Recorder {
         if observer.last.as_deref() == Some(&value) {
             return;
         }
-        let (new, name) = (Arc::<str>::from(value), observer.name.clone());
+        let new = Arc::<str>::from(value);
+        let name = observer.name.clone();
         let Some((old, (number, phase))) = observer.last.replace(new.clone()).zip(seen_at) else { return };
         self.observed += new.len();
         if self.log.observations.len() >= self.cap || self.observed > MAX_OBSERVED {
             self.log.dropped_observations += 1;
             return;
         }
-        let (stack, call) = (self.stack().iter().map(|frame| frame.name.clone()).collect(), self.innermost_logged());
+        let stack = self.stack().iter().map(|frame| frame.name.clone()).collect();
+        let call = self.innermost_logged();
         self.log.observations.push(Observation { number, phase, observer: name, old, new, stack, call });
     }
 }

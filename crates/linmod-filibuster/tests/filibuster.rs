@@ -119,7 +119,8 @@ fn a_change_is_laid_to_the_call_that_made_it() {
 #[test]
 fn an_observer_may_call_watched_code_read_the_log_and_panic() {
     let filibuster = Filibuster::new();
-    let (handle, count) = (filibuster.clone(), counter(&filibuster));
+    let handle = filibuster.clone();
+    let count = counter(&filibuster);
     filibuster.observe("busy", move || format!("{:?} {}", halve(2), handle.log().dropped_calls));
     let seen = count.clone();
     filibuster.observe("fragile", move || if seen.load(SeqCst) == 0 { "fine".into() } else { panic!("broken") });
@@ -148,11 +149,13 @@ fn stop_pauses_and_clear_keeps_the_observers() {
 
 #[test]
 fn threads_have_their_own_stacks_and_other_layers_see_everything() {
-    let (filibuster, other) = (Filibuster::new().exclude(Watch::function("halve")), Filibuster::new());
+    let filibuster = Filibuster::new().exclude(Watch::function("halve"));
+    let other = Filibuster::new();
     let dispatch = tracing::Dispatch::new(tracing_subscriber::registry().with(filibuster.clone()).with(other.clone()));
     filibuster.start();
     other.start();
-    let (barrier, dispatch) = (&Barrier::new(2), &dispatch);
+    let barrier = &Barrier::new(2);
+    let dispatch = &dispatch;
     std::thread::scope(|scope| {
         for [outer, inner] in [["a", "x"], ["b", "y"]] {
             let work = move |()| (barrier.wait(), call(inner, 2, halve), barrier.wait());

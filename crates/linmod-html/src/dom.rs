@@ -268,7 +268,8 @@ impl Dom {
                 let name = is_odd_name.then(|| read_name(&self.source[spelling.name.clone()]).into());
                 self.readings.push(Reading { name, value: OnceLock::new() });
             }
-            let (name, value) = (spelling.name.clone().into(), spelling.value.clone().into());
+            let name = spelling.name.clone().into();
+            let value = spelling.value.clone().into();
             self.attributes.push(AttributeRecord { name, value, reading });
             if self.attributes.len() - start > self.dialect.limits.most_attributes() {
                 break;

@@ -51,7 +51,8 @@ impl Change {
     /// A change of transactions that apply in turn to `base`. It carries the annotations and originals that they
     /// insert and that `base` does not have.
     pub fn new(start: usize, transactions: impl IntoIterator<Item = Transaction>, base: &Document) -> Self {
-        let (mut change, mut introduced) = (Self::empty(start), Store::new());
+        let mut change = Self::empty(start);
+        let mut introduced = Store::new();
         let mut document = (base.schema().conventions() == Conventions::Preserving).then(|| base.clone());
         for mut transaction in transactions {
             document = document.and_then(|mut document| transaction.commit(&mut document).ok().map(|()| document));

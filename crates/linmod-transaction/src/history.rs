@@ -195,8 +195,10 @@ impl Stack {
         let Some(start) = self.last_step() else { return Ok(None) };
         let refused = |error| TransactionError::Refused { index: 0, error };
         // `past` walks back through the entries. `foreign` leads from there to `result`.
-        let (mut past, mut result) = (document.clone(), document.clone());
-        let (mut foreign, mut reversals) = (VecDeque::new(), Vec::new());
+        let mut past = document.clone();
+        let mut result = document.clone();
+        let mut foreign = VecDeque::new();
+        let mut reversals = Vec::new();
         for (role, transaction) in self.entries.range(start..).rev() {
             let reversed = transaction.reversed();
             let before = past.clone();

@@ -24,7 +24,8 @@ impl Transaction {
     pub fn squash(transactions: &[Transaction]) -> Result<Transaction, TransactionError> {
         let first = transactions.first().ok_or(TransactionError::NothingToSquash)?;
         for (index, pair) in transactions.windows(2).enumerate() {
-            let (found, expected) = (pair[0].len_after(), pair[1].len_before());
+            let found = pair[0].len_after();
+            let expected = pair[1].len_before();
             if found != expected {
                 return Err(TransactionError::WrongLength { index: index + 1, expected, found });
             }
@@ -71,7 +72,8 @@ struct Steps(Vec<Step>);
 impl Steps {
     /// The error is the offset of an attribute change whose tag is not retained.
     fn of(transaction: &Transaction) -> Result<Self, usize> {
-        let (mut steps, mut changes) = (Self::default(), Vec::new());
+        let mut steps = Self::default();
+        let mut changes = Vec::new();
         for (offset, operation) in transaction.with_offsets() {
             match operation {
                 Operation::Attribute(change) => changes.push((**change).clone()),
@@ -159,7 +161,8 @@ impl<'a> Reader<'a> {
 /// The steps of `first` and then `second`. The error is the offset between them at which they disagree.
 fn compose(first: &Steps, second: &Steps) -> Result<Steps, usize> {
     let mut reader = Reader { steps: first.0.iter(), kept: 0, inserted: None };
-    let (mut out, mut offset) = (Steps::default(), 0);
+    let mut out = Steps::default();
+    let mut offset = 0;
     for step in &second.0 {
         let (len, mut removed) = match step {
             Step::Keep(len) => (*len, None),

@@ -66,7 +66,8 @@ impl Transaction {
     pub fn translate_offset(&self, offset: usize, side: Side) -> usize {
         let mut after = 0;
         for (start, operation) in self.with_offsets() {
-            let (removed, inserted) = (operation.len_before(), operation.len_after());
+            let removed = operation.len_before();
+            let inserted = operation.len_after();
             let inside = offset - start;
             let moves = matches!(operation, Operation::Replace(replacement) if !replacement.keeps_shape());
             if !moves && inside < removed {
@@ -101,7 +102,8 @@ impl Transaction {
     }
 
     fn translate_ends(&self, range: Range, [start, end]: [Side; 2]) -> Range {
-        let (start, end) = (self.translate_offset(range.start(), start), self.translate_offset(range.end(), end));
+        let start = self.translate_offset(range.start(), start);
+        let end = self.translate_offset(range.end(), end);
         if range.is_backward() { Range::new(end, start) } else { Range::new(start, end) }
     }
 
@@ -119,7 +121,8 @@ impl Transaction {
     /// insertion; `None` if there are none. `before` is the document that it applies to.
     pub fn modified_range(&self, before: &Document, counted: Modifications) -> Option<Range> {
         let limit = if counted.internal_list { before.len() } else { before.body_range().end() };
-        let (mut range, mut after) = (None::<Range>, 0);
+        let mut range = None::<Range>;
+        let mut after = 0;
         for (offset, operation) in self.with_offsets() {
             match operation {
                 Operation::Retain(len) if offset + len > limit => break,

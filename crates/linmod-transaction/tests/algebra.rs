@@ -65,7 +65,8 @@ fn a_change_uses_the_shorthand_only_where_it_reads_back() {
 fn a_change_applies_whole_or_not_at_all() {
     let store = r#"{"hashes":["h1"],"hashStore":{"h1":{"type":"plain","value":1}}}"#;
     let json = format!(r#"{{"start":0,"transactions":[[1,["a","b"],1],[1,["x",""],1]],"stores":[{store},null]}}"#);
-    let (change, mut document) = (serde_json::from_str::<Change>(&json).unwrap(), paragraph("a"));
+    let change = serde_json::from_str::<Change>(&json).unwrap();
+    let mut document = paragraph("a");
     assert!(matches!(change.apply(&mut document), Err(TransactionError::Refused { index: 1, .. })));
     assert!(document == paragraph("a") && document.store().is_empty());
 
@@ -83,7 +84,8 @@ fn the_finer_policy_merges_around_a_replace_all_and_moves_selections() {
     let (_, conflict) = ours.rebase(&history, Policy::Spans).unwrap().rejected.unwrap();
     assert_eq!(conflict.range, Range::new(3, 4));
 
-    let (rebased, mut document) = (ours.rebase(&history, Policy::Items(&base)).unwrap().rebased, base.clone());
+    let rebased = ours.rebase(&history, Policy::Items(&base)).unwrap().rebased;
+    let mut document = base.clone();
     history.apply(&mut document).and_then(|()| rebased.apply(&mut document)).unwrap();
     assert_eq!(
         (document.root().text().as_str(), &rebased.selections()[&2]),
@@ -93,7 +95,8 @@ fn the_finer_policy_merges_around_a_replace_all_and_moves_selections() {
 
 #[test]
 fn undo_takes_back_only_ones_own_edit() {
-    let (mut document, mut history) = (paragraph("tea"), History::new());
+    let mut document = paragraph("tea");
+    let mut history = History::new();
     let foreign = |json, document: &mut Document, history: &mut History| {
         transaction(json).commit(document).unwrap();
         history.record_foreign(&transaction(json));
@@ -110,7 +113,8 @@ fn undo_takes_back_only_ones_own_edit() {
 
 #[test]
 fn a_capped_history_forgets_the_oldest_steps() {
-    let (mut document, mut history) = (paragraph(""), History::with_cap(2));
+    let mut document = paragraph("");
+    let mut history = History::with_cap(2);
     for len in 1..5 {
         history.commit(&mut document, transaction(&format!(r#"[1,["","a"],{len}]"#))).unwrap();
     }

@@ -76,8 +76,8 @@ pub fn middle(document: &Document) -> Option<usize> {
 
 /// A document of `items` items, in paragraphs of 100.
 pub fn paragraphs(items: usize) -> Document {
-    let (paragraph, mut data) =
-        (Data::node(Element::new("paragraph"), &*"some text ".repeat(10).split_off(2)), Data::new());
+    let paragraph = Data::node(Element::new("paragraph"), &*"some text ".repeat(10).split_off(2));
+    let mut data = Data::new();
     (0..items / 100).for_each(|_| data.append(&paragraph));
     Document::new(&Schema::new(), data).expect("paragraphs are valid")
 }

@@ -47,7 +47,9 @@ impl Trace {
 
     /// Typing, backspacing, and now and then a jump.
     pub fn generated(len: usize) -> Self {
-        let (mut rng, mut text, mut cursor) = (fastrand::Rng::with_seed(1), ropey::Rope::new(), 0);
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut text = ropey::Rope::new();
+        let mut cursor = 0;
         let patch = |_| {
             if rng.u8(..40) == 0 {
                 cursor = rng.usize(..=text.len_chars());
@@ -102,7 +104,8 @@ impl Trace {
     /// Rich text with an undo manager, and a commit for each edit.
     pub fn replay_loro(&self) -> String {
         let document = loro::LoroDoc::new();
-        let (rich_text, _undo) = (document.get_text("text"), loro::UndoManager::new(&document));
+        let rich_text = document.get_text("text");
+        let _undo = loro::UndoManager::new(&document);
         for (position, deleted, text) in self.patches() {
             if deleted > 0 {
                 rich_text.delete(position, deleted).expect("the trace fits");
@@ -141,7 +144,8 @@ impl Edit<'_> {
 }
 
 fn lines(text: &str) -> Data {
-    let (paragraph, mut data) = (Element::new("paragraph"), Data::new());
+    let paragraph = Element::new("paragraph");
+    let mut data = Data::new();
     for (index, line) in text.split('\n').enumerate() {
         if index > 0 {
             data.extend([Item::Close(paragraph.name()), Item::Open(&paragraph)]);
@@ -153,7 +157,8 @@ fn lines(text: &str) -> Data {
 
 /// Each edit goes through the builder, a validated commit and a history without a cap.
 pub fn replay_linmod(edits: &[Edit<'_>]) -> String {
-    let (mut document, mut history) = (blank(), History::new());
+    let mut document = blank();
+    let mut history = History::new();
     for edit in edits {
         let transaction = edit.build(&document);
         history.commit(&mut document, transaction).expect("a built transaction commits");

@@ -114,7 +114,8 @@ fn transaction(case: &Case<'_>) -> Result<()> {
     case.expect("isNoOp", transaction.is_no_op())?;
     let diff = transaction.len_change();
     let active = transaction.active_range().map_or(json!({"diff": diff}), |active| {
-        let (range, operations) = (active.range, active.operations);
+        let range = active.range;
+        let operations = active.operations;
         json!({"start": range.from, "end": range.to, "startOpIndex": operations.start, "endOpIndex": operations.end, "diff": diff})
     });
     case.expect("active", active)?;
@@ -135,7 +136,8 @@ fn transaction(case: &Case<'_>) -> Result<()> {
 }
 
 fn squash(case: &Case<'_>) -> Result<()> {
-    let (before, squashed) = (case.document()?, Transaction::squash(&case.get::<Vec<_>>("transactions")?)?);
+    let before = case.document()?;
+    let squashed = Transaction::squash(&case.get::<Vec<_>>("transactions")?)?;
     let mut after = before.clone();
     squashed.commit(&mut after)?;
     outcome(case, &after)?;
@@ -144,7 +146,8 @@ fn squash(case: &Case<'_>) -> Result<()> {
             transaction.operations().iter().filter(|operation| matches!(operation, Operation::Replace(_)));
         replacements.map(|operation| operation.len_before() + operation.len_after()).sum()
     };
-    let (ours, theirs) = (size(&squashed), size(&case.get("squashed")?));
+    let ours = size(&squashed);
+    let theirs = size(&case.get("squashed")?);
     ensure!(ours <= theirs, "it removes and inserts {ours} items, and VisualEditor's {theirs}");
     restores(&squashed, &before, &after)
 }
@@ -152,9 +155,12 @@ fn squash(case: &Case<'_>) -> Result<()> {
 fn rebase(case: &Case<'_>, rejections: &mut Rejections) -> Result<()> {
     let base = case.document()?;
     let change = |key| case.get::<Vec<Transaction>>(key).map(|transactions| Change::new(0, transactions, &base));
-    let (history, uncommitted) = (change("history")?, change("uncommitted")?);
+    let history = change("history")?;
+    let uncommitted = change("uncommitted")?;
     let merge = |policy| -> Result<_> {
-        let (result, mut server, mut client) = (uncommitted.rebase(&history, policy)?, base.clone(), base.clone());
+        let result = uncommitted.rebase(&history, policy)?;
+        let mut server = base.clone();
+        let mut client = base.clone();
         history.apply(&mut server).and_then(|()| result.rebased.apply(&mut server))?;
         uncommitted
             .slice(..result.rebased.len())

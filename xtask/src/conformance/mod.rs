@@ -16,8 +16,10 @@ use self::case::Case;
 
 /// Prints each failure and the totals, and exits with status 1 if anything failed.
 pub(crate) fn run(files: &[PathBuf]) -> Result<()> {
-    let (converter, mut tally) = (converter(), kinds::Rejections::default());
-    let (mut passed, mut failed) = (0, 0);
+    let converter = converter();
+    let mut tally = kinds::Rejections::default();
+    let mut passed = 0;
+    let mut failed = 0;
     for file in files {
         let text = fs::read_to_string(file).with_context(|| file.display().to_string())?;
         for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()) {

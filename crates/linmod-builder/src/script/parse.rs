@@ -131,7 +131,8 @@ impl<'a> Fields<'a> {
             "redo" => Op::Redo,
             _ if let Some(edit) = self.wiki_edit(name)? => Op::Request(Request::Wiki(edit)),
             _ if OPS.contains(&name) => {
-                let (selector, quota) = (self.take("select")?, self.quota()?);
+                let selector = self.take("select")?;
+                let quota = self.quota()?;
                 Op::Request(Request::Elements(selector, quota, self.element_edit(name)?))
             }
             _ => return Err(format!("unknown op `{name}`{}", hint(name, OPS))),
@@ -217,7 +218,8 @@ impl<'a> Fields<'a> {
     }
 
     fn search(&mut self) -> Result<Search, String> {
-        let (search, quota) = (self.pattern()?, self.quota()?);
+        let search = self.pattern()?;
+        let quota = self.quota()?;
         let search = quota.expect.into_iter().fold(if quota.first { search.first() } else { search }, Search::expect);
         let search = self.optional::<String>("within")?.as_deref().into_iter().fold(search, Search::within);
         Ok(self.optional::<String>("except")?.as_deref().into_iter().fold(search, Search::except))

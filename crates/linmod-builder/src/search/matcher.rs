@@ -67,7 +67,8 @@ impl Matcher {
         let (Needle::Regex(regex), true) = (&self.needles[0], self.search.is_regex) else {
             return Ok(Template(with, None));
         };
-        let (mut bad_number, mut bad_name) = (None, None);
+        let mut bad_number = None;
+        let mut bad_name = None;
         let by_number =
             |index: usize, _: &mut String| bad_number = bad_number.or((index >= regex.captures_len()).then_some(index));
         let by_name = |name: &str| {
@@ -205,7 +206,8 @@ fn next_start(text: &str, start: usize, is_whole_word: bool) -> usize {
 }
 
 fn is_cluster_edge(text: &str, at: usize, clusters: &OnceCell<Vec<usize>>) -> bool {
-    let (before, after) = (text[..at].chars().next_back(), text[at..].chars().next());
+    let before = text[..at].chars().next_back();
+    let after = text[at..].chars().next();
     let is_plain = |c: Option<char>| c.is_none_or(|c| c < '\u{300}' && c != '\r');
     let starts = || text.grapheme_indices(true).map(|(start, _)| start).collect();
     (is_plain(before) && is_plain(after)) || after.is_none() || clusters.get_or_init(starts).binary_search(&at).is_ok()

@@ -104,7 +104,8 @@ impl<'a> PlainText<'a> {
         }
         let mut rewriter = Rewriter::default();
         for (Line { stretch, spelled, view, .. }, new) in self.lines.iter().zip(new) {
-            let (stretch, shown) = (&self.stretches[*stretch], view.trimmed([true; 2]));
+            let stretch = &self.stretches[*stretch];
+            let shown = view.trimmed([true; 2]);
             if view.text[shown.clone()].trim() == new {
                 continue;
             }

@@ -48,7 +48,8 @@ pub(super) fn for_each<'a, E>(
         document.node_around(items.offset()).is_ok_and(|node| node.spec().has_significant_whitespace());
     let mut stretch = Stretch { is_preformatted, edges: [true; 2], ..Stretch::default() };
     loop {
-        let (offset, origin) = (items.offset(), items.next_origin());
+        let offset = items.offset();
+        let origin = items.next_origin();
         let (is_in_scope, room) = scope.as_mut().map_or((true, usize::MAX), |ranges| scope_at(ranges, offset));
         let Some(item) = items.next_up_to(room) else { return stretch.end(true, &mut visit) };
         let part = Part { start: stretch.text.len(), offset, origin, annotations: item.annotations(), node: None };

@@ -67,7 +67,8 @@ fn compare<T: Eq + Hash>(
     cutting: Cutting,
     hunks: &mut Vec<[Range<usize>; 2]>,
 ) {
-    let (old, new) = (&lists[0][ranges[0].clone()], &lists[1][ranges[1].clone()]);
+    let old = &lists[0][ranges[0].clone()];
+    let new = &lists[1][ranges[1].clone()];
     let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
     let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(|(a, b)| a == b).count();
     let [was, is] = ranges.map(|range| range.start + head..range.end - tail);
@@ -228,7 +229,8 @@ impl Comparison<'_, '_> {
                 text: &self.new.text[self.new.words[new].clone()],
             });
         }
-        let (old, new) = (was.start + paired, is.start + paired);
+        let old = was.start + paired;
+        let new = is.start + paired;
         let keeps_last_gap = self.old.gap(was.end).is_empty() == self.new.gap(is.end).is_empty();
         let edge = |gap: Range<usize>| if keeps_last_gap { gap.start } else { gap.end };
         let range = edge(self.old.gap(old))..edge(self.old.gap(was.end));
@@ -248,7 +250,8 @@ impl Comparison<'_, '_> {
     }
 
     fn gap(&mut self, old: usize, new: usize) {
-        let (range, text) = (self.old.gap(old), &self.new.text[self.new.gap(new)]);
+        let range = self.old.gap(old);
+        let text = &self.new.text[self.new.gap(new)];
         let is_kept = match (range.is_empty(), text.is_empty()) {
             (false, false) => (self.keeps_space)(range.clone(), text),
             (was_none, is_none) => was_none && is_none,

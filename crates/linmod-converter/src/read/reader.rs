@@ -178,7 +178,8 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     /// Starts a block, or a meta item among blocks.
     pub(super) fn open_block(&mut self, element: Element, span: Stretch) -> usize {
-        let (open, carried) = (self.events.len(), std::mem::take(&mut self.level.carried));
+        let open = self.events.len();
+        let carried = std::mem::take(&mut self.level.carried);
         self.events.push(Event::Open(element, span));
         self.record(open, Place::Before, &carried);
         *self.level.previous.insert(open)

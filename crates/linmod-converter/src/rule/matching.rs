@@ -162,7 +162,8 @@ impl Rules {
 
     /// Adds a rule. Earlier rules for its type go on reading, but it is the one that writes.
     pub(crate) fn add(&mut self, rule: Rule) {
-        let (index, matches) = (self.all.len(), rule.matches().clone());
+        let index = self.all.len();
+        let matches = rule.matches().clone();
         let by_name = if matches!(rule, Rule::Node(_)) { &mut self.nodes } else { &mut self.annotations };
         by_name.insert(rule.name().clone(), index);
         self.all.push(rule);

@@ -194,7 +194,8 @@ fn common_runs(old: &Data, new: &Data) -> Vec<Kept> {
         }
         keys
     }
-    let (old, new) = (keys(old), keys(new));
+    let old = keys(old);
+    let new = keys(new);
     let width = |keys: &[(&str, _, usize)]| keys.iter().map(|key| key.2).sum::<usize>();
     let mut runs = Vec::new();
     let mut next = Kept { old: 0, new: 0, len: 0 };
@@ -214,7 +215,8 @@ fn by_origin(loaded: &Loaded, new: &Document, within: &Hunk) -> Vec<Kept> {
     let mut there = None::<Items<'_>>;
     let Ok(mut items) = new.items_in(within.new.clone()) else { return runs };
     while items.offset() < within.new.end {
-        let (offset, origin) = (items.offset(), items.next_origin());
+        let offset = items.offset();
+        let origin = items.next_origin();
         let place = origin.place().and_then(|place| loaded.origins.offset(place));
         let Some(old) = place.filter(|place| within.old.contains(place)) else {
             items.next();
@@ -247,7 +249,8 @@ fn in_order(mut runs: Vec<Kept>) -> (Vec<Kept>, Vec<Kept>) {
     runs.sort_by_key(|run| std::cmp::Reverse(run.len));
     let mut chosen = BTreeMap::<usize, Kept>::new();
     for run in runs {
-        let (before, after) = (chosen.range(..run.new).next_back(), chosen.range(run.new..).next());
+        let before = chosen.range(..run.new).next_back();
+        let after = chosen.range(run.new..).next();
         if before.is_none_or(|(_, last)| last.old + last.len <= run.old)
             && after.is_none_or(|(_, next)| run.old + run.len <= next.old)
         {

@@ -61,7 +61,8 @@ impl<'a> SourceMap<'a> {
     /// The offset before the item that the byte at `position` is part of; `None` if that item is gone, or the byte is
     /// outside the body. The tags of annotations and whitespace between blocks go with the next item. O(n).
     pub fn offset(&self, position: usize) -> Option<usize> {
-        let (layout, text) = (&self.loaded.layout, &*self.loaded.text);
+        let layout = &self.loaded.layout;
+        let text = &*self.loaded.text;
         let position = text.floor_char_boundary(self.loaded.lineage.first.1.text_position(position)?);
         let holds = |(_, mark): &(usize, &Mark)| mark.span.range().contains(&position);
         // An internal item lies inside the source of the node that holds it.

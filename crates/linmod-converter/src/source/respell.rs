@@ -36,7 +36,8 @@ pub(super) fn start_tag(markup: String, original: Option<&Original>, syntax: Syn
 /// The markup of a node without children, in the spelling that it was read from.
 pub(super) fn leaf(markup: String, original: Option<&Original>, dialect: Dialect) -> String {
     let spelled = || {
-        let (spelling, before) = (original?.spelling()?, original?.html()?);
+        let spelling = original?.spelling()?;
+        let before = original?.html()?;
         // The store has one original for an empty element and for an annotation with the same tags.
         let is_one_tag = |html: &str| serialize::leading_tag(html, dialect.syntax).len() == html.len();
         if is_one_tag(spelling) && !is_one_tag(&before) && !spelling.ends_with("/>") {

@@ -152,7 +152,8 @@ fn counterparts<'a>(read: &Document, own: &'a Document) -> FxHashMap<ElementId, 
         item.annotations().iter().chain(note.into_iter().flat_map(|note| note.annotations.iter()))
     }
     let mut counterparts = FxHashMap::default();
-    let (mut theirs, mut ours) = (read.items(), own.items());
+    let mut theirs = read.items();
+    let mut ours = own.items();
     while let Some((read, own)) = theirs.next_pair(&mut ours) {
         counterparts.extend(annotations(read).map(Annotation::element_id).zip(annotations(own)));
     }

@@ -22,10 +22,13 @@ impl<'a> Renderer<'a> {
         returning: &Returning<'a>,
         output: &mut String,
     ) -> Option<&'a Element> {
-        let (schema, style, before) = (self.document.schema(), self.style, output.len());
+        let schema = self.document.schema();
+        let style = self.style;
+        let before = output.len();
         let trims = style != Style::Clipboard && branch.is_some_and(|branch| !branch.has_significant_whitespace());
         let mut content = Content { renderer: self, output, open: Vec::new() };
-        let (mut places, mut last_bare) = (returning.at.range(items.offset()..).peekable(), None);
+        let mut places = returning.at.range(items.offset()..).peekable();
+        let mut last_bare = None;
         loop {
             let offset = items.offset();
             while let Some((_, elements)) = places.next_if(|(place, _)| **place <= offset) {
@@ -116,7 +119,8 @@ impl<'a> Content<'a, '_> {
         if open == next || open.name() != next.name() {
             return open == next;
         }
-        let (ours, theirs) = (self.renderer.annotation(open), self.renderer.annotation(next));
+        let ours = self.renderer.annotation(open);
+        let theirs = self.renderer.annotation(next);
 
         let attributes_of = |tags: &super::AnnotationTags| tags.tag.clone().map(|tag| tag.renamed("span").sorted());
         (open.original().is_none() || next.original().is_none())

@@ -64,8 +64,10 @@ impl<'a> Renderer<'a> {
 
 impl<'a> Blocks<'a, '_> {
     fn step(&mut self, items: &mut Items<'a>) -> Option<()> {
-        let (offset, schema) = (items.offset(), self.renderer.document.schema());
-        let (mut ahead, returning) = (items.clone(), self.returning.clone());
+        let offset = items.offset();
+        let schema = self.renderer.document.schema();
+        let mut ahead = items.clone();
+        let returning = self.returning.clone();
         // Content takes in the meta items that return into it.
         for &element in returning
             .at
@@ -120,7 +122,8 @@ impl<'a> Blocks<'a, '_> {
         self.begin_child(element);
         self.html.push_str(&markup.open);
         self.lead.push_str(&std::mem::take(&mut markup.lead));
-        let (space, inside_end) = (internal.whitespace(Place::InsideStart), internal.whitespace(Place::InsideEnd));
+        let space = internal.whitespace(Place::InsideStart);
+        let inside_end = internal.whitespace(Place::InsideEnd);
         let inner = Parent { markup, start: self.html.len(), space, inside_end, ..Parent::default() };
         self.parent.ends_bare = false;
         self.outer.push(std::mem::replace(&mut self.parent, inner));

@@ -13,7 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// This follows what VisualEditor counts as a change of a branch: anything up to the next open tag of a branch.
 /// A wrapper never counts as changed.
 pub(crate) fn fingerprint<'a>(schema: &Schema, items: impl Iterator<Item = Item<'a>>) -> Hash {
-    let (mut parts, mut current) = (Vec::new(), AnnotationSet::EMPTY);
+    let mut parts = Vec::new();
+    let mut current = AnnotationSet::EMPTY;
     let is_internal = |item: &Item<'_>| match item {
         Item::Open(element) => schema.node(element.name()).is_some_and(NodeSpec::is_internal),
         Item::Close(name) => **name == *"internalList",
@@ -72,7 +73,8 @@ impl<'a> Returning<'a> {
     }
 
     fn into_unchanged_branches(document: &'a Document) -> Self {
-        let (mut returning, mut homes) = (Self::default(), FxHashMap::<&Hash, Home>::default());
+        let mut returning = Self::default();
+        let mut homes = FxHashMap::<&Hash, Home>::default();
         let mut items = document.items();
         while let (rest, origin, Some(item)) = (items.clone(), items.origin(), items.next()) {
             let Item::Open(element) = item else { continue };

@@ -71,7 +71,8 @@ impl Document {
 
     #[inline]
     fn check_length(&self, operations: &[Operation]) -> Result<(), DocumentError> {
-        let (expected, found) = (operations.iter().map(|operation| operation.len_before() as u128).sum(), self.len());
+        let expected = operations.iter().map(|operation| operation.len_before() as u128).sum();
+        let found = self.len();
         if expected == found as u128 {
             Ok(())
         } else {
@@ -84,7 +85,8 @@ impl Document {
         if remove.is_empty() {
             return Ok(());
         }
-        let (mut ours, mut theirs) = (self.items_starting(start, start + remove.len())?, remove.items());
+        let mut ours = self.items_starting(start, start + remove.len())?;
+        let mut theirs = remove.items();
         while let (offset, Some((found, expected))) = (ours.offset(), ours.next_pair(&mut theirs)) {
             let same = match (found, expected) {
                 // An editor keeps notes of its own in `internal`.

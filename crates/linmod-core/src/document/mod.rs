@@ -189,7 +189,8 @@ impl Document {
     /// As for [`items_in`](Self::items_in).
     #[inline]
     pub fn data(&self, range: impl Into<Range>) -> Result<Data, DocumentError> {
-        let (range, mut data) = (range.into(), Data::new());
+        let range = range.into();
+        let mut data = Data::new();
         data.take_from(&mut self.items_starting(range.start(), range.end())?, range.len());
         if data.len() == range.len() { Ok(data) } else { Err(DocumentError::new(range.end(), Cause::InsideCharacter)) }
     }
@@ -245,7 +246,8 @@ impl Document {
 /// Documents are equal when their items are.
 impl PartialEq for Document {
     fn eq(&self, other: &Self) -> bool {
-        let (mut ours, mut theirs) = (self.items(), other.items());
+        let mut ours = self.items();
+        let mut theirs = other.items();
         self.len() == other.len() && std::iter::from_fn(|| ours.next_pair(&mut theirs)).all(|(a, b)| a == b)
     }
 }

@@ -28,7 +28,9 @@ impl Leaf {
         let mut pieces = pieces.into_iter().peekable();
         let mut leaves = Vec::new();
         while pieces.peek().is_some() {
-            let (mut leaf, mut filled, mut bytes) = (Leaf::default(), 0, 0);
+            let mut leaf = Leaf::default();
+            let mut filled = 0;
+            let mut bytes = 0;
             while let Some(piece) = pieces.next_if(|piece| filled < target && filled + weight(piece) <= MAX_BYTES) {
                 filled += weight(&piece);
                 bytes += usize::from(piece.bytes);

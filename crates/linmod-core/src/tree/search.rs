@@ -41,7 +41,8 @@ impl Tree {
 
     /// `closed` counts the close tags passed whose open tags are still to come.
     fn search_back(&self, offset: usize, closed: &mut isize) -> Option<(usize, &Element)> {
-        let (depth, lowest) = (self.summary.depth as isize, self.summary.lowest as isize);
+        let depth = self.summary.depth as isize;
+        let lowest = self.summary.lowest as isize;
         if offset >= self.len() && depth - lowest <= *closed {
             *closed -= depth;
             return None;

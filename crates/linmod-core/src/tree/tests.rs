@@ -32,7 +32,8 @@ fn cells(mut items: Items<'_>) -> Vec<Cell> {
 }
 
 fn random_data(rng: &mut Rng) -> Data {
-    let (element, bold) = (Element::new("div"), AnnotationSet::EMPTY.with(Annotation::bold()));
+    let element = Element::new("div");
+    let bold = AnnotationSet::EMPTY.with(Annotation::bold());
     let count = if rng.u8(..8) == 0 { rng.usize(..200) } else { rng.usize(..3) };
     let item = |_| match rng.u8(..6) {
         0 => Item::Open(&element),
@@ -92,7 +93,8 @@ fn agrees_with_a_vec_under_random_splices() {
             let around = tree.around(start).unwrap().map(|item| item.map(|item| item.is_text()));
             assert_eq!(around, [is_text(flat[..start].last()), is_text(flat.get(start))]);
 
-            let (snapshot, before) = (rng.bool().then(|| tree.clone()), flat.clone());
+            let snapshot = rng.bool().then(|| tree.clone());
+            let before = flat.clone();
             let insert = random_data(&mut rng);
             tree.splice(start..end, &insert);
             flat.splice(start..end, cells(insert.items()));

@@ -145,7 +145,8 @@ fn accounts_for_words([base, ours, theirs]: [&str; 3], merged: &str) -> bool {
         words.flat_map(linmod_builder::plumbing::tokens).for_each(|word| counts.entry(word).or_default()[side] += 1);
     }
     counts.into_values().all(|[base, ours, theirs, merged]| {
-        let (both, slack) = (ours + theirs - base, ours.min(theirs) / 20);
+        let both = ours + theirs - base;
+        let slack = ours.min(theirs) / 20;
         (ours.min(theirs).min(both) - slack..=ours.max(theirs).max(both) + slack).contains(&merged)
     })
 }

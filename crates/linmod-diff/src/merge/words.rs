@@ -293,7 +293,8 @@ impl Writer<'_, '_> {
         };
         // Words that are added beside words that the other side changed may belong to those, or say the same.
         let is_apart = (is_swap(a) && is_swap(b)) || is_whole(a) || is_whole(b) || is_markup(a) || is_markup(b);
-        let (first, second) = (prose(a), prose(b));
+        let first = prose(a);
+        let second = prose(b);
         a.side == b.side || (is_apart && 2 * first.intersection(&second).count() < first.len().min(second.len()).max(1))
     }
 }

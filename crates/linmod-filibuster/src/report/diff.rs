@@ -78,7 +78,8 @@ fn shorten(text: &str, [head, tail]: [usize; 2], kind: fn() -> Kind, parts: &mut
     if text.len() <= head + tail + MIN_GAP {
         return parts.push((kind(), text.into()));
     }
-    let (from, to) = (text.floor_char_boundary(head), text.ceil_char_boundary(text.len() - tail));
+    let from = text.floor_char_boundary(head);
+    let to = text.ceil_char_boundary(text.len() - tail);
     let gap = format!("{} characters", text[from..to].chars().count());
     parts.extend([(kind(), text[..from].into()), (Kind::Gap, gap), (kind(), text[to..].into())]);
 }

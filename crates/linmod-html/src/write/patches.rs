@@ -90,7 +90,8 @@ impl Patches {
         let mut earlier = self.untouched().peekable();
         let mut later = later.untouched().peekable();
         let mut list = Vec::new();
-        let (mut old, mut new) = (0, 0);
+        let mut old = 0;
+        let mut new = 0;
         while let (Some(&first), Some(&second)) = (earlier.peek(), later.peek()) {
             let start = first.new.max(second.old);
             let end = (first.new + first.len).min(second.old + second.len);

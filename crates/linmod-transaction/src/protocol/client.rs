@@ -209,7 +209,8 @@ impl Client {
         theirs.apply(&mut confirmed)?;
         let rebased = self.pending.rebase(theirs, self.rebasing.policy(&self.confirmed))?;
         let rejected = rebased.rejected.map(|(rejected, _)| rejected).unwrap_or_default();
-        let (undone, mut transposed) = (rejected.reversed(), rebased.transposed_history);
+        let undone = rejected.reversed();
+        let mut transposed = rebased.transposed_history;
         let mut document = self.document.clone();
         undone.apply(&mut document)?;
         transposed.apply(&mut document)?;

@@ -72,10 +72,13 @@ fn cut(
     mut start: usize,
     ends: impl Iterator<Item = usize>,
 ) -> impl Iterator<Item = (Range, Operation)> {
-    let (mut removed, mut inserted, keeps_shape) = (whole.remove.items(), whole.insert.items(), whole.keeps_shape());
+    let mut removed = whole.remove.items();
+    let mut inserted = whole.insert.items();
+    let keeps_shape = whole.keeps_shape();
     ends.map(move |end| {
         let range = Range::new(std::mem::replace(&mut start, end), end);
-        let (mut remove, mut insert) = (Data::new(), Data::new());
+        let mut remove = Data::new();
+        let mut insert = Data::new();
         remove.take_from(&mut removed, range.len());
         insert.take_from(&mut inserted, if keeps_shape { range.len() } else { usize::MAX });
         (range, Operation::replace(remove, insert))
@@ -97,7 +100,8 @@ fn find_clash(hunks: &[Hunk<'_>]) -> Option<Conflict> {
 
 /// The hunks of one side, for the document that those of the other side have changed.
 fn replay(hunks: &[Hunk<'_>], side: usize, len: usize) -> Result<Transaction, TransactionError> {
-    let (mut draft, mut offset) = (Draft::new(), 0);
+    let mut draft = Draft::new();
+    let mut offset = 0;
     for hunk in hunks {
         draft.push(Operation::Retain(hunk.range.start().saturating_sub(offset)));
         offset = hunk.range.start() + hunk.operation.len_before();

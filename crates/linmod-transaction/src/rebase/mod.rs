@@ -46,7 +46,8 @@ impl Transaction {
         other: &Transaction,
         policy: Policy<'_>,
     ) -> Result<(Transaction, Transaction), TransactionError> {
-        let (expected, found) = (self.len_before(), other.len_before());
+        let expected = self.len_before();
+        let found = other.len_before();
         if expected != found {
             return Err(TransactionError::WrongLength { index: 0, expected, found });
         }
@@ -64,7 +65,8 @@ impl Transaction {
         policy: Policy<'_>,
     ) -> Result<(Transaction, Vec<Transaction>), TransactionError> {
         let mut document = if let Policy::Items(base) = policy { Some(base.clone()) } else { None };
-        let (mut rebased, mut transposed) = (self.clone(), Vec::with_capacity(history.len()));
+        let mut rebased = self.clone();
+        let mut transposed = Vec::with_capacity(history.len());
         for (index, earlier) in history.iter().enumerate() {
             let moved;
             (rebased, moved) = rebased.rebase(earlier, document.as_ref().map_or(Policy::Spans, Policy::Items))?;
@@ -129,7 +131,9 @@ impl Change {
         if let Some(document) = &mut document {
             history.stores.iter().chain(&self.stores).for_each(|store| document.merge_store(store));
         }
-        let (mut kept, mut transposed, mut rejected) = (Vec::new(), history.transactions.clone(), None);
+        let mut kept = Vec::new();
+        let mut transposed = history.transactions.clone();
+        let mut rejected = None;
         for (index, transaction) in self.transactions.iter().enumerate() {
             let before = document.clone();
             if let Some(document) = &mut document {

@@ -29,7 +29,9 @@ pub(super) fn merge(first: &Transaction, second: &Transaction, base: &Document) 
     while let Some(width) = lists.iter().map(|items| items.clone().next().map(|item| item.width())).min().flatten() {
         let origin = lists[0].next_origin();
         let [old, ours, theirs] = lists.each_mut().map(|items| items.next_up_to(width));
-        let (old, ours, theirs) = (old?, ours?, theirs?);
+        let old = old?;
+        let ours = ours?;
+        let theirs = theirs?;
         let data = |item: Item<'_>| {
             let mut data = Data::new();
             data.push_with_origin(item, origin);

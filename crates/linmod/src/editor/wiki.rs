@@ -175,7 +175,8 @@ impl Wiki<'_> {
 
     /// Points the links to `from` at `to`. Their text stays, and so does their section unless one of the two names one.
     pub fn retarget_link(self, from: &str, to: &str) -> Result<Outcome, Error> {
-        let (from, to) = (normalized(checked(from)?), checked(to)?);
+        let from = normalized(checked(from)?);
+        let to = checked(to)?;
         let new_title = |title: &str| match title.split_once('#') {
             _ if normalized(title) == from => Some(to.to_owned()),
             Some((page, section)) if normalized(page) == from => {
@@ -196,7 +197,8 @@ impl Wiki<'_> {
     pub fn add_category(self, title: &str, sort_key: Option<&str>) -> Result<Outcome, Error> {
         let title =
             if checked(title)?.contains(':') { title.trim().to_owned() } else { format!("Category:{}", title.trim()) };
-        let (document, categories) = (self.document(), self.categories());
+        let document = self.document();
+        let categories = self.categories();
         let transaction = match categories.iter().find(|own| local_name(&own.title) == local_name(&title)) {
             Some(own) => {
                 build::change_attributes(document, own.offset, sort_key.map(|key| ("sortKey", Some(key.into()))))?
@@ -232,7 +234,8 @@ impl Wiki<'_> {
     /// Sets the wikitext of a parameter in each use of a template, or removes it for `None`. A new one comes last. Only
     /// the parameter's bytes of `data-mw` change.
     pub fn set_parameter(self, template: &str, name: &str, value: Option<&str>) -> Result<Outcome, Error> {
-        let (template, name) = (checked(template)?, checked(name)?);
+        let template = checked(template)?;
+        let name = checked(name)?;
         let mut builder = TransactionBuilder::new(self.document());
         let mut count = 0;
         for (offset, element) in self.elements("mwTransclusion") {

@@ -34,9 +34,11 @@ fn run(rng: &mut Rng, converter: &Converter, base: &Document, len: usize) -> Vec
 fn squash_equals_applying_in_turn_and_is_associative() {
     for_seeds(800, |rng| {
         let (converter, base) = start(rng);
-        let (all, cut) = (run(rng, converter, &base, 6), rng.usize(1..6));
+        let all = run(rng, converter, &base, 6);
+        let cut = rng.usize(1..6);
         let squash = |transactions: &[Transaction]| Transaction::squash(transactions).unwrap();
-        let (whole, in_halves) = (squash(&all), squash(&[squash(&all[..cut]), squash(&all[cut..])]));
+        let whole = squash(&all);
+        let in_halves = squash(&[squash(&all[..cut]), squash(&all[cut..])]);
         assert_eq!(after(&base, [&whole]), after(&base, &all));
         assert_eq!(after(&base, [&in_halves]), after(&base, &all));
         assert_eq!(after(&base, [&whole, &whole.reversed()]), base);
@@ -96,9 +98,11 @@ fn five_clients_converge() {
             inbox: VecDeque::new(),
         };
         let mut clients: Vec<_> = (0..5).map(new_client).collect();
-        let (mut history, mut versions, mut requests) =
-            (Change::empty(0), vec![base.clone()], VecDeque::<(usize, String)>::new());
-        let (mut made, mut handed_back) = (0, 0);
+        let mut history = Change::empty(0);
+        let mut versions = vec![base.clone()];
+        let mut requests = VecDeque::<(usize, String)>::new();
+        let mut made = 0;
+        let mut handed_back = 0;
         while made < 10_000
             || !requests.is_empty()
             || clients.iter().any(|client| !client.pending.is_empty() || !client.inbox.is_empty())

@@ -47,7 +47,8 @@ fn children(parent: &Handle) -> Vec<Tree> {
 
 /// The first atoms that differ.
 pub(crate) fn difference(got: &Tree, wanted: &Tree) -> Option<String> {
-    let (got, wanted) = (got.atoms(), wanted.atoms());
+    let got = got.atoms();
+    let wanted = wanted.atoms();
     let index = (0..got.len().max(wanted.len())).find(|&index| got.get(index) != wanted.get(index))?;
     Some(format!("{:?}, not {:?}", got.get(index), wanted.get(index)))
 }

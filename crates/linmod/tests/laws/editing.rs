@@ -10,7 +10,8 @@ use crate::{for_seeds, soup};
 
 /// Walks all items with a plain stack, and gives the parent and child pairs that the schema forbids.
 pub(crate) fn violations(document: &Document) -> HashSet<(String, String)> {
-    let (schema, mut found) = (document.schema(), HashSet::new());
+    let schema = document.schema();
+    let mut found = HashSet::new();
     let mut open = vec![schema.root()];
     for item in document.items() {
         let parent = *open.last().expect("the root is never closed");
@@ -35,7 +36,8 @@ pub(crate) fn violations(document: &Document) -> HashSet<(String, String)> {
 }
 
 fn load(rng: &mut Rng) -> (&'static Converter, Document) {
-    let (converter, html) = (soup::converter(rng), if rng.bool() { soup::soup(rng) } else { soup::blocks(rng, 3) });
+    let converter = soup::converter(rng);
+    let html = if rng.bool() { soup::soup(rng) } else { soup::blocks(rng, 3) };
     (converter, converter.parse(&html).unwrap())
 }
 
@@ -71,14 +73,13 @@ fn a_built_transaction_commits_stays_valid_and_reverses() {
 fn json_round_trips() {
     for_seeds(500, |rng| {
         let (converter, before) = load(rng);
-        let (transaction, mut after) = (good_edit(rng, converter, &before), before.clone());
+        let transaction = good_edit(rng, converter, &before);
+        let mut after = before.clone();
         transaction.commit(&mut after).unwrap();
 
         let change = linmod::Change::new(0, [transaction], &before);
-        let (sent, mut reloaded) = (
-            serde_json::to_string(&change).unwrap(),
-            Document::from_json(converter.schema(), &before.to_json()).unwrap(),
-        );
+        let sent = serde_json::to_string(&change).unwrap();
+        let mut reloaded = Document::from_json(converter.schema(), &before.to_json()).unwrap();
         let received: linmod::Change = serde_json::from_str(&sent).unwrap();
         assert_eq!(serde_json::to_string(&received).unwrap(), sent);
         // A `plaintext` would swallow the rest of the page, so a Change may not bring one.
@@ -107,10 +108,12 @@ fn an_arbitrary_transaction_is_refused_whole_or_leaves_a_valid_tree() {
     let mut accepted = 0;
     for_seeds(5000, |rng| {
         let (_, mut document) = load(rng);
-        let (before, tolerated) = (document.clone(), violations(&document));
+        let before = document.clone();
+        let tolerated = violations(&document);
         let mut ranges: Vec<_> = (0..rng.usize(1..4)).map(|_| range(rng, &document)).collect();
         ranges.sort_by_key(|range| range.start());
-        let (mut operations, mut offset) = (Vec::new(), 0);
+        let mut operations = Vec::new();
+        let mut offset = 0;
         for range in ranges {
             let Ok(removed) = document.data(range.start().max(offset)..range.end().max(offset)) else { continue };
             operations.push(Operation::Retain(range.start().saturating_sub(offset)));

@@ -32,7 +32,8 @@ fn element(rng: &mut Rng) -> Element {
 pub(crate) fn data(rng: &mut Rng, document: &Document) -> Data {
     let mut data = Data::new();
     for _ in 0..rng.usize(1..3) {
-        let (text, element) = (pick(rng, TYPED), element(rng));
+        let text = pick(rng, TYPED);
+        let element = element(rng);
         data.append(&match rng.u8(..8) {
             0 | 1 => text.into(),
             2 => Data::node(element, if rng.bool() { text } else { "" }),
@@ -48,7 +49,8 @@ pub(crate) fn data(rng: &mut Rng, document: &Document) -> Data {
 
 fn wrapping(rng: &mut Rng, document: &Document) -> Result<Transaction, BuildError> {
     let node = document.node_around(offset(rng, document))?;
-    let (list, item) = (Element::new("list").with_attribute("style", "bullet"), Element::new("listItem"));
+    let list = Element::new("list").with_attribute("style", "bullet");
+    let item = Element::new("listItem");
     let (range, wrapping) = match rng.u8(..5) {
         0 => (node.range(), Wrapping::new().wrap_outer([list]).wrap_each([item])),
         1 => (node.range(), Wrapping::new().wrap_outer([Element::new("blockquote")])),
@@ -84,8 +86,9 @@ fn present(document: &Document, range: Range) -> Option<Annotation> {
 
 /// An edit, which may well make no sense.
 pub(crate) fn edit(rng: &mut Rng, converter: &Converter, document: &Document) -> Result<Transaction, BuildError> {
-    let (at, span, metadata) =
-        (offset(rng, document), range(rng, document), pick(rng, &[Metadata::Keep, Metadata::Remove]));
+    let at = offset(rng, document);
+    let span = range(rng, document);
+    let metadata = pick(rng, &[Metadata::Keep, Metadata::Remove]);
     match rng.u8(..14) {
         0..=2 => build::insert_text(document, at, pick(rng, TYPED)),
         3 => build::insert(document, at, data(rng, document)),

@@ -69,7 +69,9 @@ fn each_op_gives_the_plain_dom_and_undoes_to_the_byte() {
         let mut editor = editor(&html);
         let mut wanted = dom::parse(&html);
         for _ in 0..rng.usize(1..3) {
-            let (name, op, before) = (pick(rng, NAMES), rng.u8(..9), editor.render());
+            let name = pick(rng, NAMES);
+            let op = rng.u8(..9);
+            let before = editor.render();
             // HTML in a title is text.
             let op = if name == "title" && op == 7 { 5 } else { op };
             let Ok(outcome) = edit(&mut editor, name, op) else {
@@ -96,8 +98,10 @@ fn each_op_gives_the_plain_dom_and_undoes_to_the_byte() {
 fn its_change_gives_the_same_dom() {
     for_seeds(3000, |rng| {
         let html = page(rng);
-        let (mut ours, mut theirs) = (editor(&html), editor(&html));
-        let (name, op) = (pick(rng, NAMES), rng.u8(..9));
+        let mut ours = editor(&html);
+        let mut theirs = editor(&html);
+        let name = pick(rng, NAMES);
+        let op = rng.u8(..9);
         // The model has no place for an ignored element, and a Change may not bring a `plaintext`.
         let Some(outcome) =
             edit(&mut ours, name, op).ok().filter(|_| !html.contains("ve-ignore") && !html.contains("<plaintext"))

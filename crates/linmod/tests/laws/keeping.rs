@@ -67,7 +67,8 @@ fn check_removing(rng: &mut Rng, html: &str) {
     let old = editor.document().clone();
     let range = edits::range(rng, &old);
     let Some(after) = editor.remove(range).ok().and_then(|()| written(&editor)) else { return };
-    let (before, after) = (dom::parse(html).atoms(), after.atoms());
+    let before = dom::parse(html).atoms();
+    let after = after.atoms();
     let head = before.iter().zip(&after).take_while(|(a, b)| a == b).count();
     let tail = before[head..].iter().rev().zip(after[head..].iter().rev()).take_while(|(a, b)| a == b).count();
     // The rest of a joined block gets other ancestors, and its empty elements follow it in the model.

@@ -24,7 +24,8 @@ fn positions_and_short_cuts_do_not_change_the_dom() {
             html5ever::parse_document(RcDom::default(), html5ever::ParseOpts { tree_builder, ..Default::default() })
                 .one(&*html);
         let converter = soup::converter(rng);
-        let (ours, theirs) = (converter.parse(&html).unwrap(), converter.from_dom(&dom, &ReadOptions::new()).unwrap());
+        let ours = converter.parse(&html).unwrap();
+        let theirs = converter.from_dom(&dom, &ReadOptions::new()).unwrap();
         assert_eq!(ours, theirs, "{html:?}");
         assert_eq!(ours.properties(), theirs.properties(), "{html:?}");
         assert_eq!(converter.render(&ours), html);

@@ -101,7 +101,8 @@ fn authority(html: &str) -> Authority {
 #[test]
 fn a_client_may_send_twice_before_it_hears_back() {
     let mut authority = authority("<p>ab</p>");
-    let (mut a, mut b) = (authority.join(1), authority.join(2));
+    let mut a = authority.join(1);
+    let mut b = authority.join(2);
     let messages = [(1, typing(&mut a, 3, "X")), (2, typing(&mut b, 1, "1")), (2, typing(&mut b, 3, "2"))];
     for (author, message) in messages {
         b.receive(&authority.receive(author, &message).unwrap().unwrap()).unwrap();
@@ -116,13 +117,15 @@ fn a_client_may_send_twice_before_it_hears_back() {
 #[test]
 fn a_faulty_message_gets_a_typed_error_and_changes_nothing() {
     let mut own = authority("<p>ab</p>");
-    let (mut client, mut late) = (own.join(1), own.join(2));
+    let mut client = own.join(1);
+    let mut late = own.join(2);
     let first = typing(&mut client, 1, "x");
     own.receive(1, &first).unwrap();
     let next = typing(&mut client, 1, "y");
     let at = |start| Message::new(0, Change::new(start, next.change.transactions().to_vec(), client.document()));
     let mut foreign = authority("<p>other</p>").join(1);
-    let (_, foreign) = (typing(&mut foreign, 1, "x"), typing(&mut foreign, 1, "y"));
+    let _ = typing(&mut foreign, 1, "x");
+    let foreign = typing(&mut foreign, 1, "y");
     let mut check = |author, message: &Message, is_right: fn(&ProtocolError) -> bool| {
         let before = own.to_json();
         assert!(own.receive(author, message).is_err_and(|error| is_right(&error)), "{message:?}");

@@ -50,7 +50,8 @@ fn applying_the_diff_gives_the_new_page() {
 #[test]
 fn a_respelled_page_has_no_differences() {
     for_seeds(1000, |rng| {
-        let (converter, html) = (Converter::web(), soup::blocks(rng, 3));
+        let converter = Converter::web();
+        let html = soup::blocks(rng, 3);
         let old = converter.parse(&html).unwrap();
         let normalized = converter.render_as(&old, WriteMode::Normalized);
         let respellings = [
@@ -96,8 +97,8 @@ fn edits_of_different_blocks_merge() {
         let mut versions: [String; 4] = Default::default();
         for index in 0..rng.usize(2..7) {
             let (old, new) = pick(rng, &edits);
-            let (editor, changed) =
-                (rng.usize(..3), if rng.u8(..6) == 0 { String::new() } else { block(index).replace(old, new) });
+            let editor = rng.usize(..3);
+            let changed = if rng.u8(..6) == 0 { String::new() } else { block(index).replace(old, new) };
             for (side, version) in versions.iter_mut().enumerate() {
                 *version += &if editor > 0 && (side == editor || side == 3) { changed.clone() } else { block(index) };
             }

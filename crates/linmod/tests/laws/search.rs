@@ -36,7 +36,8 @@ fn the_text_afterwards_is_that_of_a_plain_replacement() {
     for_seeds(4000, |rng| {
         let html = prose(rng);
         let mut editor = Editor::parse(&html).unwrap();
-        let (find, with) = (pick(rng, &PHRASES[..5]), pick(rng, PHRASES));
+        let find = pick(rng, &PHRASES[..5]);
+        let with = pick(rng, PHRASES);
         let wanted = editor.text().replace(find, with);
         editor.replace_text(find, with).unwrap();
         assert_eq!(

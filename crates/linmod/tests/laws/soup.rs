@@ -131,7 +131,8 @@ pub(crate) fn converter(rng: &mut Rng) -> &'static Converter {
 
 /// Misnested formatting, omitted and stray end tags, text in tables, broken references and raw text.
 pub(crate) fn soup(rng: &mut Rng) -> String {
-    let (mut html, mut open) = (pick(rng, STARTS).to_owned(), Vec::new());
+    let mut html = pick(rng, STARTS).to_owned();
+    let mut open = Vec::new();
     let name = |tag: &'static str| tag.split(' ').next().unwrap_or(tag);
     for _ in 0..rng.usize(1..30) {
         html += &match rng.u8(..12) {

@@ -20,7 +20,9 @@ fn essence(document: &Document) -> Vec<String> {
             })
             .collect()
     };
-    let (mut seen, mut spaces, mut is_at_start) = (Vec::new(), Vec::new(), false);
+    let mut seen = Vec::new();
+    let mut spaces = Vec::new();
+    let mut is_at_start = false;
     for item in document.items_in(0..document.len()).unwrap().with_offsets().filter(|(offset, _)| {
         !document.internal_list().is_some_and(|list| (list.offset()..list.range().to).contains(offset))
     }) {
@@ -68,7 +70,9 @@ fn essence(document: &Document) -> Vec<String> {
 /// Makes random edits, holds the output to the rule, and checks that undoing them brings back the input.
 fn check(rng: &mut Rng, converter: &Converter, input: &[u8]) {
     let read = |bytes: &[u8]| converter.read(bytes, &ReadOptions::new().syntax(linmod::Syntax::Html)).unwrap();
-    let (mut document, mut history, mut made) = (read(input), History::new(), Vec::new());
+    let mut document = read(input);
+    let mut history = History::new();
+    let mut made = Vec::new();
     for _ in 0..rng.usize(1..5) {
         if let Ok(transaction) = edit(rng, converter, &document) {
             made.push(transaction.clone());
@@ -108,8 +112,8 @@ fn check(rng: &mut Rng, converter: &Converter, input: &[u8]) {
 fn tag_soup() {
     for_seeds(4000, |rng| {
         // Nothing can follow a `plaintext`, and whitespace after the body is content only while formatting is left open.
-        let (converter, html) =
-            (soup::converter(rng), soup::soup(rng).replace("<plaintext>", "").replace("</html>\n", "</html>"));
+        let converter = soup::converter(rng);
+        let html = soup::soup(rng).replace("<plaintext>", "").replace("</html>\n", "</html>");
         check(rng, converter, html.as_bytes());
     });
 }
@@ -117,7 +121,8 @@ fn tag_soup() {
 #[test]
 fn well_formed_html() {
     for_seeds(1500, |rng| {
-        let (converter, html) = (soup::converter(rng), soup::blocks(rng, 3));
+        let converter = soup::converter(rng);
+        let html = soup::blocks(rng, 3);
         check(rng, converter, html.as_bytes());
     });
 }
@@ -126,7 +131,8 @@ fn well_formed_html() {
 #[test]
 fn long_pages() {
     for_seeds(1500, |rng| {
-        let (converter, html) = (soup::converter(rng), soup::long_page(rng));
+        let converter = soup::converter(rng);
+        let html = soup::long_page(rng);
         check(rng, converter, html.as_bytes());
     });
 }
@@ -134,7 +140,8 @@ fn long_pages() {
 #[test]
 fn typing_and_bolding_in_soup_add_nothing_but_the_words() {
     for_seeds(3000, |rng| {
-        let (converter, html) = (soup::converter(rng), soup::soup(rng));
+        let converter = soup::converter(rng);
+        let html = soup::soup(rng);
         let mut document = converter.parse(&html).unwrap();
         let at = offset(rng, &document);
         let is_letter = |offset| document.text(offset..offset + 1).is_ok_and(|text| text == "e" || text == "c");

@@ -101,8 +101,8 @@ fn template_tags_keep_their_bytes_and_their_order() {
             linmod::html::plumbing::template_tags(html).map(|range| html[range].into()).collect()
         };
         let mut editor = editor(html.as_bytes(), Syntax::Template);
-        let (find, with) =
-            (pick(rng, &["tea", "a", " ", ".+", "%"]), pick(rng, &["", "x", "{{ y }}", "{", "<?", "%}"]));
+        let find = pick(rng, &["tea", "a", " ", ".+", "%"]);
+        let with = pick(rng, &["", "x", "{{ y }}", "{", "<?", "%}"]);
         editor.search(Search::regex(find)).unwrap().replace(with).unwrap();
         assert_eq!(
             tags_of(&editor.render()),

@@ -22,7 +22,8 @@ fn main() -> Result<()> {
         times.map(|([ours, theirs], name)| (ours.div_duration_f64(theirs), name)).collect()
     };
     print_median("pages_load_vs_rcdom", ratios(load));
-    let (replacing, splitting) = (ratios(replace), ratios(split));
+    let replacing = ratios(replace);
+    let splitting = ratios(split);
     let worst = replacing.iter().chain(&splitting).map(|(ratio, _)| *ratio).fold(0.0, f64::max);
     print_median("pages_replace_vs_rcdom", replacing);
     print_median("pages_split_vs_rcdom", splitting);

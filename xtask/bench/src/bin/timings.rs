@@ -12,7 +12,8 @@ use linmod_bench::{Inputs, page};
 
 fn main() -> Result<()> {
     let inputs = Inputs::parse();
-    let (page, trace) = (page::load(&inputs)?, Trace::load(&inputs)?);
+    let page = page::load(&inputs)?;
+    let trace = Trace::load(&inputs)?;
     pages(&page)?;
     diff(&page)?;
     traces(&trace);
@@ -21,8 +22,11 @@ fn main() -> Result<()> {
 }
 
 fn pages(page: &[u8]) -> Result<()> {
-    let (converter, options, dom) = (Converter::web(), ReadOptions::new(), page::parse_rcdom(page));
-    let (document, serialized) = (converter.read(page, &options)?, page::serialize_rcdom(&dom));
+    let converter = Converter::web();
+    let options = ReadOptions::new();
+    let dom = page::parse_rcdom(page);
+    let document = converter.read(page, &options)?;
+    let serialized = page::serialize_rcdom(&dom);
     ensure!(converter.write(&document, WriteMode::Source) == page, "the page does not come back");
     let load = || {
         timed(
@@ -72,7 +76,8 @@ fn diff(page: &[u8]) -> Result<()> {
     }
     let changed = converter.write(&edited, WriteMode::Source);
     let diff = || {
-        let (old, new) = (read(page).expect("it was read before"), read(&changed).expect("we wrote it"));
+        let old = read(page).expect("it was read before");
+        let new = read(&changed).expect("we wrote it");
         timed(
             || linmod::diff::Diff::new(&old, &new).transaction().expect("both have one schema"),
             |transaction| {
@@ -88,7 +93,8 @@ fn diff(page: &[u8]) -> Result<()> {
 }
 
 fn traces(trace: &Trace) {
-    let (edits, is_right) = (trace.edits(), |text: &String| *text == trace.end_content);
+    let edits = trace.edits();
+    let is_right = |text: &String| *text == trace.end_content;
     eprintln!("# {} edits", edits.len());
     let ours = || timed(|| trace::replay_linmod(&edits), is_right);
     compare("trace_vs_loro", 4, ours, || timed(|| trace.replay_loro(), is_right));
@@ -99,9 +105,11 @@ fn traces(trace: &Trace) {
 fn keystrokes() {
     const COUNT: usize = 20_000;
     let round = |items: usize| {
-        let (mut document, mut history) = (page::paragraphs(items), History::new());
+        let mut document = page::paragraphs(items);
+        let mut history = History::new();
         // From the places of the loaded document, each shifted by the keystrokes before it.
-        let (mut typed, mut offsets) = (Vec::new(), Vec::new());
+        let mut typed = Vec::new();
+        let mut offsets = Vec::new();
         for _ in 0..COUNT {
             let place = fastrand::usize(..items / 100) * 100 + fastrand::usize(1..100);
             let before = typed.partition_point(|&other| other < place);
@@ -124,7 +132,8 @@ fn keystrokes() {
 /// How the time for each unit of input changes when there is ten times as much. Linear work gives about 1.
 fn growth(trace: &Trace) -> Result<()> {
     let converter = Converter::web();
-    let (large, small) = (page::generated(2000), page::generated(200));
+    let large = page::generated(2000);
+    let small = page::generated(200);
     let per_unit = |name: &str, work: &dyn Fn(Document) -> Duration| {
         let load = |html: &str| converter.parse(html).expect("it is within the limits");
         compare(name, 3, || work(load(&large)) / 10, || work(load(&small)));

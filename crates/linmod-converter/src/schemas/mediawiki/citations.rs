@@ -61,7 +61,8 @@ impl Citations {
 
 /// Refuses a page in which a reference has lost its text, or has another's.
 pub(super) fn check(before: &Fragment, after: &Fragment) -> Result<(), String> {
-    let (before, after) = (Citations::of(before), Citations::of(after));
+    let before = Citations::of(before);
+    let after = Citations::of(after);
     for name @ [_, shown] in &after.used {
         match (before.texts.get(name), after.texts.get(name)) {
             (Some(_), None) => {
@@ -111,7 +112,8 @@ fn bodies(document: &Document) -> HashMap<Name, Node<'_>> {
 /// Gives the references of `after` the texts that they had in `before`, where an edit of the HTML removed the holder.
 pub fn restore_bodies(before: &Document, after: &Document) -> Vec<Operation> {
     let Some(list) = after.internal_list() else { return Vec::new() };
-    let (old, count) = (bodies(before), list.children().count());
+    let old = bodies(before);
+    let count = list.children().count();
     let mut restored = HashMap::new();
     let mut items = Data::new();
     let mut changes = Vec::new();

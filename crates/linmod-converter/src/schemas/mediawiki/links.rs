@@ -43,7 +43,8 @@ pub(super) fn page_properties() -> [NodeRule; 2] {
         Some(cx.element().with_attribute("name", name).with_attribute("value", value))
     })
     .write(|element, cx| {
-        let (tag, attributes) = (cx.tag(), element.attributes());
+        let tag = cx.tag();
+        let attributes = element.attributes();
         let is_link = matches!(attributes.text("name"), Some("redirect" | "Language" | "Category"));
         let tag = if is_link && element.original().is_none() { tag.renamed("link") } else { tag };
         let (type_key, value_key) = if tag.name() == "link" { ("rel", "href") } else { ("property", "content") };
@@ -62,7 +63,8 @@ pub(super) fn page_properties() -> [NodeRule; 2] {
         Some(cx.element().with_attribute("title", title).with_attribute("sortKey", sort_key))
     })
     .write(|element, cx| {
-        let (tag, attributes) = (cx.tag(), element.attributes());
+        let tag = cx.tag();
+        let attributes = element.attributes();
         let (Some(title), sort_key) = (attributes.text("title"), attributes.text("sortKey")) else {
             return Markup::element(&tag);
         };

@@ -93,7 +93,8 @@ impl Flavour {
     }
 
     fn body_of(self, node: DomNode<'_>, mw: &Value) -> Option<Body> {
-        let (html, id) = (mw["body"]["html"].as_str(), mw["body"]["id"].as_str());
+        let html = mw["body"]["html"].as_str();
+        let id = mw["body"]["id"].as_str();
         match (self, html, node.attribute("about")) {
             (Flavour::Parsoid, Some(""), _) if name_of(mw).is_some() && !is_sub_reference(mw) => None,
             (_, Some(html), _) => Some(Body::Html(node.index(), html.into())),

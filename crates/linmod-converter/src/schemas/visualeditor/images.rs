@@ -64,7 +64,8 @@ fn read_figure(figure: DomNode<'_>, cx: &mut Reading<'_, '_>) -> Option<Parsed> 
 }
 
 fn write_figure(element: &Element, cx: &mut Writing<'_, '_>) -> Markup {
-    let (mut tag, side) = (cx.tag(), element.attributes().text("align").filter(|side| ALIGNMENTS.contains(side)));
+    let mut tag = cx.tag();
+    let side = element.attributes().text("align").filter(|side| ALIGNMENTS.contains(side));
     let classes = tag.get("class").unwrap_or_default().split_ascii_whitespace();
     if classes.clone().filter_map(alignment).next_back() != side {
         let others = classes.filter(|class| alignment(class).is_none()).map(str::to_owned);

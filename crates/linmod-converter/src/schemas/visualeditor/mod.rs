@@ -118,7 +118,8 @@ fn lists() -> Vec<NodeRule> {
         NodeRule::new(item("checkListItem", "checkList"), checking("li"))
             .read(|node, cx| Some(cx.element().with_attribute("checked", node.attribute("data-checked").is_some())))
             .write(move |element, cx| {
-                let (tag, is_checked) = (typed(cx.tag()), element.attributes().get("checked") == Some(&true.into()));
+                let tag = typed(cx.tag());
+                let is_checked = element.attributes().get("checked") == Some(&true.into());
                 let tag = if is_checked == tag.get("data-checked").is_some() {
                     tag
                 } else {

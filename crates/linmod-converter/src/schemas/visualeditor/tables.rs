@@ -83,8 +83,8 @@ fn write_alignment(element: &Element, mut tag: Tag) -> Tag {
         tag = saying(tag, name, value, |text| string(text).filter(|_| !text.is_empty()));
     }
     for (property, key, _) in ALIGNMENTS {
-        let (style, value) =
-            (tag.get("style").unwrap_or_default(), element.attributes().text(key).filter(|value| is_keyword(value)));
+        let style = tag.get("style").unwrap_or_default();
+        let value = element.attributes().text(key).filter(|value| is_keyword(value));
         if declared(style, property).as_deref() != value {
             let others = style.split(';').filter(|part| !part.trim().is_empty() && value_in(part, property).is_none());
             let parts = others.map(str::to_owned).chain(value.map(|value| format!(" {property}: {value}")));

@@ -186,7 +186,8 @@ impl<'a> Splicer<'a> {
         if is_clone(old, new) {
             return Some(Vec::new());
         }
-        let (before, after) = (self.old.annotation(old), self.new.annotation(new));
+        let before = self.old.annotation(old);
+        let after = self.new.annotation(new);
         if before.open == after.open {
             return Some(Vec::new());
         }

@@ -102,7 +102,8 @@ pub(super) fn splice(converter: &Converter, loaded: &Loaded, document: &Document
         contexts: FxHashMap::default(),
         warnings: Vec::new(),
     };
-    let (body, items) = (&loaded.layout.sections[0], &loaded.layout.sections[1..]);
+    let body = &loaded.layout.sections[0];
+    let items = &loaded.layout.sections[1..];
     items.iter().for_each(|section| splicer.internal_item(section));
     let (inner, inner_excess) = splicer.finish();
     splicer.pen.inner = inner.into_iter().map(|patch| (patch.0.start, patch)).collect();
@@ -125,7 +126,8 @@ impl<'a> Splicer<'a> {
 
     fn body(&mut self, section: &Section) {
         // Blocks can be inserted after the internal list.
-        let (list, end) = (section.items.end, self.loaded.baseline.len());
+        let list = section.items.end;
+        let end = self.loaded.baseline.len();
         let in_body =
             self.dirty.ranges.iter().filter(|range| range.start < list || range.end == list || range.end == end);
         let ranges: Vec<_> = in_body.map(|range| range.start.min(list)..range.end.min(list)).collect();

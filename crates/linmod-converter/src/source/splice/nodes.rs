@@ -125,7 +125,8 @@ impl<'a> Splicer<'a> {
         if is_same && !self.dirty.internal.affect(self.document, element) {
             return Some((Vec::new(), None));
         }
-        let (mut before, mut after) = (self.old.element(was, old), self.new.element(element, offset));
+        let mut before = self.old.element(was, old);
+        let mut after = self.new.element(element, offset);
         if mark.kind != MarkKind::Open {
             before.open += &std::mem::take(&mut before.close);
             after.open += &std::mem::take(&mut after.close);
@@ -156,7 +157,8 @@ impl<'a> Splicer<'a> {
 
     fn note_unwritten(&mut self, mark: Mark, old: &Element, new: &Element) {
         let identity = |element: &Element| element.original().map(|original| original.identity());
-        let (was, is) = (old.attributes(), new.attributes());
+        let was = old.attributes();
+        let is = new.attributes();
         let changed = is.iter().chain(was.iter()).find(|(key, _)| was.get(key) != is.get(key));
         if let Some((key, _)) = changed.filter(|_| identity(old) == identity(new)) {
             self.warnings.push((mark.span.start(), WarningKind::Unwritten(key.into())));

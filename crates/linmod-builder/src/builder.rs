@@ -164,3 +164,20 @@ impl<'a> TransactionBuilder<'a> {
         offset.checked_sub(self.offset).ok_or(BuildError::Backwards { offset, reached: self.offset })
     }
 }
+
+/// The transaction for text that was read from `document` at `offset`, and new text for a place that holds text.
+/// Nothing can be wrong with it, so the check is left to the commit.
+#[inline]
+pub(crate) fn splice_text(
+    document: &Document,
+    offset: usize,
+    remove: Data,
+    insert: Data,
+) -> Result<Transaction, BuildError> {
+    let mut draft = Draft::new();
+    let rest = document.len() - offset - remove.len();
+    draft.push(Operation::Retain(offset));
+    draft.push(Operation::replace(remove, insert));
+    draft.push(Operation::Retain(rest));
+    Ok(draft.finish()?)
+}

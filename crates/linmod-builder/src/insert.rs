@@ -3,8 +3,8 @@
 use linmod_core::{Data, Document, Item, Range};
 use linmod_transaction::{Side, Transaction};
 
+use crate::builder::splice_text;
 use crate::fix_up::{Insertion, fix_up};
-use crate::text::splice_text;
 use crate::{BuildError, Metadata, TransactionBuilder};
 
 /// Inserts `data` at `offset`, with the tags that it needs there: a paragraph around bare text, a list around an item,

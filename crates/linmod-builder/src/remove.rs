@@ -3,8 +3,8 @@
 use linmod_core::{Data, Document, Element, Item, Node, NodeKind, Operation, Range, SelectMode, Selected};
 use linmod_transaction::Transaction;
 
+use crate::builder::splice_text;
 use crate::meta::places_around;
-use crate::text::splice_text;
 use crate::{BuildError, Metadata, TransactionBuilder, is_preserving};
 
 /// Removes `range`. If it starts and ends in nodes that are alike, they merge; otherwise every node that it covers

@@ -1,9 +1,11 @@
 //! Typing.
 
-use linmod_core::{AnnotationSet, Data, Document, Item, Operation};
-use linmod_transaction::{Draft, Transaction};
+use linmod_core::{AnnotationSet, Data, Document, Item};
+use linmod_transaction::Transaction;
 
-use crate::{BuildError, insert};
+use crate::BuildError;
+use crate::builder::splice_text;
+use crate::insert::insert;
 
 /// Types `text` at `offset`, with the annotations of the content before it, or after it at the start of a block.
 /// A line break in the text is a character like any other. O(log n).
@@ -24,21 +26,4 @@ pub fn insert_text(document: &Document, offset: usize, text: &str) -> Result<Tra
     };
     let annotations = annotations.map_or(AnnotationSet::EMPTY, |element| element.annotations());
     insert(document, offset, Data::annotated(text, annotations))
-}
-
-/// The transaction for text that was read from `document` at `offset`, and new text for a place that holds text.
-/// Nothing can be wrong with it, so the check is left to the commit.
-#[inline]
-pub(crate) fn splice_text(
-    document: &Document,
-    offset: usize,
-    remove: Data,
-    insert: Data,
-) -> Result<Transaction, BuildError> {
-    let mut draft = Draft::new();
-    let rest = document.len() - offset - remove.len();
-    draft.push(Operation::Retain(offset));
-    draft.push(Operation::replace(remove, insert));
-    draft.push(Operation::Retain(rest));
-    Ok(draft.finish()?)
 }

@@ -7,6 +7,7 @@ use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand,
 use linmod::{Converter, Limits, ReadOptions, Syntax, WriteMode};
 
 use crate::edit_args::{EditArgs, SearchArgs};
+use crate::files::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -161,12 +162,6 @@ pub(crate) enum SyntaxName {
     Xhtml,
     /// PHP, ERB, Jinja and the like, whose tags are opaque
     Template,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(crate) enum Format {
-    Html,
-    Json,
 }
 
 fn known_encoding(label: &str) -> Result<String, &'static str> {

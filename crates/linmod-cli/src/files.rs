@@ -6,10 +6,15 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
+use clap::ValueEnum;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-
-use crate::args::{Format, SyntaxName};
 use linmod::Syntax;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Format {
+    Html,
+    Json,
+}
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
@@ -61,9 +66,9 @@ pub(crate) fn text(bytes: &[u8]) -> Result<String> {
 }
 
 /// The files that `paths` name, each once, and the HTML files of the folders among them, `.gitignore` minded.
-pub(crate) fn expand(paths: &[PathBuf], syntax: Option<SyntaxName>) -> Result<Vec<PathBuf>> {
+pub(crate) fn expand(paths: &[PathBuf], syntax: Syntax) -> Result<Vec<PathBuf>> {
     let is_wanted = |path: &Path| match Syntax::of_path(path) {
-        Some(Syntax::Template) => syntax == Some(SyntaxName::Template),
+        Some(Syntax::Template) => syntax == Syntax::Template,
         own => own.is_some(),
     };
     let mut files = Vec::new();

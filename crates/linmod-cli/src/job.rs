@@ -8,8 +8,9 @@ use linmod::build::plumbing::{FoundEdit, Matcher, Request};
 use linmod::html::{Page, Selector};
 use linmod::{Change, Converter, Document, Editor, Note, ReadOptions, Syntax, Warning, WarningKind, WriteMode};
 
-use crate::args::{Cli, Command, Format};
+use crate::args::{Cli, Command};
 use crate::edit_args::EditArgs;
+use crate::files::Format;
 use crate::trace::Trace;
 use crate::unified::{self, Colour};
 use crate::{files, saving, show};

@@ -12,7 +12,7 @@ use crate::messages::{self, Tally};
 
 /// Works in parallel, and goes on past a file that is refused.
 pub(crate) fn run(job: &Job<'_>, paths: &[PathBuf]) -> Result<()> {
-    let paths = files::expand(paths, job.cli.input.syntax)?;
+    let paths = files::expand(paths, job.cli.input.syntax_of("".as_ref()))?;
     let progress = ProgressBar::new(paths.len() as u64);
     let run = |path: &PathBuf| {
         let result = job.run(path);

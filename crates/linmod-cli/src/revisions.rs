@@ -9,8 +9,9 @@ use anyhow::{Context, Result};
 use linmod::Change;
 use linmod::diff::{Diff, Difference, DifferenceKind, MergeOptions};
 
-use crate::args::{Cli, Format};
+use crate::args::Cli;
 use crate::files;
+use crate::files::Format;
 use crate::job::Job;
 use crate::messages::{self, counted};
 use crate::show::visible;

@@ -6,7 +6,7 @@ use linmod_core::{Conventions, Document, Importer, Schema, Sources};
 use linmod_html::plumbing::{Dialect, Dom, Encoded, Form, Output, rcdom, respelled};
 use markup5ever_rcdom::RcDom;
 
-use crate::html::syntax_of;
+use crate::html::{encoding_of, syntax_of};
 use crate::rule::{Rule, Rules};
 use crate::source::{Lineage, Loaded, Patched};
 use crate::write::{Renderer, Style};
@@ -285,14 +285,6 @@ impl Converter {
 
 fn source_of(document: &Document, mode: WriteMode) -> Option<&Loaded> {
     Loaded::of(document).filter(|_| mode == WriteMode::Source)
-}
-
-/// The encoding that a document's properties name.
-pub(crate) fn encoding_of(document: &Document) -> Encoded {
-    match document.properties() {
-        properties if properties.ascii && properties.encoding.is_none() && !properties.bom => Encoded::undeclared(),
-        properties => Encoded::named(properties.encoding.as_deref(), properties.bom),
-    }
 }
 
 impl From<WriteMode> for Style {

@@ -14,7 +14,7 @@
 //! ```
 //!
 //! A [`Converter`] is a schema with rules. [`Converter::web`] makes all visible text editable, and
-//! [`Converter::visualeditor`] has exactly that editor's types. The `mediawiki` feature adds one for Parsoid's HTML.
+//! [`Converter::visualeditor`] has exactly that editor's types. The `mediawiki` feature adds two for Parsoid's HTML.
 //! Your own types go in as a [`NodeRule`] or an [`AnnotationRule`], just as the built-in ones do.
 
 mod converter;
@@ -22,6 +22,7 @@ mod error;
 mod guard;
 mod html;
 mod item_state;
+mod layout;
 mod options;
 mod read;
 mod report;

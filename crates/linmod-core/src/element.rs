@@ -24,7 +24,7 @@ struct Inner {
     attributes: Attributes,
     annotations: AnnotationSet,
     original: Option<Original>,
-    internal: Option<Arc<Internal>>,
+    internal: Notes,
 }
 
 impl Element {
@@ -250,12 +250,14 @@ pub fn is_whitespace(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\x0c' | '\r' | '\n' | '\u{200b}')
 }
 
+type Notes = Option<Arc<Internal>>;
+
 /// Lets the elements of one page share their equal parts, which most of them have.
 #[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct Interner {
     /// For the address of some notes and a record of whitespace: those notes, kept alive, and what they become.
-    notes: FxHashMap<(usize, u8, CompactString), [Option<Arc<Internal>>; 2]>,
+    notes: FxHashMap<(usize, u8, CompactString), [Notes; 2]>,
     /// The latest of each type.
     attributes: FxHashMap<Name, Attributes>,
 }

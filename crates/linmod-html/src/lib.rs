@@ -76,10 +76,11 @@ pub mod plumbing {
     pub use crate::span::Span;
     pub use crate::write::compare::{same_attributes, same_content, same_tree};
     pub use crate::write::escape::{escape, escaped, fits_in_comment, is_xml_character};
+    pub use crate::write::part::{Body, Closing, Damage, Lean, Matter, Opening, Part};
     pub use crate::write::patches::{Patch, Patches, Untouched};
     pub use crate::write::retag::Retag;
     pub use crate::write::retext::differences;
-    pub use crate::write::splice::{Body, Closing, Damage, Lean, Matter, Opening, Part, Splice, Spliced};
+    pub use crate::write::splice::{Splice, Spliced};
     pub use crate::write::xml::respelled;
 
     /// A DOM as text, the way Chromium's `outerHTML` gives it.

@@ -3,8 +3,9 @@
 mod markup;
 mod node;
 
-use linmod_core::Properties;
+use linmod_core::{Document, Properties};
 use linmod_html::Syntax;
+use linmod_html::plumbing::Encoded;
 
 pub use self::markup::Html;
 pub use self::node::{DomNode, Fragment, Rewrite};
@@ -21,56 +22,10 @@ pub(crate) fn name_of(syntax: Syntax) -> Option<String> {
     SYNTAXES.iter().find(|&&(_, other)| other == syntax).map(|&(name, _)| name.into())
 }
 
-/// Whether an element of this name stands between paragraphs rather than in them, by VisualEditor's list.
-pub(crate) fn is_block(name: &str) -> bool {
-    matches!(
-        name,
-        "div"
-            | "p"
-            | "table"
-            | "tbody"
-            | "thead"
-            | "tfoot"
-            | "caption"
-            | "th"
-            | "tr"
-            | "td"
-            | "ul"
-            | "ol"
-            | "li"
-            | "dl"
-            | "dt"
-            | "dd"
-            | "h1"
-            | "h2"
-            | "h3"
-            | "h4"
-            | "h5"
-            | "h6"
-            | "hgroup"
-            | "article"
-            | "aside"
-            | "body"
-            | "nav"
-            | "section"
-            | "footer"
-            | "header"
-            | "figure"
-            | "figcaption"
-            | "fieldset"
-            | "details"
-            | "blockquote"
-            | "hr"
-            | "button"
-            | "canvas"
-            | "center"
-            | "col"
-            | "colgroup"
-            | "embed"
-            | "map"
-            | "object"
-            | "pre"
-            | "progress"
-            | "video"
-    )
+/// The encoding that a document's properties name.
+pub(crate) fn encoding_of(document: &Document) -> Encoded {
+    match document.properties() {
+        properties if properties.ascii && properties.encoding.is_none() && !properties.bom => Encoded::undeclared(),
+        properties => Encoded::named(properties.encoding.as_deref(), properties.bom),
+    }
 }

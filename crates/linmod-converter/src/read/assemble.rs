@@ -5,7 +5,7 @@ use linmod_html::plumbing::Span;
 use rustc_hash::FxHashMap;
 
 use super::Event;
-use crate::source::{Layout, Mark, MarkKind, Stretch};
+use crate::layout::{Layout, Mark, MarkKind, Stretch};
 
 /// The most bytes under one mark. It bounds the scan that turns an offset into a position.
 const MAX_LITERAL: usize = 512;

@@ -4,32 +4,20 @@ use std::any::Any;
 use std::fmt;
 
 use linmod_core::{Element, Name, NodeSpec};
+use linmod_html::Syntax;
+use linmod_html::plumbing::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::hoist::hoist;
+use super::level::Expecting;
 use super::reader::Reader;
 use super::{Event, Session};
 use crate::item_state::{DIGEST, digest};
-use crate::source::Stretch;
+use crate::layout::Stretch;
 use crate::{DomNode, Fragment};
-use linmod_html::Syntax;
-use linmod_html::plumbing::NodeId;
 
 /// Rules that convert subtrees call each other recursively, so their depth needs a bound of its own.
 const MAX_WALKS: usize = 32;
-
-/// What may come next where an element stands.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Expecting {
-    /// Blocks. Content would start a wrapper.
-    Blocks,
-    /// More content for a wrapper, or a block that ends it.
-    Either,
-    /// Content, inside an annotation in a wrapper.
-    WrappedContent,
-    /// Content, in a content branch.
-    Content,
-}
 
 /// The conversion as a rule sees it: where the element stands, and how to convert parts of it.
 pub struct Reading<'a, 'b> {

@@ -4,7 +4,7 @@ use compact_str::CompactString;
 use linmod_core::{AnnotationSet, Element, Item, Name, Run};
 use linmod_html::plumbing::Span;
 
-use crate::source::Stretch;
+use crate::layout::Stretch;
 
 /// A page has about as many events as nodes, so each is kept to three words.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use linmod_core::{AnnotationSet, Element, Hash, Hoisted, Schema};
 
 use super::Event;
-use crate::source::Stretch;
+use crate::layout::Stretch;
 use crate::write::returning::{fingerprint, is_wrapper};
 
 /// A branch that is open.

@@ -5,6 +5,7 @@ mod assemble;
 mod context;
 mod event;
 mod hoist;
+mod level;
 mod nodes;
 mod originals;
 mod outline;
@@ -21,8 +22,8 @@ use self::event::Event;
 use self::originals::Originals;
 use self::reader::Reader;
 use crate::html::name_of;
+use crate::layout::{Layout, Stretch};
 use crate::rule::Scratch;
-use crate::source::{Layout, Stretch};
 use crate::{Converter, ReadError, ReadOptions, shell};
 
 /// What all the walks of one conversion share. A rule that converts a subtree starts a walk of its own.

@@ -1,17 +1,19 @@
 //! Reading elements and comments: as annotations, meta items, nodes or aliens.
 
-use linmod_core::{Annotation, Attributes, Element, ElementId, NodeSpec, Original};
+use std::borrow::Cow;
 
-use super::Event;
-use super::context::{Expecting, Parsed, Reading, Subtree};
-use super::originals::Extent;
-use super::reader::{Holds, Level, Reader, Role, Trailing};
-use crate::rule::Rule;
-use crate::source::Stretch;
-use crate::{AnnotationRule, DomNode};
+use linmod_core::{Annotation, Attributes, Element, ElementId, NodeSpec, Original};
 use linmod_html::plumbing::{Span, Visit, serialize};
 use linmod_html::{Kind, Node, Syntax};
-use std::borrow::Cow;
+
+use super::Event;
+use super::context::{Parsed, Reading, Subtree};
+use super::level::{Expecting, Holds, Level, Role, Trailing};
+use super::originals::Extent;
+use super::reader::Reader;
+use crate::layout::Stretch;
+use crate::rule::Rule;
+use crate::{AnnotationRule, DomNode};
 
 impl<'a, 'b> Reader<'a, 'b> {
     pub(super) fn element(&mut self, node: DomNode<'b>) {

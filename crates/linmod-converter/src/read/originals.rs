@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Hash, LazyOriginals, Original, OriginalSource};
-
 use linmod_html::Syntax;
 use linmod_html::plumbing::{Dialect, Dom, NodeId, Span, serialize};
 

@@ -1,14 +1,12 @@
 //! The walk over a DOM subtree, and the wrappers and whitespace records of the branches it is in.
 
-use compact_str::CompactString;
-use linmod_core::{AnnotationSet, Element, Generated, NodeKind, NodeSpec, Place};
+use linmod_core::{Element, Generated, NodeKind, NodeSpec, Place};
+use linmod_html::{Kind, Node};
 
-use super::context::Expecting;
-use super::text::Piece;
+use super::level::{Expecting, Level, Piece, Role, Trailing};
 use super::{Event, Session};
 use crate::DomNode;
-use crate::source::Stretch;
-use linmod_html::{Kind, Node};
+use crate::layout::Stretch;
 
 pub(super) struct Reader<'a, 'b> {
     pub(super) session: &'b mut Session<'a>,
@@ -17,62 +15,6 @@ pub(super) struct Reader<'a, 'b> {
     /// The element whose children are being read.
     pub(super) level: Level<'a, 'b>,
     outer: Vec<Level<'a, 'b>>,
-}
-
-/// A branch or an annotation that is open. Its numbers are indexes of `Open` events.
-pub(super) struct Level<'a, 'b> {
-    pub(super) node: Node<'b>,
-    pub(super) next_child: Option<Node<'b>>,
-    pub(super) role: Role,
-    pub(super) branch: &'a NodeSpec,
-    pub(super) annotations: AnnotationSet,
-    pub(super) expecting: Expecting,
-    /// The last child, which gets the whitespace that follows it.
-    pub(super) previous: Option<usize>,
-    /// Whitespace that the next child gets too.
-    pub(super) carried: CompactString,
-    /// What follows the wrapper's last content. It joins the wrapper only if more content comes.
-    pub(super) tail: Vec<Trailing<'b>>,
-    /// For an annotation, the weightiest thing in it so far.
-    pub(super) holds: Holds,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Role {
-    Root,
-    Branch(usize),
-    Annotation(usize),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Holds {
-    Nothing,
-    AlienMeta,
-    OtherMeta,
-    Content,
-}
-
-pub(super) enum Trailing<'b> {
-    Space(Piece<'b>),
-    Meta(Element, Stretch),
-    Ignored(Stretch),
-}
-
-impl<'a, 'b> Level<'a, 'b> {
-    pub(super) fn new(node: Node<'b>, role: Role, branch: &'a NodeSpec) -> Self {
-        Self {
-            node,
-            next_child: node.first_child(),
-            role,
-            branch,
-            annotations: AnnotationSet::default(),
-            expecting: if branch.holds_content() { Expecting::Content } else { Expecting::Blocks },
-            previous: None,
-            carried: CompactString::default(),
-            tail: Vec::new(),
-            holds: Holds::Nothing,
-        }
-    }
 }
 
 impl<'a, 'b> Reader<'a, 'b> {

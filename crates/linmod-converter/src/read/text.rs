@@ -7,16 +7,9 @@ use linmod_html::Node;
 use linmod_html::plumbing::Span;
 
 use super::Event;
-use super::context::Expecting;
 use super::event::Decoded;
-use super::reader::{Holds, Reader, Role, Trailing};
-
-/// Part of a text node.
-pub(super) struct Piece<'b> {
-    node: Node<'b>,
-    start: usize,
-    pub(super) text: &'b str,
-}
+use super::level::{Expecting, Holds, Piece, Role, Trailing};
+use super::reader::Reader;
 
 impl<'b> Reader<'_, 'b> {
     pub(super) fn text(&mut self, node: Node<'b>) {

@@ -1,7 +1,8 @@
 //! The built-in schemas. They register their types through the public API, as a user's own would.
 
-#[cfg(feature = "mediawiki")]
 pub(crate) mod mediawiki;
+#[cfg(feature = "mediawiki")]
+mod names;
 mod visualeditor;
 mod web;
 

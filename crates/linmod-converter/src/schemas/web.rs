@@ -2,10 +2,9 @@
 
 use linmod_core::{AnnotationSpec, Conventions, NodeKind, NodeSpec, Value};
 
+use super::names::{is_annotation_name, is_block_name, is_container_name, is_opaque_name};
 use super::visualeditor::figure_parts;
-use crate::html::is_block;
 use crate::{AnnotationRule, Converter, DomNode, Markup, Match, NodeRule, Reading};
-use linmod_html::plumbing::{is_tag_name, is_void};
 
 impl Converter {
     /// Makes all visible text editable. Elements that VisualEditor has no type for become a `container` or a `generic`
@@ -49,35 +48,6 @@ fn generic(matches: Match) -> AnnotationRule {
         .write(|annotation, tag| tag.renamed(annotation.attributes().text("nodeName").unwrap_or("span")))
 }
 
-fn is_opaque_name(name: &str) -> bool {
-    matches!(
-        name,
-        "script"
-            | "style"
-            | "template"
-            | "noscript"
-            | "svg"
-            | "math"
-            | "select"
-            | "datalist"
-            | "textarea"
-            | "iframe"
-            | "object"
-            | "applet"
-            | "video"
-            | "audio"
-            | "canvas"
-            | "xml"
-            | "title"
-            | "xmp"
-            | "plaintext"
-            | "noembed"
-            | "noframes"
-            | "frameset"
-            | "colgroup"
-    )
-}
-
 fn is_opaque(node: DomNode<'_>, is_ordinary: Option<fn(DomNode<'_>) -> bool>) -> bool {
     let is_generated = |types: &str| types.split_ascii_whitespace().any(|name| name.starts_with("mw:"));
     let is_lone_meta = || matches!(node.name(), "meta" | "link") && node.about_group().nth(1).is_none();
@@ -85,32 +55,6 @@ fn is_opaque(node: DomNode<'_>, is_ordinary: Option<fn(DomNode<'_>) -> bool>) ->
         || (node.attribute("typeof").is_some_and(is_generated)
             && !is_lone_meta()
             && !is_ordinary.is_some_and(|test| test(node)))
-}
-
-/// Whether an element of this name ends a line of text.
-fn is_block_name(name: &str) -> bool {
-    match name {
-        "button" | "canvas" | "embed" | "map" | "object" | "progress" | "video" => false,
-        "address" | "dialog" | "dir" | "form" | "legend" | "listing" | "main" | "menu" | "search" | "summary" => true,
-        _ => is_block(name),
-    }
-}
-
-/// Whether text in an element of this name is ordinary text, wherever the element stands.
-fn is_container_name(name: &str) -> bool {
-    let is_bound = matches!(
-        name,
-        "html" | "head" | "body" | "image" | "table" | "caption" | "thead" | "tbody" | "tfoot" | "tr" | "td" | "th"
-    );
-    is_tag_name(name)
-        && !name.contains(|c: char| c.is_ascii_uppercase())
-        && !is_bound
-        && !is_void(name)
-        && !is_opaque_name(name)
-}
-
-pub(super) fn is_annotation_name(name: &str) -> bool {
-    is_container_name(name) && !is_block_name(name)
 }
 
 fn is_container(node: DomNode<'_>, cx: &mut Reading<'_, '_>, known: Known) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use linmod_core::{Data, Document, Element, Item, Items};
+use linmod_core::{Data, Document, Element, Item, Items, Original, utf16_len};
 use linmod_html::plumbing::differences;
 
 use super::Loaded;
@@ -177,26 +177,34 @@ fn by_content(loaded: &Loaded, new: &Document, hunk: &Hunk) -> Vec<Kept> {
     [first].into_iter().chain(shifted).chain([last]).filter(|run| run.len > 0).collect()
 }
 
+/// A word, or a tag with the identity of its element.
+#[derive(PartialEq, Eq, Hash)]
+struct Key<'a> {
+    text: &'a str,
+    identity: Option<(usize, usize)>,
+    width: usize,
+}
+
+fn keys(data: &Data) -> Vec<Key<'_>> {
+    let word = |text| Key { text, identity: None, width: utf16_len(text) };
+    let tag = |text, identity| Key { text, identity: Some(identity), width: 1 };
+    let mut keys = Vec::new();
+    for item in data.items() {
+        match item {
+            Item::Text(run) => keys.extend(run.text().split_inclusive(' ').map(word)),
+            Item::Open(element) => {
+                keys.push(tag(element.name(), element.original().map_or((0, 0), Original::identity)))
+            }
+            Item::Close(name) => keys.push(tag(name, (0, 1))),
+        }
+    }
+    keys
+}
+
 /// The words and the very elements that two stretches share.
 fn common_runs(old: &Data, new: &Data) -> Vec<Kept> {
-    fn keys(data: &Data) -> Vec<(&str, Option<(usize, usize)>, usize)> {
-        let mut keys = Vec::new();
-        for item in data.items() {
-            match item {
-                Item::Text(run) => {
-                    keys.extend(run.text().split_inclusive(' ').map(|word| (word, None, linmod_core::utf16_len(word))));
-                }
-                Item::Open(element) => {
-                    keys.push((element.name(), Some(element.original().map_or((0, 0), |one| one.identity())), 1))
-                }
-                Item::Close(name) => keys.push((name, Some((0, 1)), 1)),
-            }
-        }
-        keys
-    }
-    let old = keys(old);
-    let new = keys(new);
-    let width = |keys: &[(&str, _, usize)]| keys.iter().map(|key| key.2).sum::<usize>();
+    let [old, new] = [old, new].map(keys);
+    let width = |keys: &[Key<'_>]| keys.iter().map(|key| key.width).sum::<usize>();
     let mut runs = Vec::new();
     let mut next = Kept { old: 0, new: 0, len: 0 };
     let mut reached = 0;

@@ -1,11 +1,12 @@
 //! Offsets as byte positions of the source, and back.
 
 use linmod_core::{Document, Range, utf16_len};
-
-use super::align::{Alignment, old_offset};
-use super::{Loaded, Mark, MarkKind};
 use linmod_html::Location;
 use linmod_html::plumbing::Lines;
+
+use super::Loaded;
+use super::align::{Alignment, old_offset};
+use crate::layout::{Mark, MarkKind};
 
 /// Links a document, edited or not, to the bytes that it was read from.
 ///

@@ -7,7 +7,6 @@
 mod align;
 mod dirty;
 mod holders;
-mod layout;
 mod map;
 mod respell;
 mod snapshot;
@@ -20,9 +19,9 @@ use linmod_core::Document;
 use linmod_html::plumbing::{Dialect, Dom, Encoded, Lines, Patch, Patches, carry_over, respelled};
 
 use self::align::{Alignment, Origins};
-pub(crate) use self::layout::{Layout, Mark, MarkKind, Stretch};
 pub use self::map::SourceMap;
 pub use self::snapshot::Snapshot;
+use crate::layout::Layout;
 use crate::{Converter, ReadError, ReadOptions, Warning, WarningKind, shell};
 
 /// A text with the document that it reads as. That document's versions carry it along.

@@ -9,7 +9,8 @@ use linmod_html::{Kind, Node};
 use rustc_hash::FxHashMap;
 
 use super::align::Origins;
-use super::{Lineage, Loaded, MarkKind};
+use super::{Lineage, Loaded};
+use crate::layout::MarkKind;
 use crate::{Converter, ReadError, ReadOptions, Warning, WarningKind};
 
 /// The text of a document as it now stands, with its DOM and the document that it reads as.
@@ -27,7 +28,7 @@ impl Snapshot {
         let Some(loaded) = source.and_then(|source| source.clone().downcast::<Loaded>().ok()) else {
             let text: Arc<str> = converter.render(document).into();
             let options = ReadOptions::new().syntax(crate::html::syntax_of(document.properties()));
-            let loaded = converter.load(text, crate::converter::encoding_of(document), &options)?;
+            let loaded = converter.load(text, crate::html::encoding_of(document), &options)?;
             return Ok(Self { converter: converter.clone(), loaded: Arc::new(loaded), dom: OnceLock::new() });
         };
         let patched = loaded.patch(converter, document);

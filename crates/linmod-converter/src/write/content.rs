@@ -1,10 +1,10 @@
 //! Writing content from the model alone: text and inline nodes inside their annotations.
 
 use linmod_core::{Annotation, Element, Item, Items, NodeSpec, is_whitespace};
+use linmod_html::plumbing::{Within, escape};
 
 use super::{Markup, Renderer, Style};
 use crate::write::returning::{Returning, annotations_around};
-use linmod_html::plumbing::{Within, escape};
 
 struct Content<'a, 'b> {
     renderer: &'b mut Renderer<'a>,

@@ -4,11 +4,11 @@ use std::any::Any;
 use std::fmt;
 
 use linmod_core::{Document, Element, Node};
+use linmod_html::plumbing::{fits_in_comment, swallows_newline};
 
 use super::{Identity, Renderer, Style};
 use crate::item_state::{DIGEST, digest};
 use crate::{Fragment, Html, ItemState, NodeRule, Tag};
-use linmod_html::plumbing::{fits_in_comment, swallows_newline};
 
 /// Internal items that hold each other are written by recursion, so their depth needs a bound.
 const MAX_OPEN_ITEMS: usize = 8;

@@ -8,6 +8,7 @@ pub(crate) mod returning;
 use std::rc::Rc;
 
 use linmod_core::{Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original};
+use linmod_html::Syntax;
 use rustc_hash::FxHashMap;
 
 pub use self::context::{Markup, Writing};
@@ -15,7 +16,6 @@ use crate::html::syntax_of;
 use crate::rule::Scratch;
 use crate::write::returning::Returning;
 use crate::{Converter, Tag};
-use linmod_html::Syntax;
 
 /// What the markup is for.
 #[derive(Clone, Copy, PartialEq)]

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use linmod_core::{Element, Item, Items, NodeSpec, Place, Range};
+use linmod_html::plumbing::{Within, escape};
 
 use super::{Markup, Renderer};
 use crate::write::returning::Returning;
-use linmod_html::plumbing::{Within, escape};
 
 /// A block branch that is open, or the range as a whole.
 #[derive(Default)]

@@ -18,10 +18,10 @@ use crate::dom::{Dom, NodeId};
 use crate::lex::template::masked;
 use crate::lex::{Token, tokens};
 use crate::names::{holds_plain_text, holds_raw_text, is_formatting, is_skeleton, is_tag_name};
+use crate::write::part::Damage;
 use crate::write::patches::{Patch, Patches};
 use crate::write::retag::Retag;
 use crate::write::retext::{Locator, changes};
-use crate::write::splice::Damage;
 use crate::write::xml;
 use crate::{Kind, Node, Syntax};
 

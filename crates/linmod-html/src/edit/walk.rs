@@ -9,7 +9,8 @@ use crate::names::{is_formatting, is_skeleton, is_void};
 use crate::node::Visit;
 use crate::span::Span;
 use crate::write::escape::escaped;
-use crate::write::splice::{Body, Closing, Lean, Matter, Opening, Part, Splice, Spliced};
+use crate::write::part::{Body, Closing, Lean, Matter, Opening, Part};
+use crate::write::splice::{Splice, Spliced};
 use crate::write::{serialize, xml};
 use crate::{Kind, Node, Syntax};
 

@@ -1,15 +1,12 @@
 //! Editing by what the page says.
 
-use std::collections::HashSet;
-
 use linmod_builder::plumbing::{FoundEdit, Matcher, Method};
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::{Dom, NodeId, Visit};
-use linmod_html::{At, EditError, Edits, Kind, Node, Selector};
+use linmod_html::{At, EditError, Edits, Kind};
 
-use super::elements::{around_template_tags, at};
+use super::chosen::at;
 use super::outcome::losses;
-use super::page::translated;
+use super::scope::{Scope, around_template_tags};
 use super::{Editor, Error, Outcome};
 use crate::build::{Found, Search};
 use crate::{Annotation, Document, Range, Transaction};
@@ -20,13 +17,6 @@ pub struct Matches<'e> {
     editor: &'e mut Editor,
     search: Search,
     scope: Scope,
-}
-
-/// Where to look.
-#[derive(Debug)]
-pub(super) struct Scope {
-    within: Option<Selector>,
-    except: Option<Selector>,
 }
 
 impl Editor {
@@ -173,65 +163,5 @@ impl Matches<'_> {
             FoundEdit::WrapIn(html) => self.wrap_in(html),
             FoundEdit::InsertHtml(position, html) => self.insert_html(at(*position), html),
         }
-    }
-}
-
-impl Scope {
-    pub(super) fn of(search: &Search) -> Result<Self, Error> {
-        let [within, except] = search.selectors().map(|selector| selector.map(str::parse).transpose());
-        Ok(Self { within: within?, except: except? })
-    }
-
-    /// Whether it has `node`, given its [`ids`](Self::ids).
-    pub(super) fn holds(&self, [within, except]: &[HashSet<NodeId>; 2], node: Node<'_>) -> bool {
-        let is_in = |ids: &HashSet<NodeId>| {
-            !ids.is_empty() && node.ancestors().chain([node]).any(|node| ids.contains(&node.id()))
-        };
-        (self.within.is_none() || is_in(within)) && !is_in(except)
-    }
-
-    fn is_everything(&self) -> bool {
-        self.within.is_none() && self.except.is_none()
-    }
-
-    pub(super) fn ids(&self, dom: &Dom) -> [HashSet<NodeId>; 2] {
-        [&self.within, &self.except]
-            .map(|selector| selector.iter().flat_map(|own| own.select(dom)).map(Node::id).collect())
-    }
-
-    /// The elements that `within` names whose text the model does not have.
-    fn fields<'a>(&self, dom: &'a Dom) -> Vec<Node<'a>> {
-        let mut fields: Vec<_> = self.within.iter().flat_map(|within| within.select(dom)).collect();
-        fields.retain(|node| matches!(node.name(), "title" | "option" | "textarea"));
-        if !fields.is_empty() {
-            let ids = self.ids(dom);
-            fields.retain(|&field| self.holds(&ids, field));
-        }
-        fields
-    }
-
-    /// The ranges of `document` to look in; `None` for all of it.
-    fn ranges_in(&self, snapshot: &Snapshot, document: &Document) -> Result<Option<Vec<Range>>, Error> {
-        if self.is_everything() {
-            return Ok(None);
-        }
-        let ids = self.ids(snapshot.dom());
-        // How many of the open elements each selector matches.
-        let mut depths = [usize::from(self.within.is_none()), 0];
-        let texts = snapshot.dom().root().walk().filter_map(|visit| {
-            let (Visit::Enter(node) | Visit::Leave(node)) = visit;
-            let is_entering = matches!(visit, Visit::Enter(_));
-            for (depth, _) in depths.iter_mut().zip(&ids).filter(|(_, ids)| ids.contains(&node.id())) {
-                *depth = if is_entering { *depth + 1 } else { *depth - 1 };
-            }
-            (is_entering && node.kind() == Kind::Text && depths[0] > 0 && depths[1] == 0).then_some(node)
-        });
-        let mut ranges = snapshot.ranges_of(texts);
-        if self.within.is_none() {
-            ranges.extend(snapshot.ranges_without_source());
-            ranges.sort_by_key(|range| range.from);
-        }
-        translated(snapshot, document, &mut ranges)?;
-        Ok(Some(ranges))
     }
 }

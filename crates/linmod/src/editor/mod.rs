@@ -1,9 +1,12 @@
 //! A document with its converter and its undo history.
 
+mod chosen;
+mod element;
 mod elements;
 mod matches;
 mod outcome;
 mod page;
+mod scope;
 mod script;
 #[cfg(feature = "mediawiki")]
 pub(crate) mod wiki;
@@ -13,11 +16,11 @@ use std::fmt;
 use linmod_diff::Diff;
 use linmod_html::{EditError, SelectorError};
 
-pub use self::elements::{ElementMut, ElementRef, Elements};
+pub use self::element::{ElementMut, ElementRef};
+pub use self::elements::Elements;
 pub use self::matches::Matches;
 pub use self::outcome::{Note, Outcome};
 pub use self::script::edit_page;
-
 use crate::build::{self, BuildError, Edit, Metadata, PlainText, Search};
 use crate::{
     Annotation, Change, Converter, Data, Document, DocumentError, History, Range, ReadError, ReadOptions, Saved,
@@ -64,7 +67,8 @@ type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
 
 /// Joins loading, editing, undo and saving. Each edit is one step of the history, unless it is in a group.
 ///
-/// The commonest edits have methods. For the others, [`commit`](Self::commit) what a function of [`build`] gives:
+/// Edit by phrase with [`search`](Self::search), and by CSS selector with [`select`](Self::select). The commonest edits
+/// by offset have methods too. For the others, [`commit`](Self::commit) what a function of [`build`] gives:
 ///
 /// ```
 /// use linmod::{Editor, Element, build};
@@ -228,7 +232,6 @@ impl Editor {
     }
 
     /// Makes one edit of a script, and gives its transaction: a no-op if there is nothing to undo or redo.
-
     pub fn edit(&mut self, edit: &Edit) -> Result<Transaction, Error> {
         Ok(self.run(edit)?.transaction)
     }

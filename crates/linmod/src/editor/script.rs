@@ -3,7 +3,7 @@
 use linmod_builder::plumbing::Request;
 use linmod_html::Page;
 
-use super::elements::Chosen;
+use super::chosen::Chosen;
 use super::{Editor, Error, Outcome};
 use crate::build::{Edit, Step};
 use crate::{Converter, Transaction};

@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use linmod_core::{AttributeChange, Data, Document, Element, Item, Node, Operation, Value};
 
 use super::data_mw;
-use super::generated::{has_type, mw};
 use super::reference_bodies::index_in;
-use super::references::{INDEX, MAIN_INDEX, Name, is_follow, is_ref, is_sub_reference, list_definitions, name_of};
+use super::references::list_definitions;
+use super::vocabulary::{INDEX, MAIN_INDEX, Name, has_type, is_follow, is_ref, is_sub_reference, mw, name_of};
 use crate::{DomNode, Fragment};
 
 /// The named references of a page, those in template output included.

@@ -5,29 +5,12 @@ use linmod_core::{Element, NodeKind, NodeSpec, Value};
 use super::data_mw::{self, KEY_ORDER};
 use super::reference_bodies;
 use super::references::{self, Flavour};
+use super::vocabulary::{LISTED, is_from_template, is_generated, mw};
 use crate::{DomNode, Markup, Match, NodeRule, Reading, Writing};
-
-pub(super) fn has_type(node: DomNode<'_>, start: &str) -> bool {
-    node.attribute("typeof").is_some_and(|types| types.split_ascii_whitespace().any(|name| name.starts_with(start)))
-}
-
-/// Whether a template made `node`. Only the first of a group says so; the others, and pages that were stripped of
-/// types, have just the `about`.
-pub(super) fn is_from_template(node: DomNode<'_>) -> bool {
-    has_type(node, "mw:Transclusion")
-        || has_type(node, "mw:Param")
-        || (node.attribute("about").is_some_and(|about| about.starts_with("#mwt")) && !has_type(node, "mw:Extension/"))
-}
-
-pub(super) fn is_generated(node: DomNode<'_>) -> bool {
-    is_from_template(node) || has_type(node, "mw:Extension/")
-}
 
 pub(super) fn rules(flavour: Flavour) -> [NodeRule; 4] {
     let rule = |spec: NodeSpec, matches| {
-        NodeRule::new(spec.internal_index(references::LISTED), matches)
-            .read(move |node, cx| read(node, cx, flavour))
-            .write(write)
+        NodeRule::new(spec.internal_index(LISTED), matches).read(move |node, cx| read(node, cx, flavour)).write(write)
     };
     let extension = |name, kind| NodeSpec::new(name, kind).requires("`mw.name`", |node| mw(node)["name"].is_string());
     let template = |name, kind| NodeSpec::new(name, kind).requires("`mw.parts`", |node| mw(node)["parts"].is_array());
@@ -39,11 +22,6 @@ pub(super) fn rules(flavour: Flavour) -> [NodeRule; 4] {
         rule(template("mwTransclusionInline", NodeKind::Inline), Match::nothing()),
         rule(template("mwTransclusionBlock", NodeKind::Block), generated),
     ]
-}
-
-/// A node's parsed `data-mw`, or null.
-pub(super) fn mw(element: &Element) -> &Value {
-    element.attributes().get("mw").unwrap_or(&Value::Null)
 }
 
 fn read(node: DomNode<'_>, cx: &mut Reading<'_, '_>, flavour: Flavour) -> Option<Element> {

@@ -4,7 +4,7 @@ use linmod_core::{AnnotationSpec, NodeKind, NodeSpec};
 use percent_encoding::percent_decode_str;
 
 use super::data_mw::{without_expansion, without_word};
-use super::written;
+use super::vocabulary::written;
 use crate::{AnnotationRule, Markup, Match, NodeRule, Tag};
 
 pub(super) fn rules() -> [AnnotationRule; 2] {

@@ -7,12 +7,13 @@ mod links;
 mod parsoid;
 mod reference_bodies;
 mod references;
+mod vocabulary;
 
 use linmod_core::{Element, NodeKind, NodeSpec};
 
-use self::generated::is_generated;
 use self::references::Flavour;
-use crate::{Converter, DomNode, Html, Markup, Match, NodeRule, Parsed, Rewrite, Subtree, Tag};
+use self::vocabulary::{is_template_output, written};
+use crate::{Converter, DomNode, Html, Markup, NodeRule, Parsed, Rewrite, Subtree, Tag};
 
 /// What the verbs for bots build on.
 pub mod plumbing {
@@ -34,16 +35,11 @@ impl Converter {
         links::rules()
             .into_iter()
             .fold(converter, Self::with_annotation)
-            .with_generated_elements(parsoid::is_template_output)
+            .with_generated_elements(is_template_output)
             .with_importer(citations::rename_clashes)
             .with_save_check("mw:Extension/ref", citations::check)
             .sealed()
     }
-}
-
-/// Elements of these types that no template made.
-fn written<'a>(tags: impl IntoIterator<Item = &'a str>, types: impl IntoIterator<Item = &'a str>) -> Match {
-    Match::tags(tags).rdfa_types(types).first().when(|node, cx| !is_generated(node) || cx.is_ordinary(node))
 }
 
 fn entity() -> NodeRule {

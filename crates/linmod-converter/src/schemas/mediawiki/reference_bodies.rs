@@ -10,8 +10,7 @@ use linmod_core::{Document, Element, Value};
 use serde_json::json;
 
 use super::data_mw;
-use super::generated::mw;
-use super::references::{DEFINED_IDS, INDEX, LISTED, LISTED_IDS, MAIN_INDEX, is_follow};
+use super::vocabulary::{DEFINED_IDS, INDEX, LISTED, LISTED_IDS, MAIN_INDEX, is_follow, mw};
 use crate::{DomNode, Fragment, Html, ItemState, Markup, Rewrite, Tag, Writing};
 
 fn values<'a>(element: &'a Element, key: &str) -> impl Iterator<Item = &'a Value> + use<'a> {

@@ -6,20 +6,12 @@ use std::collections::{HashMap, HashSet};
 
 use linmod_core::{Element, NodeKind, NodeSpec, Value};
 
-use super::generated::{has_type, is_from_template, is_generated};
-use super::parsoid::is_ordinary;
+use super::vocabulary::{
+    DEFINED_IDS, INDEX, LISTED, LISTED_IDS, MAIN_INDEX, Name, has_type, is_follow, is_from_template, is_generated,
+    is_ordinary, is_ref, is_sub_reference, name_of,
+};
 use super::{data_mw, reference_bodies};
 use crate::{DomNode, Fragment, Html, Match, NodeRule, Reading, Rewrite};
-
-/// On a reference, the index of its body. That of a sub-reference has the details.
-pub(super) const INDEX: &str = "index";
-/// On a sub-reference, the index of the main text.
-pub(super) const MAIN_INDEX: &str = "mainIndex";
-/// On a node that lists references, the indexes of their bodies, and the ids of the elements that hold those.
-pub(super) const LISTED: &str = "references";
-pub(super) const LISTED_IDS: &str = "referenceIds";
-/// On such a node, the ids of the bodies that it defines itself.
-pub(super) const DEFINED_IDS: &str = "definedIds";
 
 /// Which schema reads. `mediawiki` has to give the items that it always gave.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,9 +19,6 @@ pub(super) enum Flavour {
     MediaWiki,
     Parsoid,
 }
-
-/// A group, and a name in it.
-pub(super) type Name = [String; 2];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Body {
@@ -48,23 +37,6 @@ struct Page {
     ids: HashSet<String>,
     list_defined: HashSet<String>,
     indexes: HashMap<Body, Option<usize>>,
-}
-
-pub(super) fn is_ref(node: DomNode<'_>) -> bool {
-    node.rdfa_types().any(|name| name == "mw:Extension/ref")
-}
-
-pub(super) fn is_follow(node: DomNode<'_>) -> bool {
-    has_type(node, "mw:Cite/Follow")
-}
-
-pub(super) fn name_of(mw: &Value) -> Option<Name> {
-    let name = mw["mainRef"].as_str().or(mw["attrs"]["name"].as_str())?;
-    Some([mw["attrs"]["group"].as_str().unwrap_or_default(), name].map(Into::into))
-}
-
-pub(super) fn is_sub_reference(mw: &Value) -> bool {
-    !mw["mainRef"].is_null()
 }
 
 /// The references that a list defines in its own `data-mw`. They have its group.

@@ -5,11 +5,11 @@ mod images;
 mod tables;
 
 use linmod_core::{Conventions, Element, NodeKind, NodeSpec, Value};
+use linmod_html::plumbing::decode_references;
 
 pub(super) use self::images::figure_parts;
-use crate::html::is_block;
+use super::names::{is_annotation_name, is_block};
 use crate::{Converter, DomNode, Html, Markup, Match, NodeRule, Reading, Syntax, Tag};
-use linmod_html::plumbing::decode_references;
 
 impl Converter {
     /// Exactly VisualEditor's types. Anything else is an opaque alien node, even `main` or `nav`.
@@ -56,7 +56,7 @@ fn is_unseen(alien: &Element) -> bool {
     let html = original.spelling().map(Into::into).or_else(|| original.html()).unwrap_or_default();
     Tag::parse(&html, Syntax::Html).is_some_and(|(tag, len)| {
         let is_empty = html[len..].is_empty() || html[len..].eq_ignore_ascii_case(&tag.end_tag());
-        tag.name() == "wbr" || (is_empty && tag.name() != "button" && super::web::is_annotation_name(tag.name()))
+        tag.name() == "wbr" || (is_empty && tag.name() != "button" && is_annotation_name(tag.name()))
     })
 }
 

@@ -6,8 +6,9 @@ use smallvec::SmallVec;
 
 use super::pen::{Next, Written};
 use super::{Fate, Key, Splicer};
+use crate::layout::MarkKind;
 use crate::source::align::old_offset;
-use crate::source::{MarkKind, respell};
+use crate::source::respell;
 use crate::write::returning::annotations_around;
 
 impl<'a> Splicer<'a> {

@@ -18,7 +18,7 @@ use self::pen::{Next, Pen};
 use super::Loaded;
 use super::align::Alignment;
 use super::dirty::{Dirty, Returned};
-use super::layout::Section;
+use crate::layout::Section;
 use crate::write::{Renderer, Style};
 use crate::{Converter, Markup, ReadError, WarningKind};
 

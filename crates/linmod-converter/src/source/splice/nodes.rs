@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::pen::{Nesting, Next, Written};
 use super::{Fate, Key, Splicer};
+use crate::layout::{Form, Mark, MarkKind};
 use crate::source::align::has_same_markup;
-use crate::source::layout::Form;
-use crate::source::{Mark, MarkKind, respell};
+use crate::source::respell;
 use crate::{Markup, WarningKind};
 
 /// The branches of the new document that a walk is in.

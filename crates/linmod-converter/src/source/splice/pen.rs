@@ -8,8 +8,8 @@ use linmod_html::{Syntax, Tag};
 use smallvec::SmallVec;
 
 use super::Key;
-use crate::source::layout::Form;
-use crate::source::{Loaded, Mark, MarkKind};
+use crate::layout::{Form, Mark, MarkKind};
+use crate::source::Loaded;
 
 pub(super) struct Pen<'a> {
     source: &'a str,
@@ -159,7 +159,8 @@ impl<'a> Pen<'a> {
     }
 
     fn keeps_space(&self, next: Next) -> bool {
-        !self.is_verbatim && !(self.last == Written::Content && next == Next::Content)
+        let is_amid_content = self.last == Written::Content && next == Next::Content;
+        !self.is_verbatim && !is_amid_content
     }
 
     fn pass(&mut self, count: usize, offset: usize, next: Next) {

@@ -1,0 +1,193 @@
+//! The schema: which node and annotation types exist, and what may hold what.
+
+mod spec;
+
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde_json::Value;
+
+pub use self::spec::{AnnotationSpec, NodeKind, NodeSpec};
+pub(crate) use self::spec::{Guards, INTERNAL_ITEM, INTERNAL_LIST};
+use crate::{Annotation, Attributes, Document, Name, Operation, Properties};
+
+/// The node and annotation types that a document may use. Plain data, and cheap to clone.
+///
+/// A new schema has the types that the model itself relies on: `document`, `text`, `paragraph`, `internalList` and
+/// `internalItem`. The schemas for HTML come with their converters, in `linmod-converter`.
+///
+/// ```
+/// use linmod_core::{NodeKind, NodeSpec, Schema};
+///
+/// let schema = Schema::new()
+///     .with_node(NodeSpec::new("list", NodeKind::Branch).children(["item"]))
+///     .with_node(NodeSpec::new("item", NodeKind::Branch).parents(["list"]));
+/// let spec = |name: &str| schema.node(&name.into()).unwrap();
+/// assert!(spec("list").may_hold(spec("item")));
+/// assert!(!spec("list").may_hold(spec("paragraph")));
+/// ```
+#[derive(Clone)]
+pub struct Schema(Arc<Types>);
+
+#[derive(Clone)]
+struct Types {
+    root: NodeSpec,
+    text: NodeSpec,
+    nodes: FxHashMap<Name, NodeSpec>,
+    annotations: FxHashMap<Name, AnnotationSpec>,
+    conventions: Conventions,
+    markup_guard: Option<MarkupGuard>,
+    importer: Option<Importer>,
+}
+
+/// Gives the operations that make the second document fit to be inserted into the first.
+pub type Importer = fn(&Document, &Document) -> Vec<Operation>;
+
+/// Whose rules edits and normalized HTML follow, where VisualEditor's would lose markup.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Conventions {
+    /// Nothing is lost, moved or joined that an edit does not name. A converted block keeps its attributes, annotating
+    /// cuts no element in two, and an empty element keeps its place.
+    #[default]
+    Preserving,
+    /// VisualEditor's, to give its answers.
+    VisualEditor,
+}
+
+/// Markup that JSON brought along, and what it claims to be.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Claim<'a> {
+    /// The original of a node.
+    Node(&'a str),
+    /// The same in a whole document, which may end in markup that has no end.
+    LoadedNode(&'a str),
+    /// The original of an annotation.
+    Annotation(&'a str),
+    /// The value of an attribute with this key, which starts with `@`.
+    Attribute(&'a NodeSpec, &'a str, &'a Value),
+}
+
+/// Says whether markup is what it claims to be, in a document with these properties.
+#[doc(hidden)]
+pub type MarkupGuard = fn(Claim<'_>, &Properties) -> bool;
+
+impl Schema {
+    /// A schema with the model's own types only.
+    pub fn new() -> Self {
+        let types = Types {
+            root: NodeSpec::new("document", NodeKind::Branch),
+            text: NodeSpec::new("text", NodeKind::Inline),
+            nodes: FxHashMap::default(),
+            annotations: FxHashMap::default(),
+            conventions: Conventions::default(),
+            markup_guard: None,
+            importer: None,
+        };
+        let internal = |name| NodeSpec::new(name, NodeKind::Branch).undeletable();
+        Self(Arc::new(types))
+            .with_node(NodeSpec::new("paragraph", NodeKind::ContentBranch))
+            .with_node(internal(INTERNAL_LIST).children([INTERNAL_ITEM]))
+            .with_node(internal(INTERNAL_ITEM).parents([INTERNAL_LIST]).ignore_children())
+    }
+
+    /// Adds a node type, or replaces the one of that name.
+    pub fn with_node(mut self, spec: NodeSpec) -> Self {
+        Arc::make_mut(&mut self.0).nodes.insert(spec.name().clone(), spec);
+        self
+    }
+
+    /// Adds an annotation type, or replaces the one of that name.
+    pub fn with_annotation(mut self, spec: AnnotationSpec) -> Self {
+        Arc::make_mut(&mut self.0).annotations.insert(spec.name().clone(), spec);
+        self
+    }
+
+    /// The same with other conventions.
+    pub fn with_conventions(mut self, conventions: Conventions) -> Self {
+        Arc::make_mut(&mut self.0).conventions = conventions;
+        self
+    }
+
+    /// Its conventions.
+    #[inline]
+    pub fn conventions(&self) -> Conventions {
+        self.0.conventions
+    }
+
+    /// The same, where markup from JSON has to pass `guard`.
+    #[doc(hidden)]
+    pub fn with_markup_guard(mut self, guard: MarkupGuard) -> Self {
+        Arc::make_mut(&mut self.0).markup_guard = Some(guard);
+        self
+    }
+
+    /// The same, where `importer` prepares each document that is inserted into another: by renaming what clashes, say.
+    pub fn with_importer(mut self, importer: Importer) -> Self {
+        Arc::make_mut(&mut self.0).importer = Some(importer);
+        self
+    }
+
+    /// See [`with_importer`](Self::with_importer).
+    pub fn importer(&self) -> Option<Importer> {
+        self.0.importer
+    }
+
+    pub(crate) fn accepts(&self, claim: Claim<'_>, properties: &Properties) -> bool {
+        self.0.markup_guard.is_none_or(|guard| guard(claim, properties))
+    }
+
+    /// Whether content can have only one of two annotations, as with two links.
+    pub fn excludes(&self, a: &Annotation, b: &Annotation) -> bool {
+        let group = |annotation: &Annotation| self.annotation(annotation.name())?.group.as_ref();
+        group(a).is_some() && group(a) == group(b)
+    }
+
+    /// The type that a tag of this name has. `document` and `text` have no tags.
+    #[inline]
+    pub fn node(&self, name: &Name) -> Option<&NodeSpec> {
+        self.0.nodes.get(name)
+    }
+
+    /// The annotation type of this name.
+    pub fn annotation(&self, name: &Name) -> Option<&AnnotationSpec> {
+        self.0.annotations.get(name)
+    }
+
+    /// The type of the root node, `document`.
+    pub fn root(&self) -> &NodeSpec {
+        &self.0.root
+    }
+
+    /// The type of text nodes, `text`.
+    pub fn text(&self) -> &NodeSpec {
+        &self.0.text
+    }
+
+    /// Whether two annotations mean the same to a reader, as `<b>` and `<strong>` do.
+    pub fn comparable(&self, a: &Annotation, b: &Annotation) -> bool {
+        a.name() == b.name()
+            && match self.annotation(a.name()).and_then(|spec| spec.compared.as_ref()) {
+                Some(keys) => keys.iter().all(|key| set_value(a.attributes(), key) == set_value(b.attributes(), key)),
+                None => a.attributes() == b.attributes(),
+            }
+    }
+}
+
+fn set_value<'a>(attributes: &'a Attributes, key: &str) -> Option<&'a Value> {
+    attributes.get(key).filter(|value| !value.is_null())
+}
+
+impl Default for Schema {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.0.nodes.keys()).entries(self.0.annotations.keys()).finish()
+    }
+}

@@ -1,0 +1,113 @@
+//! Making one edit on all that a selector matches. It needs the page's DOM, but no model.
+
+use linmod_builder::plumbing::{ElementEdit, Matcher, Position, Quota};
+use linmod_html::plumbing::Dom;
+use linmod_html::{At, Edits, Node, Selector};
+
+use super::element::ElementMut;
+use super::scope::{Scope, around_template_tags};
+use super::{Error, Note};
+use crate::Converter;
+use crate::build::Search;
+
+/// The matches of a selector that may be edited, and what there is to say about the others.
+pub(super) struct Chosen<'a> {
+    pub(super) nodes: Vec<Node<'a>>,
+    pub(super) notes: Vec<Note>,
+    is_wiki: bool,
+}
+
+impl<'a> Chosen<'a> {
+    pub(super) fn find(converter: &Converter, dom: &'a Dom, selector: &Selector, quota: Quota) -> Result<Self, Error> {
+        let mut nodes = selector.select(dom);
+        let all = nodes.len();
+        nodes.retain(|&node| converter.is_generated(node) != Some(true));
+        let notes = Vec::from_iter((nodes.len() < all).then_some(Note::PassedOver(all - nodes.len())));
+        nodes.truncate(quota.check(nodes.len())?);
+        Ok(Self { nodes, notes, is_wiki: !converter.is_plain() })
+    }
+
+    /// Gives the number of elements.
+    pub(super) fn each(
+        &self,
+        edits: &mut Edits<'a>,
+        mut edit: impl FnMut(&mut ElementMut<'_, '_>) -> Result<(), Error>,
+    ) -> Result<usize, Error> {
+        self.nodes.iter().try_for_each(|&node| edit(&mut ElementMut { node, edits, is_wiki: self.is_wiki }))?;
+        Ok(self.nodes.len())
+    }
+
+    pub(super) fn move_to(
+        &self,
+        converter: &Converter,
+        edits: &mut Edits<'a>,
+        to: &str,
+        at: At,
+    ) -> Result<usize, Error> {
+        let selector = to.parse()?;
+        let Some(first) = self.nodes.first() else { return Ok(0) };
+        let targets = Self::find(converter, first.dom(), &selector, Quota::default())?;
+        edits.move_to(&self.nodes, *targets.nodes.first().ok_or_else(|| Error::NoTarget(to.into()))?, at)?;
+        Ok(self.nodes.len())
+    }
+
+    /// Gives the number of matches.
+    pub(super) fn apply(
+        &self,
+        converter: &Converter,
+        edits: &mut Edits<'a>,
+        edit: &ElementEdit,
+    ) -> Result<usize, Error> {
+        match edit {
+            ElementEdit::SetAttribute(name, value) => self.each(edits, |element| element.set_attribute(name, value)),
+            ElementEdit::RemoveAttribute(name) => self.each(edits, |element| element.remove_attribute(name)),
+            ElementEdit::ReplaceInAttribute(name, search, with) => self.replace_in_attribute(edits, name, search, with),
+            ElementEdit::AddClass(name) => self.each(edits, |element| element.add_class(name)),
+            ElementEdit::RemoveClass(name) => self.each(edits, |element| element.remove_class(name)),
+            ElementEdit::Rename(tag) => self.each(edits, |element| element.rename(tag)),
+            ElementEdit::Unwrap => self.each(edits, |element| element.unwrap()),
+            ElementEdit::Remove => self.each(edits, |element| element.remove()),
+            ElementEdit::SetText(text) => self.each(edits, |element| element.set_text(text)),
+            ElementEdit::InsertHtml(position, html) => {
+                self.each(edits, |element| element.insert_html(at(*position), html))
+            }
+            ElementEdit::WrapIn(html) => self.each(edits, |element| element.wrap_in(html)),
+            ElementEdit::Move(position, to) => self.move_to(converter, edits, to, at(*position)),
+        }
+    }
+
+    fn replace_in_attribute(
+        &self,
+        edits: &mut Edits<'a>,
+        name: &str,
+        search: &Search,
+        with: &str,
+    ) -> Result<usize, Error> {
+        let mut matcher = Matcher::new(&search.clone().exact())?;
+        let template = matcher.template(with)?;
+        let scope = Scope::of(search)?;
+        let ids = self.nodes.first().map(|first| scope.ids(first.dom())).unwrap_or_default();
+        self.each(edits, |element| {
+            if !scope.holds(&ids, element.node) {
+                return Ok(());
+            }
+            let Some(old) = element.edits.attribute(element.node, name) else { return Ok(()) };
+            let new = around_template_tags(element.node, old, |part| {
+                matcher.replace_in_plain(part, |found| template.expand(found))
+            })?;
+            element.set_attribute(name, &new)
+        })?;
+        Ok(matcher.finish()?)
+    }
+}
+
+pub(super) fn at(position: Position) -> At {
+    match position {
+        Position::Before => At::Before,
+        Position::Start => At::Start,
+        Position::End => At::End,
+        Position::After => At::After,
+        Position::Inner => At::Inner,
+        Position::Replace => At::Replace,
+    }
+}

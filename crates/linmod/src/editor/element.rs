@@ -1,0 +1,148 @@
+//! One element that a selector matched.
+
+use std::ops::Deref;
+
+use linmod_html::{At, EditError, Edits, Node, Refusal};
+
+use super::Error;
+use crate::{Location, Range};
+
+/// An element that a selector matched. It reads as a [`Node`]: its name, attributes, text, and HTML as spelled.
+#[derive(Clone, Copy, Debug)]
+pub struct ElementRef<'a> {
+    pub(super) node: Node<'a>,
+    pub(super) location: Option<Location>,
+    pub(super) range: Option<Range>,
+}
+
+/// An element to edit, in [`Elements::for_each`]. It reads as the [`Node`] that it was before any of the edits.
+#[derive(Debug)]
+pub struct ElementMut<'a, 'b> {
+    pub(super) node: Node<'a>,
+    pub(super) edits: &'b mut Edits<'a>,
+    pub(super) is_wiki: bool,
+}
+
+impl ElementMut<'_, '_> {
+    /// Sets an attribute. It keeps its place and its quotes; a new one comes last, in double quotes.
+    pub fn set_attribute(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        self.release(name, Some(value))?;
+        Ok(self.edits.set_attribute(self.node, name, value)?)
+    }
+
+    /// Takes an attribute away.
+    pub fn remove_attribute(&mut self, name: &str) -> Result<(), Error> {
+        self.release(name, None)?;
+        Ok(self.edits.remove_attribute(self.node, name)?)
+    }
+
+    /// In a wiki, a value that a template gave the attribute would overrule the new one.
+    fn release(&mut self, name: &str, value: Option<&str>) -> Result<(), Error> {
+        if !self.is_wiki || self.edits.attribute(self.node, name) == value {
+            return Ok(());
+        }
+        #[cfg(feature = "mediawiki")]
+        {
+            const KEYS: [&str; 3] = ["typeof", "about", "data-mw"];
+            let old = KEYS
+                .iter()
+                .fold(crate::Tag::new("span"), |tag, key| tag.with(key, self.edits.attribute(self.node, key)));
+            let new = linmod_converter::wiki_plumbing::without_expansion(old, name);
+            for key in KEYS {
+                match new.get(key) {
+                    Some(value) => self.edits.set_attribute(self.node, key, value)?,
+                    None => self.edits.remove_attribute(self.node, key)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a class, unless it is there.
+    pub fn add_class(&mut self, name: &str) -> Result<(), Error> {
+        let old = self.classes(name)?;
+        if old.split_ascii_whitespace().any(|own| own == name) {
+            return Ok(());
+        }
+        let gap = if old.is_empty() || old.ends_with(|c: char| c.is_ascii_whitespace()) { "" } else { " " };
+        self.set_attribute("class", &[&old, gap, name].concat())
+    }
+
+    /// Takes a class away, and the attribute with the last of them.
+    pub fn remove_class(&mut self, name: &str) -> Result<(), Error> {
+        let old = self.classes(name)?;
+        let parts = old.split_inclusive(|c: char| c.is_ascii_whitespace());
+        let new: String = parts.filter(|part| part.trim_ascii() != name).collect();
+        match if old.ends_with(name) { new.trim_ascii_end() } else { &new } {
+            _ if new == old => Ok(()),
+            rest if rest.trim_ascii().is_empty() => self.remove_attribute("class"),
+            rest => self.set_attribute("class", rest),
+        }
+    }
+
+    /// Its classes as they now stand, if `name` is fit to be one.
+    fn classes(&self, name: &str) -> Result<String, EditError> {
+        if name.is_empty() || name.contains(|c: char| c.is_ascii_whitespace()) {
+            return Err(EditError::new(self.node, Refusal::BadName { name: name.into() }));
+        }
+        Ok(self.edits.attribute(self.node, "class").unwrap_or_default().into())
+    }
+
+    /// Gives it another tag name. One that would make its text a script or a style is refused.
+    pub fn rename(&mut self, tag: &str) -> Result<(), Error> {
+        Ok(self.edits.rename(self.node, tag)?)
+    }
+
+    /// Takes its tags away, and leaves its children in its place.
+    pub fn unwrap(&mut self) -> Result<(), Error> {
+        Ok(self.edits.unwrap(self.node)?)
+    }
+
+    /// Removes it with all that is in it. If it had its line to itself, the line goes too.
+    pub fn remove(&mut self) -> Result<(), Error> {
+        Ok(self.edits.remove(self.node)?)
+    }
+
+    /// Makes `text` all that is in it. Text that would end a script is refused.
+    pub fn set_text(&mut self, text: &str) -> Result<(), Error> {
+        Ok(self.edits.set_text(self.node, text)?)
+    }
+
+    /// Inserts HTML. It is read where it lands and written as typed, with any end tags that it lacks.
+    pub fn insert_html(&mut self, at: At, html: &str) -> Result<(), Error> {
+        Ok(self.edits.insert_html(self.node, at, html)?)
+    }
+
+    /// Puts it in a new element, given as its start tag.
+    pub fn wrap_in(&mut self, start_tag: &str) -> Result<(), Error> {
+        Ok(self.edits.wrap_in(self.node, start_tag)?)
+    }
+}
+
+impl ElementRef<'_> {
+    /// Its line and column in the page as it now stands; `None` if the source has nothing of it.
+    pub fn location(&self) -> Option<Location> {
+        self.location
+    }
+
+    /// The items that it is, or the opaque node that it lies in; `None` outside the body.
+    pub fn offsets(&self) -> Option<Range> {
+        self.range
+    }
+}
+
+impl<'a> Deref for ElementRef<'a> {
+    type Target = Node<'a>;
+
+    fn deref(&self) -> &Node<'a> {
+        &self.node
+    }
+}
+
+impl<'a> Deref for ElementMut<'a, '_> {
+    type Target = Node<'a>;
+
+    fn deref(&self) -> &Node<'a> {
+        &self.node
+    }
+}

@@ -1,4 +1,4 @@
-//! What users stored with a release opens in every later one. The files in `fixtures/format-1` never change.
+//! What users stored with a release opens in every later one. The files in `fixtures/format-*` never change.
 
 #![cfg(all(feature = "builder", feature = "converter"))]
 
@@ -40,4 +40,50 @@ fn an_edit_script_runs() {
         editor.edit(&edit).unwrap();
     }
     assert_eq!(editor.render(), edited());
+}
+
+mod format_2 {
+    use linmod::Authority;
+
+    use super::*;
+
+    const PAGE: &str = include_str!("../../../fixtures/format-2/page.xhtml");
+
+    fn edited() -> String {
+        PAGE.replace("Tea", "Green").replace("<b>B", "<b class=\"second\">B").replace("cup", "mug<br/>")
+    }
+
+    #[test]
+    fn a_document_opens_with_its_twins_its_anchor_and_its_head() {
+        let converter = Converter::web();
+        let document =
+            Document::from_json(converter.schema(), include_str!("../../../fixtures/format-2/document.json"));
+        let normalized = edited().replace('\n', "").replace("<a id=\"end\"/>", "<a id=\"end\"></a>");
+        assert_eq!(converter.render(&document.unwrap()), normalized);
+    }
+
+    #[test]
+    fn a_change_applies() {
+        let mut editor = Editor::parse(PAGE).unwrap();
+        editor.apply(&serde_json::from_str(include_str!("../../../fixtures/format-2/change.json")).unwrap()).unwrap();
+        assert_eq!(editor.render(), edited());
+    }
+
+    #[test]
+    fn an_edit_script_runs() {
+        let mut editor = Editor::parse(PAGE).unwrap();
+        for edit in Edit::parse_script(include_str!("../../../fixtures/format-2/edits.json")).unwrap() {
+            editor.edit(&edit).unwrap();
+        }
+        assert_eq!(editor.render(), edited());
+    }
+
+    #[test]
+    fn an_authority_goes_on_with_a_message_that_was_in_flight() {
+        let state = include_str!("../../../fixtures/format-2/authority.json");
+        let mut authority = Authority::from_json(Converter::web().schema(), state).unwrap();
+        let message = serde_json::from_str(include_str!("../../../fixtures/format-2/message.json")).unwrap();
+        authority.receive(2, &message).unwrap();
+        assert_eq!(authority.document().root().text(), "1a2bX");
+    }
 }

@@ -1,4 +1,4 @@
-//! A bot that retargets a wiki link and fixes a phrase. It edits a sample, or the Parsoid HTML file that it is given.
+//! A bot that retargets a link, adds a category and fixes a phrase. It edits a sample, or the Parsoid HTML file that it is given.
 
 use linmod::{Converter, Editor};
 
@@ -7,16 +7,16 @@ const SAMPLE: &str = r##"<p><a rel="mw:WikiLink" href="./Tea_plant" title="Tea p
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let html = std::env::args().nth(1).map_or(Ok(SAMPLE.into()), std::fs::read_to_string)?;
-    let converter = Converter::mediawiki();
+    let converter = Converter::parsoid();
     let article = converter.parse(&html)?;
-    let mut editor = Editor::new(converter, article.clone());
+    let mut editor = Editor::new(converter, article);
 
-    for (range, link) in article.annotations() {
-        if link.name() == "link/mwInternal" && link.attributes().text("title") == Some("Tea plant") {
-            editor.replace_annotation(range, link, &link.clone().with_attribute("title", "Camellia sinensis"))?;
-        }
-    }
+    editor.wiki()?.retarget_link("Tea plant", "Camellia sinensis")?;
+    editor.wiki()?.add_category("Tea", None)?;
     editor.replace_text("is comprised of", "consists of")?;
-    println!("{}", editor.render());
+
+    let saved = editor.save()?;
+    saved.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+    println!("{}", String::from_utf8(saved.bytes)?);
     Ok(())
 }

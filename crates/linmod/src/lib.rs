@@ -1,46 +1,65 @@
-//! Edit HTML as a rich-text document, with no browser. HTML becomes a linear model, invertible transactions edit it,
-//! and it becomes HTML again with only the edited bytes changed. The design is
+//! Edit HTML by phrase, by selector or by revision, with no browser, and change only the bytes that the edit touches.
+//! HTML becomes a linear model, invertible transactions edit it, and it becomes HTML again. The design is
 //! [VisualEditor](https://www.mediawiki.org/wiki/VisualEditor)'s.
 //!
 //! ```
 //! # #[cfg(all(feature = "builder", feature = "converter"))] {
-//! use linmod::{Annotation, Editor};
+//! use linmod::{Editor, Search};
 //!
-//! let mut editor = Editor::parse("<P class='menu'>Caf&eacute; and grey tea")?;
-//! editor.replace_text("grey", "green")?;
-//! for range in editor.find("green tea") {
-//!     editor.annotate(range, &Annotation::bold())?;
-//! }
-//! assert_eq!(editor.render(), "<P class='menu'>Caf&eacute; and <b>green tea</b>");
+//! let mut editor = Editor::parse("<P>Caf&eacute; and <A HREF='//shop.test'>grey</A> tea")?;
+//! editor.search(Search::text("grey tea"))?.replace("green tea")?;
+//! editor.select("a[href^='//']")?.set_attribute("rel", "noopener")?;
+//! assert_eq!(editor.render(), "<P>Caf&eacute; and <A HREF='//shop.test' rel=\"noopener\">green</A> tea");
 //!
 //! editor.undo()?;
-//! assert_eq!(editor.render(), "<P class='menu'>Caf&eacute; and green tea");
+//! assert_eq!(editor.render(), "<P>Caf&eacute; and <A HREF='//shop.test'>green</A> tea");
 //! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! This crate re-exports the layers, each of which can be used alone, and joins them in `Editor`.
+//! # What most programs need
 //!
-//! | Feature | What it adds | Crate |
+//! | To | Use |
+//! |---|---|
+//! | Load a page, in any encoding | [`Editor::read`], or [`Converter::read`] with [`ReadOptions`] for XHTML and templates |
+//! | Find and replace text as the page reads | [`Editor::search`], with a [`Search`] |
+//! | Edit elements by CSS selector | [`Editor::select`] |
+//! | Let a tool edit the plain text | [`Editor::text`], [`Editor::take_over_text`] |
+//! | Take the real changes from a respelled copy | [`Editor::take_over`] |
+//! | Undo and redo | [`Editor::undo`], [`Editor::redo`] |
+//! | Get the bytes, with any warnings | [`Editor::save`] |
+//! | Show or merge revisions | [`diff::Diff`], [`diff::merge`] |
+//! | Store an edit, or make it on another copy | [`Change`], [`Editor::apply`] |
+//! | Serve people who edit together | [`Authority`], [`Client`] |
+//!
+//! # The layers
+//!
+//! Each module is a crate that can be used alone. The items of [`model`], [`transaction`] and [`converter`] can also be
+//! named from the root, as `linmod::Element`.
+//!
+//! | Module | What it has | Feature |
 //! |---|---|---|
-//! | always | [`Document`], [`Schema`] and queries | `linmod-core` |
-//! | `transaction` | Transactions, undo, squash, rebase | `linmod-transaction` |
-//! | `builder` (default) | The module `build`: transactions from intentions, and edit scripts | `linmod-builder` |
-//! | `converter` (default) | HTML in and out, and conversion rules | `linmod-converter` |
-//! | `mediawiki` | The schema for Parsoid's HTML | `linmod-converter` |
-//! | `filibuster` | The module `filibuster`: which call changed the document? | `linmod-filibuster` |
+//! | [`model`] | Documents, items, schemas and queries | |
+//! | [`transaction`] | Transactions, undo, squash, rebase and the protocol | `transaction` |
+//! | [`build`] | Transactions from intentions, search, and edit scripts | `builder` (default) |
+//! | [`html`] | A DOM with source positions, selectors, and edits of bytes | `converter` (default) |
+//! | [`converter`] | HTML to model and back, and rules for your own types | `converter` |
+//! | [`diff`] | Diff and merge | `converter` |
+//! | `wiki` | The verbs of a Wikipedia bot | `mediawiki` |
+//! | `filibuster` | Which call changed the document? | `filibuster` |
 
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod editor;
 
+// The layers, as modules.
 #[cfg(feature = "builder")]
 #[doc(inline)]
 pub use linmod_builder as build;
-#[cfg(feature = "builder")]
-pub use linmod_builder::Search;
 #[cfg(feature = "converter")]
-pub use linmod_converter::*;
-pub use linmod_core::*;
+#[doc(inline)]
+pub use linmod_converter as converter;
+#[doc(inline)]
+pub use linmod_core as model;
 #[cfg(feature = "converter")]
 #[doc(inline)]
 pub use linmod_diff as diff;
@@ -50,16 +69,9 @@ pub use linmod_filibuster as filibuster;
 #[cfg(feature = "converter")]
 #[doc(inline)]
 pub use linmod_html as html;
-#[cfg(feature = "converter")]
-pub use linmod_html::At;
 #[cfg(feature = "transaction")]
-pub use linmod_transaction::*;
-
-#[cfg(all(feature = "builder", feature = "converter"))]
-#[doc(hidden)]
-pub use self::editor::edit_page;
-#[cfg(all(feature = "builder", feature = "converter"))]
-pub use self::editor::{Editor, ElementMut, ElementRef, Elements, Error, Matches, Note, Outcome};
+#[doc(inline)]
+pub use linmod_transaction as transaction;
 
 /// The verbs of a bot that edits Parsoid's HTML; see [`Editor::wiki`].
 #[cfg(all(feature = "builder", feature = "mediawiki"))]
@@ -67,10 +79,41 @@ pub mod wiki {
     pub use crate::editor::wiki::{Category, Link, Reference, Template, Wiki};
 }
 
+// What the front page lists.
+#[cfg(feature = "builder")]
+pub use linmod_builder::Search;
+#[cfg(feature = "converter")]
+pub use linmod_converter::{Converter, ReadOptions, Saved};
+pub use linmod_core::{Annotation, Document, Range};
+#[cfg(feature = "converter")]
+pub use linmod_html::At;
+#[cfg(feature = "transaction")]
+pub use linmod_transaction::{Authority, Change, Client, Transaction};
+
+#[cfg(all(feature = "builder", feature = "converter"))]
+pub use self::editor::{Editor, ElementMut, ElementRef, Elements, Error, Matches, Note, Outcome};
+
+// What is documented in its module, or serves only the command.
+#[cfg(feature = "converter")]
+#[doc(hidden)]
+pub use linmod_converter::*;
+#[doc(hidden)]
+pub use linmod_core::*;
+#[cfg(feature = "transaction")]
+#[doc(hidden)]
+pub use linmod_transaction::*;
+
+#[cfg(all(feature = "builder", feature = "converter"))]
+#[doc(hidden)]
+pub use self::editor::edit_page;
+
 /// Has the tests compile and run the examples in the manual.
 #[cfg(all(doctest, feature = "builder", feature = "mediawiki", feature = "filibuster"))]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/guide.md")]
+#[doc = include_str!("../../../docs/recipes.md")]
+#[doc = include_str!("../../../docs/revisions.md")]
+#[doc = include_str!("../../../docs/wikipedia.md")]
 #[doc = include_str!("../../../docs/collaboration.md")]
 #[doc = include_str!("../../../docs/schemas.md")]
 #[doc = include_str!("../../../docs/tracing.md")]

@@ -30,7 +30,7 @@ pub enum BuildError {
     UnknownGroup { name: String },
     #[error("offset {offset}: the regex reads far past each of its matches, which would take quadratic time")]
     SlowRegex { offset: usize },
-    #[error("{expected} matches were expected, but there are {found}")]
+    #[error("the number of matches is {found}, not the expected {expected}")]
     UnexpectedCount { expected: usize, found: usize },
     #[error("the document has {expected} lines of text, but {found} were given")]
     WrongLineCount { expected: usize, found: usize },

@@ -84,3 +84,12 @@ fn no_text_is_lost(html: &str) -> String {
 fn of_two_attributes_that_read_alike_one_counts(html: &str) {
     assert_eq!(Page::parse(html).unwrap().body().children().next().unwrap().attributes().len(), 1);
 }
+
+#[test_case("a[href^=http://]", "column 13: the value has to be a name, or in quotes"; "a bare address")]
+#[test_case("[epub:type=x]", "column 6: write a prefix with an escaped colon"; "a bare prefix")]
+#[test_case("a[href='b:c']:hovr", "an unknown pseudo-class"; "a slip after a good bracket")]
+#[test_case("li[", "column 3: this bracket or quote is never closed"; "an open bracket")]
+fn a_bad_selector_gets_its_place_and_its_cause(selector: &str, cause: &str) {
+    let message = selector.parse::<linmod_html::Selector>().unwrap_err().to_string();
+    assert!(message.contains(cause), "{message}");
+}

@@ -23,6 +23,9 @@ use crate::dom::Dom;
 const LONGEST: usize = 16 << 10;
 const DEEPEST: usize = 32;
 
+const BARE_VALUE: &str = "the value has to be a name, or in quotes";
+const PREFIX: &str = "write a prefix with an escaped colon, as in epub\\:type";
+
 /// A list of CSS selectors. It matches what `querySelectorAll` does, `:has()` and `:nth-child()` included.
 ///
 /// ```
@@ -55,11 +58,15 @@ impl FromStr for Selector {
     fn from_str(text: &str) -> Result<Self, SelectorError> {
         let refusal =
             |column, cause| SelectorError { selector: text[..text.floor_char_boundary(200)].into(), column, cause };
-        check_brackets(text).map_err(|(position, cause)| refusal(text[..position].chars().count() + 1, cause))?;
+        let column_of = |position: usize| text[..position].chars().count() + 1;
+        check_brackets(text).map_err(|(position, cause)| refusal(column_of(position), cause))?;
         let mut parser = cssparser::Parser::new(text);
         match SelectorList::parse(&Grammar, &mut parser, ParseRelative::No) {
             Ok(list) => Ok(Self { text: text.into(), list }),
-            Err(error) => Err(refusal(parser.current_source_location().column as usize, cause_of(&error.kind))),
+            Err(error) => Err(match slip_in_brackets(text) {
+                Some((position, cause)) => refusal(column_of(position), cause),
+                None => refusal(parser.current_source_location().column as usize, cause_of(&error.kind)),
+            }),
         }
     }
 }
@@ -84,6 +91,27 @@ fn check_brackets(text: &str) -> Result<(), (usize, &'static str)> {
     open.last().map_or(Ok(()), |&(at, _)| Err((at, "this bracket or quote is never closed")))
 }
 
+/// The commonest mistakes, of which the parser says only that the bracket is wrong: `[xml:lang]` and `[href=/a]`.
+fn slip_in_brackets(text: &str) -> Option<(usize, &'static str)> {
+    let mut cause = None;
+    let mut bytes = text.bytes().enumerate();
+    while let Some((at, byte)) = bytes.next() {
+        match (cause, byte) {
+            (_, b'\\') => drop(bytes.next()),
+            (_, b'"' | b'\'') => drop(bytes.find(|&(_, other)| other == byte)),
+            (_, b'[') => cause = Some(PREFIX),
+            (_, b']') => cause = None,
+            (Some(PREFIX), b'=') => cause = Some(BARE_VALUE),
+            (Some(PREFIX), b':') => return Some((at, PREFIX)),
+            (Some(BARE_VALUE), _) if byte.is_ascii_punctuation() && !b"-_".contains(&byte) => {
+                return Some((at, BARE_VALUE));
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
 fn cause_of(kind: &ParseErrorKind<SelectorParseErrorKind>) -> &'static str {
     use SelectorParseErrorKind as Kind;
     match kind {
@@ -91,9 +119,9 @@ fn cause_of(kind: &ParseErrorKind<SelectorParseErrorKind>) -> &'static str {
         ParseErrorKind::Custom(Kind::EmptySelector) => "a selector is missing",
         ParseErrorKind::Custom(Kind::DanglingCombinator) => "nothing follows a combinator",
         ParseErrorKind::Custom(Kind::UnsupportedPseudoClassOrElement) => "an unknown pseudo-class, or a pseudo-element",
-        ParseErrorKind::Custom(Kind::BadValueInAttr) => "the value has to be a name, or in quotes",
+        ParseErrorKind::Custom(Kind::BadValueInAttr) => BARE_VALUE,
         ParseErrorKind::Custom(Kind::ClassNeedsIdent) => "a dot has to be followed by the name of a class",
-        ParseErrorKind::Custom(Kind::ExpectedNamespace) => "write a prefix with an escaped colon, as in epub\\:type",
+        ParseErrorKind::Custom(Kind::ExpectedNamespace) => PREFIX,
         _ => "unexpected characters",
     }
 }

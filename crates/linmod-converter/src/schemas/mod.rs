@@ -1,7 +1,7 @@
 //! The built-in schemas. They register their types through the public API, as a user's own would.
 
-pub(crate) mod mediawiki;
 #[cfg(feature = "mediawiki")]
+pub(crate) mod mediawiki;
 mod names;
 mod visualeditor;
 mod web;

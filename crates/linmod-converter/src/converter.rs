@@ -212,8 +212,11 @@ impl Converter {
     /// schema objects, as `parsoid` does to the loss of a citation.
     #[tracing::instrument(name = "Converter::save", level = "debug", skip(self, document), err(level = "debug"))]
     pub fn save(&self, document: &Document, mode: WriteMode) -> Result<Saved, WriteError> {
-        self.check(document)?;
         let (output, patched) = self.encode(document, mode);
+        self.check(document, || match source_of(document, mode) {
+            Some(loaded) => patched.patches.apply(&loaded.text),
+            None => self.render(document),
+        })?;
         match (patched.excess, output.unwritable) {
             (Some(excess), _) => Err(WriteError::Excess(excess)),
             (_, Some(unwritable)) => Err(unwritable.into()),
@@ -221,12 +224,12 @@ impl Converter {
         }
     }
 
-    fn check(&self, document: &Document) -> Result<(), WriteError> {
+    fn check(&self, document: &Document, written: impl FnOnce() -> String) -> Result<(), WriteError> {
         let (Some((marker, check)), Some(loaded)) = (self.check, Loaded::first_of(document)) else { return Ok(()) };
         if !loaded.text.contains(marker) || loaded.baseline.shared_ends(document).0 == document.len() {
             return Ok(());
         }
-        let texts = [&*loaded.text, &self.render(document)];
+        let texts = [&*loaded.text, &written()];
         if texts[0].matches(marker).count() == texts[1].matches(marker).count() {
             return Ok(());
         }

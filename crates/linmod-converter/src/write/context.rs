@@ -78,19 +78,20 @@ impl<'a> Writing<'a, '_> {
 
     /// The markup that the node was read from. It has the children only if they were not converted as usual.
     pub fn original_html(&self) -> Option<Html> {
-        Some(Html(self.element.original()?.html()?.into_owned()))
+        Some(Html(self.renderer.markup_of(self.element.original()?)?.to_string()))
     }
 
     /// As [`original_html`](Self::original_html), with the attributes of `tag` on its first element.
     pub fn original_with(&self, tag: &Tag) -> Option<Html> {
-        let html = self.element.original()?.html()?;
+        let html = self.renderer.markup_of(self.element.original()?)?;
         let (old, len) = Tag::parse(&html, self.renderer.syntax)?;
         Some(Html(tag.clone().renamed(old.name()).to_string() + &html[len..]))
     }
 
     /// The markup that `element` was read from, parsed; see [`original_html`](Self::original_html).
     pub fn parse_original(&self, element: &Element) -> Option<Fragment> {
-        Fragment::parse(&element.original()?.html()?, self.renderer.syntax, self.renderer.converter.limits)
+        let html = self.renderer.markup_of(element.original()?)?;
+        Fragment::parse(&html, self.renderer.syntax, self.renderer.converter.limits)
     }
 
     /// Whether the HTML is for the clipboard.

@@ -5,6 +5,7 @@ mod context;
 mod normalized;
 pub(crate) mod returning;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use linmod_core::{Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original};
@@ -38,6 +39,8 @@ pub(crate) struct Renderer<'a> {
     /// The internal items that are being written.
     open_items: Vec<usize>,
     items: Option<Vec<Node<'a>>>,
+    /// A rule asks for its node's markup several times, and making that may take a parse.
+    last_markup: RefCell<Option<(Original, Rc<str>)>>,
 }
 
 /// Tells the element that an annotation or a node was read from.
@@ -67,6 +70,7 @@ impl<'a> Renderer<'a> {
             tags: FxHashMap::default(),
             open_items: Vec::new(),
             items: None,
+            last_markup: RefCell::default(),
         }
     }
 
@@ -122,7 +126,15 @@ impl<'a> Renderer<'a> {
     }
 
     fn original_tag(&self, original: Option<&Original>) -> Option<Tag> {
-        Some(Tag::parse(&original?.html()?, self.syntax)?.0)
+        Some(Tag::parse(&self.markup_of(original?)?, self.syntax)?.0)
+    }
+
+    fn markup_of(&self, original: &Original) -> Option<Rc<str>> {
+        let mut last = self.last_markup.borrow_mut();
+        if last.as_ref().is_none_or(|(known, _)| known.identity() != original.identity()) {
+            *last = Some((original.clone(), original.html()?.into()));
+        }
+        last.as_ref().map(|(_, html)| html.clone())
     }
 
     pub(crate) fn is_preserving(&self) -> bool {

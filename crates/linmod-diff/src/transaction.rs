@@ -267,13 +267,15 @@ impl<'a> Writer<'a, '_> {
         Ok(())
     }
 
-    /// Whether old whitespace that does not show lies in no element that has gone from beside it.
+    /// Whether old whitespace that does not show lies in no element that has gone from beside it, and cuts none in two.
     fn may_stay(&self, region: &Region<'a>, [old, new]: &[std::ops::Range<usize>; 2]) -> bool {
         let neighbours = [new.start.wrapping_sub(1), new.end].map(|index| region.tokens[1].get(index));
         let sets: Vec<_> =
             neighbours.into_iter().flatten().map(|token| self.counterparts.of(token.annotations)).collect();
         let fits = |own: &AnnotationSet| own.is_empty() || sets.iter().any(|set| own.common_elements(set) == own.len());
-        region.tokens[0][old.clone()].iter().all(|token| fits(token.annotations))
+        let around = if let [before, after] = &sets[..] { before.common_elements(after) } else { 0 };
+        let cuts = |own: &AnnotationSet| around > 0 && own.common_elements(&sets[0]) < around;
+        region.tokens[0][old.clone()].iter().all(|token| fits(token.annotations) && !cuts(token.annotations))
     }
 
     /// The old token stays as far as it can, so that it keeps its bytes.

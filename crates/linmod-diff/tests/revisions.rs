@@ -13,6 +13,7 @@ fn with_diff<T>(old: &str, new: &str, use_it: impl FnOnce(&Diff<'_>) -> T) -> T 
 #[test_case("<P>&eacute; one", "<p>é two</p>" => "<P>&eacute; two"; "a word")]
 #[test_case("<A HREF='a' ID=b>x</A>", "<a href=\"c\" id=\"b\">x</a>" => "<A HREF='c' ID=b>x</A>"; "an attribute")]
 #[test_case("<P>a b</P>", "<p>a <i>b</i></p>" => "<P>a <i>b</i></P>"; "formatting")]
+#[test_case("<P>a\n<BR>b</P>", "<p><i>a\n<br>b</i></p>" => "<P><i>a\n<BR>b</i></P>"; "formatting over whitespace that does not show")]
 #[test_case("<P>🌲</P>", "<p>🌳</p>" => "<P>🌳</P>"; "a character of two units")]
 #[test_case("<!DOCTYPE html><TITLE>a</TITLE><P>b", "<!DOCTYPE html><title>c</title><p>b" => "<!DOCTYPE html><TITLE>c</TITLE><P>b"; "the head")]
 fn only_the_real_changes_are_taken_over(old: &str, new: &str) -> String {

@@ -46,6 +46,7 @@ fn edited(html: &str, selector: &str, op: Op) -> Result<String, EditError> {
 #[test_case("<title>Caf&eacute; one</title>", "title", Op::Text("Café <two>") => "<title>Caf&eacute; &lt;two&gt;</title>"; "words keep their bytes")]
 #[test_case("<p>a</p><p>b</p>", "p:first-child", Op::Insert(At::End, "<B>c") => "<p>a<B>c</b></p><p>b</p>"; "what is left open is closed")]
 #[test_case("<table><tr><td>a</td></tr></table>", "tr", Op::Insert(At::End, "<td>b</td>") => "<table><tr><td>a</td><td>b</td></tr></table>"; "html is read where it lands")]
+#[test_case("<body><table></html><p>a</p>", "p", Op::Insert(At::End, "b") => "<body><table></html><p>ab</p>"; "after an end of the page that a table ignores")]
 #[test_case("<img src=a>", "img", Op::Wrap("<A HREF=b>") => "<A HREF=b><img src=a></A>"; "a wrapper is written as typed")]
 fn only_the_bytes_concerned_change(html: &str, selector: &str, op: Op) -> String {
     edited(html, selector, op).unwrap()

@@ -7,6 +7,8 @@ use std::{fmt, iter};
 
 use crate::dom::{AttributeRecord, Dom, Form, Kind, NONE, NodeId, Record};
 use crate::entities::{self, Segment, Within};
+use crate::lex::{Token, tokens};
+use crate::names::is_skeleton;
 use crate::span::Span;
 
 /// An element, a text or a comment, with its place in the [text](crate::Page::text) of its page. It is a cheap view.
@@ -81,10 +83,23 @@ impl Dom {
                 Kind::Text if node.segments().any(is_shown) => return self.source.len(),
                 Kind::Text => node.previous_sibling().filter(|_| node.open().start() >= start),
                 _ if is_late(node.open()) || is_late(node.close()) => return self.source.len(),
+                // An open table ignores those end tags, and puts what follows them before itself.
+                _ if node.name() == "table" && node.close().is_implied() && self.has_content_from(start) => {
+                    return self.source.len();
+                }
                 _ => node.last_child().filter(|_| node.close().is_implied()),
             };
         }
         start
+    }
+
+    fn has_content_from(&self, start: usize) -> bool {
+        let rest = &self.source[start..];
+        tokens(rest.as_bytes(), self.dialect.syntax).any(|token| match token {
+            Token::Text(span, _) => !rest[span.range()].trim_ascii().is_empty(),
+            Token::End(tag) => !is_skeleton(&rest[tag.name.range()].to_ascii_lowercase()),
+            other => matches!(other, Token::Start(_)),
+        })
     }
 }
 

@@ -47,6 +47,7 @@ fn edited(html: &str, selector: &str, op: Op) -> Result<String, EditError> {
 #[test_case("<p>a</p><p>b</p>", "p:first-child", Op::Insert(At::End, "<B>c") => "<p>a<B>c</b></p><p>b</p>"; "what is left open is closed")]
 #[test_case("<table><tr><td>a</td></tr></table>", "tr", Op::Insert(At::End, "<td>b</td>") => "<table><tr><td>a</td><td>b</td></tr></table>"; "html is read where it lands")]
 #[test_case("<body><table></html><p>a</p>", "p", Op::Insert(At::End, "b") => "<body><table></html><p>ab</p>"; "after an end of the page that a table ignores")]
+#[test_case("<body></body><table><a><td>a</table>\n", "td", Op::Text("b") => "<body></body><table><a><td>b</table>\n"; "after the end of the body")]
 #[test_case("<img src=a>", "img", Op::Wrap("<A HREF=b>") => "<A HREF=b><img src=a></A>"; "a wrapper is written as typed")]
 fn only_the_bytes_concerned_change(html: &str, selector: &str, op: Op) -> String {
     edited(html, selector, op).unwrap()
@@ -57,6 +58,7 @@ fn only_the_bytes_concerned_change(html: &str, selector: &str, op: Op) -> String
 #[test_case("<script>a</script>", "script", Op::Text("</script>"), "would end the script"; "text that would end a script")]
 #[test_case("<br>", "br", Op::Text("a"), "cannot have content"; "content in a void element")]
 #[test_case("<p>a</p>", "p", Op::Wrap("<b><i>"), "not one start tag"; "two start tags")]
+#[test_case("<p><b><p><plaintext>a", "p", Op::Remove, "no way to nest"; "formatting that plaintext would have to reopen")]
 #[test_case("<p><b>a</b></p>", "b", Op::Rename("ul"), "no way to nest"; "a list in a paragraph")]
 fn a_refusal_names_its_cause(html: &str, selector: &str, op: Op, cause: &str) {
     let message = edited(html, selector, op).unwrap_err().to_string();

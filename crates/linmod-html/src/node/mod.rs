@@ -6,8 +6,8 @@ use std::ops::Range;
 use std::{fmt, iter};
 
 use crate::dom::{AttributeRecord, Dom, Form, Kind, NONE, NodeId, Record};
-use crate::entities::{self, Segment, Within};
-use crate::lex::{Token, tokens};
+use crate::entities::{self, Within};
+use crate::lex::{TagToken, Token, tokens};
 use crate::names::is_skeleton;
 use crate::span::Span;
 
@@ -74,19 +74,16 @@ impl Dom {
         let body = self.body();
         let ends = [Some(body), body.parent()].into_iter().flatten().filter_map(|node| node.close().explicit());
         let Some(start) = ends.map(Span::start).min() else { return self.source.len() };
+        if self.has_content_from(start) {
+            return self.source.len();
+        }
+        // An open table ignores those end tags, so a comment or an end tag after them can still be its own.
         let mut next = body.last_child();
         while let Some(node) = next {
             let is_late = |span: Span| span.end() > start;
-            let is_shown =
-                |segment: Segment| is_late(segment.span) && !self.source[segment.span.range()].trim_ascii().is_empty();
             next = match node.kind() {
-                Kind::Text if node.segments().any(is_shown) => return self.source.len(),
                 Kind::Text => node.previous_sibling().filter(|_| node.open().start() >= start),
                 _ if is_late(node.open()) || is_late(node.close()) => return self.source.len(),
-                // An open table ignores those end tags, and puts what follows them before itself.
-                _ if node.name() == "table" && node.close().is_implied() && self.has_content_from(start) => {
-                    return self.source.len();
-                }
                 _ => node.last_child().filter(|_| node.close().is_implied()),
             };
         }
@@ -95,10 +92,12 @@ impl Dom {
 
     fn has_content_from(&self, start: usize) -> bool {
         let rest = &self.source[start..];
+        let name = |tag: TagToken| rest[tag.name.range()].to_ascii_lowercase();
         tokens(rest.as_bytes(), self.dialect.syntax).any(|token| match token {
             Token::Text(span, _) => !rest[span.range()].trim_ascii().is_empty(),
-            Token::End(tag) => !is_skeleton(&rest[tag.name.range()].to_ascii_lowercase()),
-            other => matches!(other, Token::Start(_)),
+            Token::Start(tag) => !is_skeleton(&name(tag)),
+            Token::End(tag) => matches!(&*name(tag), "p" | "br"),
+            _ => false,
         })
     }
 }

@@ -48,6 +48,18 @@ pub enum Lean {
     Forward,
 }
 
+impl Body {
+    /// Its source, unless it is new or implied.
+    pub(super) fn span(&self) -> Option<Span> {
+        match *self {
+            Body::Kept(span, _) | Body::Patched(span, _) | Body::Dropped(span, _) | Body::SpareEndTag(span) => {
+                Some(span)
+            }
+            Body::Implied(_) | Body::New(..) => None,
+        }
+    }
+}
+
 impl<K> From<Body> for Part<K> {
     fn from(body: Body) -> Self {
         Self { body, meaning: None }

@@ -94,12 +94,15 @@ fn check(rng: &mut Rng, converter: &Converter, input: &[u8]) {
         atoms.into_iter().filter(|(atom, _)| atom.chars().count() == 1).collect::<Vec<_>>()
     };
     let has_same_dom = || text_in_dom(&output) == text_in_dom(&converter.write(&document, WriteMode::Normalized));
+    let wanted = essence(&document);
+    let start = found.iter().zip(&wanted).take_while(|(a, b)| a == b).count().saturating_sub(3);
+    let [got, meant] = [&found, &wanted].map(|seen| seen[start..].iter().take(9).cloned().collect::<String>());
     let is_right = is_told
-        || found == essence(&document)
+        || found == wanted
         || unordered(found) == unordered(essence(&read(&converter.write(&document, WriteMode::Normalized))))
         || has_same_dom();
     let shown = |bytes: &[u8]| String::from_utf8_lossy(&bytes[..bytes.len().min(2000)]).into_owned();
-    assert!(is_right, "{:?}\nby {made:?}\ngave {:?}", shown(input), shown(&output));
+    assert!(is_right, "{got}, not {meant}: {:?}\nby {made:?}\ngave {:?}", shown(input), shown(&output));
     while history.undo(&mut document).unwrap().is_some() {}
     assert!(
         converter.write(&document, WriteMode::Source) == input,

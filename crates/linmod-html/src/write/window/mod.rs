@@ -60,6 +60,11 @@ impl<'a, K: Copy> Window<'a, K> {
         closing: Closing,
         parts: &'a [Part<K>],
     ) -> Self {
+        // Should the parser have moved a part past a settled tag, the check sees that, as it is in the window.
+        let spans = parts.iter().filter_map(|part| part.body.span()?.explicit());
+        let range = spans.fold(range.start..range.end.max(range.start), |range, span| {
+            range.start.min(span.start())..range.end.max(span.end())
+        });
         let sections = if dialect.syntax == Syntax::Xhtml { cdata_sections(source, range.clone()) } else { Vec::new() };
         Self { source, dialect, range, opening, closing, parts, sections }
     }
@@ -125,7 +130,7 @@ impl<'a, K: Copy> Window<'a, K> {
         let spellings: Vec<_> = self.parts.iter().map(|part| self.spelled_out(part, meaning)).collect();
         let surroundings = self.surroundings(meaning);
         let explicit = self.attempt(Effort::Afresh, &spellings).text;
-        if explicit.contains("</plaintext>") && self.dialect.syntax != Syntax::Xhtml {
+        if self.needs_tags_in_plaintext(&explicit, &spellings) {
             return Ok((self.attempt(Effort::Bare, &spellings), Some(Damage::Inexpressible)));
         }
         let opening = if explicit.starts_with("<body>") { "" } else { &surroundings.meant };
@@ -147,6 +152,15 @@ impl<'a, K: Copy> Window<'a, K> {
         };
         let attempt = found.map_or_else(last_resort, |(attempt, _)| attempt);
         Ok((attempt, Some(Damage::Inexpressible)))
+    }
+
+    /// Nothing after the start tag of a `plaintext` is a tag, not even for reopened formatting.
+    fn needs_tags_in_plaintext(&self, explicit: &str, spellings: &[Cow<'_, str>]) -> bool {
+        let start = spellings.iter().position(|spelling| spelling.starts_with("<plaintext"));
+        let reopens = |part: &Part<K>| matches!(part.body, Body::Implied(Lean::Forward));
+        let has_tags =
+            explicit.contains("</plaintext>") || start.is_some_and(|start| self.parts[start..].iter().any(reopens));
+        has_tags && self.dialect.syntax != Syntax::Xhtml
     }
 
     fn search(

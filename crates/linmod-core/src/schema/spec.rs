@@ -269,7 +269,8 @@ impl AnnotationSpec {
         Self { name: name.into(), compared: None, group: None, guards: Guards::default() }
     }
 
-    /// Puts it in a group whose annotations cannot nest, as links cannot. Under [`Conventions::Preserving`], setting
+    /// Puts it in a group whose annotations cannot nest, as links cannot. Under
+    /// [`Conventions::Preserving`](super::Conventions::Preserving), setting
     /// one takes the place of another.
     pub fn exclusive_in(self, group: &str) -> Self {
         Self { group: Some(group.into()), ..self }

@@ -15,7 +15,8 @@ pub struct ElementRef<'a> {
     pub(super) range: Option<Range>,
 }
 
-/// An element to edit, in [`Elements::for_each`]. It reads as the [`Node`] that it was before any of the edits.
+/// An element to edit, in [`Elements::for_each`](super::Elements::for_each). It reads as the [`Node`] that it was
+/// before any of the edits.
 #[derive(Debug)]
 pub struct ElementMut<'a, 'b> {
     pub(super) node: Node<'a>,

@@ -270,8 +270,7 @@ impl AnnotationSpec {
     }
 
     /// Puts it in a group whose annotations cannot nest, as links cannot. Under
-    /// [`Conventions::Preserving`](super::Conventions::Preserving), setting
-    /// one takes the place of another.
+    /// [`Conventions::Preserving`](super::Conventions::Preserving), setting one takes the place of another.
     pub fn exclusive_in(self, group: &str) -> Self {
         Self { group: Some(group.into()), ..self }
     }

@@ -8,7 +8,7 @@ use markup5ever_rcdom::RcDom;
 
 use crate::html::{encoding_of, syntax_of};
 use crate::rule::{Rule, Rules};
-use crate::source::{Lineage, Loaded, Patched};
+use crate::source::{Input, Lineage, Loaded, Patched};
 use crate::write::{Renderer, Style};
 use crate::{
     AnnotationRule, DomNode, Fragment, Limits, NodeRule, ReadError, ReadOptions, Saved, Syntax, WriteError, WriteMode,
@@ -95,10 +95,10 @@ impl Converter {
         Self { schema: self.schema.with_importer(importer), ..self }
     }
 
-    /// Whether edits by selector pass over `element`. `None` if they pass over nothing.
+    /// Whether edits by selector pass over `element`.
     #[doc(hidden)]
-    pub fn is_generated(&self, element: linmod_html::Node<'_>) -> Option<bool> {
-        self.generated.map(|test| element.ancestors().chain([element]).map(DomNode).any(test))
+    pub fn is_generated(&self, element: linmod_html::Node<'_>) -> bool {
+        self.generated.is_some_and(|test| element.ancestors().chain([element]).map(DomNode).any(test))
     }
 
     /// Whether edits by selector need no more than the page's DOM.
@@ -135,7 +135,7 @@ impl Converter {
         let (text, encoded) = Encoded::decode(input, options.encoding.as_deref(), &self.limits)?;
         let loaded = self.load(text, encoded, options)?;
         let mut document = loaded.baseline.clone();
-        document.set_sources(Sources::default().with_text(Arc::new(loaded), document.len()));
+        document.set_sources(Sources::new(Arc::new(loaded)));
         Ok(document)
     }
 
@@ -241,7 +241,7 @@ impl Converter {
         let encoding = |document: &Document| (document.properties().encoding.clone(), document.properties().bom);
         let own = Loaded::of(document).filter(|loaded| encoding(&loaded.baseline) == encoding(document));
         let Some(loaded) = source_of(document, mode) else {
-            let encoded = own.map_or_else(|| encoding_of(document), |loaded| loaded.lineage.first.1.clone());
+            let encoded = own.map_or_else(|| encoding_of(document), |loaded| loaded.lineage.first.encoded.clone());
             return (
                 encoded.encode(&self.normalized(document, mode.into()), self.dialect_of(document)),
                 Patched::default(),
@@ -249,7 +249,7 @@ impl Converter {
         };
         let patched = loaded.patch(self, document);
         let Lineage { first, patches: earlier, .. } = &loaded.lineage;
-        let (source, encoded, _) = &**first;
+        let Input { text: source, encoded, .. } = &**first;
         let output = match own {
             None => encoding_of(document).encode(&patched.patches.apply(&loaded.text), loaded.dialect),
             Some(_) if earlier.is_empty() => encoded.encode_patched(source, &patched.patches, loaded.dialect),

@@ -236,12 +236,6 @@ impl Hoisted {
     pub fn in_previous_branch(offset: usize, annotations: AnnotationSet) -> Self {
         Self::new(Hash::of(""), offset, annotations)
     }
-
-    /// The same for items whose origins are `by` higher.
-    #[doc(hidden)]
-    pub fn shifted(self, by: usize) -> Self {
-        Self { anchor: self.anchor.plus(by), ..self }
-    }
 }
 
 /// Whether `c` is whitespace to the model: space, tab, form feed, CR, LF or U+200B.

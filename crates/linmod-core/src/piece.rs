@@ -79,8 +79,7 @@ impl Piece {
     }
 }
 
-/// Where an item comes from. Origins count the offsets of a document as it was loaded, and go on past its end for
-/// items from other [`Sources`](crate::Sources).
+/// Where an item comes from. Origins count the offsets of a document as it was loaded.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(Rust, packed(2))]

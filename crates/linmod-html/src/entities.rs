@@ -79,7 +79,7 @@ fn next_special(raw: &[u8], within: Within) -> Option<usize> {
 }
 
 /// Cuts `span` of `source` into what is literal and what is coded.
-pub fn segments(source: &str, span: Span, within: Within) -> impl Iterator<Item = Segment> + '_ {
+pub(crate) fn segments(source: &str, span: Span, within: Within) -> impl Iterator<Item = Segment> + '_ {
     let mut start = span.start();
     std::iter::from_fn(move || {
         let raw = Some(&source[start..span.end()]).filter(|raw| !raw.is_empty())?;
@@ -113,7 +113,7 @@ pub(crate) fn decode_into(raw: &str, within: Within, text: &mut String) {
 }
 
 /// The text that `raw` reads as.
-pub fn decode(raw: &str, within: Within) -> String {
+pub(crate) fn decode(raw: &str, within: Within) -> String {
     let mut text = String::with_capacity(raw.len());
     decode_into(raw, within, &mut text);
     text

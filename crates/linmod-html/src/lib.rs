@@ -63,19 +63,19 @@ pub mod plumbing {
     pub use crate::dom::{Dialect, Dom, Form, NodeId, Record};
     pub use crate::edit::{Revision, carry_over};
     pub use crate::encoding::{Encoded, Output};
-    pub use crate::entities::{Characters, Segment, Within, decode, decode_references, segments};
+    pub use crate::entities::{Characters, Segment, Within, decode_references};
     pub use crate::lex::flaws::flaws;
     pub use crate::lex::pieces::{Piece, pieces};
     pub use crate::lex::template::template_tags;
-    pub use crate::lines::{Lines, line_of};
+    pub use crate::lines::Lines;
     pub use crate::names::*;
     pub use crate::node::Visit;
     pub use crate::parse::Balance;
     #[cfg(feature = "rcdom")]
     pub use crate::parse::rcdom;
     pub use crate::span::Span;
-    pub use crate::write::compare::{same_attributes, same_content, same_tree};
-    pub use crate::write::escape::{escape, escaped, fits_in_comment, is_xml_character};
+
+    pub use crate::write::escape::{escape, escaped, fits_in_comment};
     pub use crate::write::part::{Body, Closing, Damage, Lean, Matter, Opening, Part};
     pub use crate::write::patches::{Patch, Patches, Untouched};
     pub use crate::write::retag::Retag;

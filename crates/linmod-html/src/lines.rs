@@ -61,6 +61,6 @@ impl<'a> Lines<'a> {
 }
 
 /// The line of one position.
-pub fn line_of(text: &str, position: usize) -> usize {
+pub(crate) fn line_of(text: &str, position: usize) -> usize {
     Lines::new(text).locate(position).line
 }

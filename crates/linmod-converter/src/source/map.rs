@@ -46,7 +46,7 @@ impl<'a> SourceMap<'a> {
     /// The byte at which the item after `offset` starts; `None` if that item is new. A tag that the source leaves out
     /// is at the place where it is implied. O(log n), or O(n) if the source is not UTF-8.
     pub fn position(&self, offset: usize) -> Option<usize> {
-        self.loaded.lineage.first.1.byte_positions(&[self.text_position(offset)?]).pop()
+        self.loaded.lineage.first.encoded.byte_positions(&[self.text_position(offset)?]).pop()
     }
 
     /// The line and the column of the item after each offset; `None` for a new item. Linear if they are in order.
@@ -64,7 +64,7 @@ impl<'a> SourceMap<'a> {
     pub fn offset(&self, position: usize) -> Option<usize> {
         let layout = &self.loaded.layout;
         let text = &*self.loaded.text;
-        let position = text.floor_char_boundary(self.loaded.lineage.first.1.text_position(position)?);
+        let position = text.floor_char_boundary(self.loaded.lineage.first.encoded.text_position(position)?);
         let holds = |(_, mark): &(usize, &Mark)| mark.span.range().contains(&position);
         // An internal item lies inside the source of the node that holds it.
         let (index, mark) =

@@ -38,18 +38,25 @@ pub(crate) struct Loaded {
 /// How a text came from the bytes that were read.
 #[derive(Clone)]
 pub(crate) struct Lineage {
-    pub(crate) first: Arc<(Arc<str>, Encoded, ReadOptions)>,
+    pub(crate) first: Arc<Input>,
     /// What the identities of the first text's originals start with.
     pub(crate) page: usize,
     pub(crate) patches: Patches,
     pub(crate) warnings: Vec<Warning>,
 }
 
+/// What was read, and how.
+pub(crate) struct Input {
+    pub(crate) text: Arc<str>,
+    pub(crate) encoded: Encoded,
+    pub(crate) options: ReadOptions,
+}
+
 impl Lineage {
     pub(crate) fn new(text: Arc<str>, encoded: Encoded, options: &ReadOptions, document: &Document) -> Self {
         let original = document.nodes().find_map(|node| node.element()?.original());
         Self {
-            first: Arc::new((text, encoded, options.clone())),
+            first: Arc::new(Input { text, encoded, options: options.clone() }),
             page: original.map_or(0, |original| original.identity().0),
             patches: Patches::default(),
             warnings: Vec::new(),
@@ -68,12 +75,12 @@ pub(crate) struct Patched {
 impl Loaded {
     /// The text that `document` was read from.
     pub(crate) fn first_of(document: &Document) -> Option<&Self> {
-        document.sources().first()?.0.downcast_ref()
+        document.sources().first()?.downcast_ref()
     }
 
     /// That text, or its latest revision.
     pub(crate) fn of(document: &Document) -> Option<&Self> {
-        document.sources().revision().map_or_else(|| Self::first_of(document), |source| source.downcast_ref())
+        document.sources().latest()?.downcast_ref()
     }
 
     pub(crate) fn patch(&self, converter: &Converter, document: &Document) -> Patched {

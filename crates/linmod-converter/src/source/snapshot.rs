@@ -23,8 +23,7 @@ pub struct Snapshot {
 impl Snapshot {
     /// O(1) for a document without edits since its source or its last [`checkpoint`](Self::checkpoint). Else linear.
     pub fn of(converter: &Converter, document: &Document) -> Result<Self, ReadError> {
-        let sources = document.sources();
-        let source = sources.revision().or(sources.first().map(|(first, _)| first));
+        let source = document.sources().latest();
         let Some(loaded) = source.and_then(|source| source.clone().downcast::<Loaded>().ok()) else {
             let text: Arc<str> = converter.render(document).into();
             let options = ReadOptions::new().syntax(crate::html::syntax_of(document.properties()));
@@ -52,8 +51,11 @@ impl Snapshot {
         let Loaded { text, dialect, lineage, .. } = &*self.loaded;
         let text: Arc<str> = revision.patches.apply(text).into();
         let dom = Dom::parse_as(text.clone(), *dialect)?;
-        let (baseline, layout) =
-            crate::read::convert(&self.converter, dom, &ReadOptions { is_revision: true, ..lineage.first.2.clone() })?;
+        let (baseline, layout) = crate::read::convert(
+            &self.converter,
+            dom,
+            &ReadOptions { is_revision: true, ..lineage.first.options.clone() },
+        )?;
         let lineage = Lineage { patches: lineage.patches.then(&revision.patches, &text), warnings, ..lineage.clone() };
         let loaded = Loaded { text, dialect: *dialect, layout, baseline, origins: Origins::default(), lineage };
         Ok(Self { converter: self.converter.clone(), loaded: Arc::new(loaded), dom: OnceLock::new() })
@@ -84,7 +86,7 @@ impl Snapshot {
         let origins = Origins::of(document);
         let loaded =
             Loaded { text: text.clone(), dialect: *dialect, layout, baseline, origins, lineage: lineage.clone() };
-        document.sources().with_revision(Arc::new(loaded), 0)
+        document.sources().with_revision(Arc::new(loaded))
     }
 
     /// The ranges of its document whose text is that of the text nodes `texts`, in order. Linear.

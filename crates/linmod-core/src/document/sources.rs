@@ -11,62 +11,33 @@ pub type Source = Arc<dyn Any + Send + Sync>;
 
 /// The sources of a document. They decide how it is spelled, and never what it says. Cheap to clone.
 #[derive(Clone, Default)]
-pub struct Sources(Option<Arc<List>>);
+pub struct Sources(Option<Arc<Texts>>);
 
-#[derive(Clone, Default)]
-struct List {
-    /// Each with the first of its origins. The document was read from the one at 0.
-    texts: Vec<(usize, Source)>,
-    /// A later version of that text, made by an edit of the text itself.
-    revised: Option<Source>,
-    /// The first origin that no item has.
-    end: usize,
+struct Texts {
+    first: Option<Source>,
+    /// A later version of the first, made by an edit of the text itself.
+    revision: Option<Source>,
 }
 
 impl Sources {
-    fn changed(&self, change: impl FnOnce(&mut List)) -> Self {
-        let mut list = self.0.as_deref().cloned().unwrap_or_default();
-        change(&mut list);
-        Self(Some(Arc::new(list)))
+    /// Those of a document that was just read from `first`.
+    pub fn new(first: Source) -> Self {
+        Self(Some(Arc::new(Texts { first: Some(first), revision: None })))
     }
 
-    /// The same with another text, whose `len` items get the origins from [`end`](Self::end) on.
-    pub fn with_text(&self, source: Source, len: usize) -> Self {
-        self.changed(|list| {
-            list.texts.push((list.end, source));
-            list.end += len;
-        })
+    /// The same with another latest revision.
+    pub fn with_revision(&self, revision: Source) -> Self {
+        Self(Some(Arc::new(Texts { first: self.first().cloned(), revision: Some(revision) })))
     }
 
-    /// The same with a revision, whose `len` new items get the origins from [`end`](Self::end) on.
-    pub fn with_revision(&self, source: Source, len: usize) -> Self {
-        self.changed(|list| {
-            list.revised = Some(source);
-            list.end += len;
-        })
+    /// The text that the document was read from.
+    pub fn first(&self) -> Option<&Source> {
+        self.0.as_ref()?.first.as_ref()
     }
 
-    /// The first origin that no item has.
-    pub fn end(&self) -> usize {
-        self.0.as_ref().map_or(0, |list| list.end)
-    }
-
-    /// The text that the document was read from, and how many origins that has at most.
-    pub fn first(&self) -> Option<(&Source, usize)> {
-        let list = self.0.as_ref()?;
-        Some((&list.texts.first()?.1, list.texts.get(1).map_or(list.end, |(start, _)| *start)))
-    }
-
-    /// The latest revision of that text.
-    pub fn revision(&self) -> Option<&Source> {
-        self.0.as_ref()?.revised.as_ref()
-    }
-
-    /// The text that an origin may be of, and its offset there.
-    pub fn find(&self, origin: usize) -> Option<(&Source, usize)> {
-        let texts = &self.0.as_ref()?.texts;
-        let (start, source) = texts[..texts.partition_point(|(start, _)| *start <= origin)].last()?;
-        Some((source, origin - start))
+    /// The latest revision of that text, or else that text.
+    pub fn latest(&self) -> Option<&Source> {
+        self.0.as_ref()?.revision.as_ref().or(self.first())
     }
 
     /// Whether both are clones of one value.

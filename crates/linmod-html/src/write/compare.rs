@@ -8,12 +8,12 @@ use crate::{Kind, Node};
 
 /// Whether two subtrees have the same elements, attributes, comments and text, in the same places. Whitespace beside
 /// the tag of a block does not count, and nor does what follows the body.
-pub fn same_tree(a: Node<'_>, b: Node<'_>) -> bool {
+pub(crate) fn same_tree(a: Node<'_>, b: Node<'_>) -> bool {
     same_steps(steps(a), steps(b))
 }
 
 /// The same for what is in them.
-pub fn same_content(a: Node<'_>, b: Node<'_>) -> bool {
+pub(crate) fn same_content(a: Node<'_>, b: Node<'_>) -> bool {
     same_steps(steps(a).skip(1), steps(b).skip(1))
 }
 
@@ -50,7 +50,7 @@ fn same_node(a: Node<'_>, b: Node<'_>) -> bool {
 }
 
 /// Whether two elements have the same attributes, in any order.
-pub fn same_attributes(a: Node<'_>, b: Node<'_>) -> bool {
+fn same_attributes(a: Node<'_>, b: Node<'_>) -> bool {
     let same = |x: crate::Attribute<'_>, y: crate::Attribute<'_>| {
         x.name().eq_ignore_ascii_case(y.name()) && x.value() == y.value()
     };

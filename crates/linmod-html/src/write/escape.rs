@@ -53,7 +53,7 @@ pub fn escaped(text: &str, within: Within, syntax: Syntax) -> String {
 }
 
 /// Whether XML has a way to write `c`.
-pub fn is_xml_character(c: char) -> bool {
+pub(crate) fn is_xml_character(c: char) -> bool {
     !matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}')
 }
 

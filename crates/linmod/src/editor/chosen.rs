@@ -21,7 +21,7 @@ impl<'a> Chosen<'a> {
     pub(super) fn find(converter: &Converter, dom: &'a Dom, selector: &Selector, quota: Quota) -> Result<Self, Error> {
         let mut nodes = selector.select(dom);
         let all = nodes.len();
-        nodes.retain(|&node| converter.is_generated(node) != Some(true));
+        nodes.retain(|&node| !converter.is_generated(node));
         let notes = Vec::from_iter((nodes.len() < all).then_some(Note::PassedOver(all - nodes.len())));
         nodes.truncate(quota.check(nodes.len())?);
         Ok(Self { nodes, notes, is_wiki: !converter.is_plain() })

@@ -60,6 +60,7 @@ pub fn split_block(document: &Document, offset: usize) -> Result<Transaction, Bu
     let Some(element) = block.element().filter(|_| block.spec().holds_content()) else {
         return Err(BuildError::NotAContentBranch { offset, name: block.name().clone() });
     };
+    // `listItem`, `checkListItem` and `definitionListItem`.
     let is_item = |node: &linmod_core::Node<'_>| node.name().ends_with("istItem");
     let item = block.parent().filter(is_item).and_then(|item| item.element());
     let second = if item.is_some() { element.clone() } else { element.clone().with_generated(None) };

@@ -92,14 +92,22 @@ pub(crate) struct SearchArgs {
 impl SearchArgs {
     pub(crate) fn search(&self, pattern: &str) -> Search {
         let mut search = if self.regex { Search::regex(pattern) } else { Search::text(pattern) };
-        let flags = [
-            (self.ignore_case, Search::ignore_case as fn(_) -> _),
-            (self.whole_word, Search::whole_word),
-            (self.exact, Search::exact),
-        ];
-        search = flags.into_iter().filter(|(is_set, _)| *is_set).fold(search, |search, (_, set)| set(search));
-        search = self.within.as_deref().into_iter().fold(search, Search::within);
-        self.except.as_deref().into_iter().fold(search, Search::except)
+        if self.ignore_case {
+            search = search.ignore_case();
+        }
+        if self.whole_word {
+            search = search.whole_word();
+        }
+        if self.exact {
+            search = search.exact();
+        }
+        if let Some(selector) = &self.within {
+            search = search.within(selector);
+        }
+        if let Some(selector) = &self.except {
+            search = search.except(selector);
+        }
+        search
     }
 }
 

@@ -14,7 +14,7 @@ use crate::files;
 use crate::files::Format;
 use crate::job::Job;
 use crate::messages::{self, counted};
-use crate::show::visible;
+use crate::show::{visible, visible_up_to};
 use crate::unified::Colour;
 
 /// The characters shown of one side of a change.
@@ -71,7 +71,7 @@ fn listing([from, to]: [&str; 2], differences: &[Difference], colour: Colour) ->
 }
 
 fn shortened(text: &str) -> String {
-    text.char_indices().nth(LONGEST).map_or_else(|| visible(text), |(end, _)| visible(&text[..end]) + "…")
+    visible_up_to(text, LONGEST)
 }
 
 pub(crate) fn merge(cli: &Cli, paths: [&PathBuf; 3]) -> Result<ExitCode> {

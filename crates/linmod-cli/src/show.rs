@@ -37,8 +37,7 @@ fn element(element: &ElementRef<'_>) -> String {
     let html = element.outer_html();
     let html = html[..html.floor_char_boundary(8 * EXCERPT)].split_ascii_whitespace().collect::<Vec<_>>().join(" ");
     let name = if element.start_tag().is_none() { format!("({}) ", element.name()) } else { String::new() };
-    let shown =
-        html.char_indices().nth(2 * EXCERPT).map_or_else(|| visible(&html), |(end, _)| visible(&html[..end]) + "…");
+    let shown = visible_up_to(&html, 2 * EXCERPT);
     format!("{}  {name}{shown}\n", place(element.offsets(), element.location()))
 }
 
@@ -110,7 +109,12 @@ fn attributes(attributes: &Attributes) -> String {
 }
 
 fn excerpt(text: &str) -> String {
-    text.char_indices().nth(EXCERPT).map_or_else(|| visible(text), |(end, _)| visible(&text[..end]) + "…")
+    visible_up_to(text, EXCERPT)
+}
+
+/// As [`visible`], cut off after `most` characters.
+pub(crate) fn visible_up_to(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or_else(|| visible(text), |(end, _)| visible(&text[..end]) + "…")
 }
 
 /// Text on one line, with nothing in it that a terminal would obey.

@@ -1,7 +1,7 @@
 //! Holding markup from JSON to what it claims to be. It is written as it is, so it could otherwise swallow a page.
 
 use linmod_core::{Claim, Properties};
-use linmod_html::plumbing::{Balance, Dialect, Dom, holds_plain_text, holds_raw_text, is_skeleton};
+use linmod_html::plumbing::{Balance, Dialect, Dom, holds_no_tags, is_skeleton};
 use linmod_html::{Kind, Limits, Syntax, Tag};
 
 use crate::html::syntax_of;
@@ -27,7 +27,7 @@ pub(crate) fn accepts(claim: Claim<'_>, properties: &Properties) -> bool {
 fn is_tag_pair(html: &str, syntax: Syntax) -> bool {
     Tag::parse(html, syntax).is_some_and(|(tag, len)| {
         let name = tag.name();
-        let changes_reading = holds_raw_text(name) || holds_plain_text(name) || is_skeleton(name);
+        let changes_reading = holds_no_tags(name) || is_skeleton(name);
         !changes_reading && html[..len].ends_with('>') && is_self_contained(html, syntax)
     })
 }

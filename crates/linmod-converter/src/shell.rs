@@ -4,6 +4,8 @@
 //! skeleton and each child of the head. An attribute `@head/N` of the internal list replaces slot N. So an edit of the
 //! head is a transaction like any other, and edits of two slots do not conflict.
 
+use std::ops::Range;
+
 use linmod_core::{AttributeChange, Document, Properties, Value};
 use linmod_html::plumbing::{Dom, Visit, differences, serialize};
 use linmod_html::{Kind, Limits};
@@ -69,6 +71,11 @@ fn slots<'a>(head: &'a str, properties: &Properties) -> Vec<&'a str> {
     std::iter::once("").chain(cuts.windows(2).map(|pair| &head[pair[0]..pair[1]])).collect()
 }
 
+fn differing_slots(lists: &[Vec<&str>; 2], key: impl Fn(&str) -> String) -> Vec<[Range<usize>; 2]> {
+    let [old_keys, new_keys] = lists.each_ref().map(|slots| slots.iter().map(|slot| key(slot)).collect::<Vec<_>>());
+    differences(&old_keys, &new_keys)
+}
+
 /// The changes to the internal list of `old` that give it the head of `new`. `key` says which slots are alike.
 pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> String) -> Vec<AttributeChange> {
     let list = old.internal_list().and_then(|list| list.element());
@@ -79,10 +86,9 @@ pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> Strin
         return Vec::new();
     }
     let lists = [slots(base, old.properties()), slots(&wanted, new.properties())];
-    let [old_keys, new_keys] = lists.each_ref().map(|slots| slots.iter().map(|slot| key(slot)).collect::<Vec<_>>());
     let [base, wanted] = &lists;
     let mut values: Vec<String> = base.iter().map(|&slot| slot.to_owned()).collect();
-    for [was, is] in differences(&old_keys, &new_keys) {
+    for [was, is] in differing_slots(&lists, key) {
         let mut markup = wanted[is].iter().copied();
         values[was.clone()].fill_with(|| markup.next().unwrap_or_default().to_owned());
         values[was.end.saturating_sub(1)].extend(markup);
@@ -100,9 +106,5 @@ pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> Strin
 pub fn head_differences(documents: [&Document; 2], key: impl Fn(&str) -> String) -> Vec<[String; 2]> {
     let [Some(old), Some(new)] = documents.map(head_of) else { return Vec::new() };
     let lists = [slots(&old, documents[0].properties()), slots(&new, documents[1].properties())];
-    let [old_keys, new_keys] = lists.each_ref().map(|slots| slots.iter().map(|slot| key(slot)).collect::<Vec<_>>());
-    differences(&old_keys, &new_keys)
-        .into_iter()
-        .map(|[was, is]| [lists[0][was].concat(), lists[1][is].concat()])
-        .collect()
+    differing_slots(&lists, key).into_iter().map(|[was, is]| [lists[0][was].concat(), lists[1][is].concat()]).collect()
 }

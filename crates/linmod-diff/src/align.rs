@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Strictness;
 use crate::keys::{Depth, Keys, hash_of};
-use crate::slide::{Hunk, to_whole_elements, words_apart_from_blocks};
+use crate::slide::{Hunk, join_hunks, to_whole_elements, words_apart_from_blocks};
 use crate::tokens::{Line, Shape, Token, lines, tokens};
 
 /// What differs. Between two regions, and around them, the documents are alike item for item.
@@ -86,13 +86,9 @@ fn differing(documents: [&Document; 2], ranges: Hunk, keys: &mut Keys) -> Vec<(H
     let mut hunks = differences(&old, &new);
     to_whole_elements(&mut hunks, [&old, &new], |side, index| all[side][index].nesting);
     // A few tags that agree between two changes are more likely chance than what stayed.
-    hunks.dedup_by(|next, last| {
+    join_hunks(&mut hunks, |last, next| {
         let between = &all[0][last[0].end..next[0].start];
-        let is_chance = between.len() <= 8 && !between.iter().any(|line| line.has_text);
-        if is_chance {
-            (last[0].end, last[1].end) = (next[0].end, next[1].end);
-        }
-        is_chance
+        between.len() <= 8 && !between.iter().any(|line| line.has_text)
     });
     widen_to_elements(&mut hunks, &all);
     let offset = |side: usize, index: usize| all[side].get(index).map_or(ranges[side].end, |line| line.range.start);
@@ -166,12 +162,9 @@ fn steps(tokens: &[Vec<Token<'_>>; 2], moved: &[Vec<Range<usize>>; 2], strictnes
         differences(&old, &new).into_iter().flat_map(|hunk| words_apart_from_blocks(hunk, nesting)).collect();
     to_whole_elements(&mut hunks, [&old, &new], nesting);
     // A phrase reads better replaced whole than word by word.
-    hunks.dedup_by(|next, last| {
-        let is_one_space = strictness == Strictness::Shown && old[last[0].end..next[0].start] == [0];
-        if is_one_space {
-            (last[0].end, last[1].end) = (next[0].end, next[1].end);
-        }
-        is_one_space
+    join_hunks(&mut hunks, |last, next| {
+        let is_one_space = old[last[0].end..next[0].start] == [0];
+        strictness == Strictness::Shown && is_one_space
     });
     let mut steps = Vec::new();
     let mut next = [0, 0];

@@ -1,4 +1,4 @@
-//! Sliding an insertion or a removal along equal neighbours, until it is whole elements.
+//! Giving hunks better edges: sliding them until they are whole elements, joining them and cutting them.
 
 use std::ops::Range;
 
@@ -38,6 +38,18 @@ pub(crate) fn to_whole_elements<T: PartialEq>(
         let best = depths.min().map_or(own.start, |(_, start)| start.0);
         hunks[index] = hunks[index].clone().map(|range| range.start + best - own.start..range.end + best - own.start);
     }
+}
+
+/// Makes one hunk of each two neighbours that `belong_together`, with what lies between them.
+pub(crate) fn join_hunks(hunks: &mut Vec<Hunk>, belong_together: impl Fn(&Hunk, &Hunk) -> bool) {
+    hunks.dedup_by(|next, last| {
+        let joins = belong_together(last, next);
+        if joins {
+            last[0].end = next[0].end;
+            last[1].end = next[1].end;
+        }
+        joins
+    });
 }
 
 /// Cuts a hunk in two where it swaps words at the edge of a block, and also has more blocks on one side. Those can

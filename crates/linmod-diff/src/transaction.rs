@@ -2,8 +2,7 @@
 
 use linmod_converter::shell_changes;
 use linmod_core::{
-    Annotation, AnnotationSet, Data, Document, DocumentError, Element, ElementId, Hoisted, Item, NodeSpec, Operation,
-    Run,
+    Annotation, AnnotationSet, Data, Document, DocumentError, Element, ElementId, Hoisted, Item, Operation, Run,
 };
 use linmod_transaction::{Draft, Transaction, TransactionError};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -95,12 +94,9 @@ fn is_near_edge(document: &Document, a: usize, b: usize) -> bool {
 }
 
 /// Where the content starts of the branch that the meta item at `offset` follows.
-fn content_start_before(document: &Document, mut offset: usize) -> Option<usize> {
-    let is_meta = |name| document.schema().node(name).is_some_and(NodeSpec::is_meta);
-    while matches!(document.around(offset), Ok([Some(Item::Close(name)), _]) if is_meta(name)) {
-        offset -= 2;
-    }
-    Some(document.node_around(offset.checked_sub(1)?).ok()?.inner_range().from)
+fn content_start_before(document: &Document, offset: usize) -> Option<usize> {
+    let branch_end = document.start_of_meta_run(offset);
+    Some(document.node_around(branch_end.checked_sub(1)?).ok()?.inner_range().from)
 }
 
 fn strays(diff: &Diff<'_>) -> FxHashMap<usize, linmod_core::Name> {
@@ -110,9 +106,10 @@ fn strays(diff: &Diff<'_>) -> FxHashMap<usize, linmod_core::Name> {
     let changes_tags = |region: &Region<'_>| {
         region.tokens.iter().flatten().any(|token| token.nesting() != 0 || token.element().is_some())
     };
-    for (offset, item) in
-        new.items().with_offsets().take(if diff.alignment.regions.iter().any(changes_tags) { usize::MAX } else { 0 })
-    {
+    if !diff.alignment.regions.iter().any(changes_tags) {
+        return strays;
+    }
+    for (offset, item) in new.items().with_offsets() {
         match item {
             Item::Open(element) if let Some(spec) = new.schema().node(element.name()) => {
                 let parent = open.last().filter(|parent| !old.allows(parent, spec));

@@ -40,6 +40,11 @@ pub fn holds_plain_text(name: &str) -> bool {
     matches!(name, "title" | "textarea")
 }
 
+/// Whether tags mean nothing in an element of this name.
+pub fn holds_no_tags(name: &str) -> bool {
+    holds_raw_text(name) || holds_plain_text(name)
+}
+
 /// Whether a parser reopens an element of this name after an implied end.
 pub fn is_formatting(name: &str) -> bool {
     const NAMES: [&str; 14] =

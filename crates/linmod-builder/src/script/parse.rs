@@ -203,26 +203,35 @@ impl<'a> Fields<'a> {
             (None, None) => return Err(self.missing(&["find", "regex"])),
             _ => return Err("give `find` or `regex`, not both".into()),
         };
-        let flags = [
-            ("ignoreCase", Search::ignore_case as fn(_) -> _),
-            ("wholeWord", Search::whole_word),
-            ("exact", Search::exact),
-        ];
-        for (key, set) in flags {
-            if self.or_default(key)? {
-                search = set(search);
-            }
+        if self.or_default("ignoreCase")? {
+            search = search.ignore_case();
+        }
+        if self.or_default("wholeWord")? {
+            search = search.whole_word();
+        }
+        if self.or_default("exact")? {
+            search = search.exact();
         }
         crate::search::Matcher::new(&search).map_err(|error| error.to_string())?;
         Ok(search)
     }
 
     fn search(&mut self) -> Result<Search, String> {
-        let search = self.pattern()?;
+        let mut search = self.pattern()?;
         let quota = self.quota()?;
-        let search = quota.expect.into_iter().fold(if quota.first { search.first() } else { search }, Search::expect);
-        let search = self.optional::<String>("within")?.as_deref().into_iter().fold(search, Search::within);
-        Ok(self.optional::<String>("except")?.as_deref().into_iter().fold(search, Search::except))
+        if quota.first {
+            search = search.first();
+        }
+        if let Some(count) = quota.expect {
+            search = search.expect(count);
+        }
+        if let Some(selector) = self.optional::<String>("within")? {
+            search = search.within(&selector);
+        }
+        if let Some(selector) = self.optional::<String>("except")? {
+            search = search.except(&selector);
+        }
+        Ok(search)
     }
 
     fn metadata(&mut self) -> Result<Metadata, String> {

@@ -15,7 +15,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, View};
 use super::words::{is_in_word, is_space};
-use super::{Found, Search};
+use super::{Found, Search, group_index};
 use crate::BuildError;
 
 /// In a long stretch, how far the regex reads is measured at every so many matches.
@@ -72,7 +72,7 @@ impl Matcher {
         let by_number =
             |index: usize, _: &mut String| bad_number = bad_number.or((index >= regex.captures_len()).then_some(index));
         let by_name = |name: &str| {
-            let index = regex.capture_names().position(|other| other == Some(name));
+            let index = group_index(regex, name);
             bad_name = bad_name.take().or_else(|| index.is_none().then(|| name.to_owned()));
             index
         };
@@ -255,12 +255,7 @@ impl Template<'_> {
         let Some(regex) = &self.1 else { return self.0.into() };
         let mut text = String::new();
         let by_number = |index, text: &mut String| text.push_str(found.group(index).unwrap_or_default());
-        interpolate::string(
-            self.0,
-            by_number,
-            |name| regex.capture_names().position(|other| other == Some(name)),
-            &mut text,
-        );
+        interpolate::string(self.0, by_number, |name| group_index(regex, name), &mut text);
         text
     }
 }

@@ -170,7 +170,7 @@ impl Found {
 
     /// The text of a regex's named group.
     pub fn named(&self, name: &str) -> Option<&str> {
-        self.group(self.regex.as_ref()?.capture_names().position(|other| other == Some(name))?)
+        self.group(group_index(self.regex.as_ref()?, name)?)
     }
 
     /// The same at other offsets.
@@ -178,4 +178,8 @@ impl Found {
     pub fn at(self, range: Range) -> Self {
         Self { range, ..self }
     }
+}
+
+fn group_index(regex: &regex::Regex, name: &str) -> Option<usize> {
+    regex.capture_names().position(|other| other == Some(name))
 }

@@ -16,7 +16,7 @@ pub(super) struct Assembled {
     pub(super) inner_whitespace: [String; 2],
 }
 
-pub(super) fn assemble(schema: &Schema, source: &str, events: Vec<Event>, layout: Layout) -> Assembled {
+pub(super) fn assemble(schema: &Schema, source: &str, mut events: Vec<Event>, layout: Layout) -> Assembled {
     let mut assembler = Assembler {
         schema,
         source,
@@ -27,7 +27,6 @@ pub(super) fn assemble(schema: &Schema, source: &str, events: Vec<Event>, layout
         edges: None,
     };
     // Taking the events from the end lets their memory go while that of the items grows.
-    let mut events = events;
     events.reverse();
     while let Some(event) = events.pop() {
         assembler.event(&event);

@@ -83,7 +83,9 @@ impl Document {
         element.internal().hoisted.as_deref().filter(|_| self.spec(element.name()).is_leaf())
     }
 
-    fn start_of_meta_run(&self, mut offset: usize) -> usize {
+    /// Where the meta items start that end at `offset`.
+    #[doc(hidden)]
+    pub fn start_of_meta_run(&self, mut offset: usize) -> usize {
         while matches!(self.around(offset), Ok([Some(Item::Close(name)), _]) if self.spec(name).is_meta()) {
             offset -= 2;
         }

@@ -8,7 +8,7 @@ use linmod_html::Syntax;
 use linmod_html::plumbing::{Piece, pieces};
 use rustc_hash::FxHashSet;
 
-use crate::slide::{Hunk, to_whole_elements};
+use crate::slide::{Hunk, join_hunks, to_whole_elements};
 
 /// A text, cut into words when they are first needed. No word has a line end in it.
 pub(super) struct Source<'a> {
@@ -121,14 +121,10 @@ impl<'a> Side<'a> {
             [self, other][side].words[index].nesting
         });
         // A word or two that a rewritten passage shares with the old one are chance, and no place to merge at.
-        hunks.dedup_by(|next, last| {
+        join_hunks(&mut hunks, |last, next| {
             let between = next[0].start - last[0].end;
             let size = |hunk: &Hunk| hunk[0].len().max(hunk[1].len());
-            let is_chance = between <= 2 && size(last).min(size(next)) > 2 * between && size(last) + size(next) > 12;
-            if is_chance {
-                (last[0].end, last[1].end) = (next[0].end, next[1].end);
-            }
-            is_chance
+            between <= 2 && size(last).min(size(next)) > 2 * between && size(last) + size(next) > 12
         });
         hunks
     }

@@ -17,7 +17,7 @@ use self::snippet::{Insert, Role, Snippets};
 use crate::dom::{Dom, NodeId};
 use crate::lex::template::masked;
 use crate::lex::{Token, tokens};
-use crate::names::{holds_plain_text, holds_raw_text, is_formatting, is_skeleton, is_tag_name};
+use crate::names::{holds_no_tags, holds_raw_text, is_formatting, is_skeleton, is_tag_name};
 use crate::write::part::Damage;
 use crate::write::patches::{Patch, Patches};
 use crate::write::retag::Retag;
@@ -177,7 +177,7 @@ impl<'a> Edits<'a> {
         if is_skeleton(&lower) {
             return Err(EditError::new(element, Refusal::Skeleton { name: lower }));
         }
-        if holds_raw_text(&lower) || holds_plain_text(&lower) || holds_text_only(element) {
+        if holds_no_tags(&lower) || holds_text_only(element) {
             return Err(EditError::new(element, Refusal::ChangesReading { from: element.name().into(), to: lower }));
         }
         self.of(element).retag.name = Some(name.into());
@@ -397,7 +397,7 @@ impl NodeEdit {
 
 /// Whether tags mean nothing in it.
 fn holds_text_only(element: Node<'_>) -> bool {
-    element.html_name().is_some_and(|name| holds_raw_text(name) || holds_plain_text(name))
+    element.html_name().is_some_and(holds_no_tags)
 }
 
 /// Whether XML knows the namespace of `name` at `element`.

@@ -9,7 +9,9 @@ use crate::dom::{Dialect, Dom, Form, Namespace};
 use crate::entities::{Within, decode_references};
 use crate::lex::template::{masked, template_tags};
 use crate::lex::{Token, ends, tokens};
-use crate::names::{holds_plain_text, holds_raw_text, is_formatting, is_skeleton, is_void, table_parent};
+use crate::names::{
+    holds_no_tags, holds_plain_text, holds_raw_text, is_formatting, is_skeleton, is_void, table_parent,
+};
 use crate::node::Visit;
 use crate::parse::Balance;
 use crate::span::Span;
@@ -66,7 +68,7 @@ pub(super) fn wrapper(parent: Node<'_>, html: &str) -> Result<[Insert; 2], EditE
     let name = spelled.to_ascii_lowercase();
     let close = format!("</{spelled}>");
     let rest = &html[tag.span.end()..];
-    let holds_others = !(is_void(&name) || holds_raw_text(&name) || holds_plain_text(&name) || is_skeleton(&name));
+    let holds_others = !(is_void(&name) || holds_no_tags(&name) || is_skeleton(&name));
     if tag.span.start() > 0
         || tag.is_self_closing
         || !holds_others
@@ -198,7 +200,8 @@ fn accounts_for_all(holder: Node<'_>, len: usize) -> bool {
     let bytes_of = |visit| match visit {
         Visit::Enter(node) | Visit::Leave(node) if node == holder => Some(0),
         Visit::Enter(node) if node.kind() == Kind::Text => {
-            let delimiters = |span: Span| if source[..span.start()].ends_with(ends::CDATA_START) { 12 } else { 0 };
+            let both = ends::CDATA_START.len() + ends::CDATA_END.len();
+            let delimiters = |span: Span| if source[..span.start()].ends_with(ends::CDATA_START) { both } else { 0 };
             Some(node.stretches().map(|(span, _)| span.range().len() + delimiters(span)).sum())
         }
         Visit::Enter(node) if node.kind() == Kind::Comment && !node.is_literal() => None,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::snippet::{Insert, Role};
 use super::{Edits, Fate, NodeEdit, own_lines};
 use crate::entities::Within;
+use crate::lex::ends::starts_cdata;
 use crate::names::{is_formatting, is_skeleton, is_void};
 use crate::node::Visit;
 use crate::span::Span;
@@ -177,7 +178,7 @@ impl<'a> Walk<'a> {
         for (span, within) in node.stretches() {
             let end = span.end().min(self.tail_start);
             let mut position = span.start().min(end);
-            let is_cdata = within == Within::Raw && node.dom.source[..position].ends_with("<![CDATA[");
+            let is_cdata = starts_cdata(&node.dom.source, position, within);
             loop {
                 if position < dropped_to.min(end) {
                     self.splice.push(Body::Dropped(Span::new(position, dropped_to.min(end)), Matter::Text));

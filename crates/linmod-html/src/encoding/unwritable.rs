@@ -1,7 +1,7 @@
 //! Finding a new character that an encoding lacks, in a place where no reference can stand for it.
 
 use crate::dom::{Dialect, Dom};
-use crate::entities::Within;
+use crate::lex::ends::starts_cdata;
 use crate::lex::template::template_tags;
 use crate::lines::line_of;
 use crate::write::patches::Patches;
@@ -49,12 +49,12 @@ pub(super) fn find(
 /// The stretches of a node's own source in which references are read.
 fn decoded_ranges(node: Node<'_>) -> Vec<std::ops::Range<usize>> {
     let is_raw = || node.parent().and_then(Node::html_name).is_some_and(crate::names::holds_raw_text);
-    let is_cdata = |start: usize, within| within == Within::Raw && node.dom.source[..start].ends_with("<![CDATA[");
+
     match node.kind() {
         Kind::Element => node.attributes().filter_map(|attribute| attribute.value_range()).collect(),
         Kind::Text if !is_raw() => node
             .stretches()
-            .filter(|&(span, within)| !is_cdata(span.start(), within))
+            .filter(|&(span, within)| !starts_cdata(&node.dom.source, span.start(), within))
             .map(|(span, _)| span.range())
             .collect(),
         _ => Vec::new(),

@@ -5,9 +5,15 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::tag::starts_with_name;
+use crate::entities::Within;
 
 pub(crate) const CDATA_START: &str = "<![CDATA[";
 pub(crate) const CDATA_END: &str = "]]>";
+
+/// Whether the text that starts at `position` is that of a CDATA section.
+pub(crate) fn starts_cdata(source: &str, position: usize, within: Within) -> bool {
+    within == Within::Raw && source[..position].ends_with(CDATA_START)
+}
 
 /// The text of the `<!--` comment that `rest` starts with, and the length of all of it.
 pub(super) fn comment(rest: &[u8]) -> (Range<usize>, usize) {

@@ -14,7 +14,7 @@ use self::tag::{Spelling, TagScanner, opens_tag};
 use self::template::MASK;
 use crate::Syntax;
 use crate::entities::Within;
-use crate::names::{holds_plain_text, holds_raw_text};
+use crate::names::{holds_no_tags, holds_plain_text};
 use crate::span::Span;
 
 /// One piece of the input. What lies between two tokens means nothing: `</>`, or a tag that the input cuts off.
@@ -165,7 +165,7 @@ pub(crate) fn tokens(bytes: &[u8], syntax: Syntax) -> impl Iterator<Item = Token
         if let Token::Start(tag) = token
             && !(tag.is_self_closing && syntax == Syntax::Xhtml)
             && let name = String::from_utf8_lossy(&bytes[tag.name.range()]).to_ascii_lowercase()
-            && (holds_raw_text(&name) || holds_plain_text(&name))
+            && holds_no_tags(&name)
         {
             lexer.enter_raw_text(&name);
         }

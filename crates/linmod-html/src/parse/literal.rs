@@ -12,7 +12,7 @@ use crate::dom::{Dialect, Dom, Kind, Namespace, NodeId, flag};
 use crate::entities::{self, Within};
 use crate::lex::template::masked;
 use crate::lex::{Lexer, TagToken, Token};
-use crate::names::{holds_plain_text, holds_raw_text, is_skeleton, is_void, swallows_newline};
+use crate::names::{holds_no_tags, is_skeleton, is_void, swallows_newline};
 use crate::span::Span;
 use crate::{Node, ReadError, Syntax};
 
@@ -196,7 +196,7 @@ impl Parser<'_> {
         }
         let open = Span::new(tag.span.start(), self.lexer.at);
         match name {
-            Some(name) if holds_raw_text(name) || holds_plain_text(name) => self.lexer.enter_raw_text(name),
+            Some(name) if holds_no_tags(name) => self.lexer.enter_raw_text(name),
             Some(name) if swallows_newline(name) => {}
             _ if self.body.is_some() && self.open.len() > 1 => self.dom[element].flags |= flag::SETTLED_AT_START,
             _ => {}

@@ -3,6 +3,7 @@
 use super::escape::{fits_in_comment, is_xml_character};
 use crate::Syntax;
 use crate::entities::Within;
+use crate::lex::ends::starts_cdata;
 use crate::lex::tag::TagScanner;
 use crate::lex::{Token, tokens};
 use crate::names::is_void;
@@ -39,7 +40,7 @@ pub(crate) fn is_spelled_as_xml(html: &str) -> bool {
             let is_closed = tag.is_self_closing || !is_void(&name.to_ascii_lowercase());
             is_name(name) && is_closed && has_xml_attributes(&html[tag.span.range()])
         }
-        Token::Text(span, Within::Raw) if html[..span.start()].ends_with("<![CDATA[") => true,
+        Token::Text(span, within) if starts_cdata(html, span.start(), within) => true,
         Token::Text(span, _) => is_xml_text(&html[span.range()]),
         Token::Comment { span, text } => {
             html[span.range()].starts_with("<!--") && fits_in_comment(&html[text.range()], Syntax::Xhtml)

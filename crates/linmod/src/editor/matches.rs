@@ -59,13 +59,18 @@ impl Matches<'_> {
     /// Replaces each word by word; see [`build::replace_matches`](crate::build::replace_matches). A regex's groups may
     /// stand in `with`, as `$1` or `${name}`.
     pub fn replace(self, with: &str) -> Result<Outcome, Error> {
-        let template = Matcher::new(&self.search)?.template(with)?;
-        self.replace_with(|found| template.expand(found))
+        let matcher = Matcher::new(&self.search)?;
+        let template = matcher.template(with)?;
+        self.replace_all(matcher, |found| template.expand(found))
     }
 
     /// The same with a replacement that is computed for each.
-    pub fn replace_with(self, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
-        let mut matcher = Matcher::new(&self.search)?;
+    pub fn replace_with(self, with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
+        let matcher = Matcher::new(&self.search)?;
+        self.replace_all(matcher, with)
+    }
+
+    fn replace_all(self, mut matcher: Matcher, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
         if self.scope.is_everything() {
             let transaction = matcher.replace(&self.editor.document, None, with)?;
             return self.editor.commit_text(transaction, Some(matcher.finish()?));

@@ -1,7 +1,7 @@
 //! The verbs of a bot that edits Parsoid's HTML.
 
 use linmod_builder::plumbing::WikiEdit;
-use linmod_converter::wiki_plumbing::{KEY_ORDER, defined_name, free_name, href_of};
+use linmod_converter::wiki_plumbing::{INDEX, KEY_ORDER, defined_name, free_name, href_of, index_in, mw};
 use serde_json::json;
 
 use super::{Editor, Error, Note, Outcome};
@@ -106,10 +106,6 @@ fn checked(title: &str) -> Result<&str, Error> {
     if is_valid { Ok(title.trim()) } else { Err(Error::BadTitle(title.into())) }
 }
 
-fn mw(element: &Element) -> &Value {
-    element.attributes().get("mw").unwrap_or(&Value::Null)
-}
-
 fn is_named(template: &Value, name: &str) -> bool {
     let target = &template["target"];
     let wanted = [normalized(name), name.strip_prefix("Template:").map(normalized).unwrap_or_default()];
@@ -166,8 +162,7 @@ impl Wiki<'_> {
         let items: Vec<_> = self.document().internal_list().iter().flat_map(Node::children).collect();
         let reference = |(offset, element): (usize, &Element)| {
             let attribute = |key: &str| mw(element)["attrs"][key].as_str().map(str::to_owned);
-            let item =
-                element.attributes().get("index").and_then(Value::as_u64).and_then(|index| items.get(index as usize));
+            let item = index_in(element, INDEX).and_then(|index| items.get(index));
             Reference { offset, name: attribute("name"), group: attribute("group"), body: item.map(Node::inner_range) }
         };
         self.elements("mwReference").map(reference).collect()
@@ -295,8 +290,7 @@ impl Wiki<'_> {
         };
         let index = list.children().count();
         let reuse = Element::new("mwReference").with_attribute("mw", mw(element).clone());
-        let nth =
-            |nth| if nth == 0 || name.is_none() { element } else { &reuse }.clone().with_attribute("index", index);
+        let nth = |nth| if nth == 0 || name.is_none() { element } else { &reuse }.clone().with_attribute(INDEX, index);
         let marks = insert_after(document, &ranges, nth)?;
         let mut body = TransactionBuilder::new(document);
         if !ranges.is_empty() {

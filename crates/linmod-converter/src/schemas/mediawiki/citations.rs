@@ -168,11 +168,8 @@ pub fn defined_name(document: &Document, name: &str) -> bool {
 
 /// The first of `name-2`, `name-3` and so on that none of the documents has.
 pub fn free_name(documents: &[&Document], name: &str) -> String {
-    let candidates = (2_usize..).map(|number| format!("{name}-{number}"));
-    candidates
-        .into_iter()
-        .find(|name| !documents.iter().any(|document| defined_name(document, name)))
-        .unwrap_or_default()
+    let mut candidates = (2_usize..).map(|number| format!("{name}-{number}"));
+    candidates.find(|name| !documents.iter().any(|document| defined_name(document, name))).unwrap_or_default()
 }
 
 /// Renames the references of `source` whose names mean another text in `target`.

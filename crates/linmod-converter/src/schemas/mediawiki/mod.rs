@@ -20,6 +20,8 @@ pub mod plumbing {
     pub use super::citations::{defined_name, free_name, restore_bodies};
     pub use super::data_mw::{KEY_ORDER, without_expansion};
     pub use super::links::href_of;
+    pub use super::reference_bodies::index_in;
+    pub use super::vocabulary::{INDEX, mw};
 }
 
 impl Converter {

@@ -23,7 +23,8 @@ fn listed(element: &Element) -> impl Iterator<Item = (usize, &str)> {
         .filter_map(|(index, id)| Some((index.as_u64()? as usize, id.as_str()?)))
 }
 
-pub(super) fn index_in(reference: &Element, key: &str) -> Option<usize> {
+/// The index of an internal item that `reference` has under `key`.
+pub fn index_in(reference: &Element, key: &str) -> Option<usize> {
     Some(reference.attributes().get(key)?.as_u64()? as usize)
 }
 

@@ -5,7 +5,7 @@ use linmod_core::{Element, Value};
 use crate::{DomNode, Match};
 
 /// On a reference, the index of its body. That of a sub-reference has the details.
-pub(super) const INDEX: &str = "index";
+pub const INDEX: &str = "index";
 /// On a sub-reference, the index of the main text.
 pub(super) const MAIN_INDEX: &str = "mainIndex";
 /// On a node that lists references, the indexes of their bodies, and the ids of the elements that hold those.
@@ -67,7 +67,7 @@ pub(super) fn is_follow(node: DomNode<'_>) -> bool {
 }
 
 /// A node's parsed `data-mw`, or null.
-pub(super) fn mw(element: &Element) -> &Value {
+pub fn mw(element: &Element) -> &Value {
     element.attributes().get("mw").unwrap_or(&Value::Null)
 }
 

@@ -100,7 +100,8 @@ impl<K: Copy> Window<'_, K> {
     fn insertions(&self, effort: Effort, spellings: &[Cow<'_, str>]) -> Vec<Patch> {
         let is_written = match effort {
             Effort::TagsBesideEdits => self.tags_beside_edits(spellings),
-            _ => vec![effort == Effort::AllTags; if effort == Effort::AllTags { self.parts.len() } else { 0 }],
+            Effort::AllTags => vec![true; self.parts.len()],
+            _ => Vec::new(),
         };
         let mut insertions = Vec::new();
         let mut position = self.range.start;

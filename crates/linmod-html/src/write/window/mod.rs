@@ -15,7 +15,7 @@ use super::part::{Body, Closing, Damage, Lean, Matter, Opening, Part};
 use super::patches::{Patch, Patches};
 use crate::dom::{Dialect, Dom, Form};
 use crate::entities::{self, Within};
-use crate::lex::ends::{CDATA_END, CDATA_START};
+use crate::lex::ends::{CDATA_END, CDATA_START, starts_cdata};
 use crate::lex::{Token, tokens};
 use crate::parse::Balance;
 use crate::span::Span;
@@ -262,7 +262,7 @@ fn cdata_sections(source: &str, within: Range<usize>) -> Vec<Span> {
         return Vec::new();
     }
     let sections = tokens(window.as_bytes(), Syntax::Xhtml).filter_map(|token| match token {
-        Token::Text(span, Within::Raw) if window[..span.start()].ends_with(CDATA_START) => Some(span),
+        Token::Text(span, within) if starts_cdata(window, span.start(), within) => Some(span),
         _ => None,
     });
     sections.map(|span| Span::new(within.start + span.start(), within.start + span.end())).collect()

@@ -8,6 +8,7 @@ use markup5ever_rcdom::RcDom;
 
 use crate::html::{encoding_of, syntax_of};
 use crate::rule::{Rule, Rules};
+use crate::save_check::{Edited, SaveCheck, Version};
 use crate::source::{Input, Lineage, Loaded, Patched};
 use crate::write::{Renderer, Style};
 use crate::{
@@ -25,11 +26,10 @@ pub struct Converter {
     pub(crate) limits: Limits,
     pub(crate) ordinary: Option<ElementTest>,
     generated: Option<ElementTest>,
-    check: Option<(&'static str, SaveCheck)>,
+    check: Option<SaveCheck>,
 }
 
 type ElementTest = fn(DomNode<'_>) -> bool;
-type SaveCheck = fn(&Fragment, &Fragment) -> Result<(), String>;
 
 impl Converter {
     pub(crate) fn without_rules() -> Self {
@@ -84,10 +84,13 @@ impl Converter {
         Self { generated: Some(test), ..self }
     }
 
-    /// Has [`save`](Self::save) refuse what `check` objects to. That gets the page as it was read and as it would be
-    /// written, whenever `marker` stands in them a different number of times.
+    /// Has [`save`](Self::save) refuse what `check` objects to. That gets the page as it was read, if `marker`
+    /// stands in it, and the page as it would be written.
+    ///
+    /// Both are parsed for it. That is spared where the edits were made in the model, have left every node that has
+    /// `marker` in its markup as it was, and have not changed how often `marker` stands in the page.
     pub fn with_save_check(self, marker: &'static str, check: fn(&Fragment, &Fragment) -> Result<(), String>) -> Self {
-        Self { check: Some((marker, check)), ..self }
+        Self { check: Some(SaveCheck { marker, check }), ..self }
     }
 
     /// See [`Schema::with_importer`].
@@ -225,16 +228,45 @@ impl Converter {
     }
 
     fn check(&self, document: &Document, written: impl FnOnce() -> String) -> Result<(), WriteError> {
-        let (Some((marker, check)), Some(loaded)) = (self.check, Loaded::first_of(document)) else { return Ok(()) };
-        if !loaded.text.contains(marker) || loaded.baseline.shared_ends(document).0 == document.len() {
+        let (Some(check), Some(first)) = (self.check, Loaded::first_of(document)) else { return Ok(()) };
+        if !first.text.contains(check.marker) {
             return Ok(());
         }
-        let texts = [&*loaded.text, &written()];
-        if texts[0].matches(marker).count() == texts[1].matches(marker).count() {
+        let is_revised = Loaded::of(document).is_some_and(|latest| !std::ptr::eq(latest, first));
+        let edited = if is_revised { Edited::InTheHtml } else { Edited::InTheModel };
+        let before = Version { document: &first.baseline, html: &first.text };
+        check.run([before, Version { document, html: &written() }], edited, first.dialect)
+    }
+
+    /// Runs the schema's [check](Self::with_save_check) on the edits that lead from `before` to `after`. Call it for
+    /// documents that come from JSON or go to it: [`save`](Self::save) can only compare a document with its source.
+    ///
+    /// O(1) for a schema without a check. Else it renders both, and may parse them.
+    ///
+    /// ```
+    /// # use linmod_converter::Converter;
+    /// let converter = Converter::web().with_save_check("<h1", |_, after| match after.nodes().next() {
+    ///     Some(first) if first.name() == "h1" => Ok(()),
+    ///     _ => Err("the title is gone".into()),
+    /// });
+    /// let before = converter.parse("<h1>Tea</h1><p>Hot")?;
+    /// assert!(converter.check_edits(&before, &converter.parse("<p>Hot")?).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The schema objects.
+    pub fn check_edits(&self, before: &Document, after: &Document) -> Result<(), WriteError> {
+        let Some(check) = self.check.filter(|_| before != after) else { return Ok(()) };
+        let old = self.render(before);
+        if !old.contains(check.marker) {
             return Ok(());
         }
-        let [before, after] = texts.map(|text| Fragment(Dom::parse_unlimited(text.into(), loaded.dialect)));
-        check(&before, &after).map_err(WriteError::Refused)
+        let edited = if before.sources().is(after.sources()) { Edited::InTheModel } else { Edited::InTheHtml };
+        let new = self.render(after);
+        let versions = [Version { document: before, html: &old }, Version { document: after, html: &new }];
+        check.run(versions, edited, self.dialect_of(before))
     }
 
     fn encode(&self, document: &Document, mode: WriteMode) -> (Output, Patched) {

@@ -27,6 +27,7 @@ mod options;
 mod read;
 mod report;
 mod rule;
+mod save_check;
 mod schemas;
 mod shell;
 mod source;

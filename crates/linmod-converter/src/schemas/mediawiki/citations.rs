@@ -1,137 +1,95 @@
 //! Keeping every citation's text through removals and insertions, which reach beyond the reference itself.
 
-use std::collections::{HashMap, HashSet};
+use std::cell::LazyCell;
+use std::collections::HashMap;
 
 use linmod_core::{AttributeChange, Data, Document, Element, Item, Node, Operation, Value};
 
 use super::data_mw;
 use super::reference_bodies::index_in;
-use super::references::list_definitions;
-use super::vocabulary::{INDEX, MAIN_INDEX, Name, has_type, is_follow, is_ref, is_sub_reference, mw, name_of};
-use crate::{DomNode, Fragment};
+use super::vocabulary::{INDEX, MAIN_INDEX, Name, is_sub_reference, mw, name_of};
+use crate::Fragment;
 
-/// The named references of a page, those in template output included.
-#[derive(Default)]
-struct Citations {
-    texts: HashMap<Name, String>,
-    details: HashSet<(Name, String)>,
-    used: Vec<Name>,
-    /// The `about` of each follow reference, and that of each text that belongs to one.
-    follows: [HashSet<String>; 2],
+/// How a reference says which text it has.
+#[derive(PartialEq, Eq, Hash)]
+enum Pointer {
+    Name(Name),
+    /// The id of an element in a list, and the `about` of a follow reference, which has a part of that element.
+    Listed(String, Option<String>),
 }
 
-impl Citations {
-    fn of(page: &Fragment) -> Self {
-        let nodes = || page.nodes().flat_map(DomNode::subtree);
-        let by_id: HashMap<_, _> = nodes().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-        let text_of =
-            |html: &Value| Some(Fragment::new(html.as_str()?)?.nodes().map(DomNode::text).collect::<String>());
-        let body_of = |mw: &Value| match mw["body"]["html"].as_str() {
-            Some("") => None,
-            Some(_) => text_of(&mw["body"]["html"]),
-            None => Some(by_id.get(mw["body"]["id"].as_str()?)?.text()),
-        };
-        let mut citations = Self::default();
-        let mut all = Vec::new();
-        for node in nodes().filter(|&node| has_type(node, "mw:")) {
-            let about = node.attribute("about").map(str::to_owned);
-            if is_ref(node) {
-                all.extend(data_mw::parse(node.attribute("data-mw")));
-                citations.follows[0].extend(about);
-            } else if is_follow(node) {
-                citations.follows[1].extend(about);
-            } else if has_type(node, "mw:Extension/references") {
-                all.extend(list_definitions(node));
-            }
-        }
-        for mw in all {
-            let group = mw["attrs"]["group"].as_str().unwrap_or_default();
-            citations.used.extend(mw["attrs"]["follow"].as_str().map(|name| [group, name].map(Into::into)));
-            let Some(name) = name_of(&mw) else { continue };
-            citations.used.push(name.clone());
-            let text = if is_sub_reference(&mw) { text_of(&mw["mainBodyHtml"]) } else { body_of(&mw) };
-            citations
-                .details
-                .extend(body_of(&mw).filter(|_| is_sub_reference(&mw)).map(|details| (name.clone(), details)));
-            citations.texts.extend(text.map(|text| (name, text)));
-        }
-        citations
-    }
+fn references(document: &Document) -> impl Iterator<Item = (usize, &Element)> {
+    document.nodes_of_type("mwReference").filter_map(|node| Some((node.offset(), node.element()?)))
 }
 
-/// Refuses a page in which a reference has lost its text, or has another's.
-pub(super) fn check(before: &Fragment, after: &Fragment) -> Result<(), String> {
-    let before = Citations::of(before);
-    let after = Citations::of(after);
-    for name @ [_, shown] in &after.used {
-        match (before.texts.get(name), after.texts.get(name)) {
-            (Some(_), None) => {
-                return Err(format!("the reference {shown:?} is still used, but its text would be lost"));
-            }
-            (Some(old), Some(new)) if old != new && before.details.contains(&(name.clone(), new.clone())) => {
-                return Err(format!(
-                    "the reference {shown:?} would get a sub-reference's details as its text; use the schema parsoid"
-                ));
-            }
-            _ => {}
-        }
-    }
-    match after.follows[1].iter().find(|about| before.follows[0].contains(*about) && !after.follows[0].contains(*about))
-    {
-        Some(about) => {
-            Err(format!("the text of the follow reference {about} would become part of the main reference's"))
-        }
-        None => Ok(()),
-    }
+/// The name of a reference, and its attribute that has the index of that name's text.
+fn by_name(reference: &Element) -> Option<(Name, &'static str)> {
+    Some((name_of(mw(reference))?, if is_sub_reference(mw(reference)) { MAIN_INDEX } else { INDEX }))
 }
 
-/// A reference with a name.
-struct Named<'a> {
-    offset: usize,
-    element: &'a Element,
-    name: Name,
-    /// The attribute that has the index of the name's text.
-    key: &'static str,
+fn by_id(reference: &Element) -> Option<Pointer> {
+    let original = Fragment::new(&reference.original()?.html()?)?;
+    let node = original.nodes().next()?;
+    let mw = data_mw::parse(node.attribute("data-mw"))?;
+    let follower = node.attribute("about").filter(|_| mw["attrs"]["follow"].is_string());
+    Some(Pointer::Listed(mw["body"]["id"].as_str()?.into(), follower.map(Into::into)))
 }
 
-fn named(document: &Document) -> impl Iterator<Item = Named<'_>> {
-    document.nodes_of_type("mwReference").filter_map(|node| {
-        let element = node.element()?;
-        let key = if is_sub_reference(mw(element)) { MAIN_INDEX } else { INDEX };
-        Some(Named { offset: node.offset(), element, name: name_of(mw(element))?, key })
-    })
+/// What leads to the text whose index a reference has under `key`, the surest first.
+fn pointers(reference: &Element, key: &str) -> impl Iterator<Item = Pointer> + use<> {
+    let listed = (key == INDEX).then(|| by_id(reference)).flatten();
+    let named = by_name(reference).filter(|&(_, own)| own == key).map(|(name, _)| Pointer::Name(name));
+    listed.into_iter().chain(named)
+}
+
+fn items(document: &Document) -> Vec<Node<'_>> {
+    document.internal_list().iter().flat_map(Node::children).collect()
 }
 
 /// The item that has the text of each name. Under `mediawiki`, a reuse of a sub-reference points at the details.
 fn bodies(document: &Document) -> HashMap<Name, Node<'_>> {
-    let items: Vec<_> = document.internal_list().iter().flat_map(Node::children).collect();
-    let body = |named: Named<'_>| Some((named.name, *items.get(index_in(named.element, named.key)?)?));
-    named(document).filter_map(body).collect()
+    let items = items(document);
+    let body = |(_, reference)| {
+        let (name, key) = by_name(reference)?;
+        Some((name, *items.get(index_in(reference, key)?)?))
+    };
+    references(document).filter_map(body).collect()
 }
 
-/// Gives the references of `after` the texts that they had in `before`, where an edit of the HTML removed the holder.
+/// Each attribute of a reference that is for the index of a text, with the reference and its offset.
+fn slots(document: &Document) -> impl Iterator<Item = (usize, &Element, &'static str)> {
+    references(document).flat_map(|(offset, reference)| [INDEX, MAIN_INDEX].map(|key| (offset, reference, key)))
+}
+
+/// The index of the item that each pointer leads to.
+fn targets(document: &Document) -> HashMap<Pointer, usize> {
+    let filled = slots(document).filter_map(|(_, reference, key)| Some((reference, key, index_in(reference, key)?)));
+    filled.flat_map(|(reference, key, index)| pointers(reference, key).map(move |pointer| (pointer, index))).collect()
+}
+
+/// Gives the references of `after` the texts that they had in `before`, where an edit of the HTML removed what held one.
 pub fn restore_bodies(before: &Document, after: &Document) -> Vec<Operation> {
     let Some(list) = after.internal_list() else { return Vec::new() };
-    let old = bodies(before);
+    let old_items = items(before);
+    let old_targets = LazyCell::new(|| targets(before));
     let count = list.children().count();
     let mut restored = HashMap::new();
-    let mut items = Data::new();
+    let mut added = Data::new();
     let mut changes = Vec::new();
-    for Named { offset, element, name, key } in
-        named(after).filter(|named| named.element.attributes().get(named.key) == Some(&Value::Null))
-    {
-        let Some(content) = old.get(&name).and_then(|item| before.items_in(item.inner_range()).ok()) else { continue };
+    let unfilled = slots(after).filter(|(_, reference, key)| reference.attributes().get(key) == Some(&Value::Null));
+    for (offset, reference, key) in unfilled {
+        let Some(&old) = pointers(reference, key).find_map(|pointer| old_targets.get(&pointer)) else { continue };
+        let Some(content) = old_items.get(old).and_then(|item| before.items_in(item.inner_range()).ok()) else {
+            continue;
+        };
         let next = count + restored.len();
-        let index = *restored.entry(name).or_insert_with(|| {
-            items.append(&Data::node(Element::new("internalItem"), content.collect::<Data>()));
+        let index = *restored.entry(old).or_insert_with(|| {
+            added.append(&Data::node(Element::new("internalItem"), content.collect::<Data>()));
             next
         });
-        changes.push((
-            offset,
-            AttributeChange::new(key, element.attributes().get(key).cloned(), Some(index.into())).into(),
-        ));
+        changes.push((offset, AttributeChange::new(key, Some(Value::Null), Some(index.into())).into()));
     }
-    changes.extend((!items.is_empty()).then(|| (list.inner_range().to, Operation::replace("", items))));
+    changes.extend((!added.is_empty()).then(|| (list.inner_range().to, Operation::replace("", added))));
     spanning(after, changes)
 }
 

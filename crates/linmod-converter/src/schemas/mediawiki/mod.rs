@@ -2,12 +2,15 @@
 
 mod citations;
 mod data_mw;
+mod footnotes;
 mod generated;
 mod links;
+mod losses;
 mod parsoid;
 mod reference_bodies;
 mod references;
 mod vocabulary;
+mod wikitext;
 
 use linmod_core::{Element, NodeKind, NodeSpec};
 
@@ -39,7 +42,7 @@ impl Converter {
             .fold(converter, Self::with_annotation)
             .with_generated_elements(is_template_output)
             .with_importer(citations::rename_clashes)
-            .with_save_check("mw:Extension/ref", citations::check)
+            .with_save_check("mw:Extension/ref", losses::check)
             .sealed()
     }
 }

@@ -1,6 +1,6 @@
 //! Keeping, patching or writing the tags of elements.
 
-use linmod_core::{Element, Item, NodeSpec, Place};
+use linmod_core::{Element, Item, NodeSpec, Place, Value};
 use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Span, Within, escaped};
 use rustc_hash::FxHashMap;
 
@@ -159,7 +159,10 @@ impl<'a> Splicer<'a> {
         let identity = |element: &Element| element.original().map(|original| original.identity());
         let was = old.attributes();
         let is = new.attributes();
-        let changed = is.iter().chain(was.iter()).find(|(key, _)| was.get(key) != is.get(key));
+        // A node that gets back its internal item need not be the one that writes it.
+        let index_keys = self.document.schema().node(new.name()).map_or(&[][..], NodeSpec::internal_index_keys);
+        let is_restored = |key: &str| index_keys.iter().any(|own| own == key) && was.get(key) == Some(&Value::Null);
+        let changed = is.iter().chain(was.iter()).find(|(key, _)| was.get(key) != is.get(key) && !is_restored(key));
         if let Some((key, _)) = changed.filter(|_| identity(old) == identity(new)) {
             self.warnings.push((mark.span.start(), WarningKind::Unwritten(key.into())));
         }

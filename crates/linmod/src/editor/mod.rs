@@ -82,6 +82,8 @@ type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
 pub struct Editor {
     converter: Converter,
     document: Document,
+    /// The document as it was handed in, if it has no source for the schema's check to compare it with.
+    opened: Option<Document>,
     history: History,
     listeners: Vec<Listener>,
 }
@@ -89,7 +91,8 @@ pub struct Editor {
 impl Editor {
     /// Edits a document of the converter's schema.
     pub fn new(converter: Converter, document: Document) -> Self {
-        Self { converter, document, history: History::new(), listeners: Vec::new() }
+        let opened = (!converter.is_plain() && document.sources().first().is_none()).then(|| document.clone());
+        Self { converter, document, opened, history: History::new(), listeners: Vec::new() }
     }
 
     /// Loads HTML with the [`web`](Converter::web) schema.
@@ -288,7 +291,11 @@ impl Editor {
     }
 
     /// As [`write`](Self::write), with what a person should know before they replace a file; see [`Converter::save`].
+    /// A document without a source, such as one from JSON, is checked against the one that the editor began with.
     pub fn save(&self) -> Result<Saved, Error> {
+        if let Some(opened) = &self.opened {
+            self.converter.check_edits(opened, &self.document)?;
+        }
         Ok(self.converter.save(&self.document, WriteMode::Source)?)
     }
 

@@ -34,6 +34,8 @@ pub(crate) struct Outcome {
     /// The searches and the selectors that matched nothing.
     pub(crate) unmatched: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    /// The edits, if they are to be saved.
+    change: Option<Change>,
 }
 
 /// A page before and after its edits.
@@ -70,6 +72,10 @@ impl<'a> Job<'a> {
 
     fn edit_args(&self) -> Option<&EditArgs> {
         if let Command::Edit(edit) = &self.cli.command { Some(edit) } else { None }
+    }
+
+    fn change_path(&self) -> Option<&Path> {
+        self.edit_args()?.save_change.as_deref()
     }
 
     pub(crate) fn run(&self, file: &Path) -> Result<Outcome> {
@@ -125,6 +131,9 @@ impl<'a> Job<'a> {
             _ => output.to.unwrap_or(Format::Html),
         };
         let result = self.encode(&edited, target, &mut outcome)?;
+        if let Some((path, change)) = self.change_path().zip(outcome.change.take()) {
+            saving::write(path, &serde_json::to_vec(&change)?)?;
+        }
         // JSON comes out in our own spelling even when nothing was edited.
         let is_same_model =
             matches!(&edited, Edited::Model(documents) if format == Format::Json && documents[0] == documents[1]);
@@ -204,14 +213,17 @@ impl<'a> Job<'a> {
             }
             outcome.warnings.push(note.to_string());
         }
-        if let Some(path) = self.edit_args().and_then(|edit| edit.save_change.as_ref()) {
-            let change = Change::new(0, done.into_iter().map(|own| own.transaction), &original);
-            saving::write(path, &serde_json::to_vec(&change)?)?;
-        }
+        outcome.change =
+            self.change_path().map(|_| Change::new(0, done.into_iter().map(|own| own.transaction), &original));
         Ok(Edited::Model(Box::new([original, editor.document().clone()])))
     }
 
     fn encode(&self, edited: &Edited, format: Format, outcome: &mut Outcome) -> Result<Vec<u8>> {
+        if let Edited::Model(documents) = edited
+            && (format == Format::Json || documents[0].sources().first().is_none())
+        {
+            self.converter.check_edits(&documents[0], &documents[1])?;
+        }
         let (bytes, warnings): (_, Vec<_>) = match edited {
             Edited::Model(documents) if format == Format::Json => return Ok(documents[1].to_json().into()),
             Edited::Model(documents) => {

@@ -115,6 +115,29 @@ fn json_and_changes_go_round() {
     assert_eq!(run(&folder, "apply a.html change.json", ""), edited);
 }
 
+#[test]
+fn edits_that_are_refused_leave_no_change() {
+    let folder = folder();
+    fs::write(folder.path().join("old.html"), b"<meta charset=windows-1252><p>\xe9<script>a</script>").unwrap();
+    fs::write(folder.path().join("arrow.json"), r#"[{"op": "setText", "select": "script", "text": "→"}]"#).unwrap();
+    for edits in ["a.html --script far.json", "old.html --script arrow.json"] {
+        assert_eq!(run(&folder, &format!("edit {edits} --save-change change.json"), "").0, 1);
+        assert!(!folder.path().join("change.json").exists(), "{edits}");
+    }
+}
+
+#[test]
+fn a_citation_is_not_lost_on_the_way_from_or_to_json() {
+    let folder = folder();
+    let page = r#"<p>a<sup id=x typeof="mw:Extension/ref" data-mw='{"attrs":{"name":"n"},"body":{"html":"b"}}'></sup>
+        <span typeof="mw:Transclusion"><sup typeof="mw:Extension/ref" data-mw='{"attrs":{"name":"n"}}'></sup></span>"#;
+    let (_, json, _) = run(&folder, "parse - --schema parsoid", page);
+    for (input, format) in [(page, "html"), (page, "json"), (&json, "html"), (&json, "json")] {
+        let (status, _, message) = run(&folder, &format!("edit - --schema parsoid --remove #x --to {format}"), input);
+        assert!(status == 1 && message.contains("would be lost"), "to {format}: {message}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn in_place_keeps_permissions_and_links_and_goes_on_past_a_bad_file() {

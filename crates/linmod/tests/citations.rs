@@ -195,6 +195,18 @@ fn a_follow_reference_does_not_lose_its_part_with_the_list() {
     }
 }
 
+#[test_case(json!({"follow": "a"}); "without a name")]
+#[test_case(json!({"follow": "a", "name": "b"}); "with a name of its own")]
+fn a_follow_reference_uses_the_name_that_it_follows(attributes: Value) {
+    let main = reference("m", json!({"attrs": {"name": "a"}, "body": {"html": "Log"}}));
+    let follow = reference("f", json!({"attrs": attributes, "body": {"html": "leaf"}}));
+    for converter in [Converter::parsoid(), Converter::mediawiki()] {
+        let document = converter.parse(&format!("<p>a{main}{follow}</p>")).unwrap();
+        let refusal = save(&converter, &document, &[r#"{"op":"remove","select":".m"}"#]).unwrap_err();
+        assert!(refusal.contains("\"a\" is still used"), "{refusal}");
+    }
+}
+
 #[test]
 fn a_text_may_be_deleted_on_purpose() {
     let converter = Converter::parsoid();

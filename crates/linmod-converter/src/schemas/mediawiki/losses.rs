@@ -30,16 +30,18 @@ fn citations<'a>(page: &'a Footnotes<'a>, before: &RefTags) -> BTreeMap<&'a Name
     let now = &page.in_wikitext;
     let mut citations = BTreeMap::<_, Citation<'_>>::new();
     for footnote in &page.all {
-        let Some(name) = footnote.name.as_ref().or(footnote.follows.as_ref()) else { continue };
-        let is_gone = |old: &HashSet<String>, new: &HashSet<String>| {
-            footnote.origin == Origin::Generated && old.contains(&name[1]) && !new.contains(&name[1])
+        let is_gone = |[_, name]: &Name, old: &HashSet<String>, new: &HashSet<String>| {
+            footnote.origin == Origin::Generated && old.contains(name) && !new.contains(name)
         };
+        for name in footnote.name.iter().chain(&footnote.follows) {
+            citations.entry(name).or_default().is_used |= !is_gone(name, &before.mentioned, &now.mentioned);
+        }
+        let Some(name) = &footnote.name else { continue };
         let citation = citations.entry(name).or_default();
-        citation.is_used |= !is_gone(&before.mentioned, &now.mentioned);
-        if footnote.defines_its_name() && !is_gone(&before.defined, &now.defined) {
+        if footnote.defines_its_name() && !is_gone(name, &before.defined, &now.defined) {
             citation.definitions.push(&footnote.definition);
         }
-        citation.details.extend(footnote.name.as_ref().map(|_| &footnote.own));
+        citation.details.push(&footnote.own);
         citation.empty += usize::from(matches!(footnote.definition, Body::Empty));
     }
     citations

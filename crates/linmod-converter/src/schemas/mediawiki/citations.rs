@@ -7,7 +7,7 @@ use linmod_core::{AttributeChange, Data, Document, Element, Item, Node, Operatio
 
 use super::data_mw;
 use super::reference_bodies::index_in;
-use super::vocabulary::{INDEX, MAIN_INDEX, Name, is_sub_reference, mw, name_of};
+use super::vocabulary::{INDEX, MAIN_INDEX, Name, in_group_of, is_sub_reference, mw, name_of};
 use crate::Fragment;
 
 /// How a reference says which text it has.
@@ -141,18 +141,23 @@ pub(super) fn rename_clashes(target: &Document, source: &Document) -> Vec<Operat
     };
     let new_names: HashMap<_, _> =
         theirs.iter().filter(clashes).map(|(name, _)| (name, free_name(&[target, source], &name[1]))).collect();
-    let renamed = |node: Node<'_>| {
-        let old = mw(node.element()?);
-        let group = old["attrs"]["group"].as_str().unwrap_or_default();
-        let mut new = old.clone();
-        for pointer in ["/attrs/name", "/attrs/follow", "/mainRef"] {
-            let name = old
-                .pointer(pointer)
-                .and_then(Value::as_str)
-                .and_then(|name| new_names.get(&[group, name].map(String::from)));
-            new.pointer_mut(pointer).zip(name).into_iter().for_each(|(value, name)| *value = name.as_str().into());
-        }
-        (new != *old).then(|| (node.offset(), AttributeChange::new("mw", Some(old.clone()), Some(new)).into()))
+    let rename = |(offset, reference)| {
+        let old = mw(reference);
+        let new = renamed(old, &new_names);
+        (new != *old).then(|| (offset, AttributeChange::new("mw", Some(old.clone()), Some(new)).into()))
     };
-    spanning(source, source.nodes_of_type("mwReference").filter_map(renamed).collect())
+    spanning(source, references(source).filter_map(rename).collect())
+}
+
+/// A reference's `data-mw` with the new names in place of the old.
+fn renamed(old: &Value, new_names: &HashMap<&Name, String>) -> Value {
+    let mut new = old.clone();
+    for pointer in ["/attrs/name", "/attrs/follow", "/mainRef"] {
+        if let Some(Value::String(name)) = new.pointer_mut(pointer)
+            && let Some(new_name) = new_names.get(&in_group_of(old, name))
+        {
+            name.clone_from(new_name);
+        }
+    }
+    new
 }

@@ -6,7 +6,9 @@ use linmod_core::Value;
 
 use super::data_mw;
 use super::references::list_definitions;
-use super::vocabulary::{Name, has_type, is_follow, is_ref, is_sub_reference, is_template_output, name_of};
+use super::vocabulary::{
+    Name, has_type, in_group_of, is_follow, is_list, is_ref, is_sub_reference, is_template_output, is_within, name_of,
+};
 use super::wikitext::RefTags;
 use crate::{DomNode, Fragment};
 
@@ -67,13 +69,8 @@ impl Footnote<'_> {
     }
 }
 
-fn is_list(node: DomNode<'_>) -> bool {
-    has_type(node, "mw:Extension/references")
-}
-
 fn origin_of(node: DomNode<'_>) -> Origin {
-    let mut above = std::iter::successors(node.parent(), |node| node.parent());
-    if is_template_output(node) || above.any(|above| is_template_output(above) || is_list(above)) {
+    if is_template_output(node) || is_within(node, |above| is_template_output(above) || is_list(above)) {
         Origin::Generated
     } else {
         Origin::HandWritten
@@ -113,8 +110,7 @@ impl<'a> Footnotes<'a> {
             Some(_) => (body, Body::None),
             None => (Body::None, body),
         };
-        let group = mw["attrs"]["group"].as_str().unwrap_or_default();
-        let follows = mw["attrs"]["follow"].as_str().map(|name| [group, name].map(Into::into));
+        let follows = mw["attrs"]["follow"].as_str().map(|name| in_group_of(mw, name));
         self.all.push(Footnote { origin, name, follows, definition, own });
     }
 

@@ -1,6 +1,6 @@
 //! Refusing a page in which edits have cost a reference its text, or given it another's.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::footnotes::{Body, Footnote, Footnotes, Origin};
 use super::vocabulary::Name;
@@ -25,20 +25,19 @@ struct Citation<'a> {
     empty: usize,
 }
 
-/// The page's names. The output of templates counts only as far as their wikitext still says what it did `before`.
-fn citations<'a>(page: &'a Footnotes<'a>, before: &RefTags) -> BTreeMap<&'a Name, Citation<'a>> {
-    let now = &page.in_wikitext;
+/// The page's names. The output of templates does not count for the tags that were `removed` from their wikitext.
+fn citations<'a>(page: &'a Footnotes<'a>, removed: &RefTags) -> BTreeMap<&'a Name, Citation<'a>> {
     let mut citations = BTreeMap::<_, Citation<'_>>::new();
     for footnote in &page.all {
-        let is_gone = |[_, name]: &Name, old: &HashSet<String>, new: &HashSet<String>| {
-            footnote.origin == Origin::Generated && old.contains(name) && !new.contains(name)
-        };
+        let is_generated = footnote.origin == Origin::Generated;
         for name in footnote.name.iter().chain(&footnote.follows) {
-            citations.entry(name).or_default().is_used |= !is_gone(name, &before.mentioned, &now.mentioned);
+            let is_stale = is_generated && removed.mentioned.contains(&name[1]);
+            citations.entry(name).or_default().is_used |= !is_stale;
         }
         let Some(name) = &footnote.name else { continue };
         let citation = citations.entry(name).or_default();
-        if footnote.defines_its_name() && !is_gone(name, &before.defined, &now.defined) {
+        let is_stale = is_generated && removed.defined.contains(&name[1]);
+        if footnote.defines_its_name() && !is_stale {
             citation.definitions.push(&footnote.definition);
         }
         citation.details.push(&footnote.own);
@@ -48,15 +47,14 @@ fn citations<'a>(page: &'a Footnotes<'a>, before: &RefTags) -> BTreeMap<&'a Name
 }
 
 fn check_names(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
-    let was = &before.in_wikitext;
-    let is = &after.in_wikitext;
-    let mut now = citations(after, was);
-    for (name @ [_, shown], old) in citations(before, was) {
-        // A parameter that was just set has no output yet.
-        let is_added = |old: &HashSet<String>, new: &HashSet<String>| new.contains(shown) && !old.contains(shown);
+    let removed = before.in_wikitext.without(&after.in_wikitext);
+    // A parameter that was just set has no output yet.
+    let added = after.in_wikitext.without(&before.in_wikitext);
+    let mut now = citations(after, &removed);
+    for (name @ [_, shown], old) in citations(before, &RefTags::default()) {
         let mut new = now.remove(name).unwrap_or_default();
-        new.is_used |= is_added(&was.mentioned, &is.mentioned);
-        if is_lost(&old, &new) && !is_added(&was.defined, &is.defined) {
+        new.is_used |= added.mentioned.contains(shown);
+        if is_lost(&old, &new) && !added.defined.contains(shown) {
             return Err(format!("the reference {shown:?} is still used, but its text would be lost"));
         }
         if has_details_for_text(&old, &new) {
@@ -78,14 +76,14 @@ fn is_lost(old: &Citation<'_>, new: &Citation<'_>) -> bool {
 
 fn has_details_for_text(old: &Citation<'_>, new: &Citation<'_>) -> bool {
     let details = texts(&old.details);
-    let was = || texts(&old.definitions);
     !details.is_empty()
         && !old.definitions.is_empty()
-        && texts(&new.definitions).difference(&was()).any(|text| details.contains(text))
+        && texts(&new.definitions).difference(&texts(&old.definitions)).any(|text| details.contains(text))
 }
 
 fn has_gained_a_rival(old: &Citation<'_>, new: &Citation<'_>) -> bool {
-    (1..new.definitions.len()).contains(&old.definitions.len())
+    !old.definitions.is_empty()
+        && new.definitions.len() > old.definitions.len()
         && texts(&new.definitions).len() > texts(&old.definitions).len().max(1)
 }
 
@@ -94,10 +92,12 @@ fn texts(bodies: &[&Body<'_>]) -> BTreeSet<String> {
 }
 
 fn check_follows(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
-    let is_orphaned = |about: &&&str| before.abouts.contains(*about) && !after.abouts.contains(*about);
-    after.follow_texts.iter().find(is_orphaned).map_or(Ok(()), |about| {
-        Err(format!("the text of the follow reference {about} would become part of the main reference's"))
-    })
+    for about in &after.follow_texts {
+        if before.abouts.contains(about) && !after.abouts.contains(about) {
+            return Err(format!("the text of the follow reference {about} would become part of the main reference's"));
+        }
+    }
+    Ok(())
 }
 
 /// Parsoid drops a reference that points at no element.

@@ -8,7 +8,7 @@ use linmod_core::{Element, NodeKind, NodeSpec, Value};
 
 use super::vocabulary::{
     DEFINED_IDS, INDEX, LISTED, LISTED_IDS, MAIN_INDEX, Name, has_type, is_follow, is_from_template, is_generated,
-    is_ordinary, is_ref, is_sub_reference, name_of,
+    is_list, is_ordinary, is_ref, is_sub_reference, is_within, name_of,
 };
 use super::{data_mw, reference_bodies};
 use crate::{DomNode, Fragment, Html, Match, NodeRule, Reading, Rewrite};
@@ -49,10 +49,6 @@ pub(super) fn list_definitions(list: DomNode<'_>) -> Vec<Value> {
         attributes.entry("group").or_insert_with(|| mw["attrs"]["group"].clone());
     }
     definitions
-}
-
-fn is_within(node: DomNode<'_>, test: impl Fn(DomNode<'_>) -> bool) -> bool {
-    std::iter::successors(node.parent(), |node| node.parent()).any(test)
 }
 
 impl Flavour {
@@ -134,9 +130,7 @@ impl Flavour {
 
     /// In a list that is hand-written, the text of a follow reference is edited as part of the main text.
     fn add_listed(self, id: &str, follower: Option<&str>, cx: &mut Reading<'_, '_>) -> Option<usize> {
-        let holder = cx
-            .element_by_id(id)
-            .filter(|&holder| is_within(holder, |node| has_type(node, "mw:Extension/references")))?;
+        let holder = cx.element_by_id(id).filter(|&holder| is_within(holder, is_list))?;
         if !is_within(holder, |above| is_from_template(above) && !self.is_ordinary(above)) {
             return follower.is_none().then(|| cx.add_internal_item(holder))?;
         }

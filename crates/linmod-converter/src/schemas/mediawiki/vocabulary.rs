@@ -62,6 +62,14 @@ pub(super) fn is_ref(node: DomNode<'_>) -> bool {
     node.rdfa_types().any(|name| name == "mw:Extension/ref")
 }
 
+pub(super) fn is_list(node: DomNode<'_>) -> bool {
+    has_type(node, "mw:Extension/references")
+}
+
+pub(super) fn is_within(node: DomNode<'_>, test: impl Fn(DomNode<'_>) -> bool) -> bool {
+    std::iter::successors(node.parent(), |node| node.parent()).any(test)
+}
+
 pub(super) fn is_follow(node: DomNode<'_>) -> bool {
     has_type(node, "mw:Cite/Follow")
 }
@@ -72,8 +80,12 @@ pub fn mw(element: &Element) -> &Value {
 }
 
 pub(super) fn name_of(mw: &Value) -> Option<Name> {
-    let name = mw["mainRef"].as_str().or(mw["attrs"]["name"].as_str())?;
-    Some([mw["attrs"]["group"].as_str().unwrap_or_default(), name].map(Into::into))
+    Some(in_group_of(mw, mw["mainRef"].as_str().or(mw["attrs"]["name"].as_str())?))
+}
+
+/// `name` as the reference with this `data-mw` means it.
+pub(super) fn in_group_of(mw: &Value, name: &str) -> Name {
+    [mw["attrs"]["group"].as_str().unwrap_or_default(), name].map(Into::into)
 }
 
 pub(super) fn is_sub_reference(mw: &Value) -> bool {

@@ -23,6 +23,11 @@ impl RefTags {
         }
     }
 
+    /// The names that these mention or define, and `other` does not.
+    pub(super) fn without(&self, other: &Self) -> Self {
+        Self { mentioned: &self.mentioned - &other.mentioned, defined: &self.defined - &other.defined }
+    }
+
     fn add_wikitext(&mut self, wikitext: &str) {
         let mut pieces = wikitext.split('<').skip(1).peekable();
         while let Some(piece) = pieces.next() {

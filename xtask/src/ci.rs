@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use crate::{cargo, conformance, root};
 
-const LIBRARIES: [&str; 8] = [
+const LIBRARIES: [&str; 9] = [
+    "linmod-words",
     "linmod-html",
     "linmod-diff",
     "linmod-core",

@@ -48,7 +48,6 @@ pub use self::wrap::{Wrapping, wrap};
 #[doc(hidden)]
 pub mod plumbing {
     pub use crate::script::request::*;
-    pub use crate::search::words::{differences, is_space, tokens};
     pub use crate::search::{Matcher, Quota, Template};
 }
 

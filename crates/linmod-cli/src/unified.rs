@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
-use linmod::build::plumbing::differences;
-use linmod::html::plumbing::Lines;
+use linmod::html::Lines;
+use linmod::words::differences;
 use similar::{ChangeTag, TextDiff};
 
 use crate::show::visible;
@@ -61,9 +61,10 @@ fn excerpts(name: &str, texts: [&str; 2], colour: Colour) -> String {
     let pieces = texts.map(|text| text.split_inclusive([' ', '>', ';', '\n']).collect::<Vec<_>>());
     let mut hunks = differences(&pieces[0], &pieces[1]);
     hunks.dedup_by(|next, last| {
-        let is_near = next[0].start - last[0].end <= CONTEXT.0 && next[0].end - last[0].start <= 8 * CONTEXT.0;
+        let is_near = next.old.start - last.old.end <= CONTEXT.0 && next.old.end - last.old.start <= 8 * CONTEXT.0;
         if is_near {
-            (last[0].end, last[1].end) = (next[0].end, next[1].end);
+            last.old.end = next.old.end;
+            last.new.end = next.new.end;
         }
         is_near
     });
@@ -73,7 +74,8 @@ fn excerpts(name: &str, texts: [&str; 2], colour: Colour) -> String {
     let mut lines = texts.map(Lines::new);
     let mut text = format!("--- {name}\n+++ {name}\n");
     for hunk in hunks {
-        let [old, new] = [0, 1].map(|side| position(side, hunk[side].start)..position(side, hunk[side].end));
+        let old = position(0, hunk.old.start)..position(0, hunk.old.end);
+        let new = position(1, hunk.new.start)..position(1, hunk.new.end);
         let _ = writeln!(text, "@@ -{} +{} @@", lines[0].locate(old.start), lines[1].locate(new.start));
         for (whole, range, sign, hue) in [(texts[0], old, '-', AnsiColor::Red), (texts[1], new, '+', AnsiColor::Green)]
         {

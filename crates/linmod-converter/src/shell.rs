@@ -4,11 +4,10 @@
 //! skeleton and each child of the head. An attribute `@head/N` of the internal list replaces slot N. So an edit of the
 //! head is a transaction like any other, and edits of two slots do not conflict.
 
-use std::ops::Range;
-
 use linmod_core::{AttributeChange, Document, Properties, Value};
-use linmod_html::plumbing::{Dom, Visit, differences, serialize};
+use linmod_html::plumbing::{Dom, Visit, serialize};
 use linmod_html::{Kind, Limits};
+use linmod_words::{Hunk, differences};
 
 use crate::html::syntax_of;
 
@@ -71,7 +70,7 @@ fn slots<'a>(head: &'a str, properties: &Properties) -> Vec<&'a str> {
     std::iter::once("").chain(cuts.windows(2).map(|pair| &head[pair[0]..pair[1]])).collect()
 }
 
-fn differing_slots(lists: &[Vec<&str>; 2], key: impl Fn(&str) -> String) -> Vec<[Range<usize>; 2]> {
+fn differing_slots(lists: &[Vec<&str>; 2], key: impl Fn(&str) -> String) -> Vec<Hunk> {
     let [old_keys, new_keys] = lists.each_ref().map(|slots| slots.iter().map(|slot| key(slot)).collect::<Vec<_>>());
     differences(&old_keys, &new_keys)
 }
@@ -88,7 +87,7 @@ pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> Strin
     let lists = [slots(base, old.properties()), slots(&wanted, new.properties())];
     let [base, wanted] = &lists;
     let mut values: Vec<String> = base.iter().map(|&slot| slot.to_owned()).collect();
-    for [was, is] in differing_slots(&lists, key) {
+    for Hunk { old: was, new: is } in differing_slots(&lists, key) {
         let mut markup = wanted[is].iter().copied();
         values[was.clone()].fill_with(|| markup.next().unwrap_or_default().to_owned());
         values[was.end.saturating_sub(1)].extend(markup);
@@ -106,5 +105,8 @@ pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> Strin
 pub fn head_differences(documents: [&Document; 2], key: impl Fn(&str) -> String) -> Vec<[String; 2]> {
     let [Some(old), Some(new)] = documents.map(head_of) else { return Vec::new() };
     let lists = [slots(&old, documents[0].properties()), slots(&new, documents[1].properties())];
-    differing_slots(&lists, key).into_iter().map(|[was, is]| [lists[0][was].concat(), lists[1][is].concat()]).collect()
+    differing_slots(&lists, key)
+        .into_iter()
+        .map(|hunk| [lists[0][hunk.old].concat(), lists[1][hunk.new].concat()])
+        .collect()
 }

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use linmod_builder::plumbing::differences;
 use linmod_core::Document;
 use rustc_hash::FxHashMap;
 
 use crate::Strictness;
 use crate::keys::{Depth, Keys, hash_of};
-use crate::slide::{Hunk, join_hunks, to_whole_elements, words_apart_from_blocks};
+use crate::slide::{Hunk, differences, join_hunks, to_whole_elements, words_apart_from_blocks};
 use crate::tokens::{Line, Shape, Token, lines, tokens};
 
 /// What differs. Between two regions, and around them, the documents are alike item for item.

@@ -4,6 +4,11 @@ use std::ops::Range;
 
 pub(crate) type Hunk = [Range<usize>; 2];
 
+/// The stretches in which two lists differ.
+pub(crate) fn differences<T: Eq + std::hash::Hash>(old: &[T], new: &[T]) -> Vec<Hunk> {
+    linmod_words::differences(old, new).into_iter().map(|hunk| [hunk.old, hunk.new]).collect()
+}
+
 /// How far a hunk is slid at most.
 const REACH: usize = 48;
 

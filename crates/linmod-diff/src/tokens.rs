@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use linmod_builder::plumbing::tokens as words;
 use linmod_core::{AnnotationSet, Document, Element, Item, Name, NodeSpec, utf16_len};
+use linmod_words::tokens as words;
 
 use crate::Strictness;
 use crate::keys::{Keys, hash_of};

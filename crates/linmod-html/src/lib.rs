@@ -50,7 +50,7 @@ pub use self::dom::Kind;
 pub use self::edit::{At, EditError, Edits, Refusal};
 pub use self::encoding::Unwritable;
 pub use self::limits::{Limits, ReadError};
-pub use self::lines::Location;
+pub use self::lines::{Lines, Location};
 pub use self::node::{Attribute, Node};
 pub use self::page::{Options, Page};
 pub use self::select::{Selector, SelectorError};
@@ -67,7 +67,6 @@ pub mod plumbing {
     pub use crate::lex::flaws::flaws;
     pub use crate::lex::pieces::{Piece, pieces};
     pub use crate::lex::template::template_tags;
-    pub use crate::lines::Lines;
     pub use crate::names::*;
     pub use crate::node::Visit;
     pub use crate::parse::Balance;
@@ -79,7 +78,6 @@ pub mod plumbing {
     pub use crate::write::part::{Body, Closing, Damage, Lean, Matter, Opening, Part};
     pub use crate::write::patches::{Patch, Patches, Untouched};
     pub use crate::write::retag::Retag;
-    pub use crate::write::retext::differences;
     pub use crate::write::splice::{Splice, Spliced};
     pub use crate::write::xml::respelled;
 

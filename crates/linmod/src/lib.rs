@@ -45,6 +45,7 @@
 //! | [`html`] | A DOM with source positions, selectors, and edits of bytes | `converter` (default) |
 //! | [`converter`] | HTML to model and back, and rules for your own types | `converter` |
 //! | [`diff`] | Diff and merge | `converter` |
+//! | [`words`] | The word diff | `converter` |
 //! | `wiki` | The verbs of a Wikipedia bot | `mediawiki` |
 //! | `filibuster` | Which call changed the document? | `filibuster` |
 
@@ -72,6 +73,9 @@ pub use linmod_html as html;
 #[cfg(feature = "transaction")]
 #[doc(inline)]
 pub use linmod_transaction as transaction;
+#[cfg(feature = "converter")]
+#[doc(inline)]
+pub use linmod_words as words;
 
 /// The verbs of a bot that edits Parsoid's HTML; see [`Editor::wiki`].
 #[cfg(all(feature = "builder", feature = "mediawiki"))]

@@ -5,6 +5,7 @@ use std::ops;
 use std::sync::Arc;
 
 use linmod_core::{Document, Range};
+use linmod_words::{is_in_word, is_space};
 use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
 use regex_automata::hybrid::dfa::{Cache, DFA};
@@ -14,7 +15,6 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, View};
-use super::words::{is_in_word, is_space};
 use super::{Found, Search, group_index};
 use crate::BuildError;
 

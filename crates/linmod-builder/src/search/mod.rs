@@ -8,7 +8,7 @@ mod plain;
 mod replace;
 mod stretch;
 mod view;
-pub(crate) mod words;
+mod words;
 
 use std::ops;
 use std::sync::Arc;

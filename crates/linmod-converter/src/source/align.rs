@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use linmod_core::{Data, Document, Element, Item, Items, Original, utf16_len};
-use linmod_html::plumbing::differences;
+use linmod_words::differences;
 
 use super::Loaded;
 
@@ -208,7 +208,9 @@ fn common_runs(old: &Data, new: &Data) -> Vec<Kept> {
     let mut runs = Vec::new();
     let mut next = Kept { old: 0, new: 0, len: 0 };
     let mut reached = 0;
-    for [was, is] in differences(&old, &new).into_iter().chain([[old.len()..old.len(), new.len()..new.len()]]) {
+    for linmod_words::Hunk { old: was, new: is } in
+        differences(&old, &new).into_iter().chain([linmod_words::Hunk::at(old.len(), new.len())])
+    {
         let len = width(&old[reached..was.start]);
         runs.push(Kept { len, ..next });
         reached = was.end;

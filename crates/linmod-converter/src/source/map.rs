@@ -1,8 +1,7 @@
 //! Offsets as byte positions of the source, and back.
 
 use linmod_core::{Document, Range, utf16_len};
-use linmod_html::Location;
-use linmod_html::plumbing::Lines;
+use linmod_html::{Lines, Location};
 
 use super::Loaded;
 use super::align::{Alignment, old_offset};

@@ -16,7 +16,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use linmod_core::Document;
-use linmod_html::plumbing::{Dialect, Dom, Encoded, Lines, Patch, Patches, carry_over, respelled};
+use linmod_html::Lines;
+use linmod_html::plumbing::{Dialect, Dom, Encoded, Patch, Patches, carry_over, respelled};
 
 use self::align::{Alignment, Origins};
 pub use self::map::SourceMap;

@@ -4,8 +4,8 @@ use std::ops;
 use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Annotation, Document, ElementId, Item, Range, Sources};
-use linmod_html::plumbing::{Dom, Lines, Revision, Span};
-use linmod_html::{Kind, Node};
+use linmod_html::plumbing::{Dom, Revision, Span};
+use linmod_html::{Kind, Lines, Node};
 use rustc_hash::FxHashMap;
 
 use super::align::Origins;

@@ -142,7 +142,7 @@ fn accounts_for_words([base, ours, theirs]: [&str; 3], merged: &str) -> bool {
     let mut counts = std::collections::HashMap::<&str, [isize; 4]>::new();
     for (side, text) in [base, ours, theirs, merged].into_iter().enumerate() {
         let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c.is_ascii()).filter(|word| !word.is_empty());
-        words.flat_map(linmod_builder::plumbing::tokens).for_each(|word| counts.entry(word).or_default()[side] += 1);
+        words.flat_map(linmod_words::tokens).for_each(|word| counts.entry(word).or_default()[side] += 1);
     }
     counts.into_values().all(|[base, ours, theirs, merged]| {
         let both = ours + theirs - base;

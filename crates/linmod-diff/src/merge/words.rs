@@ -3,9 +3,10 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use linmod_builder::plumbing::{differences, tokens};
+use crate::slide::differences;
 use linmod_html::Syntax;
 use linmod_html::plumbing::{Piece, pieces};
+use linmod_words::tokens;
 use rustc_hash::FxHashSet;
 
 use crate::slide::{Hunk, join_hunks, to_whole_elements};

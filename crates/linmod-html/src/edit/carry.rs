@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use linmod_words::{Hunk, differences};
 use rustc_hash::FxHasher;
 
 use super::snippet::{self, Insert, Role};
@@ -9,7 +10,7 @@ use super::{At, Done, EditError, Edits, Fate, Revision};
 use crate::dom::Dom;
 use crate::names::{holds_raw_text, is_skeleton};
 use crate::node::Visit;
-use crate::write::retext::{changes, differences};
+use crate::write::retext::changes;
 use crate::write::serialize;
 use crate::{Kind, Node, Syntax};
 
@@ -69,7 +70,7 @@ impl<'a> Carrier<'a> {
         let children = [old, new].map(|parent| parent.children().collect::<Vec<_>>());
         let keys = [0, 1]
             .map(|side| children[side].iter().map(|child| self.digests[side][child.id.index()]).collect::<Vec<_>>());
-        for [was, is] in differences(&keys[0], &keys[1]) {
+        for Hunk { old: was, new: is } in differences(&keys[0], &keys[1]) {
             let follower = children[0].get(was.end).copied();
             self.carry_children(old, &children[0][was], &children[1][is], follower)?;
         }
@@ -92,9 +93,9 @@ impl<'a> Carrier<'a> {
         };
         let keys =
             [(old, 0), (new, 1)].map(|(nodes, side)| nodes.iter().map(|node| key(node, side)).collect::<Vec<_>>());
-        let ends = [old.len()..old.len(), new.len()..new.len()];
+        let ends = Hunk::at(old.len(), new.len());
         let mut reached = [0, 0];
-        for [was, is] in differences(&keys[0], &keys[1]).into_iter().chain([ends]) {
+        for Hunk { old: was, new: is } in differences(&keys[0], &keys[1]).into_iter().chain([ends]) {
             let pairs = old[reached[0]..was.start].iter().zip(&new[reached[1]..is.start]);
             self.pairs.extend(
                 pairs

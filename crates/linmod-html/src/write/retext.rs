@@ -1,17 +1,13 @@
 //! Carrying a change of text over to the source that spells it, so that the words that stay keep their bytes.
 
-use std::hash::Hash;
 use std::ops::Range;
 
-use imara_diff::{Algorithm, Diff, InternedInput, Interner};
+use linmod_words::{Hunk, differences};
 
 use super::escape::escape;
 use crate::Syntax;
 use crate::entities::{Segment, Within};
 use crate::lex::template::template_tags;
-
-/// Past this many items, two lists are taken to differ throughout their middle. That bounds the cost of comparing them.
-const MOST_COMPARED: usize = 20_000;
 
 /// The lengths of the longest start and the longest end that two texts share. They do not overlap.
 pub(crate) fn common_ends(a: &str, b: &str) -> (usize, usize) {
@@ -21,50 +17,30 @@ pub(crate) fn common_ends(a: &str, b: &str) -> (usize, usize) {
     (head, ends.take_while(same).map(|(c, _)| c.len_utf8()).sum())
 }
 
-/// The stretches in which two short lists differ, in order.
-pub fn differences<T: Eq + Hash>(old: &[T], new: &[T]) -> Vec<[Range<usize>; 2]> {
-    let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
-    let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(|(a, b)| a == b).count();
-    let middles = [head..old.len() - tail, head..new.len() - tail];
-    match middles.each_ref().map(Range::len) {
-        [0, 0] => return Vec::new(),
-        [a, b] if a.min(b) <= 1 && a.max(b) <= 1 || a.min(b) == 0 || a + b > MOST_COMPARED => return vec![middles],
-        _ => {}
-    }
-    let mut input = InternedInput { before: Vec::new(), after: Vec::new(), interner: Interner::new(middles[0].len()) };
-    input.update_before(old[middles[0].clone()].iter());
-    input.update_after(new[middles[1].clone()].iter());
-    let shifted = |range: Range<u32>| head + range.start as usize..head + range.end as usize;
-    Diff::compute(Algorithm::Myers, &input).hunks().map(|hunk| [shifted(hunk.before), shifted(hunk.after)]).collect()
-}
-
-/// Words, template tags, and single other characters.
+/// Template tags, and the tokens between them.
 fn pieces(text: &str, syntax: Syntax) -> Vec<&str> {
-    let mut tags = template_tags(if syntax == Syntax::Template { text } else { "" }).peekable();
     let mut pieces = Vec::new();
-    let mut start = 0;
-    while let Some(first) = text[start..].chars().next() {
-        let word_len = || text[start..].find(|c: char| !c.is_alphanumeric()).unwrap_or(text.len() - start);
-        let len =
-            tags.next_if(|tag| tag.start == start).map_or_else(|| word_len().max(first.len_utf8()), |tag| tag.len());
-        pieces.push(&text[start..start + len]);
-        start += len;
+    let mut reached = 0;
+    for tag in template_tags(if syntax == Syntax::Template { text } else { "" }) {
+        pieces.extend(linmod_words::tokens(&text[reached..tag.start]));
+        reached = tag.end;
+        pieces.push(&text[tag]);
     }
+    pieces.extend(linmod_words::tokens(&text[reached..]));
     pieces
 }
 
 /// The ranges of `old` that differ from `new`, each with what is there in `new`. None cuts a template tag.
 pub(crate) fn changes<'a>(old: &str, new: &'a str, syntax: Syntax) -> Vec<(Range<usize>, &'a str)> {
-    let lists = [pieces(old, syntax), pieces(new, syntax)];
-    let [old_starts, new_starts] = lists.each_ref().map(|list| {
-        let ends = list.iter().scan(0, |end, piece| {
-            *end += piece.len();
-            Some(*end)
-        });
-        std::iter::once(0).chain(ends).collect::<Vec<_>>()
-    });
-    let hunks = differences(&lists[0], &lists[1]).into_iter();
-    hunks.map(|[a, b]| (old_starts[a.start]..old_starts[a.end], &new[new_starts[b.start]..new_starts[b.end]])).collect()
+    let was = pieces(old, syntax);
+    let is = pieces(new, syntax);
+    let bytes = |text: &str, pieces: &[&str], range: Range<usize>| {
+        let start_of =
+            |index| pieces.get(index).map_or(text.len(), |piece: &&str| piece.as_ptr().addr() - text.as_ptr().addr());
+        start_of(range.start)..start_of(range.end)
+    };
+    let change = |hunk: Hunk| (bytes(old, &was, hunk.old), &new[bytes(new, &is, hunk.new)]);
+    differences(&was, &is).into_iter().map(change).collect()
 }
 
 /// Finds the source of ranges of a text, which have to come in order.

@@ -4,8 +4,8 @@ use std::fmt;
 
 use linmod_builder::plumbing::{ElementEdit, Quota};
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::{Lines, Revision};
-use linmod_html::{At, Edits, Node, Selector};
+use linmod_html::plumbing::Revision;
+use linmod_html::{At, Edits, Lines, Node, Selector};
 
 use super::chosen::Chosen;
 use super::element::{ElementMut, ElementRef};

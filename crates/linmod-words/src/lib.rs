@@ -1,0 +1,16 @@
+//! The word diff that all of linmod uses: for replacing text, for writing values, and for comparing revisions.
+//!
+//! ```
+//! use linmod_words::{Hunk, differences, tokens};
+//!
+//! let old: Vec<&str> = tokens("grey tea, hot").collect();
+//! let new: Vec<&str> = tokens("green tea, hot").collect();
+//! assert_eq!(old, ["grey", " ", "tea", ",", " ", "hot"]);
+//! assert_eq!(differences(&old, &new), [Hunk { old: 0..1, new: 0..1 }]);
+//! ```
+
+mod compare;
+mod tokens;
+
+pub use self::compare::{Hunk, differences};
+pub use self::tokens::{is_in_word, is_space, tokens};

@@ -1,0 +1,39 @@
+//! Cutting text into words.
+
+use unicode_segmentation::UnicodeSegmentation;
+
+/// Whether `c` joins its neighbours into a word. Scripts without spaces have a word for each character.
+pub fn is_in_word(c: char) -> bool {
+    let stands_alone = matches!(c, '\u{3040}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}' | '\u{20000}'..='\u{3ffff}');
+    (c.is_alphanumeric() || c == '_') && !stands_alone
+}
+
+/// Whether a token is whitespace.
+pub fn is_space(token: &str) -> bool {
+    token.chars().all(char::is_whitespace)
+}
+
+/// Words, runs of whitespace, and single other grapheme clusters. Together they are the text. Linear.
+pub fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+    let cluster_len = |text: &str| match text.as_bytes() {
+        [] => None,
+        [first, rest @ ..] if first.is_ascii() && rest.first().is_none_or(u8::is_ascii) => Some(1),
+        _ => text.graphemes(true).next().map(str::len),
+    };
+    let class = |cluster: &str| {
+        let is_word = cluster.starts_with(|c| is_in_word(c) || c == '\u{ad}');
+        (is_word || is_space(cluster)).then_some(is_word)
+    };
+    std::iter::from_fn(move || {
+        let mut len = cluster_len(text)?;
+        let own = class(&text[..len]);
+        while own.is_some()
+            && let Some(more) = cluster_len(&text[len..]).filter(|more| class(&text[len..len + more]) == own)
+        {
+            len += more;
+        }
+        let (token, rest) = text.split_at(len);
+        text = rest;
+        Some(token)
+    })
+}

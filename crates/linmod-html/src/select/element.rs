@@ -91,7 +91,7 @@ impl Element for Candidate<'_> {
         self.0.attribute(&name.0).is_some_and(|value| operation.eval_str(value))
     }
 
-    fn match_non_ts_pseudo_class(&self, state: &State, _: &mut MatchingContext<'_, Types>) -> bool {
+    fn match_non_ts_pseudo_class(&self, state: &State, context: &mut MatchingContext<'_, Types>) -> bool {
         let name = self.0.name();
         let is_field = matches!(name, "input" | "select" | "textarea");
         let is_control = is_field || matches!(name, "button" | "fieldset" | "optgroup" | "option");
@@ -103,6 +103,7 @@ impl Element for Candidate<'_> {
             State::Required => is_field && self.has("required"),
             State::Optional => is_field && !self.has("required"),
             State::Language(wanted) => self.is_in_language(wanted),
+            State::Among(set) => context.extra_data[*set][self.0.id.index()],
             State::Never => false,
         }
     }

@@ -1,6 +1,7 @@
 //! The types and the pseudo-classes that the `selectors` crate is given.
 
 use std::borrow::Borrow;
+use std::cell::RefCell;
 use std::fmt;
 use std::hash::BuildHasher;
 
@@ -8,11 +9,14 @@ use cssparser::{ParseError, ToCss};
 use precomputed_hash::PrecomputedHash;
 use selectors::parser::{NonTSPseudoClass, Parser, PseudoElement, SelectorImpl, SelectorParseErrorKind};
 
+use super::sets::{self, Set};
+
 #[derive(Clone, Debug)]
 pub(super) struct Types;
 
 impl SelectorImpl for Types {
-    type ExtraMatchingData<'a> = ();
+    /// The members of each [`Set`] so far.
+    type ExtraMatchingData<'a> = Vec<Vec<bool>>;
     type AttrValue = Word;
     type Identifier = Word;
     type LocalName = Word;
@@ -68,6 +72,8 @@ pub(super) enum State {
     Required,
     Optional,
     Language(Box<str>),
+    /// Being in the [`Set`] of this index.
+    Among(usize),
     /// One that takes a user, such as `:hover`.
     Never,
 }
@@ -99,7 +105,10 @@ impl ToCss for NoPseudoElement {
     }
 }
 
-pub(super) struct Grammar;
+/// With `sets`, it knows the [renamed](sets::renamed) pseudo-classes too, and gathers them there.
+pub(super) struct Grammar {
+    pub(super) sets: Option<RefCell<Vec<Set>>>,
+}
 
 type Parsed = Result<State, ParseError<SelectorParseErrorKind>>;
 
@@ -143,6 +152,11 @@ impl<'i> Parser<'i> for Grammar {
         arguments: &mut cssparser::Parser<'i>,
         _: bool,
     ) -> Parsed {
+        if let Some((sets, name)) = self.sets.as_ref().zip(name.strip_prefix(sets::PREFIX)) {
+            let set = Set::parse(self, name, arguments)?;
+            sets.borrow_mut().push(set);
+            return Ok(State::Among(sets.borrow().len() - 1));
+        }
         if !name.eq_ignore_ascii_case("lang") {
             return Err(ParseError::custom(SelectorParseErrorKind::UnsupportedPseudoClassOrElement));
         }

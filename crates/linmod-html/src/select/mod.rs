@@ -2,6 +2,7 @@
 
 mod element;
 mod grammar;
+mod sets;
 mod sweep;
 
 use std::fmt;
@@ -16,6 +17,7 @@ use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 
 use self::element::{Candidate, elements};
 use self::grammar::{Grammar, Types};
+use self::sets::Set;
 use crate::Node;
 use crate::dom::Dom;
 
@@ -26,7 +28,8 @@ const DEEPEST: usize = 32;
 const BARE_VALUE: &str = "the value has to be a name, or in quotes";
 const PREFIX: &str = "write a prefix with an escaped colon, as in epub\\:type";
 
-/// A list of CSS selectors. It matches what `querySelectorAll` does, `:has()` and `:nth-child()` included.
+/// A list of CSS selectors. It matches what `querySelectorAll` does, `:has()` and `:nth-child()` included, in
+/// linear time.
 ///
 /// ```
 /// use linmod_html::{Page, Selector};
@@ -41,6 +44,7 @@ const PREFIX: &str = "write a prefix with an escaped colon, as in epub\\:type";
 pub struct Selector {
     text: String,
     list: SelectorList<Types>,
+    sets: Vec<Set>,
 }
 
 /// Why a text is not a selector.
@@ -61,8 +65,8 @@ impl FromStr for Selector {
         let column_of = |position: usize| text[..position].chars().count() + 1;
         check_brackets(text).map_err(|(position, cause)| refusal(column_of(position), cause))?;
         let mut parser = cssparser::Parser::new(text);
-        match SelectorList::parse(&Grammar, &mut parser, ParseRelative::No) {
-            Ok(list) => Ok(Self { text: text.into(), list }),
+        match SelectorList::parse(&Grammar { sets: None }, &mut parser, ParseRelative::No) {
+            Ok(list) => Ok(Self::with_sets(text).unwrap_or_else(|| Self { text: text.into(), list, sets: Vec::new() })),
             Err(error) => Err(match slip_in_brackets(text) {
                 Some((position, cause)) => refusal(column_of(position), cause),
                 None => refusal(parser.current_source_location().column as usize, cause_of(&error.kind)),
@@ -127,6 +131,13 @@ fn cause_of(kind: &ParseErrorKind<SelectorParseErrorKind>) -> &'static str {
 }
 
 impl Selector {
+    fn with_sets(text: &str) -> Option<Self> {
+        let grammar = Grammar { sets: Some(Default::default()) };
+        let list = SelectorList::parse(&grammar, &mut cssparser::Parser::new(&sets::renamed(text)?), ParseRelative::No)
+            .ok()?;
+        Some(Self { text: text.into(), list, sets: grammar.sets?.into_inner() })
+    }
+
     /// The elements that match, in document order. A fragment has a `body`, but no `html` and no `head`.
     #[doc(hidden)]
     pub fn select<'a>(&self, dom: &'a Dom) -> Vec<Node<'a>> {
@@ -144,6 +155,10 @@ impl Selector {
             NeedsSelectorFlags::No,
             MatchingForInvalidation::No,
         );
+        for set in &self.sets {
+            let members = set.members(dom, &mut context);
+            context.extra_data.push(members);
+        }
         let (swept, direct): (Vec<_>, Vec<_>) = self.list.slice().iter().partition(|own| sweep::is_needed(own));
         let swept: Vec<_> = swept.into_iter().map(|own| sweep::matches(own, dom, &mut context)).collect();
         let is_match = |node: &Node<'_>| {

@@ -1,0 +1,160 @@
+//! Pseudo-classes that are worked out for all elements at once.
+//!
+//! Asked of one element after the other, `:has(~ h1)`, `:not(h1 ~ p)` and `:nth-of-type()` each look at all its siblings,
+//! which is quadratic. The `selectors` crate has no way to take those over, so they get names that it does not know.
+
+use cssparser::{ParseError, Parser, Token};
+use rustc_hash::FxHashMap;
+use selectors::context::MatchingContext;
+use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
+
+use super::element::elements;
+use super::grammar::{Grammar, Types};
+use super::sweep;
+use crate::Node;
+use crate::dom::Dom;
+
+/// What a renamed pseudo-class starts with.
+pub(super) const PREFIX: &str = "-set-";
+
+const FUNCTIONS: [&str; 8] =
+    ["is", "where", "not", "has", "nth-child", "nth-last-child", "nth-of-type", "nth-last-of-type"];
+
+/// Some of a page's elements. It may refer to the sets before it.
+#[derive(Clone)]
+pub(super) enum Set {
+    Any(SelectorList<Types>),
+    NoneOf(SelectorList<Types>),
+    Has(SelectorList<Types>),
+    Nth { step: i32, offset: i32, from: End, among: Among },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum End {
+    First,
+    Last,
+}
+
+/// The siblings that an element is counted among.
+#[derive(Clone)]
+pub(super) enum Among {
+    All,
+    ItsType,
+    Matches(SelectorList<Types>),
+}
+
+/// A valid selector with those pseudo-classes renamed; `None` if none of them can be slow.
+pub(super) fn renamed(selector: &str) -> Option<String> {
+    let lower = selector.to_ascii_lowercase();
+    let may_be_slow = ["~", "of-type", ":has(", "of", "\\"].iter().any(|sign| lower.contains(sign));
+    may_be_slow.then(|| {
+        let mut text = String::new();
+        rename(&mut Parser::new(selector), &mut text);
+        text
+    })
+}
+
+fn rename(parser: &mut Parser<'_>, text: &mut String) {
+    let mut follows_colon = false;
+    loop {
+        let start = parser.position();
+        let Ok(token) = parser.next_including_whitespace_and_comments().cloned() else { return };
+        let spelled = parser.slice_from(start);
+        match &token {
+            Token::Ident(name) if follows_colon => match &*name.to_ascii_lowercase() {
+                "first-of-type" => text.extend([PREFIX, "nth-of-type(1)"]),
+                "last-of-type" => text.extend([PREFIX, "nth-last-of-type(1)"]),
+                "only-of-type" => text.extend([PREFIX, "nth-of-type(1):", PREFIX, "nth-last-of-type(1)"]),
+                _ => text.push_str(spelled),
+            },
+            Token::Function(name) if follows_colon && FUNCTIONS.contains(&&*name.to_ascii_lowercase()) => {
+                text.extend([PREFIX, &name.to_ascii_lowercase(), "("]);
+            }
+            _ => text.push_str(spelled),
+        }
+        let closer = match token {
+            Token::Function(_) | Token::ParenthesisBlock => Some(')'),
+            Token::SquareBracketBlock => Some(']'),
+            _ => None,
+        };
+        if let Some(closer) = closer {
+            let _ = parser.parse_nested_block(|inner| {
+                rename(inner, text);
+                Ok::<_, ParseError<()>>(())
+            });
+            text.push(closer);
+        }
+        follows_colon = token == Token::Colon;
+    }
+}
+
+impl Set {
+    /// Reads the arguments of a renamed pseudo-class.
+    pub(super) fn parse(
+        grammar: &Grammar,
+        name: &str,
+        arguments: &mut Parser<'_>,
+    ) -> Result<Self, ParseError<SelectorParseErrorKind>> {
+        let list = |arguments: &mut Parser<'_>| SelectorList::parse(grammar, arguments, ParseRelative::No);
+        Ok(match name {
+            "is" | "where" => Self::Any(list(arguments)?),
+            "not" => Self::NoneOf(list(arguments)?),
+            "has" => Self::Has(SelectorList::parse(grammar, arguments, ParseRelative::ForHas)?),
+            _ => {
+                let (step, offset) = cssparser::parse_nth(arguments)?;
+                let among = match arguments.try_parse(|rest| rest.expect_ident_matching("of")) {
+                    Ok(()) => Among::Matches(list(arguments)?),
+                    Err(_) if name.ends_with("type") => Among::ItsType,
+                    Err(_) => Among::All,
+                };
+                Self::Nth { step, offset, from: if name.contains("last") { End::Last } else { End::First }, among }
+            }
+        })
+    }
+
+    /// For each node, by its index, whether it is in the set. Linear.
+    pub(super) fn members(&self, dom: &Dom, context: &mut MatchingContext<'_, Types>) -> Vec<bool> {
+        match self {
+            Self::Any(list) => union(list, |own| sweep::matches(own, dom, context)),
+            Self::NoneOf(list) => {
+                union(list, |own| sweep::matches(own, dom, context)).into_iter().map(|is_in| !is_in).collect()
+            }
+            Self::Has(list) => union(list, |own| sweep::anchors(own, dom, context)),
+            Self::Nth { step, offset, from, among } => {
+                let counted = match among {
+                    Among::Matches(list) => Some(union(list, |own| sweep::matches(own, dom, context))),
+                    _ => None,
+                };
+                let mut members = vec![false; dom.node_count()];
+                for parent in [dom.root()].into_iter().chain(elements(dom.root())) {
+                    let counts = |child: &Node<'_>| counted.as_ref().is_none_or(|counted| counted[child.id.index()]);
+                    let mut children: Vec<_> =
+                        parent.children().filter(|child| child.is_element()).filter(counts).collect();
+                    if *from == End::Last {
+                        children.reverse();
+                    }
+                    let mut numbers = FxHashMap::<_, i64>::default();
+                    for child in children {
+                        let kind = matches!(among, Among::ItsType).then(|| (child.name(), child.namespace() as u8));
+                        let number = numbers.entry(kind).and_modify(|number| *number += 1).or_insert(1);
+                        members[child.id.index()] = is_nth(*number - i64::from(*offset), i64::from(*step));
+                    }
+                }
+                members
+            }
+        }
+    }
+}
+
+/// Whether `distance` is `step` taken zero or more times.
+fn is_nth(distance: i64, step: i64) -> bool {
+    if step == 0 { distance == 0 } else { distance % step == 0 && distance / step >= 0 }
+}
+
+fn union(
+    list: &SelectorList<Types>,
+    members: impl FnMut(&selectors::parser::Selector<Types>) -> Vec<bool>,
+) -> Vec<bool> {
+    let either = |all: Vec<bool>, more: Vec<bool>| all.into_iter().zip(more).map(|(a, b)| a || b).collect();
+    list.slice().iter().map(members).reduce(either).unwrap_or_default()
+}

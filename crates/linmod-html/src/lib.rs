@@ -44,17 +44,19 @@ mod parse;
 mod select;
 mod span;
 mod syntax;
+mod warning;
 mod write;
 
 pub use self::dom::Kind;
 pub use self::edit::{At, EditError, Edits, Refusal};
-pub use self::encoding::Unwritable;
+pub use self::encoding::{Undecodable, Unwritable, decode_text};
 pub use self::limits::{Limits, ReadError};
 pub use self::lines::{Lines, Location};
 pub use self::node::{Attribute, Node};
 pub use self::page::{Options, Page};
 pub use self::select::{Selector, SelectorError};
 pub use self::syntax::Syntax;
+pub use self::warning::{Warning, WarningKind};
 pub use self::write::tag::Tag;
 
 /// What the other linmod crates build on. It may change in any release.

@@ -1,14 +1,15 @@
-//! A page: its bytes, its text and its DOM.
+//! A page: its bytes, its text, its edits and its DOM. Nothing else owns any of these.
 
+use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::dom::{Dialect, Dom};
-use crate::edit::{EditError, Edits, Refusal};
-use crate::encoding::{Encoded, Unwritable};
+use crate::edit::{EditError, Edits, Refusal, namespaces};
+use crate::encoding::{Encoded, Output, Unwritable};
 use crate::lines::{Lines, Location};
 use crate::write::patches::Patches;
-use crate::{Limits, Node, ReadError, Selector, Syntax};
+use crate::{Limits, Node, ReadError, Selector, Syntax, Warning, WarningKind};
 
 /// Choices for [`Page::read`].
 #[derive(Clone, Debug, Default)]
@@ -41,15 +42,37 @@ impl Options {
 }
 
 /// A page or a fragment. It never changes: an edit gives a new one, which still knows the bytes that were read.
-#[derive(Clone, Debug)]
+///
+/// A clone is O(1). An edited page holds its edits as patches, and not the pages that came before it.
+#[derive(Clone)]
 pub struct Page {
-    original: Arc<(Arc<str>, Encoded)>,
-    /// What leads from the original text to this one.
-    patches: Patches,
-    text: Arc<str>,
+    input: Arc<Input>,
+    last_edit: Option<Arc<Link>>,
     dialect: Dialect,
-    dom: Arc<OnceLock<Dom>>,
-    rewritten_lines: Vec<usize>,
+    warnings: Arc<[Warning]>,
+    derived: Arc<Derived>,
+}
+
+/// What was read.
+struct Input {
+    text: Arc<str>,
+    encoded: Encoded,
+}
+
+/// The patches of one edit, and the edits before it.
+struct Link {
+    patches: Patches,
+    earlier: Option<Arc<Link>>,
+}
+
+/// What follows from the input and the edits, made when it is first needed.
+#[derive(Default)]
+struct Derived {
+    text: OnceLock<Arc<str>>,
+    dom: OnceLock<Dom>,
+    rewritten_lines: OnceLock<Vec<usize>>,
+    /// That of the page before the last edit, until its DOM has served to make this one's.
+    previous: Mutex<Option<Arc<Derived>>>,
 }
 
 impl Page {
@@ -68,36 +91,22 @@ impl Page {
     /// The input is past a [limit](Limits), or the options name an unknown encoding.
     pub fn read(bytes: &[u8], options: &Options) -> Result<Self, ReadError> {
         let (text, encoded) = Encoded::decode(bytes, options.encoding.as_deref(), &options.limits)?;
-        let dom = Dom::parse(text.clone(), options.syntax, options.limits)?;
-        Ok(Self {
-            original: Arc::new((text.clone(), encoded)),
-            patches: Patches::default(),
-            text,
-            dialect: dom.dialect,
-            dom: Arc::new(dom.into()),
-            rewritten_lines: Vec::new(),
-        })
+        Self::decoded(text, encoded, options.syntax, options.limits)
     }
 
     /// Its text. Every position counts the UTF-8 bytes of this, which are those of a UTF-8 file after any byte-order mark.
     pub fn text(&self) -> &str {
-        &self.text
+        self.shared_text()
     }
 
     /// The name of the encoding that it was read from, and is written in.
     pub fn encoding(&self) -> &'static str {
-        self.original.1.name()
+        self.input.encoded.name()
     }
 
-    /// The line and the column of a position. Linear.
+    /// The line and the column of a position. Linear; [`Lines`] finds many in one pass.
     pub fn locate(&self, position: usize) -> Location {
-        Lines::new(&self.text).locate(position)
-    }
-
-    /// An edited page is parsed when it is first looked at. Its edits were held to the limits already.
-    #[doc(hidden)]
-    pub fn dom(&self) -> &Dom {
-        self.dom.get_or_init(|| Dom::parse_unlimited(self.text.clone(), self.dialect))
+        Lines::new(self.text()).locate(position)
     }
 
     /// The root of its DOM.
@@ -115,10 +124,10 @@ impl Page {
         selector.select(self.dom())
     }
 
-    /// The page after the edits that `edit` asks for, in linear time.
+    /// The page after the edits that `edit` asks for. It costs a copy of the text, and a parse of the edited places.
     ///
     /// # Errors
-    /// `edit` fails, or HTML cannot express the result.
+    /// `edit` fails, HTML cannot express the result, or that is past a limit.
     pub fn edited<'a, E: From<EditError>>(
         &'a self,
         edit: impl FnOnce(&mut Edits<'a>) -> Result<(), E>,
@@ -126,9 +135,11 @@ impl Page {
         let mut edits = Edits::new(self.dom());
         edit(&mut edits)?;
         let revision = edits.finish()?;
-        let mut page = self.with(&revision.patches);
-        let mut lines = Lines::new(&self.text);
-        page.rewritten_lines.extend(revision.rewritten.iter().map(|range| lines.locate(range.start).line));
+        let mut lines = Lines::new(self.text());
+        let warning = |range: &Range<usize>| Warning::new(lines.locate(range.start).line, WarningKind::Rewritten);
+        let warnings = revision.rewritten.iter().map(warning).collect();
+        let page = self.revised(revision.patches, warnings);
+        page.check_against(self)?;
         Ok(page)
     }
 
@@ -138,34 +149,26 @@ impl Page {
     /// A range is out of bounds or cuts a character, or the result is past a limit.
     pub fn patched<'a>(&self, patches: impl IntoIterator<Item = (Range<usize>, &'a str)>) -> Result<Self, EditError> {
         let list: Vec<_> = patches.into_iter().map(|(range, text)| (range, text.to_owned())).collect();
-        if let Some((range, _)) = list.iter().find(|(range, _)| self.text.get(range.clone()).is_none()) {
-            return Err(EditError::at(&self.text, range.start, Refusal::BadRange));
+        if let Some((range, _)) = list.iter().find(|(range, _)| self.text().get(range.clone()).is_none()) {
+            return Err(EditError::at(self.text(), range.start, Refusal::BadRange));
         }
-        let page = self.with(&Patches::new(list));
-        let dom = Dom::parse_as(page.text.clone(), self.dialect)
-            .map_err(|error| EditError::at("", 0, Refusal::Excess(error)))?;
-        Ok(Self { dom: Arc::new(dom.into()), ..page })
+        let page = self.revised(Patches::new(list), Vec::new());
+        let excess = |error| EditError::at("", 0, Refusal::Excess(error));
+        page.check_size().map_err(excess)?;
+        let dom = Dom::parse_as(page.shared_text().clone(), self.dialect).map_err(excess)?;
+        Ok(Self { derived: Derived::of(dom), ..page })
     }
 
-    fn with(&self, patches: &Patches) -> Self {
-        if patches.is_empty() {
-            return self.clone();
-        }
-        let text = patches.apply(&self.text);
-        Self {
-            original: self.original.clone(),
-            patches: self.patches.then(patches, &text),
-            text: text.into(),
-            dialect: self.dialect,
-            dom: Arc::default(),
-            rewritten_lines: self.rewritten_lines.clone(),
-        }
+    /// What a person should know about the edits so far. Each line counts in the page before its edit.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The lines at which an edit had to write more than itself, such as tags that misnested formatting left out. Each
     /// counts in the page before that edit.
     pub fn rewritten_lines(&self) -> &[usize] {
-        &self.rewritten_lines
+        let rewritten = self.warnings.iter().filter(|warning| warning.kind == WarningKind::Rewritten);
+        self.derived.rewritten_lines.get_or_init(|| rewritten.map(|warning| warning.line).collect())
     }
 
     /// The bytes that were read, with only the edited ones changed. Characters that the encoding lacks become numeric
@@ -174,8 +177,161 @@ impl Page {
     /// # Errors
     /// Such a character stands where references mean nothing.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Unwritable> {
-        let (source, encoded) = &*self.original;
-        let output = encoded.encode_patched(source, &self.patches, self.dialect);
+        let output = self.output();
         output.unwritable.map_or(Ok(output.bytes), Err)
+    }
+
+    fn links(&self) -> impl Iterator<Item = &Arc<Link>> {
+        std::iter::successors(self.last_edit.as_ref(), |link| link.earlier.as_ref())
+    }
+
+    /// What leads from the text that was read to this one.
+    fn all_patches(&self) -> Patches {
+        let mut steps: Vec<&Patches> = self.links().map(|link| &link.patches).collect();
+        steps.reverse();
+        Patches::composed(&steps)
+    }
+}
+
+/// For the crates that build on this one.
+#[doc(hidden)]
+impl Page {
+    pub fn decoded(text: Arc<str>, encoded: Encoded, syntax: Syntax, limits: Limits) -> Result<Self, ReadError> {
+        let dom = Dom::parse(text.clone(), syntax, limits)?;
+        let input = Arc::new(Input { text, encoded });
+        Ok(Self { input, last_edit: None, dialect: dom.dialect, warnings: Arc::default(), derived: Derived::of(dom) })
+    }
+
+    pub fn shared_text(&self) -> &Arc<str> {
+        self.derived.text.get_or_init(|| match self.last_edit {
+            Some(_) => self.all_patches().apply(&self.input.text).into(),
+            None => self.input.text.clone(),
+        })
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    pub fn encoded(&self) -> &Encoded {
+        &self.input.encoded
+    }
+
+    /// An edited page is parsed when it is first looked at. Its edits were held to the limits already.
+    pub fn dom(&self) -> &Dom {
+        self.derived.dom.get_or_init(|| {
+            let previous = self.derived.previous.lock().ok().and_then(|mut previous| previous.take());
+            let earlier = previous.as_ref().and_then(|previous| previous.dom.get()).zip(self.last_edit.as_ref());
+            Dom::parse_edited(self.shared_text().clone(), self.dialect, earlier.map(|(dom, link)| (dom, &link.patches)))
+        })
+    }
+
+    /// The same page, which does not share this one's DOM.
+    pub fn without_dom(&self) -> Self {
+        let derived = Arc::new(Derived { text: self.shared_text().clone().into(), ..Derived::default() });
+        Self { derived, ..self.clone() }
+    }
+
+    /// The page without its DOM, and that DOM. It is given back if a clone shares the DOM.
+    pub fn into_dom(mut self) -> Result<(Self, Dom), Self> {
+        self.dom();
+        match Arc::get_mut(&mut self.derived).and_then(|derived| derived.dom.take()) {
+            Some(dom) => Ok((self, dom)),
+            None => Err(self),
+        }
+    }
+
+    /// The same page as no more than its patches. A clone of that makes text and DOM anew for all clones, so shelve it
+    /// again before use.
+    pub fn shelved(&self) -> Self {
+        Self { derived: Arc::default(), ..self.clone() }
+    }
+
+    /// Whether both are one version of one input.
+    pub fn is(&self, other: &Self) -> bool {
+        let address = |page: &Self| page.last_edit.as_ref().map(Arc::as_ptr);
+        Arc::ptr_eq(&self.input, &other.input) && address(self) == address(other)
+    }
+
+    /// The page after patches that are known to read as they are meant.
+    pub fn revised(&self, patches: Patches, warnings: Vec<Warning>) -> Self {
+        let mut page = self.clone();
+        if !warnings.is_empty() {
+            page.warnings = self.warnings.iter().cloned().chain(warnings).collect();
+            page = page.without_dom();
+        }
+        if !patches.is_empty() {
+            let text = OnceLock::from(Arc::from(patches.apply(self.text())));
+            let previous = Mutex::new(self.derived.dom.get().map(|_| self.derived.clone()));
+            page.derived = Arc::new(Derived { text, previous, ..Derived::default() });
+            page.last_edit = Some(Arc::new(Link { patches, earlier: self.last_edit.clone() }));
+        }
+        page
+    }
+
+    /// Refuses a page that edits have taken past the size limit.
+    pub fn check_size(&self) -> Result<(), ReadError> {
+        // Decoding can make a text longer than the bytes that the limit let in.
+        let len = self.text().len();
+        if len > self.input.text.len() { self.dialect.limits.check_size(len) } else { Ok(()) }
+    }
+
+    /// Refuses a page that its next reader would not take, although that took `before`.
+    pub fn check_against(&self, before: &Self) -> Result<(), EditError> {
+        self.check_size().map_err(|error| EditError::at("", 0, Refusal::Excess(error)))?;
+        if self.dialect.syntax == Syntax::Xhtml && !self.is(before) {
+            namespaces::check(self.dom(), || before.dom())?;
+        }
+        Ok(())
+    }
+
+    pub fn output(&self) -> Output {
+        let Input { text, encoded } = &*self.input;
+        let as_it_is = encoded.encode_as_it_is(self.text(), self.dialect);
+        as_it_is.unwrap_or_else(|| encoded.encode_patched(text, &self.all_patches(), self.dialect))
+    }
+
+    /// Where the byte at `position` of another version of this page is here; `None` if this version lacks it. Linear in
+    /// the edits.
+    pub fn follow(&self, other: &Self, position: usize) -> Option<usize> {
+        let mut ours: Vec<_> = self.links().collect();
+        let mut theirs: Vec<_> = other.links().collect();
+        while ours.last().zip(theirs.last()).is_some_and(|(a, b)| Arc::ptr_eq(a, b)) {
+            ours.pop();
+            theirs.pop();
+        }
+        let position = Some(position).filter(|_| Arc::ptr_eq(&self.input, &other.input))?;
+        let shared = theirs.into_iter().try_fold(position, |position, link| link.patches.follow_back(position))?;
+        ours.into_iter().rev().try_fold(shared, |position, link| link.patches.follow(position))
+    }
+
+    /// Whether a browser makes the same of both, apart from whitespace that it does not show.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        crate::write::compare::looks_alike(self.root(), other.root())
+    }
+}
+
+impl Derived {
+    fn of(dom: Dom) -> Arc<Self> {
+        Arc::new(Self { text: dom.source.clone().into(), dom: dom.into(), ..Self::default() })
+    }
+}
+
+/// Dropping a long chain link by link would overflow the stack.
+impl Drop for Link {
+    fn drop(&mut self) {
+        let mut next = self.earlier.take();
+        while let Some(mut link) = next.and_then(Arc::into_inner) {
+            next = link.earlier.take();
+        }
+    }
+}
+
+impl fmt::Debug for Page {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Page")
+            .field("encoding", &self.encoding())
+            .field("dialect", &self.dialect)
+            .finish_non_exhaustive()
     }
 }

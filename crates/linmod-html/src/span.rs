@@ -54,6 +54,16 @@ impl Span {
         self.start <= other.start && other.end <= self.end
     }
 
+    /// The same bytes after they have moved by `shift`, which wraps around.
+    #[inline]
+    pub(crate) fn shifted(self, shift: u32) -> Self {
+        if self == Self::IMPLIED {
+            self
+        } else {
+            Self { start: self.start.wrapping_add(shift), end: self.end.wrapping_add(shift) }
+        }
+    }
+
     /// The smallest span around both.
     #[inline]
     pub fn cover(self, other: Self) -> Self {

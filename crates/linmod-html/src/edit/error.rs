@@ -61,6 +61,8 @@ pub enum Refusal {
     BadRange,
     #[error("HTML has no way to nest the elements like that: a browser would read another tree")]
     Inexpressible,
+    #[error("the namespace prefix {prefix:?} would not be declared, so no XML parser would read the page")]
+    UndeclaredPrefix { prefix: String },
     #[error("the result would be past a limit: {}", without_line(.0))]
     Excess(ReadError),
 }

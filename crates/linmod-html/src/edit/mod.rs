@@ -2,6 +2,7 @@
 
 mod carry;
 mod error;
+pub(crate) mod namespaces;
 mod own_lines;
 mod ranges;
 mod snippet;
@@ -55,6 +56,8 @@ pub struct Edits<'a> {
     /// The nodes that take their lines along.
     leaving: Vec<Node<'a>>,
     anchors: ranges::Anchors,
+    /// The bytes of all that the edits bring.
+    added: usize,
 }
 
 #[derive(Debug, Default)]
@@ -93,7 +96,7 @@ impl<'a> Edits<'a> {
     #[doc(hidden)]
     pub fn new(dom: &'a Dom) -> Self {
         let anchors = ranges::Anchors::default();
-        Self { dom, nodes: FxHashMap::default(), snippets: Snippets::default(), leaving: Vec::new(), anchors }
+        Self { dom, nodes: FxHashMap::default(), snippets: Snippets::default(), leaving: Vec::new(), anchors, added: 0 }
     }
 
     fn of(&mut self, node: Node<'_>) -> &mut NodeEdit {
@@ -102,6 +105,12 @@ impl<'a> Edits<'a> {
 
     fn syntax(&self) -> Syntax {
         self.dom.dialect.syntax
+    }
+
+    /// Refuses edits that bring more than a page may hold, before they take the memory for it.
+    fn spend(&mut self, node: Node<'_>, len: usize) -> Done {
+        self.added = self.added.saturating_add(len);
+        self.dom.dialect.limits.check_size(self.added).map_err(|excess| EditError::new(node, Refusal::Excess(excess)))
     }
 
     /// Refuses a node of another page, and what is no element.
@@ -156,6 +165,7 @@ impl<'a> Edits<'a> {
         if !self.dom.is_page() && element.html_name().is_some_and(is_skeleton) {
             return Err(EditError::new(element, Refusal::NoTag { name: element.name().into() }));
         }
+        self.spend(element, name.len() + value.map_or(0, str::len))?;
         self.of(element).retag.set(name, value);
         Ok(())
     }
@@ -180,6 +190,7 @@ impl<'a> Edits<'a> {
         if holds_no_tags(&lower) || holds_text_only(element) {
             return Err(EditError::new(element, Refusal::ChangesReading { from: element.name().into(), to: lower }));
         }
+        self.spend(element, name.len())?;
         self.of(element).retag.name = Some(name.into());
         Ok(())
     }
@@ -187,12 +198,19 @@ impl<'a> Edits<'a> {
     /// Takes an element's tags away, and leaves its children in its place.
     pub fn unwrap(&mut self, element: Node<'a>) -> Done {
         self.check_element(element)?;
-        self.parent_of(element)?;
+        let parent = self.parent_of(element)?;
         if holds_text_only(element) && element.first_child().is_some() {
             return Err(EditError::new(
                 element,
                 Refusal::ChangesReading { from: element.name().into(), to: "text".into() },
             ));
+        }
+        if self.syntax() == Syntax::Xhtml && element.attributes().any(|own| own.name().starts_with("xmlns:")) {
+            for child in element.children().filter(|child| child.is_element()) {
+                for (name, namespace) in namespaces::needed(child, parent) {
+                    self.of(child).retag.set(&name, Some(&namespace));
+                }
+            }
         }
         self.doom(element, Fate::Unwrapped);
         Ok(())
@@ -248,6 +266,7 @@ impl<'a> Edits<'a> {
         for (range, text) in replacements {
             node.data().get(range.clone()).filter(|_| reached <= range.start).ok_or_else(refusal)?;
             reached = range.end;
+            self.spend(node, text.len())?;
             let start = locator.locate(range.start).ok_or_else(refusal)?;
             cuts.push((start..locator.locate(range.end).ok_or_else(refusal)?, snippet::text(parent, text)?));
         }
@@ -265,6 +284,7 @@ impl<'a> Edits<'a> {
     /// Puts an element in a new one, given as its start tag.
     pub fn wrap_in(&mut self, element: Node<'a>, start_tag: &str) -> Done {
         let [open, close] = snippet::wrapper(self.parent_of(element)?, start_tag)?;
+        self.spend(element, start_tag.len())?;
         let edit = self.of(element);
         edit.before.push(open);
         edit.after.insert(0, close);
@@ -285,7 +305,7 @@ impl<'a> Edits<'a> {
         }
         elements.iter().try_for_each(|&element| self.parent_of(element).map(drop))?;
         let outermost: Vec<_> = elements.iter().copied().filter(|element| !element.ancestors().any(is_moved)).collect();
-        self.put(target, at, outermost.iter().flat_map(|&element| snippet::copy(element)).collect())?;
+        self.put(target, at, outermost.iter().flat_map(|&element| snippet::moved(element, landing)).collect())?;
         outermost.into_iter().try_for_each(|element| self.remove(element))
     }
 
@@ -299,6 +319,7 @@ impl<'a> Edits<'a> {
         if self.landing(node, at)? == node && has_content && node.html_name().is_some_and(crate::names::is_void) {
             return Err(EditError::new(node, Refusal::Void { name: node.name().into() }));
         }
+        self.spend(node, inserts.iter().map(|insert| insert.text.len()).sum())?;
         let inserts = inserts.into_iter().filter(|insert| !insert.text.is_empty() || insert.role == Role::OmittedEnd);
         let edit = self.of(node);
         match at {

@@ -116,6 +116,7 @@ impl<'a> Edits<'a> {
         let [mut open, close] = snippet::wrapper(parent, start_tag)?;
         let runs = runs(points).ok_or_else(|| self.bad_range(&range))?;
         for [start, end] in runs {
+            self.spend(parent, start_tag.len())?;
             self.put_at(start, open.clone());
             self.put_at(end, close.clone());
             let without_id = Retag { name: None, attributes: vec![("id".into(), None)] };
@@ -135,6 +136,7 @@ impl<'a> Edits<'a> {
             At::Inner | At::Replace => lifted(start, |parent| !holds(parent, end)),
         };
         let insert = self.snippets.read(self.parent_of(point.node())?, html)?;
+        self.spend(point.node(), html.len())?;
         self.put_at(point, insert);
         if matches!(at, At::Inner | At::Replace) {
             runs([start, end]).ok_or_else(|| self.bad_range(&range))?.into_iter().for_each(|run| self.remove_run(run));

@@ -4,7 +4,7 @@ use std::iter;
 
 use rustc_hash::FxHashMap;
 
-use super::{EditError, Refusal};
+use super::{EditError, Refusal, namespaces};
 use crate::dom::{Dialect, Dom, Form, Namespace};
 use crate::entities::{Within, decode_references};
 use crate::lex::template::{masked, template_tags};
@@ -16,6 +16,7 @@ use crate::node::Visit;
 use crate::parse::Balance;
 use crate::span::Span;
 use crate::write::escape::escaped;
+use crate::write::retag::Retag;
 use crate::write::{serialize, xml};
 use crate::{Kind, Node, Syntax};
 
@@ -87,10 +88,32 @@ pub(super) fn wrapper(parent: Node<'_>, html: &str) -> Result<[Insert; 2], EditE
     Ok([Insert::new(open, Role::StartTag), Insert::new(close, Role::EndTag)])
 }
 
+/// An element as its source spells it, with the namespace declarations that it needs in `parent`.
+pub(super) fn moved(element: Node<'_>, parent: Node<'_>) -> Vec<Insert> {
+    let mut inserts = copy(element);
+    let syntax = element.dom.dialect.syntax;
+    if syntax == Syntax::Xhtml {
+        let attributes =
+            namespaces::needed(element, parent).into_iter().map(|(name, value)| (name, Some(value))).collect();
+        let retag = Retag { name: None, attributes };
+        for Insert { text, meaning, .. } in inserts.iter_mut().take(1).filter(|_| !retag.is_empty()) {
+            for markup in iter::once(text).chain(meaning) {
+                *markup = retag.applied_to(markup, syntax);
+            }
+        }
+    }
+    inserts
+}
+
+/// Whether a slash ends it only because it is in SVG or MathML. Elsewhere it would take in all that follows.
+pub(super) fn is_closed_by_context(node: Node<'_>) -> bool {
+    node.is_self_closed() && node.html_name().is_none() && node.dom.dialect.syntax != Syntax::Xhtml
+}
+
 /// A node as its source spells it.
 pub(super) fn copy(node: Node<'_>) -> Vec<Insert> {
     let role = if node.kind() == Kind::Text { Role::Text } else { Role::Nodes };
-    if node.is_literal() {
+    if node.is_literal() && !node.descendants().any(is_closed_by_context) {
         return vec![Insert::new(node.outer_html().into(), role)];
     }
     let syntax = node.dom.dialect.syntax;

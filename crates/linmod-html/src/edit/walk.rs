@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::snippet::{Insert, Role};
+use super::snippet::{Insert, Role, is_closed_by_context};
 use super::{Edits, Fate, NodeEdit, own_lines};
 use crate::entities::Within;
 use crate::lex::ends::starts_cdata;
@@ -20,6 +20,7 @@ use crate::{Kind, Node, Syntax};
 enum Key<'a> {
     StartTag(Node<'a>),
     EndTag(Node<'a>),
+    BothTags(Node<'a>),
     Comment(Node<'a>),
     Cdata(Span),
     Given(&'a str),
@@ -43,6 +44,8 @@ struct Walk<'a> {
     /// The whitespace that goes with removed nodes.
     blanks: Vec<Range<usize>>,
     tail_start: usize,
+    /// By node, whether it or anything in it is edited.
+    is_touched: Vec<bool>,
 }
 
 pub(super) fn splice(edits: &Edits<'_>) -> Spliced {
@@ -55,6 +58,7 @@ pub(super) fn splice(edits: &Edits<'_>) -> Spliced {
         altered: 0,
         blanks: own_lines::blanks(&dom.source, &edits.leaving),
         tail_start: dom.tail_start(),
+        is_touched: touched(edits),
     };
     let body = dom.body();
     let root = if dom.is_page() { dom.root() } else { body };
@@ -72,9 +76,21 @@ pub(super) fn splice(edits: &Edits<'_>) -> Spliced {
     walk.splice.finish()
 }
 
+fn touched(edits: &Edits<'_>) -> Vec<bool> {
+    let mut is_touched = vec![false; edits.dom.node_count()];
+    for &id in edits.nodes.keys() {
+        let mut next = Some(id);
+        while let Some(id) = next.filter(|id| !is_touched[id.index()]) {
+            is_touched[id.index()] = true;
+            next = edits.dom[id].parent;
+        }
+    }
+    is_touched
+}
+
 impl<'a> Walk<'a> {
     fn edit(&self, node: Node<'_>) -> Option<&'a NodeEdit> {
-        self.edits.nodes.get(&node.id)
+        self.is_touched[node.id.index()].then(|| self.edits.nodes.get(&node.id))?
     }
 
     /// Gives the next step if the node's children are to be skipped.
@@ -101,7 +117,13 @@ impl<'a> Walk<'a> {
         if fate == Fate::Emptied {
             node.children().for_each(|child| self.drop_node(child));
         }
-        matches!(fate, Fate::Emptied | Fate::Removed).then_some(Visit::Leave(node))
+        (matches!(fate, Fate::Emptied | Fate::Removed) || self.is_left_alone(node)).then_some(Visit::Leave(node))
+    }
+
+    /// Whether the content of an element is a window of its own in which nothing can change.
+    fn is_left_alone(&self, node: Node<'_>) -> bool {
+        let has_settled_tags = node.settles_at_start() && node.settles_at_end() && node.is_spelled_as_named();
+        has_settled_tags && self.altered == 0 && !self.is_touched[node.id.index()]
     }
 
     fn leave(&mut self, node: Node<'a>) {
@@ -230,8 +252,12 @@ impl<'a> Walk<'a> {
         }
 
         let is_usable = !open.is_implied() && element.is_spelled_as_named();
+        let both_tags = (self.altered > 0 && is_closed_by_context(element)).then_some(Key::BothTags(element));
         match edit.filter(|edit| !edit.retag.is_empty() || ending(element, edit) != Ending::Same) {
-            Some(edit) if is_usable => self.splice.push(Body::Patched(open, start_patches(element, edit))),
+            Some(edit) if is_usable => {
+                let meaning = both_tags.filter(|_| ending(element, edit) == Ending::Same);
+                self.splice.push(Part { body: Body::Patched(open, start_patches(element, edit)), meaning });
+            }
             Some(edit) => {
                 self.splice.push(Body::New(start_markup(element, Some(edit)), Matter::Markup, Lean::Forward));
                 self.drop_span(open);
@@ -239,11 +265,12 @@ impl<'a> Walk<'a> {
             None if open.is_implied() => {
                 self.splice.push(Part { body: Body::Implied(Lean::Forward), meaning: Some(key) })
             }
-            None => {
-                self.splice.push(Part { body: Body::Kept(open, Matter::Markup), meaning: (!is_usable).then_some(key) })
-            }
+            None => self.splice.push(Part {
+                body: Body::Kept(open, Matter::Markup),
+                meaning: both_tags.or((!is_usable).then_some(key)),
+            }),
         }
-        self.altered += usize::from(edit.is_some_and(|edit| edit.retag.name.is_some()));
+        self.altered += usize::from(alters_context(element, edit));
         if element.settles_at_start()
             && is_usable
             && element.takes_end_tag()
@@ -270,7 +297,7 @@ impl<'a> Walk<'a> {
         }
 
         let is_renamed = edit.is_some_and(|edit| edit.retag.name.is_some());
-        self.altered -= usize::from(is_renamed);
+        self.altered -= usize::from(alters_context(element, edit));
         let ending = edit.map_or(Ending::Same, |edit| ending(element, edit));
         if ending == Ending::LosesEndTag {
             self.drop_span(close);
@@ -306,6 +333,9 @@ fn markup(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> String 
     match key {
         Key::StartTag(element) => start_markup(element, edits.nodes.get(&element.id)),
         Key::EndTag(element) => end_markup(element, edits.nodes.get(&element.id)),
+        Key::BothTags(element) => {
+            [Key::StartTag(element), Key::EndTag(element)].map(|key| markup(edits, ancestry, key)).concat()
+        }
         Key::Comment(node) => serialize::outer(node),
         Key::Cdata(span) => {
             let text = crate::entities::decode(&edits.dom.source[span.range()], Within::Raw);
@@ -318,6 +348,13 @@ fn markup(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> String 
             tags.into_iter().rev().collect()
         }
     }
+}
+
+/// Whether an edit of a start tag can change how its content is read. Formatting without an end tag is reopened later
+/// on, with the attributes that the tag then has.
+fn alters_context(element: Node<'_>, edit: Option<&NodeEdit>) -> bool {
+    let may_be_reopened = is_formatting(element.name()) && element.close().is_implied();
+    edit.is_some_and(|edit| edit.retag.name.is_some() || (may_be_reopened && !edit.retag.is_empty()))
 }
 
 /// What an edit does to the way an element ends.

@@ -2,6 +2,7 @@
 
 mod modes;
 mod sniff;
+mod text;
 mod unwritable;
 
 use std::borrow::Cow;
@@ -12,6 +13,7 @@ use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16L
 
 use self::modes::{ASCII_MODE, Joiner, mode_after};
 use self::sniff::sniff;
+pub use self::text::{Undecodable, decode_text};
 pub use self::unwritable::Unwritable;
 use crate::dom::{Dialect, Form};
 use crate::entities::decode_references;
@@ -147,6 +149,13 @@ impl Encoded {
             || sniff(output) == Some(self.encoding)
     }
 
+    /// All of `text` as bytes, if that takes no more than a copy and gives back every byte that was read.
+    pub(crate) fn encode_as_it_is(&self, text: &str, dialect: Dialect) -> Option<Output> {
+        let is_plain =
+            self.encoding == UTF_8 && self.bytes.is_none() && (!self.stays_ascii(dialect) || text.is_ascii());
+        is_plain.then(|| Output { bytes: [&self.start(0), text.as_bytes()].concat(), unwritable: None })
+    }
+
     /// Encodes all of `text`.
     pub fn encode(&self, text: &str, dialect: Dialect) -> Output {
         let whole = Self { bytes: None, ..self.clone() };
@@ -155,14 +164,12 @@ impl Encoded {
 
     /// Encodes the patches to `source`, and copies the bytes between them, also those that did not decode.
     pub fn encode_patched(&self, source: &str, patches: &Patches, dialect: Dialect) -> Output {
-        let stays_ascii = self.stays_ascii(dialect) && !patches.as_slice().iter().all(|(_, text)| text.is_ascii());
-        if self.encoding == UTF_8 && self.bytes.is_none() && !stays_ascii {
-            let text = patches.apply(source).into_bytes();
-            let bytes = if self.has_bom() { [self.start(0), text].concat() } else { text };
-            return Output { bytes, unwritable: None };
+        let text = patches.apply(source);
+        if let Some(output) = self.encode_as_it_is(&text, dialect) {
+            return output;
         }
 
-        let text = patches.apply(source);
+        let stays_ascii = self.stays_ascii(dialect) && !patches.as_slice().iter().all(|(_, text)| text.is_ascii());
         let escapes = &[Escape::Unmappable, Escape::NonAscii][usize::from(stays_ascii)..];
         // A broken sequence can swallow the byte after it.
         let is_intact = |output: &[u8]| {

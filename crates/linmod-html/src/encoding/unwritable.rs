@@ -9,15 +9,24 @@ use crate::{Kind, Node, Syntax};
 
 /// A character that cannot be written where it stands.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "line {line}: the page's encoding lacks {character:?}, and no reference can stand for it in a comment, a script, a style or a name"
-)]
+#[error("line {line}: the page's encoding lacks {character:?}, and {}", why_no_reference(*character))]
 #[non_exhaustive]
 pub struct Unwritable {
     /// The line that it is in.
     pub line: usize,
     /// The character.
     pub character: char,
+}
+
+/// A reference to one of these reads as a character of windows-1252.
+const C1_CONTROLS: std::ops::RangeInclusive<char> = '\u{80}'..='\u{9f}';
+
+fn why_no_reference(character: char) -> &'static str {
+    if C1_CONTROLS.contains(&character) {
+        "a reference to this control character would read as another one"
+    } else {
+        "no reference can stand for it in a comment, a script, a style or a name"
+    }
 }
 
 /// The first such character that `patches` brought into `text`.
@@ -40,9 +49,7 @@ pub(super) fn find(
     let is_in = |ranges: &[std::ops::Range<usize>], position: usize| {
         ranges.get(ranges.partition_point(|range| range.end <= position)).is_some_and(|range| range.start <= position)
     };
-    // A reference to a C1 control reads as a character of windows-1252.
-    let is_lost =
-        |&(at, c): &(usize, char)| !is_in(&decoded, at) || is_in(&code, at) || ('\u{80}'..='\u{9f}').contains(&c);
+    let is_lost = |&(at, c): &(usize, char)| !is_in(&decoded, at) || is_in(&code, at) || C1_CONTROLS.contains(&c);
     lacking.find(is_lost).map(|(at, character)| Unwritable { line: line_of(text, at), character })
 }
 

@@ -11,6 +11,9 @@ use html5ever::tokenizer::{self, TagKind, TokenSink, TokenSinkResult};
 use html5ever::tree_builder::{TreeBuilder, TreeBuilderOpts};
 use html5ever::{Attribute, LocalName, QualName, local_name, ns};
 
+use super::ahead::{Ahead, Open};
+use super::plain::Context;
+use super::reuse::Reuse;
 use super::settled::{Inspector, Rearranged, is_formatting, lingers};
 use super::sink::{Handle, Sink, Tree};
 use super::text::Run;
@@ -23,7 +26,7 @@ use crate::names::{is_void, swallows_newline, table_parent};
 use crate::span::Span;
 use crate::{Node, ReadError, Syntax};
 
-pub(super) fn parse(source: Arc<str>, dialect: Dialect) -> Result<Dom, ReadError> {
+pub(super) fn parse(source: Arc<str>, dialect: Dialect, reuse: Option<Reuse<'_>>) -> Result<Dom, ReadError> {
     let bytes = masked(&source, dialect.syntax);
     let mut parser = Parser {
         builder: tree_builder(Dom::new(source.clone(), dialect)),
@@ -36,11 +39,15 @@ pub(super) fn parse(source: Arc<str>, dialect: Dialect) -> Result<Dom, ReadError
         rearranged: Rearranged::default(),
         is_in_raw_text: false,
         may_drop_words: false,
+        may_become_frameset: true,
+        may_go_ahead: false,
+        ahead: Vec::new(),
+        reuse,
     };
     if dialect.form == Form::Fragment("body") {
         parser.begin_body(dialect);
     }
-    while let Some(token) = parser.next_token() {
+    while let Some(token) = parser.next_token()? {
         parser.token(token);
         let tree = parser.tree();
         tree.tally.check(&tree.dom, parser.lexer.at.saturating_sub(1))?;
@@ -74,6 +81,13 @@ struct Parser<'a> {
     is_in_raw_text: bool,
     /// Whether the builder may be in a mode that drops words and keeps the whitespace between them.
     may_drop_words: bool,
+    /// Whether the builder has yet to see content. Until then, it has to see every tag.
+    may_become_frameset: bool,
+    /// Whether the last token was a tag that left the builder settled, with nothing held back.
+    may_go_ahead: bool,
+    /// The open elements that the builder has not heard of.
+    ahead: Vec<Open>,
+    reuse: Option<Reuse<'a>>,
 }
 
 fn tag(kind: TagKind, name: LocalName, attrs: Vec<Attribute>, self_closing: bool) -> tokenizer::Token {
@@ -103,9 +117,35 @@ impl<'a> Parser<'a> {
         (if is_context { tree.dom[NodeId::DOCUMENT].first.unwrap_or(named) } else { named }, is_foreign)
     }
 
+    /// The next token that needs the builder.
     #[inline]
-    fn next_token(&mut self) -> Option<Token> {
-        self.lexer.next(|| self.builder.adjusted_current_node_present_but_not_in_html_namespace())
+    fn next_token(&mut self) -> Result<Option<Token>, ReadError> {
+        let base = (std::mem::take(&mut self.may_go_ahead) && !self.may_become_frameset).then(|| self.current().0);
+        let Some(base) =
+            base.and_then(|element| Some(Open { element, context: Context::of(self.tree().dom.node(element))? }))
+        else {
+            return Ok(self.lexer.next(|| self.builder.adjusted_current_node_present_but_not_in_html_namespace()));
+        };
+        let Self { builder, source, lexer, names, reuse, ahead, .. } = self;
+        let tree = builder.sink.tree.get_mut();
+        let token = Ahead { tree, source, lexer, names, reuse, base, open: ahead }.run()?;
+        self.catch_up();
+        Ok(token)
+    }
+
+    /// Tells the builder of the elements that were opened ahead of it.
+    fn catch_up(&mut self) {
+        for index in 0..self.ahead.len() {
+            let element = self.ahead[index].element;
+            let mut tree = self.tree();
+            tree.made_ahead = Some(element);
+            let name = tree.dom[element].name.clone();
+            let indexes = tree.dom.attribute_indexes(element);
+            drop(tree);
+            let attributes = self.attributes_for_builder(&name, indexes, false);
+            let _ = self.send(tag(TagKind::StartTag, name, attributes, false));
+        }
+        self.ahead.clear();
     }
 
     fn begin_body(&mut self, dialect: Dialect) {
@@ -114,6 +154,9 @@ impl<'a> Parser<'a> {
         }
         let _ = self.send(tag(TagKind::StartTag, local_name!("body"), Vec::new(), false));
         self.tree().created.clear();
+        self.may_become_frameset = false;
+        self.may_go_ahead = true;
+        self.is_settled = true;
     }
 
     #[inline]
@@ -138,6 +181,7 @@ impl<'a> Parser<'a> {
         let rearranged_from = tree.rearranged_from.take();
         drop(tree);
         self.is_settled &= !has_moved;
+        self.may_go_ahead &= self.is_settled;
         if let Some(start) = rearranged_from {
             self.rearranged.add(start..self.lexer.at);
         }
@@ -154,6 +198,7 @@ impl<'a> Parser<'a> {
         let _ = self.send(tokenizer::Token::DoctypeToken(doctype::read(&self.source[span.range()])));
         let dom = &mut self.tree().dom;
         dom.has_page_tags = true;
+        dom.far_reaching.push(span.start());
         let last = dom.before(NodeId::DOCUMENT, None);
         if let Some(doctype) = last.filter(|&node| dom[node].kind == Kind::Doctype && dom[node].open.is_implied()) {
             dom[doctype].open = span;
@@ -177,6 +222,7 @@ impl<'a> Parser<'a> {
             tree.unplaced.push(Run::Space, Span::new(start, start + space), within);
             tree.unplaced.push(Run::Word, Span::new(start + space, start + len), within);
             drop(tree);
+            self.may_become_frameset &= len == space || !self.is_settled || self.is_in_raw_text;
             let stand_ins = &" x"[usize::from(space == 0)..1 + usize::from(len > space)];
             let _ = self.send(tokenizer::Token::CharacterTokens(stand_ins.into()));
             start += len;
@@ -206,6 +252,13 @@ impl<'a> Parser<'a> {
         let result = self.send(tag(TagKind::StartTag, name.clone(), attributes, token.is_self_closing));
 
         let element = self.claim(&name, token.span, indexes);
+        match (&name, element) {
+            (&local_name!("body"), Some(_)) => self.may_become_frameset = false,
+            (&local_name!("html") | &local_name!("body") | &local_name!("frameset"), None) => {
+                self.tree().dom.far_reaching.push(token.span.start());
+            }
+            _ => {}
+        }
         let mut is_raw = matches!(result, TokenSinkResult::RawData(_) | TokenSinkResult::Plaintext);
         if let Some(element) = element {
             if token.is_self_closing && self.close_at_once(element) {
@@ -338,7 +391,11 @@ impl<'a> Parser<'a> {
         // One that was moved out of a table is followed in the DOM by source that came before it.
         let closed = closed.filter(|&element| tree.dom[element].parent == Some(after));
         drop(tree);
-        if matches!(name, local_name!("body") | local_name!("html")) {
+        let ends_page = matches!(name, local_name!("body") | local_name!("html"));
+        if ends_page || (name == local_name!("form") && !is_ordinary) {
+            self.tree().dom.far_reaching.push(token.span.start());
+        }
+        if ends_page {
             // What follows is read in a mode of its own.
             self.is_settled = false;
         } else {
@@ -355,6 +412,7 @@ impl<'a> Parser<'a> {
         }
         if let Some(element) = element.filter(|_| self.is_settled) {
             self.tree().dom[element].flags |= bit;
+            self.may_go_ahead = true;
         }
     }
 

@@ -1,10 +1,13 @@
 //! Text to a DOM: by a browser's rules, or with the tags nested as they are spelled.
 
+mod ahead;
 mod browser;
 mod doctype;
 mod literal;
+mod plain;
 #[cfg(feature = "rcdom")]
 pub mod rcdom;
+mod reuse;
 mod settled;
 mod sink;
 mod text;
@@ -15,11 +18,14 @@ use html5ever::LocalName;
 use rustc_hash::FxHashMap;
 
 pub use self::literal::Balance;
+use self::plain::Class;
+use self::reuse::Reuse;
 use crate::dom::{Dialect, Dom, Form, read_name};
 use crate::lex::tag::starts_with_name;
 use crate::lex::template::masked;
 use crate::lex::{Token, tokens};
 use crate::names::table_parent;
+use crate::write::patches::Patches;
 use crate::{Limits, ReadError, Syntax};
 
 impl Dialect {
@@ -53,19 +59,31 @@ impl Dom {
 
     /// Parses text in a known dialect. XHTML whose tags do not balance is read by a browser's rules after all.
     pub fn parse_as(source: Arc<str>, dialect: Dialect) -> Result<Self, ReadError> {
+        Self::parse_reusing(source, dialect, None)
+    }
+
+    fn parse_reusing(source: Arc<str>, dialect: Dialect, earlier: Option<(&Dom, &Patches)>) -> Result<Self, ReadError> {
         if dialect.is_literal
             && let (dom, Balance::Balanced) = Self::parse_literally(source.clone(), dialect)?
         {
             return Ok(dom);
         }
-        browser::parse(source, Dialect { is_literal: false, ..dialect })
+        // A patch can open or end template code, and so change how the text far from it is read.
+        let earlier = earlier.filter(|(old, _)| !old.dialect.is_literal && dialect.syntax != Syntax::Template);
+        let reuse = earlier.map(|(old, patches)| Reuse::plan(old, patches));
+        browser::parse(source, Dialect { is_literal: false, ..dialect }, reuse)
     }
 
     /// Parses text that is known to be within reason: it was parsed before, or differs from such by checked edits.
     pub fn parse_unlimited(source: Arc<str>, dialect: Dialect) -> Self {
+        Self::parse_edited(source, dialect, None)
+    }
+
+    /// The same, and quicker if `earlier` has the DOM of an earlier text with the patches that lead from that.
+    pub(crate) fn parse_edited(source: Arc<str>, dialect: Dialect, earlier: Option<(&Dom, &Patches)>) -> Self {
         let limits =
             Limits { input_bytes: usize::MAX, depth: usize::MAX, attributes: usize::MAX, extra_elements: usize::MAX };
-        let parsed = Self::parse_as(source.clone(), Dialect { limits, ..dialect });
+        let parsed = Self::parse_reusing(source.clone(), Dialect { limits, ..dialect }, earlier);
         // No tag has more attributes than can be counted, as each edit of one is held to the limits.
         let mut dom = parsed.unwrap_or_else(|_| Self::new(source, dialect));
         dom.dialect.limits = dialect.limits;
@@ -99,12 +117,22 @@ fn context_of(text: &str, syntax: Syntax) -> &'static str {
 
 /// Names by their spelling. Interning one anew costs a slow hash.
 #[derive(Default)]
-struct Names<'a>(FxHashMap<&'a str, LocalName>);
+struct Names<'a>(FxHashMap<&'a str, (LocalName, Class)>);
 
 impl<'a> Names<'a> {
     #[inline]
     fn get(&mut self, spelled: &'a str) -> LocalName {
-        self.0.entry(spelled).or_insert_with(|| read_name(spelled).into()).clone()
+        self.classified(spelled).0
+    }
+
+    #[inline]
+    fn classified(&mut self, spelled: &'a str) -> (LocalName, Class) {
+        let read = || {
+            let name = LocalName::from(read_name(spelled));
+            let class = Class::of(&name);
+            (name, class)
+        };
+        self.0.entry(spelled).or_insert_with(read).clone()
     }
 }
 

@@ -44,6 +44,8 @@ pub(super) struct Tree {
     pub(super) attributes: Range<usize>,
     /// The elements that the current token made, each with the attributes that the builder gave it.
     pub(super) created: Vec<(NodeId, Vec<Attribute>)>,
+    /// The element that the builder is about to ask for, if that is in the tree already.
+    pub(super) made_ahead: Option<NodeId>,
     /// Whether the current token had anything put elsewhere than at the end of the current node.
     pub(super) has_moved: bool,
     /// The start of the earliest table or block that the current token rearranged.
@@ -60,6 +62,7 @@ impl Sink {
             comment: NodeId::DOCUMENT,
             attributes: 0..0,
             created: Vec::new(),
+            made_ahead: None,
             has_moved: false,
             rearranged_from: None,
             tally: Tally::default(),
@@ -73,6 +76,11 @@ impl Tree {
     #[inline]
     pub(super) fn below(&self, node: NodeId) -> Option<NodeId> {
         self.places.get(node.index())?.1
+    }
+
+    #[inline]
+    pub(super) fn depth_of(&self, element: NodeId) -> usize {
+        self.places.get(element.index()).map_or(0, |place| place.0 as usize)
     }
 
     #[inline]
@@ -162,6 +170,9 @@ impl TreeSink for Sink {
             _ => Namespace::Html,
         };
         let mut tree = self.tree.borrow_mut();
+        if let Some(id) = tree.made_ahead.take() {
+            return Handle { id, namespace: name.ns, name: name.local };
+        }
         let id = tree.dom.create_element(name.local.clone(), namespace);
         tree.tally.elements += 1;
         tree.created.push((id, attributes));

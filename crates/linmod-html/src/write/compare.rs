@@ -9,26 +9,40 @@ use crate::{Kind, Node};
 /// Whether two subtrees have the same elements, attributes, comments and text, in the same places. Whitespace beside
 /// the tag of a block does not count, and nor does what follows the body.
 pub(crate) fn same_tree(a: Node<'_>, b: Node<'_>) -> bool {
-    same_steps(steps(a), steps(b))
+    same_steps(steps(a), steps(b), str::eq)
+}
+
+/// The same where any whitespace between two words is like any other, outside `pre` and the like.
+pub(crate) fn looks_alike(a: Node<'_>, b: Node<'_>) -> bool {
+    let edges = |text: &str| (text.trim_ascii_start().len() < text.len(), text.trim_ascii_end().len() < text.len());
+    same_steps(steps(a), steps(b), |a, b| {
+        edges(a) == edges(b) && a.split_ascii_whitespace().eq(b.split_ascii_whitespace())
+    })
 }
 
 /// The same for what is in them.
 pub(crate) fn same_content(a: Node<'_>, b: Node<'_>) -> bool {
-    same_steps(steps(a).skip(1), steps(b).skip(1))
+    same_steps(steps(a).skip(1), steps(b).skip(1), str::eq)
 }
 
 enum Step<'a> {
     Enter(Node<'a>),
     Text(&'a str),
+    Verbatim(&'a str),
     Leave,
 }
 
-fn same_steps<'a>(mut a: impl Iterator<Item = Step<'a>>, mut b: impl Iterator<Item = Step<'a>>) -> bool {
+fn same_steps<'a>(
+    mut a: impl Iterator<Item = Step<'a>>,
+    mut b: impl Iterator<Item = Step<'a>>,
+    same_text: impl Fn(&str, &str) -> bool,
+) -> bool {
     loop {
         let is_same = match (a.next(), b.next()) {
             (None, None) => return true,
             (Some(Step::Enter(a)), Some(Step::Enter(b))) => same_node(a, b),
-            (Some(Step::Text(a)), Some(Step::Text(b))) => a == b,
+            (Some(Step::Text(a)), Some(Step::Text(b))) => same_text(a, b),
+            (Some(Step::Verbatim(a)), Some(Step::Verbatim(b))) => a == b,
             (Some(Step::Leave), Some(Step::Leave)) => true,
             _ => false,
         };
@@ -68,7 +82,7 @@ fn steps(root: Node<'_>) -> impl Iterator<Item = Step<'_>> {
             let (Visit::Enter(node) | Visit::Leave(node)) = visit;
             let is_verbatim = usize::from(node.html_name().is_some_and(keeps_whitespace));
             match (visit, node.kind()) {
-                (Visit::Enter(_), Kind::Text) if verbatim_depth > 0 => Some(Step::Text(node.data())),
+                (Visit::Enter(_), Kind::Text) if verbatim_depth > 0 => Some(Step::Verbatim(node.data())),
                 (Visit::Enter(_), Kind::Text) => Some(shown(node)).filter(|text| !text.is_empty()).map(Step::Text),
                 (Visit::Enter(_), _) => {
                     verbatim_depth += is_verbatim;

@@ -82,34 +82,56 @@ impl Patches {
         })
     }
 
-    /// The patches that do what these and then `later` do, which gives `result`.
-    pub fn then(&self, later: &Self, result: &str) -> Self {
-        if self.is_empty() {
-            return later.clone();
-        }
-        let mut earlier = self.untouched().peekable();
-        let mut later = later.untouched().peekable();
-        let mut list = Vec::new();
-        let mut old = 0;
-        let mut new = 0;
-        while let (Some(&first), Some(&second)) = (earlier.peek(), later.peek()) {
-            let start = first.new.max(second.old);
-            let end = (first.new + first.len).min(second.old + second.len);
-            if start < end {
-                let both = Untouched {
-                    old: first.old + start - first.new,
-                    new: second.new + start - second.old,
-                    len: end - start,
-                };
-                list.push((old..both.old, result[new..both.new].to_owned()));
-                old = both.old + both.len;
-                new = both.new + both.len;
+    /// Where the byte at `position` is afterwards; `None` if it is replaced. Linear in the patches before it.
+    pub fn follow(&self, position: usize) -> Option<usize> {
+        let kept = self.untouched().take_while(|kept| kept.old <= position).last()?;
+        (position < kept.old + kept.len).then_some(kept.new + position - kept.old)
+    }
+
+    /// Where the byte at `position` was before; `None` if it is new.
+    pub fn follow_back(&self, position: usize) -> Option<usize> {
+        let kept = self.untouched().take_while(|kept| kept.new <= position).last()?;
+        (position < kept.new + kept.len).then_some(kept.old + position - kept.new)
+    }
+
+    /// The patches that do what all of `steps` do, one after the other. O(n log n) in their size.
+    pub(crate) fn composed(steps: &[&Self]) -> Self {
+        match steps {
+            [] => Self::default(),
+            [only] => (*only).clone(),
+            _ => {
+                let (earlier, later) = steps.split_at(steps.len() / 2);
+                Self::composed(earlier).then(&Self::composed(later))
             }
-            if first.new + first.len == end {
-                earlier.next()
-            } else {
-                later.next()
-            };
+        }
+    }
+
+    /// The text between two steps is a row of stretches, each either untouched by the first or inserted by it. The
+    /// second step keeps parts of that row, and puts its own texts between them.
+    fn then(&self, later: &Self) -> Self {
+        let texts = self.0.iter().map(|(_, text)| text.as_str()).chain([""]);
+        let mut row = self.untouched().zip(texts).peekable();
+        let mut list = Vec::new();
+        let mut reached = 0;
+        let mut pending = String::new();
+        for (kept, own) in later.untouched().zip(later.0.iter().map(|(_, text)| text.as_str()).chain([""])) {
+            let kept_end = kept.old + kept.len;
+            while let Some(&(untouched, inserted)) = row.peek() {
+                let inserted_start = untouched.new + untouched.len;
+                let both = untouched.new.max(kept.old)..inserted_start.min(kept_end);
+                if !both.is_empty() {
+                    let start = untouched.old + both.start - untouched.new;
+                    list.push((reached..start, std::mem::take(&mut pending)));
+                    reached = start + both.len();
+                }
+                let inside = |position: usize| position.saturating_sub(inserted_start).min(inserted.len());
+                pending.push_str(&inserted[inside(kept.old)..inside(kept_end)]);
+                if inserted_start + inserted.len() > kept_end {
+                    break;
+                }
+                row.next();
+            }
+            pending.push_str(own);
         }
         Self::new(list)
     }

@@ -1,5 +1,7 @@
 //! A DOM in one arena, whose nodes know where they stand in the source.
 
+mod copy;
+
 use std::num::NonZeroU32;
 use std::ops;
 use std::sync::{Arc, OnceLock};
@@ -18,6 +20,11 @@ pub struct NodeId(NonZeroU32);
 
 impl NodeId {
     pub(crate) const DOCUMENT: Self = Self(NonZeroU32::MIN);
+
+    #[inline]
+    pub(crate) fn at(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
 
     /// A number below [`Dom::node_count`].
     #[inline]
@@ -141,6 +148,8 @@ pub struct Dom {
     pub(crate) has_page_tags: bool,
     /// Whether the parser was settled when the input ended.
     pub(crate) ends_settled: bool,
+    /// The positions of the tags that act on more than the nodes around them, such as a second `body` tag. In order.
+    pub(crate) far_reaching: Vec<usize>,
 }
 
 impl Dom {
@@ -154,6 +163,7 @@ impl Dom {
             texts: Vec::new(),
             has_page_tags: false,
             ends_settled: false,
+            far_reaching: Vec::new(),
         };
         dom.create(Kind::Document, Span::IMPLIED);
         dom
@@ -191,7 +201,7 @@ impl Dom {
             open,
             close: Span::IMPLIED,
         });
-        NodeId(NonZeroU32::MIN.saturating_add(self.nodes.len() as u32 - 1))
+        NodeId::at(self.nodes.len() - 1)
     }
 
     pub(crate) fn records_mut(&mut self) -> &mut [Record] {
@@ -248,6 +258,31 @@ impl Dom {
         let index = self[last].data as usize;
         self.texts[index].stretches.push((span, within));
         self[last].open = self[last].open.cover(span);
+    }
+
+    /// As [`insert_text`](Self::insert_text) at the end. `coded` says how it is decoded, unless it reads as it is spelled.
+    #[inline]
+    pub(crate) fn append_text(&mut self, parent: NodeId, span: Span, coded: Option<Within>) {
+        if self.before(parent, None).is_some_and(|last| self[last].kind == Kind::Text) {
+            return self.insert_text(parent, span, Within::Text, None);
+        }
+        let id = self.create(Kind::Text, span);
+        if let Some(within) = coded {
+            self[id].data = self.push_text(span, within);
+        }
+        self.append(parent, id);
+    }
+
+    /// Makes a node that is in no tree the last child of `parent`.
+    #[inline]
+    pub(crate) fn append(&mut self, parent: NodeId, child: NodeId) {
+        let first = *self[parent].first.get_or_insert(child);
+        let last = self[first].previous.replace(child);
+        if let Some(last) = last.filter(|_| first != child) {
+            self[last].next = Some(child);
+            self[child].previous = Some(last);
+        }
+        self[child].parent = Some(parent);
     }
 
     /// Stores the attributes of a tag, and gives where they are. Of two with one name, the first counts.

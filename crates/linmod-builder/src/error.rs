@@ -34,6 +34,8 @@ pub enum BuildError {
     UnexpectedCount { expected: usize, found: usize },
     #[error("the document has {expected} lines of text, but {found} were given")]
     WrongLineCount { expected: usize, found: usize },
+    #[error("the replacements are over the size limit of {limit} bytes")]
+    TooLarge { limit: usize },
     #[error("this edit needs the page's HTML, so it has to go through `Editor`")]
     NeedsEditor,
 }

@@ -39,6 +39,7 @@ pub use self::document::insert_document;
 pub use self::error::BuildError;
 pub use self::insert::{insert, replace};
 pub use self::remove::remove;
+pub use self::script::request::Position;
 pub use self::script::{Edit, ScriptError, Step};
 pub use self::search::{Found, PlainText, Search, lost_annotations, replace_matches, replace_text, set_text};
 pub use self::text::insert_text;

@@ -15,6 +15,8 @@ pub enum ReadError {
     TooManyAttributes { line: usize, limit: usize },
     #[error("line {line}: reopened formatting makes more markup than the limit of {limit} elements")]
     TooManyElements { line: usize, limit: usize },
+    #[error("deeply nested inline elements make more markup than the limit of {limit} annotations")]
+    TooManyAnnotations { limit: usize },
     #[error("unknown encoding {label:?}")]
     UnknownEncoding { label: String },
     #[error("a conversion rule made invalid data: {0}")]
@@ -44,6 +46,9 @@ pub enum WriteError {
     /// The result is past a limit, so it could not be read again.
     #[error("the result could not be read again: {0}")]
     Excess(ReadError),
+    /// The page's next reader would reject it, as an XML parser does a prefix that is not declared.
+    #[error(transparent)]
+    Unreadable(linmod_html::EditError),
     /// The schema objects, for this reason.
     #[error("{0}")]
     Refused(String),

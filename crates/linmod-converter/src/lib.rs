@@ -20,10 +20,12 @@
 mod converter;
 mod error;
 mod guard;
+mod hooks;
 mod html;
 mod item_state;
 mod layout;
 mod options;
+mod output;
 mod read;
 mod report;
 mod rule;
@@ -33,7 +35,7 @@ mod shell;
 mod source;
 mod write;
 
-pub use linmod_html::{Limits, Location, Syntax, Tag};
+pub use linmod_html::{Limits, Location, Syntax, Tag, Warning, WarningKind};
 pub use markup5ever_rcdom::RcDom;
 
 pub use self::converter::Converter;
@@ -42,7 +44,7 @@ pub use self::html::{DomNode, Fragment, Html, Rewrite};
 pub use self::item_state::ItemState;
 pub use self::options::{ReadOptions, WriteMode};
 pub use self::read::{Parsed, Reading, Subtree};
-pub use self::report::{Saved, Warning, WarningKind};
+pub use self::report::Saved;
 pub use self::rule::{AnnotationRule, Match, NodeRule};
 #[cfg(feature = "mediawiki")]
 #[doc(hidden)]

@@ -80,6 +80,16 @@ impl Original {
         Self(Repr::Deferred(Arc::new(Deferred { source, index, hash: OnceLock::new() })))
     }
 
+    /// A copy that does not keep its whole page alive. With a `mark`, its hash is that of no other original, so that
+    /// JSON does not take two like elements for the halves of one.
+    #[doc(hidden)]
+    pub fn detached(&self, mark: Option<&str>) -> Self {
+        let Some(html) = self.html() else { return self.clone() };
+        let copy =
+            Detached { html: html.into(), spelling: self.spelling().map(Into::into), mark: mark.map(Into::into) };
+        Self::deferred(Arc::new(copy), 0)
+    }
+
     /// See [`OriginalSource::spelling`].
     #[doc(hidden)]
     pub fn spelling(&self) -> Option<&str> {
@@ -142,6 +152,30 @@ pub trait OriginalSource: Send + Sync {
     /// alone, where [`html`](Self::html) leaves out the children.
     fn spelling(&self, _index: usize) -> Option<&str> {
         None
+    }
+}
+
+struct Detached {
+    html: Box<str>,
+    spelling: Option<Box<str>>,
+    mark: Option<Box<str>>,
+}
+
+impl OriginalSource for Detached {
+    fn count(&self) -> usize {
+        1
+    }
+
+    fn html(&self, _: usize) -> Cow<'_, str> {
+        Cow::Borrowed(&self.html)
+    }
+
+    fn hash(&self, _: usize) -> Hash {
+        Hash::of_parts([&*self.html, self.mark.as_deref().unwrap_or_default()])
+    }
+
+    fn spelling(&self, _: usize) -> Option<&str> {
+        self.spelling.as_deref()
     }
 }
 

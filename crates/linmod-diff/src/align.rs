@@ -40,7 +40,7 @@ impl<'a> Alignment<'a> {
     pub(crate) fn new(documents: [&'a Document; 2], strictness: Strictness) -> Self {
         let [old, new] = documents.map(sections);
         let mut spellings = Keys::new(Depth::Spelling);
-        let mut meanings = Keys::new(Depth::Meaning);
+        let mut meanings = Keys::new(strictness.depth());
         let by_spelling =
             old.into_iter().zip(new).flat_map(|(old, new)| differing(documents, [old, new], &mut spellings));
         let hunks: Vec<_> = by_spelling.flat_map(|(ranges, _)| differing(documents, ranges, &mut meanings)).collect();

@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 pub(crate) enum Depth {
     /// The bytes of the source, which is quick.
     Spelling,
+    /// The markup that they are read as.
+    Markup,
     /// What they mean.
     Meaning,
 }
@@ -55,6 +57,7 @@ fn key(name: &Name, attributes: &Attributes, original: Option<&Original>, depth:
     match (original, original.and_then(Original::spelling)) {
         (None, _) => {}
         (_, Some(spelling)) if depth == Depth::Spelling => spelling.hash(&mut hasher),
+        (Some(original), _) if depth == Depth::Markup => original.html().hash(&mut hasher),
         (Some(original), _) => canonical(&original.html().unwrap_or_default()).hash(&mut hasher),
     }
     hasher.finish()

@@ -33,6 +33,7 @@ use linmod_transaction::{Transaction, TransactionError};
 
 use self::align::Alignment;
 pub use self::differences::{Difference, DifferenceKind};
+use self::keys::Depth;
 pub use self::merge::{MergeError, MergeOptions, Merged, merge};
 
 /// The comparison of two documents of one schema: blocks first, moves included, then words.
@@ -48,6 +49,13 @@ enum Strictness {
     Shown,
     /// Every item counts.
     Exact,
+}
+
+impl Strictness {
+    /// What makes two elements alike.
+    fn depth(self) -> Depth {
+        if self == Self::Exact { Depth::Markup } else { Depth::Meaning }
+    }
 }
 
 impl<'a> Diff<'a> {

@@ -2,15 +2,17 @@
 
 use linmod_converter::shell_changes;
 use linmod_core::{
-    Annotation, AnnotationSet, Data, Document, DocumentError, Element, ElementId, Hoisted, Item, Operation, Run,
+    Annotation, AnnotationSet, Data, Document, DocumentError, Element, ElementId, Hoisted, Item, Operation, Place, Run,
 };
 use linmod_transaction::{Draft, Transaction, TransactionError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::align::{Region, Step};
-use crate::keys::{Depth, Keys, canonical};
+use crate::keys::{Keys, canonical};
 use crate::tokens::{Shape, Token};
 use crate::{Diff, Strictness};
+
+const ZERO_WIDTH_SPACE: &str = "\u{200b}";
 
 /// For each element of the new document, the annotation that stands for it in the result.
 pub(crate) struct Counterparts(FxHashMap<ElementId, Annotation>);
@@ -126,7 +128,7 @@ fn strays(diff: &Diff<'_>) -> FxHashMap<usize, linmod_core::Name> {
 impl Counterparts {
     /// An element goes on as one around the same words: first one that is alike, else one of its type.
     pub(crate) fn find(diff: &Diff<'_>) -> Self {
-        let mut keys = Keys::new(Depth::Meaning);
+        let mut keys = Keys::new(diff.strictness.depth());
         let mut counterparts = FxHashMap::default();
         let mut taken = FxHashSet::default();
         for must_be_alike in [true, false] {
@@ -149,10 +151,16 @@ impl Counterparts {
                     taken.insert(id);
                     counterparts.insert(
                         annotation.element_id(),
-                        if must_be_alike { own } else { annotation }.clone().with_element_id(id),
+                        if must_be_alike { own.clone() } else { detached(annotation) }.with_element_id(id),
                     );
                 }
             }
+        }
+        let tokens = diff.alignment.regions.iter().flat_map(|region| &region.tokens[1]);
+        for annotation in
+            tokens.flat_map(|token| token.surroundings().iter()).filter(|own| own.element_id() != ElementId::NONE)
+        {
+            counterparts.entry(annotation.element_id()).or_insert_with(|| detached(annotation));
         }
         Self(counterparts)
     }
@@ -160,6 +168,12 @@ impl Counterparts {
     pub(crate) fn of(&self, set: &AnnotationSet) -> AnnotationSet {
         set.iter().map(|annotation| self.0.get(&annotation.element_id()).unwrap_or(annotation).clone()).collect()
     }
+}
+
+/// An annotation that does not keep the new document's whole text alive.
+fn detached(annotation: &Annotation) -> Annotation {
+    let own = annotation.original().filter(|original| original.spelling().is_some());
+    own.map_or_else(|| annotation.clone(), |original| annotation.clone().with_original(original.detached(None)))
 }
 
 fn write(
@@ -170,7 +184,7 @@ fn write(
     let [old, new] = diff.documents;
     let mut amended: Vec<_> = amendments.astray.iter().chain(amendments.strays.keys()).copied().collect();
     amended.sort_unstable();
-    let keys = Keys::new(Depth::Meaning);
+    let keys = Keys::new(diff.strictness.depth());
     let mut writer = Writer {
         diff,
         counterparts,
@@ -252,7 +266,17 @@ impl<'a> Writer<'a, '_> {
         self.alike_to([region.ranges[0].start, region.ranges[1].start])?;
         for step in &region.steps {
             match step {
-                Step::Pair(old, new) => self.pair(&region.tokens[0][*old], &region.tokens[1][*new])?,
+                Step::Pair(old, new) => {
+                    let old = &region.tokens[0][*old];
+                    let new = &region.tokens[1][*new];
+                    if new.nesting() < 0 {
+                        self.carry_edge(old, new, Place::InsideEnd)?;
+                    }
+                    self.pair(old, new)?;
+                    if new.nesting() > 0 {
+                        self.carry_edge(old, new, Place::InsideStart)?;
+                    }
+                }
                 Step::Unseen(hunk) if self.may_stay(region, hunk) => self.retain_to(region.offsets(0, &hunk[0]).end),
                 Step::Unseen([old, new]) | Step::Swap([old, new]) => {
                     self.note_shift(region.offsets(1, new).start, self.reached[1]);
@@ -292,7 +316,7 @@ impl<'a> Writer<'a, '_> {
             match (item, elements) {
                 (Item::Text(run), _) => data.push_with_origin(Item::Text(Run::new(run.text(), &annotations)), origin),
                 (Item::Open(_), Some((was, is))) => {
-                    let mut element = if is_alike { was } else { is }.clone();
+                    let mut element = if is_alike { was.clone() } else { self.taken_over(is, new.offset) };
                     element.share_internal(was);
                     data.push_with_origin(Item::Open(&self.placed(element, new)), origin);
                 }
@@ -300,6 +324,41 @@ impl<'a> Writer<'a, '_> {
             }
         }
         self.replace_to(old.end(), data)
+    }
+
+    /// The element at `offset` of the new document, as the result holds it.
+    fn taken_over(&self, element: &Element, offset: usize) -> Element {
+        let Some(original) = element.original() else { return element.clone() };
+        let [old, new] = self.diff.documents;
+        let has_id = original.html().is_some_and(|html| html.contains(" id="));
+        let mark = has_id.then(|| format!("{offset} {} {}", old.len(), new.len()));
+        let is_kept_for_long = self.diff.strictness == Strictness::Exact;
+        if has_id || is_kept_for_long {
+            element.clone().with_original(original.detached(mark.as_deref()))
+        } else {
+            element.clone()
+        }
+    }
+
+    /// The model counts a zero-width space at the edge of a block as whitespace, and so has no item for it. Where the
+    /// new document gains one there, it comes as text.
+    fn carry_edge(&mut self, old: &Token<'a>, new: &Token<'a>, edge: Place) -> Result<(), DocumentError> {
+        let [old_document, new_document] = self.diff.documents;
+        let spaces = |document: &Document, token: &Token<'_>| {
+            let branch = document.node_around(token.offset + usize::from(edge == Place::InsideStart)).ok();
+            let internal = branch
+                .filter(|node| node.spec().holds_content())
+                .and_then(|node| node.element())
+                .map(Element::internal);
+            let outer = if edge == Place::InsideStart { Place::Before } else { Place::After };
+            internal.map_or(0, |own| {
+                own.whitespace(if own.generated.is_some() { outer } else { edge }).matches(ZERO_WIDTH_SPACE).count()
+            })
+        };
+        match spaces(new_document, new).saturating_sub(spaces(old_document, old)) {
+            gained if gained == 0 || self.diff.strictness == Strictness::Exact => Ok(()),
+            gained => self.replace_to(self.reached[0], ZERO_WIDTH_SPACE.repeat(gained).as_str().into()),
+        }
     }
 
     /// `element` with the annotations and the amendments of a token of the new document.
@@ -331,9 +390,13 @@ impl<'a> Writer<'a, '_> {
                 (Shape::Word(text) | Shape::Space(text) | Shape::Unseen(text), _) => {
                     data.push(Item::Text(Run::new(text, &self.counterparts.of(token.annotations))));
                 }
-                (Shape::Open(element), _) => data.push(Item::Open(&self.placed((*element).clone(), token))),
+                (Shape::Open(element), _) => {
+                    data.push(Item::Open(&self.placed(self.taken_over(element, token.offset), token)))
+                }
                 (Shape::Close(name), _) => data.push(Item::Close(name)),
-                (Shape::Leaf(element), _) => data.append(&Data::node(self.placed((*element).clone(), token), "")),
+                (Shape::Leaf(element), _) => {
+                    data.append(&Data::node(self.placed(self.taken_over(element, token.offset), token), ""))
+                }
             }
         }
         Ok(data)

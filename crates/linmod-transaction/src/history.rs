@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use linmod_core::{Document, DocumentError};
 
+use crate::revision::Direction;
 use crate::{Policy, Transaction, TransactionError};
 
 /// One user's undo and redo stacks for one document.
@@ -77,6 +78,14 @@ impl History {
     #[inline]
     pub fn commit(&mut self, document: &mut Document, transaction: Transaction) -> Result<(), DocumentError> {
         transaction.commit(document)?;
+        self.record(transaction);
+        Ok(())
+    }
+
+    /// Notes one's own transaction, which the document has already got.
+    #[doc(hidden)]
+    #[inline]
+    pub fn record(&mut self, transaction: Transaction) {
         if self.redo.steps > 0 {
             self.redo = Stack::default();
         }
@@ -84,7 +93,6 @@ impl History {
         self.undo.push(if started { Role::ContinuesStep } else { Role::StartsStep }, transaction);
         self.group.1 = open > 0;
         self.enforce_cap();
-        Ok(())
     }
 
     /// Notes someone else's transaction, which the document has already got.
@@ -123,6 +131,31 @@ impl History {
         let redone = self.redo.revert(&mut self.undo, document)?;
         self.enforce_cap();
         Ok(redone)
+    }
+
+    /// Undoes or redoes a step without the document, if it has only [revisions](Transaction::revision) that pass
+    /// `is_own`, and nobody else has edited since. Gives the transactions that the document then has to get.
+    #[doc(hidden)]
+    pub fn revert_revisions(
+        &mut self,
+        direction: Direction,
+        is_own: impl Fn(&Transaction) -> bool,
+    ) -> Option<Vec<Transaction>> {
+        let (stack, opposite) = match direction {
+            Direction::Backward => (&mut self.undo, &mut self.redo),
+            Direction::Forward => (&mut self.redo, &mut self.undo),
+        };
+        let start = stack.last_step()?;
+        if !stack.entries.range(start..).all(|(role, transaction)| *role != Role::Foreign && is_own(transaction)) {
+            return None;
+        }
+        let reversals: Vec<_> =
+            stack.entries.drain(start..).rev().map(|(_, transaction)| transaction.reversed()).collect();
+        stack.steps -= 1;
+        opposite.push_step(reversals.iter().cloned());
+        self.group.1 &= direction == Direction::Forward;
+        self.enforce_cap();
+        Some(reversals)
     }
 
     /// Gives up on undoing the last step, as if someone else had made it.
@@ -175,6 +208,12 @@ impl Stack {
         self.entries.push_back((role, transaction));
     }
 
+    fn push_step(&mut self, transactions: impl IntoIterator<Item = Transaction>) {
+        for (index, transaction) in transactions.into_iter().enumerate() {
+            self.push(if index == 0 { Role::StartsStep } else { Role::ContinuesStep }, transaction);
+        }
+    }
+
     fn last_step(&self) -> Option<usize> {
         self.entries.iter().rposition(|(role, _)| *role == Role::StartsStep)
     }
@@ -221,9 +260,7 @@ impl Stack {
         self.steps -= 1;
         self.entries.extend(foreign.into_iter().map(|transaction| (Role::Foreign, transaction)));
         self.drop_orphans();
-        for (index, reversal) in reversals.into_iter().enumerate() {
-            opposite.push(if index == 0 { Role::StartsStep } else { Role::ContinuesStep }, reversal);
-        }
+        opposite.push_step(reversals);
         Ok(Some(whole))
     }
 }

@@ -28,6 +28,7 @@ mod json;
 mod operations;
 mod protocol;
 mod rebase;
+mod revision;
 mod squash;
 mod transaction;
 mod translate;
@@ -40,3 +41,9 @@ pub use self::protocol::{Authority, Client, Message, ProtocolError, Rebasing, Re
 pub use self::rebase::{Policy, Rebased};
 pub use self::transaction::{AuthorId, Transaction};
 pub use self::translate::{ActiveRange, Insertions, Modifications, Side};
+
+/// What the other linmod crates build on. It may change in any release.
+#[doc(hidden)]
+pub mod revisions {
+    pub use crate::revision::{Direction, Revision, Told};
+}

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use linmod_core::Operation;
 use smallvec::SmallVec;
 
+use crate::revision::Passage;
+
 /// A keystroke is a retain, a replacement and a retain.
 pub(crate) type List = SmallVec<[Operation; 3]>;
 
@@ -13,6 +15,7 @@ pub(crate) type List = SmallVec<[Operation; 3]>;
 pub(crate) enum Operations {
     Few(List),
     Shared(Arc<List>),
+    Deferred(Passage),
 }
 
 impl Operations {
@@ -20,6 +23,10 @@ impl Operations {
         match self {
             Self::Few(list) => list,
             Self::Shared(list) => Arc::make_mut(list),
+            Self::Deferred(passage) => {
+                *self = passage.operations().iter().cloned().collect();
+                self.to_mut()
+            }
         }
     }
 }
@@ -45,6 +52,7 @@ impl Deref for Operations {
         match self {
             Self::Few(list) => list,
             Self::Shared(list) => list,
+            Self::Deferred(passage) => passage.operations(),
         }
     }
 }

@@ -1,7 +1,10 @@
 //! Turning consecutive transactions into one.
 
+use std::sync::Arc;
+
 use linmod_core::{AttributeChange, Data, Element, Item, Items, Operation, Origin, Replacement};
 
+use crate::revision::Told;
 use crate::{Draft, Transaction, TransactionError};
 
 impl Transaction {
@@ -40,11 +43,11 @@ impl Transaction {
         }
         let author = first.author.filter(|_| transactions.iter().all(|other| other.author == first.author));
         let squashed = draft.finish()?.with_author(author);
-        let mut sources = transactions.iter().filter_map(|transaction| transaction.sources.as_deref());
-        Ok(match (sources.next(), sources.next_back()) {
-            (Some(first), last) => squashed.with_sources(first[0].clone(), last.unwrap_or(first)[1].clone()),
-            _ => squashed,
-        })
+        let mut passages = transactions.iter().filter_map(|transaction| transaction.passage.as_ref());
+        let Some(first) = passages.next() else { return Ok(squashed) };
+        let last = passages.next_back().unwrap_or(first);
+        let told = Told::new(squashed.operations(), first.start().clone(), last.end().clone());
+        Ok(Self::of_revision(Arc::new(told)).with_author(author))
     }
 }
 

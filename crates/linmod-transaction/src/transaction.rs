@@ -1,12 +1,12 @@
 //! The transaction: its operations, its author, and what can be asked of them.
 
 use std::fmt;
-use std::sync::Arc;
 
-use linmod_core::{Document, DocumentError, Hash, Operation, Sources, Store};
+use linmod_core::{Document, DocumentError, Hash, Operation, Store};
 
 use crate::TransactionError;
 use crate::operations::{List, Operations};
+use crate::revision::Passage;
 
 /// The number that tells collaborators apart. Where two insert at one offset, the lower goes first.
 pub type AuthorId = u64;
@@ -30,8 +30,8 @@ const MAX_LEN: usize = usize::MAX >> 4;
 pub struct Transaction {
     pub(crate) operations: Operations,
     pub(crate) author: Option<AuthorId>,
-    /// The sources of the document before and after, if it brings spelling of its own. They are in no JSON.
-    pub(crate) sources: Option<Arc<[Sources; 2]>>,
+    /// Set if it brings spelling of its own, which is in no JSON.
+    pub(crate) passage: Option<Passage>,
 }
 
 impl PartialEq for Transaction {
@@ -58,14 +58,14 @@ impl Transaction {
         if len > MAX_LEN {
             Err(TransactionError::TooLong)
         } else {
-            Ok(Self { operations: operations.into(), author: None, sources: None })
+            Ok(Self { operations: operations.into(), author: None, passage: None })
         }
     }
 
     /// The transaction that leaves `document` as it is.
     pub fn no_op(document: &Document) -> Self {
         let retain = (!document.is_empty()).then(|| Operation::Retain(document.len()));
-        Self { operations: retain.into_iter().collect(), author: None, sources: None }
+        Self { operations: retain.into_iter().collect(), author: None, passage: None }
     }
 
     /// The same by another author, or by none.
@@ -155,23 +155,11 @@ impl Transaction {
 
     /// The transaction that undoes this one, by the same author.
     pub fn reversed(&self) -> Self {
-        Self {
-            operations: self.operations.iter().map(Operation::reversed).collect(),
-            author: self.author,
-            sources: self.sources.as_deref().map(|[before, after]| Arc::new([after.clone(), before.clone()])),
-        }
-    }
-
-    /// The same, where a document that has the sources `before` gets those `after`.
-    #[doc(hidden)]
-    pub fn with_sources(self, before: Sources, after: Sources) -> Self {
-        Self { sources: Some(Arc::new([before, after])), ..self }
-    }
-
-    /// Whether it changes how a document is spelled, if not what it says.
-    #[doc(hidden)]
-    pub fn has_sources(&self) -> bool {
-        self.sources.is_some()
+        let operations = match &self.operations {
+            Operations::Deferred(passage) => Operations::Deferred(passage.reversed()),
+            known => known.iter().map(Operation::reversed).collect(),
+        };
+        Self { operations, author: self.author, passage: self.passage.as_ref().map(Passage::reversed) }
     }
 
     /// Applies it to `document`, whole or not at all. O(log n) for each operation, plus the data that it holds.
@@ -182,10 +170,8 @@ impl Transaction {
     #[tracing::instrument(name = "Transaction::commit", level = "debug", skip(document), err(level = "debug"))]
     pub fn commit(&self, document: &mut Document) -> Result<(), DocumentError> {
         document.apply(&self.operations)?;
-        if let Some([before, after]) = self.sources.as_deref()
-            && document.sources().is(before)
-        {
-            document.set_sources(after.clone());
+        if let Some(passage) = &self.passage {
+            passage.respell(document);
         }
         Ok(())
     }

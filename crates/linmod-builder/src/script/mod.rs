@@ -1,5 +1,6 @@
 //! Edits as data: the edit script.
 
+mod make;
 mod parse;
 pub(crate) mod request;
 
@@ -89,17 +90,27 @@ impl Edit {
         edits.into_iter().enumerate().map(parse).collect()
     }
 
-    /// The `replaceText` edit.
-    pub fn replace_text(find: &str, with: &str) -> Self {
-        Request::Found(Search::text(find), FoundEdit::Replace(with.into())).into()
-    }
-
     /// The text that it looks for, if it is a `replaceText`.
     pub fn search(&self) -> Option<&str> {
         if let Op::Request(Request::Found(search, FoundEdit::Replace(_))) = &self.0 {
             Some(search.pattern())
         } else {
             None
+        }
+    }
+
+    /// The text, regex, selector or title that it looks for; `None` for an edit by offset.
+    pub fn target(&self) -> Option<&str> {
+        self.request().map(Request::target)
+    }
+
+    /// What it comes to for any document, if it is `undo` or `redo`.
+    #[doc(hidden)]
+    pub fn history_step(&self) -> Option<Step> {
+        match self.0 {
+            Op::Undo => Some(Step::Undo),
+            Op::Redo => Some(Step::Redo),
+            _ => None,
         }
     }
 

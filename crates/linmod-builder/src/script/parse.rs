@@ -154,7 +154,7 @@ impl<'a> Fields<'a> {
             "setAttribute" => ElementEdit::SetAttribute(self.take("name")?, self.take("value")?),
             "removeAttribute" => ElementEdit::RemoveAttribute(self.take("name")?),
             "replaceInAttribute" => {
-                ElementEdit::ReplaceInAttribute(self.take("name")?, self.pattern()?, self.take("with")?)
+                ElementEdit::ReplaceInAttribute(self.take("name")?, self.pattern()?.exact(), self.take("with")?)
             }
             "addClass" => ElementEdit::AddClass(self.take("name")?),
             "removeClass" => ElementEdit::RemoveClass(self.take("name")?),

@@ -52,14 +52,21 @@ pub enum WikiEdit {
     InsertReference(Search, String, Option<String>),
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+/// Where an [`Edit`](crate::Edit) puts something, seen from its match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Position {
+    /// Before it.
     Before,
+    /// In it, before its content.
     Start,
+    /// In it, after its content.
     End,
+    /// After it.
     After,
+    /// In place of its content.
     Inner,
+    /// In its place.
     Replace,
 }
 

@@ -21,6 +21,9 @@ use crate::BuildError;
 /// In a long stretch, how far the regex reads is measured at every so many matches.
 const SAMPLED: usize = 64;
 
+/// No page is larger.
+const LARGEST: usize = 1 << 30;
+
 /// A compiled [`Search`]. It ignores the selectors.
 #[derive(Debug)]
 pub struct Matcher {
@@ -28,10 +31,13 @@ pub struct Matcher {
     /// For collapsed text, and for any other.
     needles: [Needle; 2],
     count: usize,
+    /// How many bytes the replacements may have, and how many they have so far.
+    limit: usize,
+    spent: usize,
 }
 
 #[derive(Clone, Debug)]
-enum Needle {
+pub(super) enum Needle {
     Text(Box<Finder<'static>>),
     Regex(Arc<Regex>),
 }
@@ -41,20 +47,40 @@ enum Needle {
 pub struct Template<'a>(&'a str, Option<Arc<Regex>>);
 
 impl Matcher {
-    /// Compiles a search.
+    /// Compiles a search, unless that or a clone of it has been compiled before.
     pub fn new(search: &Search) -> Result<Self, BuildError> {
         let is_exact =
             search.is_exact || (!search.is_regex && is_space(&View::of(&search.pattern, Reading::Collapsed).text));
         let search = Search { is_exact, ..search.clone() };
-        let [collapsed, other] = match (is_exact, search.is_regex) {
+        let needles = match search.needles.0.get() {
+            Some(known) => known.clone(),
+            None => Self::compile(&search)?,
+        };
+        search.needles.0.get_or_init(|| needles.clone());
+        Ok(Self { search, needles, count: 0, limit: LARGEST, spent: 0 })
+    }
+
+    fn compile(search: &Search) -> Result<[Needle; 2], BuildError> {
+        let [collapsed, other] = match (search.is_exact, search.is_regex) {
             (true, _) => [Reading::Exact; 2],
             (_, true) => [Reading::Preformatted; 2],
             _ => [Reading::Collapsed, Reading::Preformatted],
         }
         .map(|reading| View::of(&search.pattern, reading).text);
-        let first = needle(&search, &collapsed)?;
-        let second = if other == collapsed { first.clone() } else { needle(&search, &other)? };
-        Ok(Self { search, needles: [first, second], count: 0 })
+        let first = needle(search, &collapsed)?;
+        let second = if other == collapsed { first.clone() } else { needle(search, &other)? };
+        Ok([first, second])
+    }
+
+    /// The same, where the replacements may add up to `bytes`.
+    pub fn with_limit(self, bytes: usize) -> Self {
+        Self { limit: bytes.min(LARGEST), ..self }
+    }
+
+    /// Refuses replacements that are more than a page may hold, before they take the memory for it.
+    pub(super) fn spend(&mut self, replacement: &str) -> Result<(), BuildError> {
+        self.spent = self.spent.saturating_add(replacement.len());
+        if self.spent > self.limit { Err(BuildError::TooLarge { limit: self.limit }) } else { Ok(()) }
     }
 
     /// Checks the count, and gives how many matches counted.
@@ -86,7 +112,10 @@ impl Matcher {
     /// The matches in the ranges of `scope`, or anywhere.
     pub fn find(&mut self, document: &Document, scope: Option<&[Range]>) -> Result<Vec<Found>, BuildError> {
         let mut all = Vec::new();
-        self.visit(document, scope, |_, _, _, found| all.push(found))?;
+        self.visit(document, scope, |_, _, _, _, found| {
+            all.push(found);
+            Ok(())
+        })?;
         Ok(all)
     }
 
@@ -103,7 +132,7 @@ impl Matcher {
         &mut self,
         document: &'a Document,
         scope: Option<&[Range]>,
-        mut visit: impl FnMut(&Stretch<'a>, &View, ops::Range<usize>, Found),
+        mut visit: impl FnMut(&mut Self, &Stretch<'a>, &View, ops::Range<usize>, Found) -> Result<(), BuildError>,
     ) -> Result<(), BuildError> {
         let ends = if self.search.is_exact { Ends::AnyNode } else { Ends::Opaque };
         let mut view = View::default();
@@ -115,7 +144,7 @@ impl Matcher {
             for (range, found) in matches {
                 let spelled = view.spelled(range.clone());
                 let offsets = Range::new(stretch.offset_before(spelled.start), stretch.offset_after(spelled.end));
-                visit(stretch, &view, range, found.at(offsets));
+                visit(self, stretch, &view, range, found.at(offsets))?;
             }
             Ok(())
         })

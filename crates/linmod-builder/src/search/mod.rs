@@ -11,7 +11,7 @@ mod view;
 mod words;
 
 use std::ops;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Document, Range};
 
@@ -42,9 +42,28 @@ pub struct Search {
     ignores_case: bool,
     is_whole_word: bool,
     is_exact: bool,
-    quota: Quota,
+    pub(crate) quota: Quota,
     within: Option<String>,
     except: Option<String>,
+    needles: Compiled,
+}
+
+/// What a search is compiled to, which its clones share. An option that changes what matches starts a new one.
+#[derive(Clone, Default)]
+struct Compiled(Arc<OnceLock<[matcher::Needle; 2]>>);
+
+impl PartialEq for Compiled {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Compiled {}
+
+impl std::fmt::Debug for Compiled {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("..")
+    }
 }
 
 /// How many matches count, and how many there have to be.
@@ -80,7 +99,7 @@ impl Search {
 
     /// Matches letters of either case.
     pub fn ignore_case(self) -> Self {
-        Self { ignores_case: true, ..self }
+        Self { ignores_case: true, needles: Compiled::default(), ..self }
     }
 
     /// Passes over a match that starts or ends inside a word.
@@ -90,7 +109,7 @@ impl Search {
 
     /// Matches character for character, as [`Document::find`] does.
     pub fn exact(self) -> Self {
-        Self { is_exact: true, ..self }
+        if self.is_exact { self } else { Self { is_exact: true, needles: Compiled::default(), ..self } }
     }
 
     /// Takes only the first match.

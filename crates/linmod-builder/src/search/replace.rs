@@ -74,13 +74,15 @@ impl Matcher {
         scope: Option<&[Range]>,
         mut with: impl FnMut(&Found) -> String,
     ) -> Result<Transaction, BuildError> {
-        let search = self.search.clone();
         let mut rewriter = Rewriter::default();
-        self.visit(document, scope, |stretch, view, range, found| {
+        self.visit(document, scope, |matcher, stretch, view, range, found| {
             let new = with(&found);
+            matcher.spend(&new)?;
+            let search = &matcher.search;
             if !search.is_itself(&new) {
                 rewriter.push_all(stretch, changes(&stretch.text, view, range, &new, &search.pattern));
             }
+            Ok(())
         })?;
         rewriter.finish(document)
     }
@@ -102,6 +104,7 @@ impl Matcher {
         let mut copied = 0;
         for (range, found) in self.matches(&view, [true; 2]).ok_or(BuildError::SlowRegex { offset: 0 })? {
             let new = with(&found);
+            self.spend(&new)?;
             for change in changes(text, &view, range, &new, &self.search.pattern) {
                 replaced.extend([&text[copied..change.range.start.max(copied)], change.text]);
                 copied = change.range.end.max(copied);

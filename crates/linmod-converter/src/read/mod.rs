@@ -12,6 +12,8 @@ mod outline;
 mod reader;
 mod text;
 
+use std::borrow::Borrow;
+
 use linmod_core::{Annotation, Document, Element, ElementId, Generated, Interner, Name, Properties};
 use linmod_html::Node;
 use linmod_html::plumbing::Dom;
@@ -25,6 +27,9 @@ use crate::html::name_of;
 use crate::layout::{Layout, Stretch};
 use crate::rule::Scratch;
 use crate::{Converter, ReadError, ReadOptions, shell};
+
+/// Each inline element lists all those around it, so deep nesting costs far more memory than it has bytes.
+const ANNOTATIONS_PER_BYTE: usize = 8;
 
 /// What all the walks of one conversion share. A rule that converts a subtree starts a walk of its own.
 struct Session<'a> {
@@ -42,18 +47,25 @@ struct Session<'a> {
     state: Scratch,
     /// How many walks are under way.
     walks: usize,
+    /// How many more entries the sets of annotations may have. `None` once that is used up, which ends the walks.
+    room_for_annotations: Option<usize>,
     paragraph: Name,
     /// All wrappers without whitespace are clones of this one.
     wrapper: Element,
 }
 
-/// Converts a DOM, which is dropped before the items are made.
-pub(crate) fn convert(converter: &Converter, dom: Dom, options: &ReadOptions) -> Result<(Document, Layout), ReadError> {
-    let (events, elements) = events(converter, &dom, options);
-    let mut properties = properties(&dom, options);
-    let layout = Layout::new(&dom, elements, events.len());
+/// Converts a DOM, which is dropped before the items are made if it is handed over.
+pub(crate) fn convert(
+    converter: &Converter,
+    held: impl Borrow<Dom>,
+    options: &ReadOptions,
+) -> Result<(Document, Layout), ReadError> {
+    let dom = held.borrow();
+    let (events, elements) = events(converter, dom, options)?;
+    let mut properties = properties(dom, options);
+    let layout = Layout::new(dom, elements, events.len());
     let source = dom.source().clone();
-    drop(dom);
+    drop(held);
     let assembled = assemble::assemble(converter.schema(), &source, events, layout);
     properties.inner_whitespace = assembled.inner_whitespace;
     let document = Document::with_store(converter.schema(), assembled.data, options.store.clone());
@@ -61,9 +73,12 @@ pub(crate) fn convert(converter: &Converter, dom: Dom, options: &ReadOptions) ->
     Ok((document.with_depth_limit(converter.limits.depth), assembled.layout))
 }
 
-fn events(converter: &Converter, dom: &Dom, options: &ReadOptions) -> (Vec<Event>, Vec<Annotation>) {
+fn events(converter: &Converter, dom: &Dom, options: &ReadOptions) -> Result<(Vec<Event>, Vec<Annotation>), ReadError> {
     let paragraph = Name::from("paragraph");
     let paragraph = converter.schema().node(&paragraph).map_or(paragraph.clone(), |spec| spec.name().clone());
+    let limit = ANNOTATIONS_PER_BYTE.saturating_mul(
+        dom.source().len().max(dom.node_count()).saturating_add(converter.limits.extra_elements.saturating_mul(128)),
+    );
     let mut session = Session {
         converter,
         options,
@@ -80,16 +95,18 @@ fn events(converter: &Converter, dom: &Dom, options: &ReadOptions) -> (Vec<Event
         internal_items: Vec::new(),
         state: Scratch::default(),
         walks: 0,
+        room_for_annotations: Some(limit),
         wrapper: Element::new(&paragraph).with_generated(Some(Generated::Wrapper)),
         paragraph,
     };
     let mut events = hoist::hoist(converter.schema(), dom.source(), Reader::read(&mut session, dom.body(), None));
+    session.room_for_annotations.ok_or(ReadError::TooManyAnnotations { limit })?;
     session.originals.finish();
     let list = Element::new("internalList");
     let close = Event::close_of(&list);
     events.push(Event::Open(list, Stretch::NONE));
     events.extend(session.internal_items.into_iter().flatten().chain([close]));
-    (events, session.elements)
+    Ok((events, session.elements))
 }
 
 fn properties(dom: &Dom, options: &ReadOptions) -> Properties {

@@ -159,6 +159,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         let annotation =
             annotation.with_element_id(ElementId::in_page(self.session.page_id, self.session.elements.len() as u32));
         let annotations = self.level.annotations.with(annotation.clone());
+        let room = &mut self.session.room_for_annotations;
+        *room = room.and_then(|room| room.checked_sub(annotations.len()));
         let expecting =
             if self.level.expecting == Expecting::Either { Expecting::WrappedContent } else { self.level.expecting };
         let level = Level::new(node.0, Role::Annotation(self.events.len()), self.level.branch);

@@ -31,7 +31,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         if let Some(element) = element {
             reader.events.push(Event::Open(element, reader.start_tag(node)));
         }
-        while reader.step().is_some() {}
+        while reader.session.room_for_annotations.is_some() && reader.step().is_some() {}
         reader.session.walks -= 1;
         reader.events
     }

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use linmod_core::{Data, Document, Element, Item, Items, Original, utf16_len};
-use linmod_words::differences;
+use linmod_core::{Document, Element, Item, Items, Sources};
 
 use super::Loaded;
 
@@ -32,26 +31,6 @@ pub(super) struct Alignment {
     pub(super) changes: Vec<Hunk>,
     /// Items that were loaded but are out of order now, in the order of the new document.
     pub(super) moved: Vec<Kept>,
-}
-
-/// Where the items of each origin stand in a baseline. In the first, origins are offsets.
-#[derive(Default)]
-pub(crate) struct Origins(Option<Vec<Kept>>);
-
-impl Origins {
-    pub(super) fn of(document: &Document) -> Self {
-        let mut runs = Vec::new();
-        let mut items = document.items();
-        while let (old, origin, Some(item)) = (items.offset(), items.origin(), items.next()) {
-            origin.into_iter().for_each(|new| push_run(&mut runs, Kept { old, new, len: item.width() }));
-        }
-        runs.sort_by_key(|run| run.new);
-        Self(Some(runs))
-    }
-
-    fn offset(&self, origin: usize) -> Option<usize> {
-        self.0.as_ref().map_or(Some(origin), |runs| old_offset(runs, origin))
-    }
 }
 
 fn push_run(runs: &mut Vec<Kept>, run: Kept) {
@@ -112,12 +91,12 @@ pub(super) fn has_same_markup(old: &Element, new: &Element) -> bool {
 }
 
 impl Alignment {
-    /// Linear in the stretch from the first edit to the last.
-    pub(super) fn new(loaded: &Loaded, new: &Document) -> Self {
+    /// `sources` has `loaded` as its latest. Linear in the stretch from the first edit to the last.
+    pub(super) fn new(loaded: &Loaded, new: &Document, sources: &Sources) -> Self {
         let old = &loaded.baseline;
         let (head, tail) = old.shared_ends(new);
         let middle = Hunk { old: head..old.len() - tail, new: head..new.len() - tail };
-        let (runs, moved) = in_order(by_origin(loaded, new, &middle));
+        let (runs, moved) = in_order(by_origin(loaded, new, sources, &middle));
         let mut last = Kept { old: 0, new: 0, len: head };
         let mut alignment = Self { kept: Vec::from_iter((head > 0).then_some(last)), changes: Vec::new(), moved };
         for run in runs.into_iter().chain([Kept { old: middle.old.end, new: middle.new.end, len: 0 }]) {
@@ -159,7 +138,7 @@ impl Alignment {
     }
 }
 
-/// The runs that are alike in a hunk: at its ends and, among items that a revision brought, anywhere.
+/// The runs that are alike in a hunk: those at its ends.
 fn by_content(loaded: &Loaded, new: &Document, hunk: &Hunk) -> Vec<Kept> {
     if hunk.old.is_empty() || hunk.new.is_empty() {
         return Vec::new();
@@ -170,65 +149,20 @@ fn by_content(loaded: &Loaded, new: &Document, hunk: &Hunk) -> Vec<Kept> {
     let (start, end) = was.common_ends(&is, |a, b| is_alike(a, b) && a.annotations().is_identical(b.annotations()));
     let first = Kept { old: hunk.old.start, new: hunk.new.start, len: start };
     let last = Kept { old: hunk.old.end - end, new: hunk.new.end - end, len: end };
-    let middles =
-        loaded.origins.0.as_ref().and_then(|_| was.slice(start..was.len() - end).zip(is.slice(start..is.len() - end)));
-    let between = middles.into_iter().flat_map(|(was, is)| common_runs(&was, &is));
-    let shifted = between.map(|run| Kept { old: first.old + start + run.old, new: first.new + start + run.new, ..run });
-    [first].into_iter().chain(shifted).chain([last]).filter(|run| run.len > 0).collect()
-}
-
-/// A word, or a tag with the identity of its element.
-#[derive(PartialEq, Eq, Hash)]
-struct Key<'a> {
-    text: &'a str,
-    identity: Option<(usize, usize)>,
-    width: usize,
-}
-
-fn keys(data: &Data) -> Vec<Key<'_>> {
-    let word = |text| Key { text, identity: None, width: utf16_len(text) };
-    let tag = |text, identity| Key { text, identity: Some(identity), width: 1 };
-    let mut keys = Vec::new();
-    for item in data.items() {
-        match item {
-            Item::Text(run) => keys.extend(run.text().split_inclusive(' ').map(word)),
-            Item::Open(element) => {
-                keys.push(tag(element.name(), element.original().map_or((0, 0), Original::identity)))
-            }
-            Item::Close(name) => keys.push(tag(name, (0, 1))),
-        }
-    }
-    keys
-}
-
-/// The words and the very elements that two stretches share.
-fn common_runs(old: &Data, new: &Data) -> Vec<Kept> {
-    let [old, new] = [old, new].map(keys);
-    let width = |keys: &[Key<'_>]| keys.iter().map(|key| key.width).sum::<usize>();
-    let mut runs = Vec::new();
-    let mut next = Kept { old: 0, new: 0, len: 0 };
-    let mut reached = 0;
-    for linmod_words::Hunk { old: was, new: is } in
-        differences(&old, &new).into_iter().chain([linmod_words::Hunk::at(old.len(), new.len())])
-    {
-        let len = width(&old[reached..was.start]);
-        runs.push(Kept { len, ..next });
-        reached = was.end;
-        next = Kept { old: next.old + len + width(&old[was]), new: next.new + len + width(&new[is]), len: 0 };
-    }
-    runs
+    [first, last].into_iter().filter(|run| run.len > 0).collect()
 }
 
 /// The items whose origins lead to items like them, and the places that new items stand in for.
-fn by_origin(loaded: &Loaded, new: &Document, within: &Hunk) -> Vec<Kept> {
+fn by_origin(loaded: &Loaded, new: &Document, sources: &Sources, within: &Hunk) -> Vec<Kept> {
     let mut runs = Vec::<Kept>::new();
     let mut there = None::<Items<'_>>;
+    let mut there_end = 0;
     let Ok(mut items) = new.items_in(within.new.clone()) else { return runs };
     while items.offset() < within.new.end {
         let offset = items.offset();
         let origin = items.next_origin();
-        let place = origin.place().and_then(|place| loaded.origins.offset(place));
-        let Some(old) = place.filter(|place| within.old.contains(place)) else {
+        let place = origin.place().and_then(|place| sources.rank(place));
+        let Some((old, room)) = place.filter(|(place, _)| within.old.contains(place)) else {
             items.next();
             continue;
         };
@@ -238,8 +172,10 @@ fn by_origin(loaded: &Loaded, new: &Document, within: &Hunk) -> Vec<Kept> {
             items.next();
             continue;
         }
-        if there.as_ref().map(Items::offset) != Some(old) {
-            there = loaded.baseline.items_in(old..within.old.end).ok();
+        let end = within.old.end.min(old.saturating_add(room));
+        if there.as_ref().map(Items::offset) != Some(old) || end != there_end {
+            there = loaded.baseline.items_in(old..end).ok();
+            there_end = end;
         }
         match there.as_mut().and_then(|there| there.next_pair(&mut items)) {
             Some((was, is)) if is_alike(was, is) => push_run(&mut runs, Kept { old, new: offset, len: is.width() }),

@@ -1,6 +1,6 @@
 //! Offsets as byte positions of the source, and back.
 
-use linmod_core::{Document, Range, utf16_len};
+use linmod_core::{Document, Range, Sources, utf16_len};
 use linmod_html::{Lines, Location};
 
 use super::Loaded;
@@ -28,7 +28,7 @@ impl<'a> SourceMap<'a> {
     /// The map of a document; `None` if it was not read from HTML text. Linear in the stretch that was edited.
     pub fn of(document: &'a Document) -> Option<Self> {
         let loaded = Loaded::first_of(document)?;
-        Some(Self { loaded, alignment: Alignment::new(loaded, document) })
+        Some(Self { loaded, alignment: Alignment::new(loaded, document, &Sources::default()) })
     }
 
     /// The ranges that differ from the document as it was loaded, in order. A removal leaves an empty one.
@@ -45,7 +45,7 @@ impl<'a> SourceMap<'a> {
     /// The byte at which the item after `offset` starts; `None` if that item is new. A tag that the source leaves out
     /// is at the place where it is implied. O(log n), or O(n) if the source is not UTF-8.
     pub fn position(&self, offset: usize) -> Option<usize> {
-        self.loaded.lineage.first.encoded.byte_positions(&[self.text_position(offset)?]).pop()
+        self.loaded.page.encoded().byte_positions(&[self.text_position(offset)?]).pop()
     }
 
     /// The line and the column of the item after each offset; `None` for a new item. Linear if they are in order.
@@ -63,7 +63,7 @@ impl<'a> SourceMap<'a> {
     pub fn offset(&self, position: usize) -> Option<usize> {
         let layout = &self.loaded.layout;
         let text = &*self.loaded.text;
-        let position = text.floor_char_boundary(self.loaded.lineage.first.encoded.text_position(position)?);
+        let position = text.floor_char_boundary(self.loaded.page.encoded().text_position(position)?);
         let holds = |(_, mark): &(usize, &Mark)| mark.span.range().contains(&position);
         // An internal item lies inside the source of the node that holds it.
         let (index, mark) =

@@ -5,6 +5,7 @@
 //! 3. `linmod-html` turns that into patches, a window at a time, and parses those that might read differently.
 
 mod align;
+mod checkpoint;
 mod dirty;
 mod holders;
 mod map;
@@ -13,88 +14,79 @@ mod snapshot;
 mod splice;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use linmod_core::Document;
-use linmod_html::Lines;
-use linmod_html::plumbing::{Dialect, Dom, Encoded, Patch, Patches, carry_over, respelled};
+use linmod_core::{Document, Original};
+use linmod_html::plumbing::{Dialect, Dom, Patch, Patches, carry_over, respelled};
+use linmod_html::{Lines, Page};
+use rustc_hash::FxHashSet;
 
-use self::align::{Alignment, Origins};
+use self::align::Alignment;
+use self::checkpoint::Checkpoint;
 pub use self::map::SourceMap;
 pub use self::snapshot::Snapshot;
 use crate::layout::Layout;
 use crate::{Converter, ReadError, ReadOptions, Warning, WarningKind, shell};
 
-/// A text with the document that it reads as. That document's versions carry it along.
+/// A page with the document that it reads as. That document's versions carry it along.
+#[derive(Clone)]
 pub(crate) struct Loaded {
+    /// It has no DOM, which would cost several times the text.
+    pub(crate) page: Page,
+    /// Those of the page.
     pub(crate) text: Arc<str>,
     pub(crate) dialect: Dialect,
+    pub(crate) options: ReadOptions,
     pub(crate) layout: Layout,
     /// The document before any edit. The layout counts in its offsets.
-    pub(crate) baseline: Document,
-    pub(crate) origins: Origins,
-    pub(crate) lineage: Lineage,
+    pub(crate) baseline: Arc<Document>,
+    /// What the identities of the baseline's originals start with.
+    sources_of_originals: OnceLock<FxHashSet<usize>>,
 }
 
-/// How a text came from the bytes that were read.
-#[derive(Clone)]
-pub(crate) struct Lineage {
-    pub(crate) first: Arc<Input>,
-    /// What the identities of the first text's originals start with.
-    pub(crate) page: usize,
-    pub(crate) patches: Patches,
-    pub(crate) warnings: Vec<Warning>,
-}
-
-/// What was read, and how.
-pub(crate) struct Input {
-    pub(crate) text: Arc<str>,
-    pub(crate) encoded: Encoded,
-    pub(crate) options: ReadOptions,
-}
-
-impl Lineage {
-    pub(crate) fn new(text: Arc<str>, encoded: Encoded, options: &ReadOptions, document: &Document) -> Self {
-        let original = document.nodes().find_map(|node| node.element()?.original());
-        Self {
-            first: Arc::new(Input { text, encoded, options: options.clone() }),
-            page: original.map_or(0, |original| original.identity().0),
-            patches: Patches::default(),
-            warnings: Vec::new(),
-        }
-    }
-}
-
-/// What a document's edits do to its source.
-#[derive(Default)]
+/// The page that a document's edits make of its source.
 pub(crate) struct Patched {
-    pub(crate) patches: Patches,
-    pub(crate) warnings: Vec<Warning>,
+    pub(crate) page: Page,
     pub(crate) excess: Option<ReadError>,
 }
 
 impl Loaded {
+    pub(crate) fn new(page: Page, options: ReadOptions, layout: Layout, baseline: Arc<Document>) -> Self {
+        let text = page.shared_text().clone();
+        Self { text, dialect: page.dialect(), page, options, layout, baseline, sources_of_originals: OnceLock::new() }
+    }
+
     /// The text that `document` was read from.
     pub(crate) fn first_of(document: &Document) -> Option<&Self> {
         document.sources().first()?.downcast_ref()
     }
 
     /// That text, or its latest revision.
-    pub(crate) fn of(document: &Document) -> Option<&Self> {
-        document.sources().latest()?.downcast_ref()
+    pub(crate) fn of(converter: &Converter, document: &Document) -> Option<Arc<Self>> {
+        let source = document.sources().latest()?;
+        source.clone().downcast().ok().or_else(|| source.downcast_ref::<Checkpoint>()?.loaded(converter))
+    }
+
+    /// Whether an original is of this text. O(1) for the text that was read, and for others after the first call.
+    fn has(&self, original: &Original) -> bool {
+        let mut own = self.baseline.nodes().filter_map(|node| Some(node.element()?.original()?.identity().0));
+        let source = original.identity().0;
+        own.next() == Some(source) || self.sources_of_originals.get_or_init(|| own.collect()).contains(&source)
     }
 
     pub(crate) fn patch(&self, converter: &Converter, document: &Document) -> Patched {
-        let alignment = Alignment::new(self, document);
+        let alignment = Alignment::new(self, document, document.sources());
         let mut spliced = splice::splice(converter, self, document, &alignment);
         let (head, tail) = self.shell_patches(document, &mut spliced.warnings);
-        spliced.patches = head.into_iter().chain(spliced.patches).chain(tail).collect();
+        let patches = Patches::new(head.into_iter().chain(spliced.patches).chain(tail).collect());
         spliced.warnings.sort_by_key(|(position, _)| *position);
         let mut lines = Lines::new(&self.text);
-        let located = spliced.warnings.into_iter().map(|(at, kind)| Warning::new(lines.locate(at).line, kind));
-        let mut warnings: Vec<_> = self.lineage.warnings.iter().cloned().chain(located).collect();
+        let mut warnings: Vec<_> =
+            spliced.warnings.into_iter().map(|(at, kind)| Warning::new(lines.locate(at).line, kind)).collect();
         warnings.dedup();
-        Patched { patches: Patches::new(spliced.patches), warnings, excess: spliced.excess }
+        // Whoever parses the result must not leave a DOM in the page that every version of the document holds.
+        let page = self.page.without_dom().revised(patches, warnings);
+        Patched { page, excess: spliced.excess }
     }
 
     fn shell_patches(

@@ -1,92 +1,46 @@
 //! A document as the page that it is written as, for edits that are made on that page.
 
 use std::ops;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use linmod_core::{Annotation, Document, ElementId, Item, Range, Sources};
-use linmod_html::plumbing::{Dom, Revision, Span};
-use linmod_html::{Kind, Lines, Node};
-use rustc_hash::FxHashMap;
+use linmod_core::{Document, Range};
+use linmod_html::plumbing::Span;
+use linmod_html::{Kind, Node, Page};
 
-use super::align::Origins;
-use super::{Lineage, Loaded};
+use super::Loaded;
+use super::checkpoint::Checkpoint;
 use crate::layout::MarkKind;
-use crate::{Converter, ReadError, ReadOptions, Warning, WarningKind};
+use crate::{Converter, ReadError, ReadOptions};
 
-/// The text of a document as it now stands, with its DOM and the document that it reads as.
+/// The document that a page reads as, with the place of each item in the page.
 pub struct Snapshot {
-    converter: Converter,
     loaded: Arc<Loaded>,
-    dom: OnceLock<Dom>,
 }
 
 impl Snapshot {
-    /// O(1) for a document without edits since its source or its last [`checkpoint`](Self::checkpoint). Else linear.
-    pub fn of(converter: &Converter, document: &Document) -> Result<Self, ReadError> {
-        let source = document.sources().latest();
-        let Some(loaded) = source.and_then(|source| source.clone().downcast::<Loaded>().ok()) else {
-            let text: Arc<str> = converter.render(document).into();
-            let options = ReadOptions::new().syntax(crate::html::syntax_of(document.properties()));
-            let loaded = converter.load(text, crate::html::encoding_of(document), &options)?;
-            return Ok(Self { converter: converter.clone(), loaded: Arc::new(loaded), dom: OnceLock::new() });
-        };
-        let patched = loaded.patch(converter, document);
-        let snapshot = Self { converter: converter.clone(), loaded, dom: OnceLock::new() };
-        let (shared, _) = snapshot.document().shared_ends(document);
-        if patched.patches.is_empty() && (shared == document.len() || snapshot.document().len() == document.len()) {
-            return Ok(snapshot);
+    /// That of `page`, which is what `document` is written as. O(1) if that has no edits since its source. Else linear.
+    pub fn of(converter: &Converter, document: &Document, page: &Page) -> Result<Self, ReadError> {
+        let is_current = |loaded: &Arc<Loaded>| loaded.page.is(page) && loaded.baseline.len() == document.len();
+        match Loaded::of(converter, document).filter(is_current) {
+            Some(loaded) => Ok(Self { loaded }),
+            None => Self::read(converter, document, page),
         }
-        snapshot.patched(&Revision { patches: patched.patches, rewritten: Vec::new() }, patched.warnings)
     }
 
-    /// The snapshot after an edit of its text. Linear.
-    pub fn revised(&self, revision: &Revision) -> Result<Self, ReadError> {
-        let mut lines = Lines::new(&self.loaded.text);
-        let warning = |range: &ops::Range<usize>| Warning::new(lines.locate(range.start).line, WarningKind::Rewritten);
-        let warnings = self.loaded.lineage.warnings.iter().cloned().chain(revision.rewritten.iter().map(warning));
-        self.patched(revision, warnings.collect())
+    /// Reads a revision of the text of `document`, as that was read. Linear.
+    pub fn read(converter: &Converter, document: &Document, page: &Page) -> Result<Self, ReadError> {
+        let options = Loaded::first_of(document).map(|first| first.options.clone()).unwrap_or_default();
+        Ok(Self { loaded: converter.load(page.clone(), &ReadOptions { is_revision: true, ..options })?.into() })
     }
 
-    fn patched(&self, revision: &Revision, warnings: Vec<Warning>) -> Result<Self, ReadError> {
-        let Loaded { text, dialect, lineage, .. } = &*self.loaded;
-        let text: Arc<str> = revision.patches.apply(text).into();
-        let dom = Dom::parse_as(text.clone(), *dialect)?;
-        let (baseline, layout) = crate::read::convert(
-            &self.converter,
-            dom,
-            &ReadOptions { is_revision: true, ..lineage.first.options.clone() },
-        )?;
-        let lineage = Lineage { patches: lineage.patches.then(&revision.patches, &text), warnings, ..lineage.clone() };
-        let loaded = Loaded { text, dialect: *dialect, layout, baseline, origins: Origins::default(), lineage };
-        Ok(Self { converter: self.converter.clone(), loaded: Arc::new(loaded), dom: OnceLock::new() })
-    }
-
-    /// Its DOM, which is parsed on first use.
-    pub fn dom(&self) -> &Dom {
-        self.dom.get_or_init(|| Dom::parse_unlimited(self.loaded.text.clone(), self.loaded.dialect))
-    }
-
-    /// The document that it reads as.
+    /// The document that the page reads as.
     pub fn document(&self) -> &Document {
         &self.loaded.baseline
     }
 
-    /// The sources under which `document` is written as this text. It has to be item for item like that of the
-    /// snapshot, with one element for each of its elements.
-    pub fn checkpoint(&self, document: &Document) -> Sources {
-        let mut layout = self.loaded.layout.clone();
-        let own = counterparts(self.document(), document);
-        layout.elements.retain_mut(|element| {
-            own.get(&element.annotation.element_id()).map(|&own| element.annotation = own.clone()).is_some()
-        });
-        layout.elements.sort_by_key(|element| element.annotation.element_id());
-        let mut baseline = document.clone();
-        baseline.set_sources(Sources::default());
-        let Loaded { text, dialect, lineage, .. } = &*self.loaded;
-        let origins = Origins::of(document);
-        let loaded =
-            Loaded { text: text.clone(), dialect: *dialect, layout, baseline, origins, lineage: lineage.clone() };
-        document.sources().with_revision(Arc::new(loaded))
+    /// Has `document` written as the page from now on. It has to be like that of the snapshot item for item.
+    pub fn checkpoint(self, document: &mut Document) {
+        Checkpoint::set(document, Arc::unwrap_or_clone(self.loaded));
     }
 
     /// The ranges of its document whose text is that of the text nodes `texts`, in order. Linear.
@@ -146,21 +100,6 @@ impl Snapshot {
         };
         nodes.iter().map(range_of).collect()
     }
-}
-
-/// For each element of `read`, the annotation that stands in its place in `own`.
-fn counterparts<'a>(read: &Document, own: &'a Document) -> FxHashMap<ElementId, &'a Annotation> {
-    fn annotations(item: Item<'_>) -> impl Iterator<Item = &Annotation> {
-        let note = if let Item::Open(element) = item { element.internal().hoisted.as_deref() } else { None };
-        item.annotations().iter().chain(note.into_iter().flat_map(|note| note.annotations.iter()))
-    }
-    let mut counterparts = FxHashMap::default();
-    let mut theirs = read.items();
-    let mut ours = own.items();
-    while let Some((read, own)) = theirs.next_pair(&mut ours) {
-        counterparts.extend(annotations(read).map(Annotation::element_id).zip(annotations(own)));
-    }
-    counterparts
 }
 
 impl std::fmt::Debug for Snapshot {

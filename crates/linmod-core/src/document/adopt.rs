@@ -121,7 +121,10 @@ impl Neighbours<'_> {
             };
             let before = continued_in(&self.previous);
             let after = continued_in(self.following).filter(|_| !self.parts_at(self.len, index));
-            let candidates = [replaced.and_then(equal_in), before, replaced.and_then(exchanged_in), after];
+            // A new element around one of its like is the one that the item before is in already.
+            let count_in = |set: &AnnotationSet| set.iter().filter(|other| *other == annotation).count();
+            let outer = before.filter(|_| replaced.is_some_and(|old| count_in(old) < count_in(set)));
+            let candidates = [outer, replaced.and_then(equal_in), before, replaced.and_then(exchanged_in), after];
             let is_usable =
                 |id: &ElementId| *id != ElementId::NONE && !(self.parts_at(offset, index) && Some(*id) == before);
             let id = match candidates.into_iter().flatten().find(is_usable) {

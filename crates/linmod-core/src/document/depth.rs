@@ -11,6 +11,18 @@ struct Level {
 }
 
 impl Document {
+    /// Refuses a document that is already deeper than its [limit](Self::with_depth_limit), as one from JSON can be.
+    /// Linear.
+    pub fn check_depth_limit(&self) -> Result<(), DocumentError> {
+        let top = Level { depth: 0, is_in_wrapper: Some(false) };
+        match self.shared.depth_limit {
+            Some(limit) if self.passes(limit, 0, top, self.items()) => {
+                Err(DocumentError::new(0, Cause::TooDeep { limit }))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// O(log n) for each operation, plus its data, plus the items that it moves deeper.
     pub(super) fn check_depth(&self, operations: &[Operation]) -> Result<(), DocumentError> {
         let Some(limit) = self.shared.depth_limit else { return Ok(()) };

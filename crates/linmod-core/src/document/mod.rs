@@ -2,6 +2,7 @@
 
 mod adopt;
 mod apply;
+mod conform;
 mod depth;
 mod load;
 mod nesting;

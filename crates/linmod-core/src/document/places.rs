@@ -64,7 +64,7 @@ impl Document {
                 if is_wrapped_alone && !self.is_empty_inline(offset) {
                     continue;
                 }
-                let anchor = note.anchor.get();
+                let anchor = self.rank_of(note.anchor);
                 if last_anchor.is_some_and(|last| Some(last) < anchor) {
                     search = Search { offset: start, follower: None, ..search };
                 }
@@ -78,7 +78,12 @@ impl Document {
         places
     }
 
-    fn note_of<'a>(&self, item: Item<'a>) -> Option<&'a Hoisted> {
+    /// Origins tell items apart, and ranks also say which came first.
+    fn rank_of(&self, origin: Origin) -> Option<usize> {
+        Some(self.sources.rank(origin.place()?)?.0)
+    }
+
+    pub(super) fn note_of<'a>(&self, item: Item<'a>) -> Option<&'a Hoisted> {
         let Item::Open(element) = item else { return None };
         element.internal().hoisted.as_deref().filter(|_| self.spec(element.name()).is_leaf())
     }
@@ -176,10 +181,12 @@ impl Search<'_> {
         while let Some((item, origin)) = self.document.item_before(self.offset) {
             let start = self.offset - item.width();
             let is_content = self.document.is_content(item);
-            match origin.place() {
+            let inside = origin.get().zip(note.anchor.get()).and_then(|(own, anchor)| anchor.checked_sub(own));
+            let inside = inside.filter(|&inside| inside < item.width());
+            match self.document.rank_of(origin) {
                 Some(place) if place >= anchor => self.follower = Some(start),
-                Some(place) if origin.get().is_some() && place + item.width() > anchor => {
-                    self.offset = start + (anchor - place);
+                Some(place) if inside.is_some() || (origin.get().is_some() && place + item.width() > anchor) => {
+                    self.offset = start + inside.unwrap_or(anchor - place);
                     self.follower = Some(self.offset);
                     return Some(self.offset).filter(|&offset| self.document.check_offset(offset).is_ok());
                 }

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Document;
+use super::conform::Rank;
 
 /// A text with what a converter knows of it. This crate only carries it along.
 pub type Source = Arc<dyn Any + Send + Sync>;
@@ -17,17 +18,19 @@ struct Texts {
     first: Option<Source>,
     /// A later version of the first, made by an edit of the text itself.
     revision: Option<Source>,
+    /// Where the items of each origin stand in the revision's document, in the order of the origins.
+    ranks: Vec<Rank>,
 }
 
 impl Sources {
     /// Those of a document that was just read from `first`.
     pub fn new(first: Source) -> Self {
-        Self(Some(Arc::new(Texts { first: Some(first), revision: None })))
+        Self(Some(Arc::new(Texts { first: Some(first), revision: None, ranks: Vec::new() })))
     }
 
     /// The same with another latest revision.
-    pub fn with_revision(&self, revision: Source) -> Self {
-        Self(Some(Arc::new(Texts { first: self.first().cloned(), revision: Some(revision) })))
+    pub(super) fn with_revision(&self, revision: Source, ranks: Vec<Rank>) -> Self {
+        Self(Some(Arc::new(Texts { first: self.first().cloned(), revision: Some(revision), ranks })))
     }
 
     /// The text that the document was read from.
@@ -38,6 +41,16 @@ impl Sources {
     /// The latest revision of that text, or else that text.
     pub fn latest(&self) -> Option<&Source> {
         self.0.as_ref()?.revision.as_ref().or(self.first())
+    }
+
+    /// The offset that the item of this origin has in the latest text's document, and how many items go on in step from
+    /// there. For the first text, origins are offsets. O(log n).
+    #[inline]
+    pub fn rank(&self, origin: usize) -> Option<(usize, usize)> {
+        let Some(Texts { revision: Some(_), ranks, .. }) = self.0.as_deref() else { return Some((origin, usize::MAX)) };
+        let rank = ranks[..ranks.partition_point(|rank| rank.origin as usize <= origin)].last()?;
+        let inside = origin - rank.origin as usize;
+        (inside < rank.len as usize).then(|| (rank.offset as usize + inside, rank.len as usize - inside))
     }
 
     /// Whether both are clones of one value.

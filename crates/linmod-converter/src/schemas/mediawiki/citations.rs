@@ -68,7 +68,7 @@ fn targets(document: &Document) -> HashMap<Pointer, usize> {
 }
 
 /// Gives the references of `after` the texts that they had in `before`, where an edit of the HTML removed what held one.
-pub fn restore_bodies(before: &Document, after: &Document) -> Vec<Operation> {
+pub(super) fn restore_bodies(before: &Document, after: &Document) -> Vec<Operation> {
     let Some(list) = after.internal_list() else { return Vec::new() };
     let old_items = items(before);
     let old_targets = LazyCell::new(|| targets(before));

@@ -85,7 +85,7 @@ pub(super) fn without_word(tag: Tag, name: &str, word: &str) -> Tag {
 }
 
 /// `tag` without the generated value of an attribute, which would overrule the real one when the page is saved.
-pub fn without_expansion(tag: Tag, attribute: &str) -> Tag {
+pub(super) fn without_expansion(tag: Tag, attribute: &str) -> Tag {
     let Some(mut mw) = parse(tag.get("data-mw")) else { return tag };
     let Some(pairs) = mw.get_mut("attribs").and_then(Value::as_array_mut) else { return tag };
     let count = pairs.len();

@@ -16,12 +16,13 @@ use linmod_core::{Element, NodeKind, NodeSpec};
 
 use self::references::Flavour;
 use self::vocabulary::{is_template_output, written};
+use crate::hooks::WikiHooks;
 use crate::{Converter, DomNode, Html, Markup, NodeRule, Parsed, Rewrite, Subtree, Tag};
 
 /// What the verbs for bots build on.
 pub mod plumbing {
-    pub use super::citations::{defined_name, free_name, restore_bodies};
-    pub use super::data_mw::{KEY_ORDER, without_expansion};
+    pub use super::citations::{defined_name, free_name};
+    pub use super::data_mw::KEY_ORDER;
     pub use super::links::href_of;
     pub use super::reference_bodies::index_in;
     pub use super::vocabulary::{INDEX, mw};
@@ -36,7 +37,12 @@ impl Converter {
     pub fn mediawiki() -> Self {
         let others = [entity(), figure(), NodeRule::caption("mwImageCaption", "mwBlockImage")];
         let nodes = generated::rules(Flavour::MediaWiki).into_iter().chain(links::page_properties()).chain(others);
-        let converter = nodes.chain([references::reference(Flavour::MediaWiki)]).fold(Self::web(), Self::with_node);
+        let mut converter = nodes.chain([references::reference(Flavour::MediaWiki)]).fold(Self::web(), Self::with_node);
+        converter.hooks.wiki = Some(WikiHooks {
+            records: &["typeof", "about", "data-mw"],
+            release: data_mw::without_expansion,
+            restore: citations::restore_bodies,
+        });
         links::rules()
             .into_iter()
             .fold(converter, Self::with_annotation)

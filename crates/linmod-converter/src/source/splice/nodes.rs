@@ -266,9 +266,7 @@ impl<'a> Splicer<'a> {
 
     /// Whether an element comes from another text. A wrapper with whitespace does, as the builder's have none.
     fn is_foreign(&self, element: &Element) -> bool {
-        element.original().map_or(element.internal().generated.is_some(), |original| {
-            original.identity().0 != self.loaded.lineage.page
-        })
+        element.original().map_or(element.internal().generated.is_some(), |original| !self.loaded.has(original))
     }
 
     /// Writes whitespace that an element had in its own text, unless there is some here already.

@@ -1,10 +1,10 @@
 //! The arguments, and which of them go together.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
-use linmod::{Converter, Limits, ReadOptions, Syntax, WriteMode};
+use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
 use crate::edit_args::{EditArgs, SearchArgs};
 use crate::files::Format;
@@ -211,7 +211,8 @@ impl Cli {
         let are_many = files.len() > 1 || (edit.is_some() && files.iter().any(|file| file.is_dir()));
         let is_odd_diff = matches!(&self.command, Command::Diff { files } if ![2, 7, 9].contains(&files.len()));
         let is_stdin = |path: &&PathBuf| crate::files::is_standard_stream(path);
-        let changes_format = |file: &PathBuf| output.to.is_some_and(|to| to != crate::files::format_of(file));
+        let changes_format =
+            |file: &PathBuf| output.to.is_some_and(|to| linmod::Format::from(to) != linmod::Format::of_path(file));
         let only_reads = !matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. });
         let mistakes = [
             (is_odd_diff, "diff takes two files"),
@@ -245,38 +246,50 @@ impl Input {
         limits
     }
 
-    pub(crate) fn converter(&self) -> Converter {
+    /// A job that reads as the flags say.
+    pub(crate) fn job(&self) -> Job {
         let converter = match self.schema {
             SchemaName::Web => Converter::web(),
             SchemaName::Visualeditor => Converter::visualeditor(),
             SchemaName::Parsoid => Converter::parsoid(),
             SchemaName::Mediawiki => Converter::mediawiki(),
         };
-        converter.with_limits(self.limits())
-    }
-
-    pub(crate) fn syntax_of(&self, file: &Path) -> Syntax {
-        match (self.syntax, self.schema) {
-            (Some(SyntaxName::Html), _) | (None, SchemaName::Visualeditor) => Syntax::Html,
-            (Some(SyntaxName::Xhtml), _) => Syntax::Xhtml,
-            (Some(SyntaxName::Template), _) => Syntax::Template,
-            (None, _) => Syntax::of_path(file).unwrap_or_default(),
+        let mut job = Job::new(converter.with_limits(self.limits()));
+        if let Some(syntax) = self.syntax {
+            job = job.syntax(syntax.into());
         }
+        if let Some(label) = &self.encoding {
+            job = job.encoding(label);
+        }
+        if self.from_clipboard { job.pasted() } else { job }
     }
+}
 
-    pub(crate) fn options(&self, file: &Path) -> ReadOptions {
-        let options = if self.from_clipboard { ReadOptions::new().clipboard() } else { ReadOptions::new() };
-        self.encoding.iter().fold(options.syntax(self.syntax_of(file)), |options, label| options.encoding(label))
-    }
-
-    pub(crate) fn page_options(&self, file: &Path) -> linmod::html::Options {
-        let options = linmod::html::Options::new().syntax(self.syntax_of(file)).limits(self.limits());
-        self.encoding.iter().fold(options, |options, label| options.encoding(label))
+impl From<SyntaxName> for Syntax {
+    fn from(name: SyntaxName) -> Self {
+        match name {
+            SyntaxName::Html => Self::Html,
+            SyntaxName::Xhtml => Self::Xhtml,
+            SyntaxName::Template => Self::Template,
+        }
     }
 }
 
 impl Output {
-    pub(crate) fn mode(&self) -> WriteMode {
+    /// The job, writing as the flags say.
+    pub(crate) fn shape(&self, job: Job, command: &Command) -> Job {
+        let usual = if matches!(command, Command::Parse { .. }) { Format::Json } else { Format::Html };
+        let mut job = job.mode(self.mode());
+        if !self.in_place {
+            job = job.format(self.to.unwrap_or(usual).into());
+        }
+        if self.strict {
+            job = job.strict();
+        }
+        if self.diff { job.with_texts() } else { job }
+    }
+
+    fn mode(&self) -> WriteMode {
         match (self.for_clipboard, self.normalize) {
             (true, _) => WriteMode::Clipboard,
             (_, true) => WriteMode::Normalized,

@@ -11,15 +11,15 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use serde_json::value::RawValue;
 
-use crate::job::{Job, Outcome};
 use crate::messages::{self, Tally};
+use crate::task::{Done, Task};
 use crate::{files, saving};
 
 /// How many bytes of lines each thread is handed at a time.
 const BATCH: usize = 8 << 20;
 
 struct Dump<'a> {
-    job: &'a Job<'a>,
+    task: &'a Task<'a>,
     name: String,
     field: &'a str,
     progress: ProgressBar,
@@ -27,7 +27,7 @@ struct Dump<'a> {
     lines: usize,
 }
 
-pub(crate) fn run(job: &Job<'_>, file: &Path, field: &str) -> Result<()> {
+pub(crate) fn run(task: &Task<'_>, file: &Path, field: &str) -> Result<()> {
     let (input, progress): (Box<dyn Read>, _) = if files::is_standard_stream(file) {
         (
             Box::new(io::stdin()),
@@ -40,8 +40,8 @@ pub(crate) fn run(job: &Job<'_>, file: &Path, field: &str) -> Result<()> {
         (Box::new(input), progress)
     };
     let mut input = BufReader::with_capacity(1 << 20, progress.wrap_read(input));
-    let mut dump = Dump { job, name: files::name(file), field, progress, tally: Tally::default(), lines: 0 };
-    let result = match crate::output_path(job.cli).or(job.cli.output.in_place.then_some(file)) {
+    let mut dump = Dump { task, name: files::name(file), field, progress, tally: Tally::default(), lines: 0 };
+    let result = match crate::output_path(task.cli).or(task.cli.output.in_place.then_some(file)) {
         Some(path) => saving::write_with(path, |output| Ok(dump.copy(&mut input, output)?)),
         // A reader that has stopped reading, such as `head`, is no error.
         None => dump.copy(&mut input, io::stdout().lock()).or_else(|error| match error.kind() {
@@ -58,7 +58,7 @@ pub(crate) fn run(job: &Job<'_>, file: &Path, field: &str) -> Result<()> {
 
 impl Dump<'_> {
     fn copy(&mut self, input: &mut impl BufRead, output: impl Write) -> io::Result<()> {
-        let limit = self.job.cli.input.max_bytes;
+        let limit = self.task.cli.input.max_bytes;
         let mut output = BufWriter::new(output);
         let mut batch = Vec::new();
         let mut size = 0;
@@ -82,9 +82,9 @@ impl Dump<'_> {
     }
 
     fn edit_all(&mut self, lines: Vec<Vec<u8>>, output: &mut impl Write) -> io::Result<()> {
-        let job = self.job;
+        let task = self.task;
         let field = self.field;
-        let edit = |line: &Vec<u8>| (!line.trim_ascii().is_empty()).then(|| edit(job, line, field));
+        let edit = |line: &Vec<u8>| (!line.trim_ascii().is_empty()).then(|| edit(task, line, field));
         let results: Vec<_> = lines.par_iter().with_max_len(1).map(edit).collect();
         for (line, result) in lines.iter().zip(results) {
             self.lines += 1;
@@ -118,14 +118,14 @@ fn copy_rest_of_line(input: &mut impl BufRead, output: &mut impl Write) -> io::R
 }
 
 /// The output is the new line, if it has changed.
-fn edit(job: &Job<'_>, line: &[u8], field: &str) -> Result<Outcome> {
-    let limit = job.cli.input.max_bytes;
-    ensure!(line.len() <= limit, "it is over the size limit of {limit} bytes");
+fn edit(task: &Task<'_>, line: &[u8], field: &str) -> Result<Done> {
+    let limit = task.cli.input.max_bytes;
+    ensure!(line.len() <= limit, linmod::Error::from(linmod::ReadError::TooLarge { limit }));
     let line = std::str::from_utf8(line).context("it is not UTF-8")?;
     let range = locate(line, field)?;
     let html: String =
         serde_json::from_str(&line[range.clone()]).map_err(|_| anyhow!("{field} is not a string of valid text"))?;
-    let mut outcome = job.run_on_text(&html)?;
+    let mut outcome = task.sum_up(task.job.run_on_text(&html)?);
     let html = String::from_utf8(std::mem::take(&mut outcome.output))?;
     if outcome.is_changed {
         outcome.output = [&line[..range.start], &serde_json::to_string(&html)?, &line[range.end..]].concat().into();

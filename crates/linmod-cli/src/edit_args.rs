@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args};
 use linmod::Search;
 use linmod::build::Edit;
-use linmod::build::plumbing::{ElementEdit, FoundEdit, Quota, Request};
 
 /// The flags that are edits, each with the number of its values.
 const FLAGS: [(&str, usize); 7] = [
@@ -124,20 +123,16 @@ impl EditArgs {
     }
 
     pub(crate) fn edits(&self) -> impl Iterator<Item = Edit> {
-        self.in_order.iter().map(|(flag, values)| {
-            let value = |index: usize| values[index].clone();
-            let edit = match *flag {
-                "replace" => {
-                    return Request::Found(self.search.search(&values[0]), FoundEdit::Replace(value(1))).into();
-                }
-                "set_attr" => ElementEdit::SetAttribute(value(1), value(2)),
-                "remove_attr" => ElementEdit::RemoveAttribute(value(1)),
-                "replace_attr" => ElementEdit::ReplaceInAttribute(value(1), self.search.search(&values[2]), value(3)),
-                "rename" => ElementEdit::Rename(value(1)),
-                "unwrap" => ElementEdit::Unwrap,
-                _ => ElementEdit::Remove,
-            };
-            Request::Elements(value(0), Quota::default(), edit).into()
+        self.in_order.iter().map(|(flag, values)| match *flag {
+            "replace" => Edit::replace(self.search.search(&values[0]), &values[1]),
+            "set_attr" => Edit::set_attribute(&values[0], &values[1], &values[2]),
+            "remove_attr" => Edit::remove_attribute(&values[0], &values[1]),
+            "replace_attr" => {
+                Edit::replace_in_attribute(&values[0], &values[1], self.search.search(&values[2]), &values[3])
+            }
+            "rename" => Edit::rename(&values[0], &values[1]),
+            "unwrap" => Edit::unwrap(&values[0]),
+            _ => Edit::remove(&values[0]),
         })
     }
 }

@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use linmod::Syntax;
+use linmod::html::decode_text;
+use linmod::{ReadError, Syntax};
+
+use crate::show::visible;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(crate) enum Format {
@@ -16,21 +18,24 @@ pub(crate) enum Format {
     Json,
 }
 
+impl From<Format> for linmod::Format {
+    fn from(format: Format) -> Self {
+        if format == Format::Json { Self::Json } else { Self::Html }
+    }
+}
+
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// How messages name an input.
+/// How messages and diffs name an input.
 pub(crate) fn name(path: &Path) -> String {
-    if is_standard_stream(path) { "standard input".into() } else { path.display().to_string() }
+    if is_standard_stream(path) { "standard input".into() } else { visible(&path.to_string_lossy()) }
 }
 
-pub(crate) fn format_of(path: &Path) -> Format {
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-        Format::Json
-    } else {
-        Format::Html
-    }
+/// The name that tells what an input is, if it has one.
+pub(crate) fn own_name(path: &Path) -> Option<&Path> {
+    Some(path).filter(|path| !is_standard_stream(path))
 }
 
 /// Reads at most `limit` bytes.
@@ -40,29 +45,14 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     } else {
         (Box::new(File::open(path)?), fs::metadata(path)?.len())
     };
-    let too_large = || anyhow!("the input is over the size limit of {limit} bytes");
+    let too_large = || anyhow!(linmod::Error::from(ReadError::TooLarge { limit }));
     let mut bytes = Vec::with_capacity(usize::try_from(size).ok().filter(|&size| size <= limit).ok_or_else(too_large)?);
     source.take((limit as u64).saturating_add(1)).read_to_end(&mut bytes)?;
     if bytes.len() > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
 pub(crate) fn read_text(path: &Path, limit: usize) -> Result<String> {
-    read(path, limit).and_then(|bytes| text(&bytes)).with_context(|| name(path))
-}
-
-/// Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark.
-pub(crate) fn text(bytes: &[u8]) -> Result<String> {
-    let (encoding, bom_len) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, _, ..] => (UTF_16BE, 0),
-        [_, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
-    let (text, has_errors) = encoding.decode_without_bom_handling(&bytes[bom_len..]);
-    if has_errors {
-        let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
-        return Err(anyhow!("line {line}: not valid {}; save the file as UTF-8", encoding.name()));
-    }
-    Ok(text.into_owned())
+    read(path, limit).and_then(|bytes| Ok(decode_text(&bytes)?)).with_context(|| name(path))
 }
 
 /// The files that `paths` name, each once, and the HTML files of the folders among them, `.gitignore` minded.

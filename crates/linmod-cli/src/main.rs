@@ -4,12 +4,12 @@ mod args;
 mod dump;
 mod edit_args;
 mod files;
-mod job;
 mod many;
 mod messages;
 mod revisions;
 mod saving;
 mod show;
+mod task;
 mod trace;
 mod unified;
 
@@ -20,7 +20,7 @@ use anyhow::Result;
 use clap::CommandFactory;
 
 use self::args::{Cli, Command};
-use self::job::Job;
+use self::task::Task;
 use self::unified::Colour;
 
 fn main() -> ExitCode {
@@ -33,23 +33,23 @@ fn main() -> ExitCode {
 fn run(cli: &Cli) -> Result<ExitCode> {
     let is_plain =
         output_path(cli).is_some() || anstream::AutoStream::choice(&std::io::stdout()) == anstream::ColorChoice::Never;
-    let job = Job::new(cli, if is_plain { Colour::Off } else { Colour::On })?;
+    let task = Task::new(cli, if is_plain { Colour::Off } else { Colour::On })?;
     match (&cli.command, cli.files()) {
-        (Command::Merge { base, ours, theirs }, _) => return revisions::merge(cli, [base, ours, theirs]),
-        (Command::Diff { files }, _) => deliver(cli, &revisions::diff(&job, files)?)?,
+        (Command::Merge { base, ours, theirs }, _) => return revisions::merge(&task, [base, ours, theirs]),
+        (Command::Diff { files }, _) => deliver(cli, &revisions::diff(&task, files)?)?,
         (Command::Completions { shell }, _) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "linmod", &mut script);
             deliver(cli, &script)?;
         }
-        (Command::Edit(edit), [file]) if let Some(field) = &edit.jsonl => dump::run(&job, file, field)?,
+        (Command::Edit(edit), [file]) if let Some(field) = &edit.jsonl => dump::run(&task, file, field)?,
         (command, [file]) if !(file.is_dir() && matches!(command, Command::Edit(_))) => {
-            let outcome = job.run(file)?;
+            let outcome = task.run(file)?;
             messages::unmatched(&files::name(file), &outcome.unmatched);
             messages::warnings(&files::name(file), &outcome.warnings);
             deliver(cli, &outcome.output)?;
         }
-        (_, paths) => many::run(&job, paths)?,
+        (_, paths) => many::run(&task, paths)?,
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -7,15 +7,15 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use crate::files;
-use crate::job::Job;
 use crate::messages::{self, Tally};
+use crate::task::Task;
 
 /// Works in parallel, and goes on past a file that is refused.
-pub(crate) fn run(job: &Job<'_>, paths: &[PathBuf]) -> Result<()> {
-    let paths = files::expand(paths, job.cli.input.syntax_of("".as_ref()))?;
+pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<()> {
+    let paths = files::expand(paths, task.job.syntax_of(None))?;
     let progress = ProgressBar::new(paths.len() as u64);
     let run = |path: &PathBuf| {
-        let result = job.run(path);
+        let result = task.run(path);
         progress.inc(1);
         match &result {
             Ok(outcome) if outcome.warnings.is_empty() => {}
@@ -28,8 +28,8 @@ pub(crate) fn run(job: &Job<'_>, paths: &[PathBuf]) -> Result<()> {
     progress.finish_and_clear();
     let mut tally = Tally::default();
     outcomes.iter().for_each(|outcome| tally.add(outcome.as_ref()));
-    crate::deliver(job.cli, &outcomes.into_iter().flatten().flat_map(|outcome| outcome.output).collect::<Vec<_>>())?;
-    tally.sum_up("file", if job.cli.output.in_place { "changed" } else { "would change" });
+    crate::deliver(task.cli, &outcomes.into_iter().flatten().flat_map(|outcome| outcome.output).collect::<Vec<_>>())?;
+    tally.sum_up("file", if task.cli.output.in_place { "changed" } else { "would change" });
     ensure!(tally.refused == 0, "{} of {} files were refused", tally.refused, tally.pages);
     Ok(())
 }

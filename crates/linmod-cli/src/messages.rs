@@ -3,36 +3,36 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use linmod::{ErrorKind, Limit, Note};
+
 use crate::show::visible;
 
 /// More warnings than this about one page are only counted.
 const MOST_WARNINGS: usize = 20;
 
-/// The words by which a refusal names a limit, and the flag that raises it.
-const LIMITS: [(&str, &str); 4] = [
-    ("the size limit", "--max-bytes"),
-    ("the depth limit", "--max-depth"),
-    ("more attributes than the limit", "--max-attributes"),
-    ("more markup than the limit", "--max-extra-elements"),
-];
-
-/// If standard error is closed, there is nobody to tell.
+/// Says something on one line. A page or a file name in it cannot steer the terminal. If standard error is closed, there is
+/// nobody to tell.
 pub(crate) fn say(message: impl Display) {
-    let _ = writeln!(io::stderr(), "linmod: {message}");
+    let _ = writeln!(io::stderr(), "linmod: {}", visible(&message.to_string()));
 }
 
 pub(crate) fn refusal(error: &anyhow::Error) {
-    let cause = error.root_cause().to_string();
-    let flag = LIMITS.iter().find(|(words, _)| cause.contains(words));
-    say(format_args!("{error:#}{}", flag.map(|(_, flag)| format!("; {flag} raises it")).unwrap_or_default()));
+    let advice = match error.downcast_ref().map(linmod::Error::kind) {
+        Some(ErrorKind::Limit(Limit::Bytes)) => "; --max-bytes raises it",
+        Some(ErrorKind::Limit(Limit::Depth)) => "; --max-depth raises it",
+        Some(ErrorKind::Limit(Limit::Attributes)) => "; --max-attributes raises it",
+        Some(ErrorKind::Limit(Limit::Elements)) => "; --max-extra-elements raises it",
+        _ => "",
+    };
+    say(format_args!("{error:#}{advice}"));
 }
 
 pub(crate) fn unmatched(place: &str, targets: &[String]) {
     targets.iter().for_each(|target| say(format_args!("{place}: no match for {target:?}")));
 }
 
-pub(crate) fn warnings(place: &str, warnings: &[String]) {
-    warnings.iter().take(MOST_WARNINGS).for_each(|warning| say(format_args!("{place}: {}", visible(warning))));
+pub(crate) fn warnings(place: &str, warnings: &[Note]) {
+    warnings.iter().take(MOST_WARNINGS).for_each(|warning| say(format_args!("{place}: {warning}")));
     if warnings.len() > MOST_WARNINGS {
         say(format_args!("{place}: and {}", counted(warnings.len() - MOST_WARNINGS, "more warning", "s")));
     }
@@ -54,7 +54,7 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, outcome: Option<&crate::job::Outcome>) {
+    pub(crate) fn add(&mut self, outcome: Option<&crate::task::Done>) {
         self.pages += 1;
         let Some(outcome) = outcome else { return self.refused += 1 };
         self.matches += outcome.matches;

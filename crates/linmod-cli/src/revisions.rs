@@ -9,26 +9,25 @@ use anyhow::{Context, Result};
 use linmod::Change;
 use linmod::diff::{Diff, Difference, DifferenceKind, MergeOptions};
 
-use crate::args::Cli;
 use crate::files;
 use crate::files::Format;
-use crate::job::Job;
 use crate::messages::{self, counted};
 use crate::show::{visible, visible_up_to};
+use crate::task::Task;
 use crate::unified::Colour;
 
 /// The characters shown of one side of a change.
 const LONGEST: usize = 2000;
 
-pub(crate) fn diff(job: &Job<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
+pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
     // Each side is a name, and the file that has its content.
     let sides = match arguments {
         [name, old, _, _, new, ..] => [[name, old], [name, new]],
         _ => [[&arguments[0]; 2], [&arguments[1]; 2]],
     };
     let load = |[name, file]: [&PathBuf; 2]| {
-        files::read(file, job.cli.input.max_bytes)
-            .and_then(|input| job.load(name, &input))
+        files::read(file, task.cli.input.max_bytes)
+            .and_then(|input| Ok(task.job.open(&input, files::own_name(name))?.model()?.clone()))
             .with_context(|| files::name(file))
     };
     let (old, new) = rayon::join(|| load(sides[0]), || load(sides[1]));
@@ -36,10 +35,10 @@ pub(crate) fn diff(job: &Job<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
     let new = new?;
     let diff = Diff::new(&old, &new);
     let [from, to] = sides.map(|[name, _]| files::name(name));
-    Ok(match job.cli.output.to {
+    Ok(match task.cli.output.to {
         Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], &old))?,
         Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),
-        None => listing([&from, &to], &diff.differences(), job.colour).into(),
+        None => listing([&from, &to], &diff.differences(), task.colour).into(),
     })
 }
 
@@ -74,10 +73,11 @@ fn shortened(text: &str) -> String {
     visible_up_to(text, LONGEST)
 }
 
-pub(crate) fn merge(cli: &Cli, paths: [&PathBuf; 3]) -> Result<ExitCode> {
+pub(crate) fn merge(task: &Task<'_>, paths: [&PathBuf; 3]) -> Result<ExitCode> {
+    let cli = task.cli;
     let read = |path: &Path| files::read(path, cli.input.max_bytes).with_context(|| files::name(path));
     let [base, ours, theirs] = paths;
-    let options = MergeOptions::new().syntax(cli.input.syntax_of(ours)).limits(cli.input.limits());
+    let options = MergeOptions::new().syntax(task.job.syntax_of(Some(ours))).limits(cli.input.limits());
     let options = cli.input.encoding.iter().fold(options, |options, label| options.encoding(label));
     let merged = linmod::diff::merge(&read(base)?, &read(ours)?, &read(theirs)?, &options)?;
     crate::deliver(cli, &merged.bytes)?;

@@ -19,10 +19,11 @@ pub(crate) fn run(command: &Command, editor: &mut Editor, unmatched: &mut Vec<St
             (text, matches(editor.document(), &found))
         }
         Command::Show { select: Some(selector), .. } => {
+            editor.model()?;
             (selector, editor.select(selector)?.list()?.iter().map(element).collect())
         }
-        Command::Show { .. } => return Ok(outline(editor.document())),
-        _ => return Ok(editor.text()),
+        Command::Show { .. } => return Ok(outline(editor.model()?)),
+        _ => return Ok(editor.model().map(|_| editor.text())?),
     };
     unmatched.extend(lines.is_empty().then(|| target.clone()));
     Ok(lines)

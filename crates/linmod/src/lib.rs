@@ -21,6 +21,7 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | Run the same edits on many files, as the command does | [`Job`] |
 //! | Load a page, in any encoding | [`Editor::read`], or [`Converter::read`] with [`ReadOptions`] for XHTML and templates |
 //! | Find and replace text as the page reads | [`Editor::search`], with a [`Search`] |
 //! | Edit elements by CSS selector | [`Editor::select`] |
@@ -51,6 +52,10 @@
 
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod editor;
+#[cfg(all(feature = "builder", feature = "converter"))]
+mod error;
+#[cfg(all(feature = "builder", feature = "converter"))]
+mod job;
 
 // The layers, as modules.
 #[cfg(feature = "builder")]
@@ -95,9 +100,13 @@ pub use linmod_html::At;
 pub use linmod_transaction::{Authority, Change, Client, Transaction};
 
 #[cfg(all(feature = "builder", feature = "converter"))]
-pub use self::editor::{Editor, ElementMut, ElementRef, Elements, Error, Matches, Note, Outcome};
+pub use self::editor::{Editor, ElementHandle, ElementMut, ElementRef, Elements, Matches, Note, Outcome};
+#[cfg(all(feature = "builder", feature = "converter"))]
+pub use self::error::{Error, ErrorKind, Limit};
+#[cfg(all(feature = "builder", feature = "converter"))]
+pub use self::job::{Format, Job, Report, Texts};
 
-// What is documented in its module, or serves only the command.
+// What is documented in its module.
 #[cfg(feature = "converter")]
 #[doc(hidden)]
 pub use linmod_converter::*;
@@ -106,10 +115,6 @@ pub use linmod_core::*;
 #[cfg(feature = "transaction")]
 #[doc(hidden)]
 pub use linmod_transaction::*;
-
-#[cfg(all(feature = "builder", feature = "converter"))]
-#[doc(hidden)]
-pub use self::editor::edit_page;
 
 /// Has the tests compile and run the examples in the manual.
 #[cfg(all(doctest, feature = "builder", feature = "mediawiki", feature = "filibuster"))]

@@ -1,30 +1,28 @@
 //! Making one edit on all that a selector matches. It needs the page's DOM, but no model.
 
-use linmod_builder::plumbing::{ElementEdit, Matcher, Position, Quota};
-use linmod_html::plumbing::Dom;
-use linmod_html::{At, Edits, Node, Selector};
+use linmod_builder::Position;
+use linmod_builder::plumbing::{ElementEdit, Quota};
+use linmod_html::{At, Edits, Node};
 
 use super::element::ElementMut;
 use super::scope::{Scope, around_template_tags};
-use super::{Error, Note};
-use crate::Converter;
+use super::{Editor, Error, Note};
 use crate::build::Search;
 
 /// The matches of a selector that may be edited, and what there is to say about the others.
 pub(super) struct Chosen<'a> {
+    editor: &'a Editor,
     pub(super) nodes: Vec<Node<'a>>,
     pub(super) notes: Vec<Note>,
-    is_wiki: bool,
 }
 
 impl<'a> Chosen<'a> {
-    pub(super) fn find(converter: &Converter, dom: &'a Dom, selector: &Selector, quota: Quota) -> Result<Self, Error> {
-        let mut nodes = selector.select(dom);
+    pub(super) fn among(editor: &'a Editor, mut nodes: Vec<Node<'a>>, quota: Quota) -> Result<Self, Error> {
         let all = nodes.len();
-        nodes.retain(|&node| !converter.is_generated(node));
+        nodes.retain(|&node| !editor.converter.is_generated(node));
         let notes = Vec::from_iter((nodes.len() < all).then_some(Note::PassedOver(all - nodes.len())));
         nodes.truncate(quota.check(nodes.len())?);
-        Ok(Self { nodes, notes, is_wiki: !converter.is_plain() })
+        Ok(Self { editor, nodes, notes })
     }
 
     /// Gives the number of elements.
@@ -33,31 +31,21 @@ impl<'a> Chosen<'a> {
         edits: &mut Edits<'a>,
         mut edit: impl FnMut(&mut ElementMut<'_, '_>) -> Result<(), Error>,
     ) -> Result<usize, Error> {
-        self.nodes.iter().try_for_each(|&node| edit(&mut ElementMut { node, edits, is_wiki: self.is_wiki }))?;
+        let converter = &self.editor.converter;
+        self.nodes.iter().try_for_each(|&node| edit(&mut ElementMut { node, edits, converter }))?;
         Ok(self.nodes.len())
     }
 
-    pub(super) fn move_to(
-        &self,
-        converter: &Converter,
-        edits: &mut Edits<'a>,
-        to: &str,
-        at: At,
-    ) -> Result<usize, Error> {
-        let selector = to.parse()?;
+    pub(super) fn move_to(&self, edits: &mut Edits<'a>, to: &str, at: At) -> Result<usize, Error> {
+        let selector = self.editor.selectors.get(to)?;
         let Some(first) = self.nodes.first() else { return Ok(0) };
-        let targets = Self::find(converter, first.dom(), &selector, Quota::default())?;
+        let targets = Self::among(self.editor, selector.select(first.dom()), Quota::default())?;
         edits.move_to(&self.nodes, *targets.nodes.first().ok_or_else(|| Error::NoTarget(to.into()))?, at)?;
         Ok(self.nodes.len())
     }
 
     /// Gives the number of matches.
-    pub(super) fn apply(
-        &self,
-        converter: &Converter,
-        edits: &mut Edits<'a>,
-        edit: &ElementEdit,
-    ) -> Result<usize, Error> {
+    pub(super) fn apply(&self, edits: &mut Edits<'a>, edit: &ElementEdit) -> Result<usize, Error> {
         match edit {
             ElementEdit::SetAttribute(name, value) => self.each(edits, |element| element.set_attribute(name, value)),
             ElementEdit::RemoveAttribute(name) => self.each(edits, |element| element.remove_attribute(name)),
@@ -72,7 +60,7 @@ impl<'a> Chosen<'a> {
                 self.each(edits, |element| element.insert_html(at(*position), html))
             }
             ElementEdit::WrapIn(html) => self.each(edits, |element| element.wrap_in(html)),
-            ElementEdit::Move(position, to) => self.move_to(converter, edits, to, at(*position)),
+            ElementEdit::Move(position, to) => self.move_to(edits, to, at(*position)),
         }
     }
 
@@ -83,9 +71,9 @@ impl<'a> Chosen<'a> {
         search: &Search,
         with: &str,
     ) -> Result<usize, Error> {
-        let mut matcher = Matcher::new(&search.clone().exact())?;
+        let mut matcher = self.editor.matcher(&search.clone().exact())?;
         let template = matcher.template(with)?;
-        let scope = Scope::of(search)?;
+        let scope = Scope::of(search, &self.editor.selectors)?;
         let ids = self.nodes.first().map(|first| scope.ids(first.dom())).unwrap_or_default();
         self.each(edits, |element| {
             if !scope.holds(&ids, element.node) {

@@ -1,18 +1,22 @@
 //! One element that a selector matched.
 
+use std::fmt;
 use std::ops::Deref;
 
-use linmod_html::{At, EditError, Edits, Node, Refusal};
+use linmod_html::{At, EditError, Edits, Node, Page, Refusal};
 
-use super::Error;
-use crate::{Location, Range};
+use super::elements::Offsets;
+use super::{Editor, ElementHandle, Error};
+use crate::{Converter, Location, Range};
 
 /// An element that a selector matched. It reads as a [`Node`]: its name, attributes, text, and HTML as spelled.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct ElementRef<'a> {
     pub(super) node: Node<'a>,
     pub(super) location: Option<Location>,
-    pub(super) range: Option<Range>,
+    pub(super) editor: &'a Editor,
+    pub(super) page: &'a Page,
+    pub(super) offsets: &'a Offsets,
 }
 
 /// An element to edit, in [`Elements::for_each`](super::Elements::for_each). It reads as the [`Node`] that it was
@@ -21,7 +25,7 @@ pub struct ElementRef<'a> {
 pub struct ElementMut<'a, 'b> {
     pub(super) node: Node<'a>,
     pub(super) edits: &'b mut Edits<'a>,
-    pub(super) is_wiki: bool,
+    pub(super) converter: &'b Converter,
 }
 
 impl ElementMut<'_, '_> {
@@ -39,21 +43,13 @@ impl ElementMut<'_, '_> {
 
     /// In a wiki, a value that a template gave the attribute would overrule the new one.
     fn release(&mut self, name: &str, value: Option<&str>) -> Result<(), Error> {
-        if !self.is_wiki || self.edits.attribute(self.node, name) == value {
+        if !self.converter.is_wiki() || self.edits.attribute(self.node, name) == value {
             return Ok(());
         }
-        #[cfg(feature = "mediawiki")]
-        {
-            const KEYS: [&str; 3] = ["typeof", "about", "data-mw"];
-            let old = KEYS
-                .iter()
-                .fold(crate::Tag::new("span"), |tag, key| tag.with(key, self.edits.attribute(self.node, key)));
-            let new = linmod_converter::wiki_plumbing::without_expansion(old, name);
-            for key in KEYS {
-                match new.get(key) {
-                    Some(value) => self.edits.set_attribute(self.node, key, value)?,
-                    None => self.edits.remove_attribute(self.node, key)?,
-                }
+        for (key, value) in self.converter.released(name, |key| self.edits.attribute(self.node, key)) {
+            match value {
+                Some(value) => self.edits.set_attribute(self.node, key, &value)?,
+                None => self.edits.remove_attribute(self.node, key)?,
             }
         }
         Ok(())
@@ -126,9 +122,21 @@ impl ElementRef<'_> {
         self.location
     }
 
-    /// The items that it is, or the opaque node that it lies in; `None` outside the body.
+    /// The items that it is, or the opaque node that it lies in; `None` outside the body. The first call for a list needs the
+    /// model, and is linear.
     pub fn offsets(&self) -> Option<Range> {
-        self.range
+        self.offsets.of(self.editor, self.node)
+    }
+
+    /// The element in a form that outlives this list and later edits; see [`Editor::element`].
+    pub fn handle(&self) -> ElementHandle {
+        ElementHandle::new(self.page, self.node)
+    }
+}
+
+impl fmt::Debug for ElementRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ElementRef").field("node", &self.node).field("location", &self.location).finish_non_exhaustive()
     }
 }
 

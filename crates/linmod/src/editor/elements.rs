@@ -1,28 +1,59 @@
 //! Editing elements by CSS selector.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::sync::OnceLock;
 
 use linmod_builder::plumbing::{ElementEdit, Quota};
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::Revision;
-use linmod_html::{At, Edits, Lines, Node, Selector};
+use linmod_html::plumbing::NodeId;
+use linmod_html::{At, Edits, Lines, Node, Page, Selector};
 
 use super::chosen::Chosen;
 use super::element::{ElementMut, ElementRef};
 use super::page::translated;
-use super::{Editor, Error, Outcome};
+use super::{Editor, ElementHandle, Error, Outcome};
 use crate::Range;
 use crate::build::Search;
 
 /// The elements that a selector matches; see [`Editor::select`].
 ///
-/// Each edit is one transaction and one step of the history, takes linear time, and changes only the bytes concerned.
+/// Each edit is one transaction and one step of the history, builds no model, takes linear time, and changes only the bytes concerned.
 /// It gives the DOM that it would give in a browser. Where HTML cannot express that, it is refused with nothing changed.
 pub struct Elements<'e> {
     editor: &'e mut Editor,
-    snapshot: Snapshot,
-    selector: Selector,
+    target: Target,
     quota: Quota,
+    offsets: Offsets,
+}
+
+#[derive(Debug)]
+enum Target {
+    Selector(Selector),
+    Element(ElementHandle),
+}
+
+/// The offsets of the elements that were listed, which are found when one is first asked for.
+#[derive(Default)]
+pub(super) struct Offsets {
+    listed: OnceLock<Vec<NodeId>>,
+    ranges: OnceLock<HashMap<NodeId, Range>>,
+}
+
+impl Offsets {
+    pub(super) fn of(&self, editor: &Editor, node: Node<'_>) -> Option<Range> {
+        self.ranges.get_or_init(|| self.find(editor).unwrap_or_default()).get(&node.id()).copied()
+    }
+
+    fn find(&self, editor: &Editor) -> Result<HashMap<NodeId, Range>, Error> {
+        let page = editor.page()?;
+        let snapshot = Snapshot::of(&editor.converter, editor.model()?, page)?;
+        let nodes: Vec<_> = self.listed.get().into_iter().flatten().map(|&id| page.dom().node(id)).collect();
+        let found = nodes.iter().zip(snapshot.offsets_of(&nodes)).filter_map(|(node, range)| Some((node.id(), range?)));
+        let (ids, mut ranges): (Vec<_>, Vec<_>) = found.unzip();
+        translated(&snapshot, editor.document(), &mut ranges)?;
+        Ok(ids.into_iter().zip(ranges).collect())
+    }
 }
 
 impl Editor {
@@ -37,7 +68,31 @@ impl Editor {
     /// # Ok::<(), linmod::Error>(())
     /// ```
     pub fn select(&mut self, selector: &str) -> Result<Elements<'_>, Error> {
-        Ok(Elements { selector: selector.parse()?, snapshot: self.snapshot()?, quota: Quota::default(), editor: self })
+        let selector = self.selectors.get(selector)?;
+        self.elements(Target::Selector(selector))
+    }
+
+    /// The element of a handle, as it now stands. Linear.
+    ///
+    /// ```
+    /// let mut editor = linmod::Editor::parse("<p>Read our <a href=/t>terms</a>")?;
+    /// let link = editor.select("a")?.list()?[0].handle();
+    /// editor.replace_text("Read our terms", "See the rules")?;
+    /// editor.element(&link)?.add_class("legal")?;
+    /// assert_eq!(editor.render(), r#"<p>See the <a href=/t class="legal">rules</a>"#);
+    ///
+    /// editor.element(&link)?.unwrap()?;
+    /// assert!(matches!(editor.element(&link), Err(linmod::Error::Gone)));
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    pub fn element(&mut self, handle: &ElementHandle) -> Result<Elements<'_>, Error> {
+        handle.find(self.page()?).ok_or(Error::Gone)?;
+        self.elements(Target::Element(handle.clone()))
+    }
+
+    fn elements(&mut self, target: Target) -> Result<Elements<'_>, Error> {
+        self.page()?;
+        Ok(Elements { editor: self, target, quota: Quota::default(), offsets: Offsets::default() })
     }
 }
 
@@ -58,20 +113,24 @@ impl Elements<'_> {
 
     /// All of them in document order, those that a template made included.
     pub fn list(&self) -> Result<Vec<ElementRef<'_>>, Error> {
-        let dom = self.snapshot.dom();
-        let mut nodes = self.selector.select(dom);
+        let editor = &*self.editor;
+        let page = editor.page()?;
+        let mut nodes = self.nodes(page);
+        self.offsets.listed.get_or_init(|| nodes.iter().map(|node| node.id()).collect());
         nodes.truncate(self.quota.check(nodes.len())?);
-        let found = self.snapshot.offsets_of(&nodes);
-        let mut ranges: Vec<_> = found.iter().flatten().copied().collect();
-        translated(&self.snapshot, &self.editor.document, &mut ranges)?;
-        let mut ranges = ranges.into_iter();
-        let mut lines = Lines::new(dom.source());
-        let element = |(node, found): (_, Option<Range>)| ElementRef {
-            node,
-            location: Node::range(node).map(|range| lines.locate(range.start)),
-            range: found.and_then(|_| ranges.next()),
+        let mut lines = Lines::new(page.text());
+        let element = |node| {
+            let location = Node::range(node).map(|range| lines.locate(range.start));
+            ElementRef { node, location, editor, page, offsets: &self.offsets }
         };
-        Ok(nodes.into_iter().zip(found).map(element).collect())
+        Ok(nodes.into_iter().map(element).collect())
+    }
+
+    fn nodes<'a>(&self, page: &'a Page) -> Vec<Node<'a>> {
+        match &self.target {
+            Target::Selector(selector) => page.select(selector),
+            Target::Element(handle) => Vec::from_iter(handle.find(page)),
+        }
     }
 
     /// Makes the edits that `edit` asks for on each, all at once.
@@ -137,32 +196,28 @@ impl Elements<'_> {
 
     /// Moves them to the first element that the selector `to` matches. They keep their order and their bytes.
     pub fn move_to(self, to: &str, at: At) -> Result<Outcome, Error> {
-        let converter = self.editor.converter.clone();
-        self.commit(|chosen, edits| chosen.move_to(&converter, edits, to, at))
+        self.commit(|chosen, edits| chosen.move_to(edits, to, at))
     }
 
     pub(super) fn apply(self, edit: &ElementEdit) -> Result<Outcome, Error> {
-        let converter = self.editor.converter.clone();
-        self.commit(|chosen, edits| chosen.apply(&converter, edits, edit))
+        self.commit(|chosen, edits| chosen.apply(edits, edit))
     }
 
     fn commit(
         self,
         edit: impl for<'a> FnOnce(&Chosen<'a>, &mut Edits<'a>) -> Result<usize, Error>,
     ) -> Result<Outcome, Error> {
-        let dom = self.snapshot.dom();
-        let chosen = Chosen::find(&self.editor.converter, dom, &self.selector, self.quota)?;
-        let mut edits = Edits::new(dom);
-        let matches = edit(&chosen, &mut edits)?;
-        let revision: Revision = edits.finish()?;
-        let (transaction, _) = self.editor.revise(&self.snapshot, &revision)?;
-        self.editor.commit(transaction.clone())?;
-        Ok(Outcome { transaction, matches: Some(matches), notes: chosen.notes })
+        let page = self.editor.page()?;
+        let chosen = Chosen::among(self.editor, self.nodes(page), self.quota)?;
+        let mut matches = 0;
+        let edited = page.edited(|edits| edit(&chosen, edits).map(|count| matches = count))?;
+        let notes = chosen.notes;
+        Ok(Outcome { transaction: self.editor.commit_page(edited)?, matches: Some(matches), notes })
     }
 }
 
 impl fmt::Debug for Elements<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Elements").field(&self.selector).finish()
+        f.debug_tuple("Elements").field(&self.target).finish()
     }
 }

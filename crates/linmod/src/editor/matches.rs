@@ -2,14 +2,14 @@
 
 use linmod_builder::plumbing::{FoundEdit, Matcher, Method};
 use linmod_converter::Snapshot;
-use linmod_html::{At, EditError, Edits, Kind};
+use linmod_html::{At, EditError, Edits, Kind, Page};
 
 use super::chosen::at;
-use super::outcome::losses;
+use super::page::Staged;
 use super::scope::{Scope, around_template_tags};
 use super::{Editor, Error, Outcome};
 use crate::build::{Found, Search};
-use crate::{Annotation, Document, Range, Transaction};
+use crate::{Annotation, Document, Range};
 
 /// The matches of a search; see [`Editor::search`]. Each edit is one transaction and one step of the history.
 #[derive(Debug)]
@@ -34,73 +34,92 @@ impl Editor {
     ///
     /// A selector of the search is malformed.
     pub fn search(&mut self, search: Search) -> Result<Matches<'_>, Error> {
-        Ok(Matches { editor: self, scope: Scope::of(&search)?, search })
+        Ok(Matches { scope: Scope::of(&search, &self.selectors)?, editor: self, search })
+    }
+
+    pub(super) fn matcher(&self, search: &Search) -> Result<Matcher, Error> {
+        Ok(Matcher::new(search)?.with_limit(self.converter.limits().input_bytes))
     }
 }
 
 impl Matches<'_> {
     /// All of them: those in a `title`, an `option` or a `textarea` first, and then the others in order.
     pub fn list(&self) -> Result<Vec<Found>, Error> {
+        self.find(self.editor.model()?)
+    }
+
+    /// `document` has to be written as the editor's page.
+    fn find(&self, document: &Document) -> Result<Vec<Found>, Error> {
         let mut matcher = Matcher::new(&self.search)?;
         let mut found = Vec::new();
         let mut ranges = None;
         if !self.scope.is_everything() {
-            let snapshot = self.editor.snapshot()?;
-            for field in self.scope.fields(snapshot.dom()) {
+            let page = self.editor.page()?;
+            for field in self.scope.fields(page.dom()) {
                 found.extend(matcher.find_in_plain(&field.text())?);
             }
-            ranges = self.scope.ranges_in(&snapshot, &self.editor.document)?;
+            ranges = self.scope_in(document, page)?;
         }
-        found.extend(matcher.find(&self.editor.document, ranges.as_deref())?);
+        found.extend(matcher.find(document, ranges.as_deref())?);
         matcher.finish()?;
         Ok(found)
+    }
+
+    fn scope_in(&self, document: &Document, page: &Page) -> Result<Option<Vec<Range>>, Error> {
+        self.scope.ranges_in(page.dom(), &Snapshot::of(&self.editor.converter, document, page)?, document)
+    }
+
+    fn settled(&mut self) -> Result<Staged, Error> {
+        let Self { editor, search, scope } = self;
+        editor.settled(|document| {
+            let found = scope.is_everything().then(|| Matcher::new(search).ok()?.find(document, None).ok())??;
+            Some(found.iter().map(Found::range).collect())
+        })
     }
 
     /// Replaces each word by word; see [`build::replace_matches`](crate::build::replace_matches). A regex's groups may
     /// stand in `with`, as `$1` or `${name}`.
     pub fn replace(self, with: &str) -> Result<Outcome, Error> {
-        let matcher = Matcher::new(&self.search)?;
+        let matcher = self.editor.matcher(&self.search)?;
         let template = matcher.template(with)?;
         self.replace_all(matcher, |found| template.expand(found))
     }
 
     /// The same with a replacement that is computed for each.
     pub fn replace_with(self, with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
-        let matcher = Matcher::new(&self.search)?;
+        let matcher = self.editor.matcher(&self.search)?;
         self.replace_all(matcher, with)
     }
 
-    fn replace_all(self, mut matcher: Matcher, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
-        if self.scope.is_everything() {
-            let transaction = matcher.replace(&self.editor.document, None, with)?;
-            return self.editor.commit_text(transaction, Some(matcher.finish()?));
+    fn replace_all(mut self, mut matcher: Matcher, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
+        let mut staged = self.settled()?;
+        let mut ranges = None;
+        if !self.scope.is_everything() {
+            let before = self.editor.page()?;
+            let page = self.replace_in_fields(before, &mut matcher, &mut with)?;
+            if !page.is(before) {
+                staged.push_page(self.editor, &page)?;
+            }
+            ranges = self.scope_in(&staged.document, &page)?;
         }
-        let mut snapshot = self.editor.snapshot()?;
-        let (in_fields, between) = self.replace_in_fields(&snapshot, &mut matcher, &mut with)?;
-        if in_fields.has_sources() {
-            snapshot = Snapshot::of(&self.editor.converter, &between)?;
-        }
-        let in_text = matcher.replace(&between, self.scope.ranges_in(&snapshot, &between)?.as_deref(), with)?;
-        let matches = Some(matcher.finish()?);
-        let transaction = self.editor.followed(in_fields, &between, &in_text)?;
-        self.editor.commit(transaction.clone())?;
-        Ok(Outcome { transaction, matches, notes: losses(&between, &in_text) })
+        let transaction = matcher.replace(&staged.document, ranges.as_deref(), with)?;
+        self.editor.commit_text(staged, transaction, Some(matcher.finish()?))
     }
 
     fn replace_in_fields(
         &self,
-        snapshot: &Snapshot,
+        page: &Page,
         matcher: &mut Matcher,
         with: &mut impl FnMut(&Found) -> String,
-    ) -> Result<(Transaction, Document), Error> {
-        let mut edits = Edits::new(snapshot.dom());
-        for field in self.scope.fields(snapshot.dom()) {
-            for text in field.children().filter(|child| child.kind() == Kind::Text) {
+    ) -> Result<Page, Error> {
+        let texts = self.scope.fields(page.dom()).into_iter().flat_map(|field| field.children());
+        page.edited(|edits| {
+            for text in texts.filter(|child| child.kind() == Kind::Text) {
                 let new = around_template_tags(text, text.data(), |part| matcher.replace_in_plain(part, &mut *with))?;
                 edits.retext(text, &new)?;
             }
-        }
-        self.editor.revise(snapshot, &edits.finish()?)
+            Ok(())
+        })
     }
 
     /// Removes their text. The comments and the empty elements in them stay.
@@ -118,16 +137,16 @@ impl Matches<'_> {
         self.change_annotation(Method::Clear, annotation)
     }
 
-    fn change_annotation(self, method: Method, annotation: &Annotation) -> Result<Outcome, Error> {
-        let ranges = self.ranges()?;
-        let transaction = method.apply(&self.editor.document, &ranges, annotation)?;
-        self.editor.commit(transaction.clone())?;
-        Ok(Outcome::of(transaction, Some(ranges.len())))
+    fn change_annotation(mut self, method: Method, annotation: &Annotation) -> Result<Outcome, Error> {
+        let staged = self.settled()?;
+        let ranges = self.ranges_in(&staged.document)?;
+        let transaction = method.apply(&staged.document, &ranges, annotation)?;
+        Ok(Outcome::of(self.editor.commit_staged(staged, Some(transaction))?, Some(ranges.len())))
     }
 
     /// Those of the matches that have offsets.
-    pub(super) fn ranges(&self) -> Result<Vec<Range>, Error> {
-        Ok(self.list()?.iter().map(Found::range).filter(|range| !range.is_empty()).collect())
+    pub(super) fn ranges_in(&self, document: &Document) -> Result<Vec<Range>, Error> {
+        Ok(self.find(document)?.iter().map(Found::range).filter(|range| !range.is_empty()).collect())
     }
 
     /// Puts each in a new element, given as its start tag: in several, if it cuts through other elements.
@@ -144,17 +163,17 @@ impl Matches<'_> {
         self,
         edit: impl Fn(&mut Edits<'_>, std::ops::Range<usize>) -> Result<(), EditError>,
     ) -> Result<Outcome, Error> {
-        let snapshot = self.editor.snapshot()?;
+        self.editor.build_model()?;
+        let page = self.editor.page()?;
+        let snapshot = Snapshot::of(&self.editor.converter, self.editor.document(), page)?;
+        let scope = self.scope.ranges_in(page.dom(), &snapshot, snapshot.document())?;
         let mut matcher = Matcher::new(&self.search)?;
-        let found =
-            matcher.find(snapshot.document(), self.scope.ranges_in(&snapshot, snapshot.document())?.as_deref())?;
+        let found = matcher.find(snapshot.document(), scope.as_deref())?;
         matcher.finish()?;
-        let mut edits = Edits::new(snapshot.dom());
         // The body of a reference can stand in an attribute, where it has no source of its own.
         let sources: Vec<_> = found.iter().filter_map(|found| snapshot.source_of(found.range())).collect();
-        sources.iter().try_for_each(|range| edit(&mut edits, range.clone()))?;
-        let (transaction, _) = self.editor.revise(&snapshot, &edits.finish()?)?;
-        self.editor.commit(transaction.clone())?;
+        let edited = page.edited(|edits| sources.iter().try_for_each(|range| edit(edits, range.clone())))?;
+        let transaction = self.editor.commit_page(edited)?;
         let notes =
             Vec::from_iter((sources.len() < found.len()).then(|| super::Note::PassedOver(found.len() - sources.len())));
         Ok(Outcome { transaction, matches: Some(sources.len()), notes })

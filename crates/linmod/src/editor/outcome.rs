@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use crate::{Document, Transaction, build};
+use super::Editor;
+use super::page::Staged;
+use crate::{Document, Error, Transaction, Warning, build};
 
 /// What came of an edit that finds its own targets.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The transaction that was committed.
+    /// The transaction that was committed. That of an edit by selector is worked out when it is first looked at.
     pub transaction: Transaction,
     /// How many targets it found; `None` if it looked for none.
     pub matches: Option<usize>,
@@ -26,6 +28,36 @@ pub enum Note {
     PassedOver(usize),
     /// A new reference has this name, because the one that was asked for is taken.
     Renamed(String),
+    /// There was no step to undo.
+    NothingToUndo,
+    /// There was no step to redo.
+    NothingToRedo,
+    /// Writing took more than the edits, or gave less.
+    Written(Warning),
+    /// The edits changed the model, but nothing in the HTML.
+    NoEffect,
+    /// Applied to the page as it was, the job's Change does not give the DOM that the job gave.
+    InexactChange,
+}
+
+impl Note {
+    /// Whether the result may be other than its author meant, so that a [strict](crate::Job::strict) job refuses it.
+    pub fn is_damage(&self) -> bool {
+        !matches!(self, Note::PassedOver(_) | Note::Renamed(_) | Note::NothingToUndo | Note::NothingToRedo)
+    }
+}
+
+impl Editor {
+    /// Commits a replacement of text, and notes the elements that it empties.
+    pub(super) fn commit_text(
+        &mut self,
+        staged: Staged,
+        transaction: Transaction,
+        matches: Option<usize>,
+    ) -> Result<Outcome, Error> {
+        let notes = losses(&staged.document, &transaction);
+        Ok(Outcome { transaction: self.commit_staged(staged, Some(transaction))?, matches, notes })
+    }
 }
 
 impl Outcome {
@@ -35,7 +67,7 @@ impl Outcome {
 }
 
 /// The elements that `transaction` would take all the text of.
-pub(super) fn losses(document: &Document, transaction: &Transaction) -> Vec<Note> {
+fn losses(document: &Document, transaction: &Transaction) -> Vec<Note> {
     let start_tag = |(_, annotation): (usize, crate::Annotation)| {
         let html = annotation.original().and_then(|original| original.html());
         let tag = html.as_deref().and_then(|html| Some(html.rsplit_once("</")?.0.to_owned()));
@@ -50,6 +82,13 @@ impl fmt::Display for Note {
             Note::Lost(tag) => write!(f, "{tag} lost all its text, and is gone"),
             Note::PassedOver(1) => write!(f, "passed over 1 match that a template made"),
             Note::PassedOver(count) => write!(f, "passed over {count} matches that a template made"),
+            Note::NothingToUndo => f.write_str("there is nothing to undo"),
+            Note::NothingToRedo => f.write_str("there is nothing to redo"),
+            Note::Written(warning) => warning.fmt(f),
+            Note::NoEffect => f.write_str("the edits changed the model, but nothing in the HTML"),
+            Note::InexactChange => f.write_str(
+                "the Change cannot hold all that the edits did to the HTML, so applying it gives another page",
+            ),
             Note::Renamed(name) => write!(f, "the name of the new reference is taken, so it is called {name:?}"),
         }
     }

@@ -6,8 +6,8 @@ use linmod_converter::Snapshot;
 use linmod_html::plumbing::{Dom, NodeId, Visit, template_tags};
 use linmod_html::{Kind, Node, Selector};
 
-use super::Error;
 use super::page::translated;
+use super::{Error, Selectors};
 use crate::build::Search;
 use crate::{Document, Range};
 
@@ -19,8 +19,8 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    pub(super) fn of(search: &Search) -> Result<Self, Error> {
-        let [within, except] = search.selectors().map(|selector| selector.map(str::parse).transpose());
+    pub(super) fn of(search: &Search, selectors: &Selectors) -> Result<Self, Error> {
+        let [within, except] = search.selectors().map(|selector| selector.map(|text| selectors.get(text)).transpose());
         Ok(Self { within: within?, except: except? })
     }
 
@@ -53,14 +53,19 @@ impl Scope {
     }
 
     /// The ranges of `document` to look in; `None` for all of it.
-    pub(super) fn ranges_in(&self, snapshot: &Snapshot, document: &Document) -> Result<Option<Vec<Range>>, Error> {
+    pub(super) fn ranges_in(
+        &self,
+        dom: &Dom,
+        snapshot: &Snapshot,
+        document: &Document,
+    ) -> Result<Option<Vec<Range>>, Error> {
         if self.is_everything() {
             return Ok(None);
         }
-        let ids = self.ids(snapshot.dom());
+        let ids = self.ids(dom);
         // How many of the open elements each selector matches.
         let mut depths = [usize::from(self.within.is_none()), 0];
-        let texts = snapshot.dom().root().walk().filter_map(|visit| {
+        let texts = dom.root().walk().filter_map(|visit| {
             let (Visit::Enter(node) | Visit::Leave(node)) = visit;
             let is_entering = matches!(visit, Visit::Enter(_));
             for (depth, _) in depths.iter_mut().zip(&ids).filter(|(_, ids)| ids.contains(&node.id())) {

@@ -1,12 +1,54 @@
 //! Carrying out the edits of a script.
 
-use linmod_builder::plumbing::Request;
-use linmod_html::Page;
+use std::collections::HashMap;
 
-use super::chosen::Chosen;
-use super::{Editor, Error, Outcome};
-use crate::build::{Edit, Step};
-use crate::{Converter, Transaction};
+use linmod_builder::plumbing::{ElementEdit, FoundEdit, Matcher, Request, WikiEdit};
+use linmod_html::Selector;
+
+use super::{Editor, Error, Note, Outcome};
+use crate::Transaction;
+use crate::build::{Edit, Search, Step};
+
+/// The selectors of a script, parsed once for all its pages.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selectors(HashMap<String, Selector>);
+
+impl Selectors {
+    pub(super) fn get(&self, text: &str) -> Result<Selector, Error> {
+        Ok(self.0.get(text).cloned().map_or_else(|| text.parse(), Ok)?)
+    }
+
+    /// Finds a bad selector, regex or group. A search keeps its own compiled form.
+    pub(crate) fn compile(&mut self, edit: &Edit) -> Result<(), Error> {
+        match edit.request() {
+            Some(Request::Found(search, FoundEdit::Replace(with))) => self.compile_search(search, with),
+            Some(
+                Request::Found(search, _)
+                | Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)),
+            ) => self.compile_search(search, ""),
+            Some(Request::Elements(selector, _, edit)) => {
+                self.add(selector)?;
+                match edit {
+                    ElementEdit::ReplaceInAttribute(_, search, with) => self.compile_search(search, with),
+                    ElementEdit::Move(_, to) => self.add(to),
+                    _ => Ok(()),
+                }
+            }
+            Some(Request::Wiki(_)) | None => Ok(()),
+        }
+    }
+
+    fn compile_search(&mut self, search: &Search, with: &str) -> Result<(), Error> {
+        search.selectors().into_iter().flatten().try_for_each(|selector| self.add(selector))?;
+        Matcher::new(search)?.template(with)?;
+        Ok(())
+    }
+
+    fn add(&mut self, text: &str) -> Result<(), Error> {
+        self.0.insert(text.into(), self.get(text)?);
+        Ok(())
+    }
+}
 
 impl Editor {
     /// As [`edit`](Self::edit), with the number of matches and what else there is to say.
@@ -19,27 +61,24 @@ impl Editor {
             Some(Request::Wiki(edit)) => self.wiki()?.apply(edit),
             #[cfg(not(feature = "mediawiki"))]
             Some(Request::Wiki(_)) => Err(Error::NotAWiki),
-            None => {
-                let done = match edit.build(&self.document, |html| Ok(self.converter.parse(html)?))? {
-                    Step::Commit(transaction) => self.commit(transaction.clone()).map(|()| Some(transaction)),
-                    Step::Undo => self.undo(),
-                    Step::Redo => self.redo(),
-                };
-                Ok(Outcome::of(done?.unwrap_or_else(|| Transaction::no_op(&self.document)), None))
-            }
+            None => self.run_on_model(edit),
         }
     }
-}
 
-/// Makes an edit by selector on a page alone, for a job that needs no model, and gives the number of matches. `None`
-/// for any other edit.
-#[doc(hidden)]
-pub fn edit_page(converter: &Converter, page: &Page, edit: &Edit) -> Option<Result<(Page, usize), Error>> {
-    let Some(Request::Elements(selector, quota, edit)) = edit.request() else { return None };
-    let mut matches = 0;
-    let edited = page.edited(|edits| {
-        matches = Chosen::find(converter, page.dom(), &selector.parse()?, *quota)?.apply(converter, edits, edit)?;
-        Ok(())
-    });
-    Some(edited.map(|page| (page, matches)))
+    fn run_on_model(&mut self, edit: &Edit) -> Result<Outcome, Error> {
+        let step = edit
+            .history_step()
+            .map_or_else(|| Ok::<_, Error>(edit.build(self.model()?, |html| Ok(self.converter.parse(html)?))?), Ok)?;
+        let (reverted, otherwise) = match step {
+            Step::Commit(transaction) => {
+                return self.commit(transaction.clone()).map(|()| Outcome::of(transaction, None));
+            }
+            Step::Undo => (self.undo()?, Note::NothingToUndo),
+            Step::Redo => (self.redo()?, Note::NothingToRedo),
+        };
+        Ok(match reverted {
+            Some(transaction) => Outcome::of(transaction, None),
+            None => Outcome { transaction: Transaction::no_op(self.document()), matches: None, notes: vec![otherwise] },
+        })
+    }
 }

@@ -82,11 +82,11 @@ impl Editor {
     ///
     /// The converter is neither [`parsoid`](crate::Converter::parsoid) nor [`mediawiki`](crate::Converter::mediawiki).
     pub fn wiki(&mut self) -> Result<Wiki<'_>, Error> {
-        if self.is_wiki() { Ok(Wiki { editor: self }) } else { Err(Error::NotAWiki) }
-    }
-
-    pub(super) fn is_wiki(&self) -> bool {
-        self.converter.schema().node(&"mwReference".into()).is_some()
+        if !self.converter.is_wiki() {
+            return Err(Error::NotAWiki);
+        }
+        self.build_model()?;
+        Ok(Wiki { editor: self })
     }
 }
 
@@ -115,7 +115,7 @@ fn is_named(template: &Value, name: &str) -> bool {
 
 impl Wiki<'_> {
     fn document(&self) -> &Document {
-        &self.editor.document
+        self.editor.document()
     }
 
     fn elements<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (usize, &'a Element)> {
@@ -252,7 +252,12 @@ impl Wiki<'_> {
     }
 
     /// Inserts an inline template after each match. The values are wikitext.
-    pub fn insert_template(self, after: Search, template: &str, parameters: &[(&str, &str)]) -> Result<Outcome, Error> {
+    pub fn insert_template(
+        mut self,
+        after: Search,
+        template: &str,
+        parameters: &[(&str, &str)],
+    ) -> Result<Outcome, Error> {
         let template = checked(template)?;
         let title = if template.contains(':') { template.to_owned() } else { format!("Template:{template}") };
         let mut used = json!({"target": {"wt": template, "href": href_of(&title, None)}, "params": {}, "i": 0});
@@ -261,7 +266,7 @@ impl Wiki<'_> {
         }
         let order: Vec<_> = parameters.iter().map(|(name, _)| name.trim()).collect();
         let element = Element::new("mwTransclusionInline").with_attribute("mw", json!({"parts": [{"template": used}]}));
-        let ranges = self.editor.search(after)?.ranges()?;
+        let ranges = self.ranges_of(after)?;
         let transaction =
             insert_after(self.document(), &ranges, |_| element.clone().with_attribute(KEY_ORDER, order.clone()))?;
         self.commit(transaction, Some(ranges.len()))
@@ -269,7 +274,7 @@ impl Wiki<'_> {
 
     /// Inserts a reference after each match outside of references. With a name, the later ones reuse the first. A name
     /// that is taken gets a number, with a [`Note`].
-    pub fn insert_reference(self, after: Search, html: &str, name: Option<&str>) -> Result<Outcome, Error> {
+    pub fn insert_reference(mut self, after: Search, html: &str, name: Option<&str>) -> Result<Outcome, Error> {
         if let Some(bad) = name.filter(|name| name.trim().bytes().all(|byte| byte.is_ascii_digit())) {
             return Err(Error::BadTitle(bad.into()));
         }
@@ -280,7 +285,7 @@ impl Wiki<'_> {
         let mark =
             Html::element(&Tag::new("sup").with("typeof", "mw:Extension/ref").with("data-mw", &*json), Html::new());
         let source = self.editor.converter.parse(mark.as_str())?;
-        let mut ranges = self.editor.search(after)?.ranges()?;
+        let mut ranges = self.ranges_of(after)?;
         let document = self.document();
         ranges.retain(|range| range.to <= document.body_range().to);
         let (Some(list), Some(own), Some(element)) =
@@ -319,6 +324,11 @@ impl Wiki<'_> {
             }
             WikiEdit::InsertReference(after, html, name) => self.insert_reference(after.clone(), html, name.as_deref()),
         }
+    }
+
+    fn ranges_of(&mut self, search: Search) -> Result<Vec<Range>, Error> {
+        let document = self.document().clone();
+        self.editor.search(search)?.ranges_in(&document)
     }
 
     fn commit(self, transaction: Transaction, matches: Option<usize>) -> Result<Outcome, Error> {

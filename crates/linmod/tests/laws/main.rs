@@ -10,6 +10,7 @@ mod dom;
 mod editing;
 mod edits;
 mod elements;
+mod engine;
 mod keeping;
 mod parsing;
 mod protocol;

@@ -1,0 +1,114 @@
+//! The job that the arguments ask for, and the files around one run of it.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use linmod::build::Edit;
+use linmod::{Job, Note, Report, Texts};
+
+use crate::args::{Cli, Command};
+use crate::edit_args::EditArgs;
+use crate::trace::Trace;
+use crate::unified::{self, Colour};
+use crate::{files, saving, show};
+
+/// A command with all that its files share.
+pub(crate) struct Task<'a> {
+    pub(crate) cli: &'a Cli,
+    pub(crate) job: Job,
+    pub(crate) colour: Colour,
+}
+
+/// What there is to print and to say about one page.
+#[derive(Default)]
+pub(crate) struct Done {
+    pub(crate) output: Vec<u8>,
+    pub(crate) matches: usize,
+    pub(crate) is_changed: bool,
+    /// The searches and the selectors that matched nothing.
+    pub(crate) unmatched: Vec<String>,
+    pub(crate) warnings: Vec<Note>,
+}
+
+impl<'a> Task<'a> {
+    /// Reads the script or the Change, so that a mistake in it is found before any file is touched.
+    pub(crate) fn new(cli: &'a Cli, colour: Colour) -> Result<Self> {
+        let read = |path: &Path| files::read_text(path, cli.input.max_bytes);
+        let mut job = cli.output.shape(cli.input.job(), &cli.command);
+        match &cli.command {
+            Command::Edit(edit) => {
+                if let Some(script) = &edit.script {
+                    job = job.edits(Edit::parse_script(&read(script)?).with_context(|| files::name(script))?)?;
+                }
+                if let Some(text) = &edit.from_text {
+                    job = job.take_over_text(&read(text)?);
+                }
+                if edit.save_change.is_some() {
+                    job = job.with_change();
+                }
+                job = job.edits(edit.edits())?;
+            }
+            Command::Apply { change, .. } => {
+                job = job.apply(serde_json::from_str(&read(change)?).with_context(|| files::name(change))?);
+            }
+            _ => {}
+        }
+        Ok(Self { cli, job, colour })
+    }
+
+    fn edit_args(&self) -> Option<&EditArgs> {
+        if let Command::Edit(edit) = &self.cli.command { Some(edit) } else { None }
+    }
+
+    pub(crate) fn run(&self, file: &Path) -> Result<Done> {
+        let result = match (&self.cli.command, self.edit_args().and_then(|edit| edit.trace.as_ref())) {
+            (Command::Show { .. } | Command::Text { .. }, _) => self.show(file),
+            (_, Some(report)) => {
+                let trace = Trace::default();
+                trace.run(report, || self.edit(file, Some(&trace)))
+            }
+            (_, None) => self.edit(file, None),
+        };
+        result.with_context(|| files::name(file))
+    }
+
+    fn show(&self, file: &Path) -> Result<Done> {
+        let mut editor = self.job.open(&files::read(file, self.cli.input.max_bytes)?, files::own_name(file))?;
+        let mut done = Done::default();
+        done.output = show::run(&self.cli.command, &mut editor, &mut done.unmatched)?.into_bytes();
+        Ok(done)
+    }
+
+    fn edit(&self, file: &Path, trace: Option<&Trace>) -> Result<Done> {
+        let input = files::read(file, self.cli.input.max_bytes)?;
+        let observe = |editor: &mut _| trace.into_iter().for_each(|trace| trace.observe(editor));
+        let mut report = self.job.run_observed(&input, files::own_name(file), observe)?;
+        if let Some((path, change)) =
+            self.edit_args().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take())
+        {
+            saving::write(path, &serde_json::to_vec(&change)?)?;
+        }
+        if self.cli.output.in_place && report.is_changed {
+            saving::write(file, &report.bytes)?;
+        }
+        match report.texts.take() {
+            Some(Texts { before, after }) => {
+                report.bytes = unified::diff(&files::name(file), &before, &after, self.colour).into()
+            }
+            None if self.cli.output.in_place => report.bytes = Vec::new(),
+            None => {}
+        }
+        Ok(self.sum_up(report))
+    }
+
+    pub(crate) fn sum_up(&self, report: Report) -> Done {
+        let missed = self.job.script().iter().zip(&report.matches).filter(|(_, matches)| **matches == Some(0));
+        Done {
+            unmatched: missed.filter_map(|(edit, _)| edit.target()).map(str::to_owned).collect(),
+            matches: report.matches.iter().flatten().sum(),
+            is_changed: report.is_changed,
+            warnings: report.warnings,
+            output: report.bytes,
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Committing, grouping, undoing and redoing.
+
+use linmod_transaction::revisions::Direction;
+
+use super::page::Unsettled;
+use super::version::Version;
+use super::{Editor, Error};
+use crate::{Change, Document, History, Transaction};
+
+impl Editor {
+    /// Commits one's own transaction.
+    pub fn commit(&mut self, transaction: Transaction) -> Result<(), Error> {
+        self.commit_as(transaction, Unsettled::Offsets)
+    }
+
+    #[tracing::instrument(name = "Editor::commit", level = "debug", skip_all, err(level = "debug"))]
+    pub(super) fn commit_as(&mut self, transaction: Transaction, unsettled: Unsettled) -> Result<(), Error> {
+        let heard = (!self.listeners.is_empty()).then(|| transaction.clone());
+        self.change_model(|document, history| Ok(history.commit(document, transaction)?))?;
+        self.unsettled = unsettled;
+        self.has_offset_edits |= unsettled == Unsettled::Offsets;
+        self.notify(heard.as_ref());
+        Ok(())
+    }
+
+    /// Applies someone else's Change, whole or not at all. Undo leaves it in place. Listeners get the final document
+    /// with each of its transactions.
+    #[tracing::instrument(name = "Editor::apply", level = "debug", skip_all, err(level = "debug"))]
+    pub fn apply(&mut self, change: &Change) -> Result<(), Error> {
+        self.change_model(|document, _| Ok(change.apply(document)?))?;
+        self.unsettled = Unsettled::Offsets;
+        self.has_offset_edits = true;
+        for transaction in change.transactions() {
+            self.history.record_foreign(transaction);
+            self.notify(Some(transaction));
+        }
+        Ok(())
+    }
+
+    /// Makes one step of the history of all that `edits` does. If it fails, its edits so far stay, as one step.
+    pub fn group<T>(&mut self, edits: impl FnOnce(&mut Self) -> T) -> T {
+        self.begin_group();
+        let value = edits(self);
+        self.end_group();
+        value
+    }
+
+    /// Makes one step of the history of all edits until the matching [`end_group`](Self::end_group). Groups may nest.
+    ///
+    /// ```
+    /// let mut editor = linmod::Editor::parse("<p>grey tea")?;
+    /// editor.begin_group();
+    /// editor.replace_text("grey", "green")?;
+    /// editor.select("p")?.add_class("new")?;
+    /// editor.end_group();
+    /// editor.undo()?;
+    /// assert_eq!(editor.render(), "<p>grey tea");
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    pub fn begin_group(&mut self) {
+        self.history.begin_group();
+    }
+
+    /// Ends the innermost group, if there is one.
+    pub fn end_group(&mut self) {
+        self.history.end_group();
+    }
+
+    /// See [`History::undo`]. Undoing edits by selector builds no model.
+    #[tracing::instrument(name = "Editor::undo", level = "debug", skip_all)]
+    pub fn undo(&mut self) -> Result<Option<Transaction>, Error> {
+        self.revert(Direction::Backward)
+    }
+
+    /// See [`History::redo`].
+    #[tracing::instrument(name = "Editor::redo", level = "debug", skip_all)]
+    pub fn redo(&mut self) -> Result<Option<Transaction>, Error> {
+        self.revert(Direction::Forward)
+    }
+
+    /// See [`History::forget_last`].
+    pub fn forget_last(&mut self) {
+        self.history.forget_last();
+    }
+
+    fn revert(&mut self, direction: Direction) -> Result<Option<Transaction>, Error> {
+        let reverted = match self.history.revert_revisions(direction, |own| Version::after(own).is_some()) {
+            Some(reversals) => {
+                if let Some((version, page)) = reversals.last().and_then(Version::after) {
+                    self.version = version;
+                    self.page = page.into();
+                }
+                Transaction::of_steps(reversals)
+            }
+            None if direction == Direction::Backward => {
+                self.change_model(|document, history| Ok(history.undo(document)?))?
+            }
+            None => self.change_model(|document, history| Ok(history.redo(document)?))?,
+        };
+        self.unsettled = if self.has_offset_edits { Unsettled::Offsets } else { Unsettled::Phrases };
+        self.notify(reverted.as_ref());
+        Ok(reverted)
+    }
+
+    #[inline]
+    fn change_model<T>(
+        &mut self,
+        change: impl FnOnce(&mut Document, &mut History) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        loop {
+            if let Version::Model(document) = &mut self.version {
+                let value = change(document, &mut self.history)?;
+                self.page.take();
+                return Ok(value);
+            }
+            self.build_model()?;
+        }
+    }
+
+    pub(super) fn notify(&mut self, transaction: Option<&Transaction>) {
+        if let Some(transaction) = transaction.filter(|_| !self.listeners.is_empty()) {
+            let (document, _) = self.version.model(self.page.get());
+            self.listeners.iter_mut().for_each(|listener| listener(document, transaction));
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Why something is refused, and of which kind the reason is.
+
+use linmod_html::{EditError, Refusal, SelectorError, Undecodable};
+
+use crate::build::BuildError;
+use crate::{Cause, DocumentError, JsonError, Note, ReadError, TransactionError, WriteError};
+
+/// Why an [`Editor`](crate::Editor) or a [`Job`](crate::Job) refuses something. The document is as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The HTML cannot be read.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// The edit makes no sense for the document.
+    #[error(transparent)]
+    Build(#[from] BuildError),
+    /// The transaction does not fit the document.
+    #[error(transparent)]
+    Document(#[from] DocumentError),
+    /// A Change does not fit, or an undo conflicts with someone else's edit.
+    #[error(transparent)]
+    Transaction(#[from] TransactionError),
+    /// A selector is malformed.
+    #[error(transparent)]
+    Selector(#[from] SelectorError),
+    /// An edit of elements would not give the page that it asks for.
+    #[error(transparent)]
+    Element(#[from] EditError),
+    /// The document cannot be written as it stands.
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    /// The place to move elements to is not there.
+    #[error("no element matches {0:?}, so there is nowhere to move to")]
+    NoTarget(String),
+    /// A verb for wikis was used with another schema.
+    #[error("this edit needs the schema parsoid or mediawiki")]
+    NotAWiki,
+    /// A title or a name is empty, or has characters that a wiki does not allow in it.
+    #[error("{0:?} is not a valid title or name")]
+    BadTitle(String),
+    /// The JSON is not a document.
+    #[error(transparent)]
+    Json(#[from] JsonError),
+    /// The JSON is not text.
+    #[error(transparent)]
+    Text(#[from] Undecodable),
+    /// The element of a handle is no longer in the page.
+    #[error("the element is no longer in the page")]
+    Gone,
+    /// A strict job met this warning.
+    #[error("refused under --strict: {0}")]
+    Strict(Note),
+    /// An edit of a job is refused.
+    #[error("edit {number}: {cause}")]
+    InEdit {
+        /// Its place in the script, from 1.
+        number: usize,
+        /// Why.
+        cause: Box<Error>,
+    },
+}
+
+/// What an [`Error`] is about, for a program that acts on it.
+///
+/// ```
+/// use linmod::{Editor, ErrorKind, Limit};
+///
+/// assert_eq!(Editor::parse(&"<div>".repeat(600)).unwrap_err().kind(), ErrorKind::Limit(Limit::Depth));
+/// assert_eq!(Editor::parse("<p>")?.select("p[").unwrap_err().kind(), ErrorKind::Selector);
+/// # Ok::<(), linmod::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input or the result is past this limit.
+    Limit(Limit),
+    /// The input cannot be read.
+    Input,
+    /// A selector is malformed.
+    Selector,
+    /// A regex is malformed or too slow, or lacks a group.
+    Regex,
+    /// An edit does not fit the page.
+    Edit,
+    /// The element of a handle is gone.
+    Gone,
+    /// The result cannot be written.
+    Output,
+    /// A strict job refuses what would otherwise be a warning.
+    Strict,
+}
+
+/// One of the [`Limits`](crate::Limits).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// `input_bytes`.
+    Bytes,
+    /// `depth`.
+    Depth,
+    /// `attributes`.
+    Attributes,
+    /// `extra_elements`.
+    Elements,
+}
+
+impl Error {
+    /// What it is about.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::InEdit { cause, .. } => cause.kind(),
+            _ if let Some(limit) = self.limit() => ErrorKind::Limit(limit),
+            Self::Read(_) | Self::Json(_) | Self::Text(_) => ErrorKind::Input,
+            Self::Selector(_) => ErrorKind::Selector,
+            Self::Build(
+                BuildError::BadRegex { .. } | BuildError::UnknownGroup { .. } | BuildError::SlowRegex { .. },
+            ) => ErrorKind::Regex,
+            Self::Gone => ErrorKind::Gone,
+            Self::Write(_) => ErrorKind::Output,
+            Self::Strict(_) => ErrorKind::Strict,
+            _ => ErrorKind::Edit,
+        }
+    }
+
+    pub(crate) fn in_edit(self, number: usize) -> Self {
+        Self::InEdit { number, cause: self.into() }
+    }
+
+    fn limit(&self) -> Option<Limit> {
+        match self {
+            Self::Read(error) | Self::Write(WriteError::Excess(error)) => limit_of(error),
+            Self::Element(error) if let Refusal::Excess(excess) = error.cause() => limit_of(&excess.clone().into()),
+            Self::Build(BuildError::TooLarge { .. }) => Some(Limit::Bytes),
+            Self::Build(BuildError::Unreadable { error, .. }) => limit_of(error.downcast_ref()?),
+            Self::Document(error)
+            | Self::Json(JsonError::Document(error))
+            | Self::Build(BuildError::Document(error))
+            | Self::Transaction(TransactionError::Refused { error, .. }) => {
+                matches!(error.cause(), Cause::TooDeep { .. }).then_some(Limit::Depth)
+            }
+            _ => None,
+        }
+    }
+}
+
+fn limit_of(error: &ReadError) -> Option<Limit> {
+    match error {
+        ReadError::TooLarge { .. } => Some(Limit::Bytes),
+        ReadError::TooDeep { .. } => Some(Limit::Depth),
+        ReadError::TooManyAttributes { .. } => Some(Limit::Attributes),
+        ReadError::TooManyElements { .. } | ReadError::TooManyAnnotations { .. } => Some(Limit::Elements),
+        _ => None,
+    }
+}

@@ -1,0 +1,181 @@
+//! All that is done to one input, from its bytes to its bytes.
+
+mod change;
+mod input;
+mod report;
+mod run;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use self::report::{Report, Texts};
+use self::run::Run;
+use crate::build::Edit;
+use crate::editor::Selectors;
+use crate::{Change, Converter, Editor, Error, Syntax, WriteMode};
+
+/// How to read an input, what to do to it, and how to write it. It is what the `linmod` command runs on each file.
+///
+/// Its edits are checked and compiled when they are added, and threads can share it. It reads no file and writes none.
+/// Edits by selector build no model, unless an option or another edit needs one; the bytes are the same either way.
+///
+/// ```
+/// use linmod::build::Edit;
+/// use linmod::{Converter, Job};
+///
+/// let edits = [Edit::replace_text("our terms", "the rules"), Edit::add_class("a", "legal")];
+/// let job = Job::new(Converter::web()).edits(edits)?.strict();
+///
+/// let report = job.run(b"<P>Read our <a href=/terms>terms</a>", Some("shop.html".as_ref()))?;
+/// assert_eq!(report.bytes, br#"<P>Read the <a href=/terms class="legal">rules</a>"#);
+/// assert_eq!(report.matches, [Some(1), Some(1)]);
+/// # Ok::<(), linmod::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Job {
+    converter: Converter,
+    syntax: Option<Syntax>,
+    encoding: Option<String>,
+    is_pasted: bool,
+    change: Option<Change>,
+    text: Option<String>,
+    edits: Vec<Edit>,
+    selectors: Arc<Selectors>,
+    format: Option<Format>,
+    mode: WriteMode,
+    is_strict: bool,
+    wants_change: bool,
+    wants_texts: bool,
+}
+
+/// What a document is kept as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A page or a fragment.
+    Html,
+    /// The document's JSON.
+    Json,
+}
+
+impl Job {
+    /// A job that changes nothing, and writes each input in the format that it came in.
+    pub fn new(converter: Converter) -> Self {
+        Self {
+            converter,
+            syntax: None,
+            encoding: None,
+            is_pasted: false,
+            change: None,
+            text: None,
+            edits: Vec::new(),
+            selectors: Arc::default(),
+            format: None,
+            mode: WriteMode::Source,
+            is_strict: false,
+            wants_change: false,
+            wants_texts: false,
+        }
+    }
+
+    /// Names the syntax, in place of the one that each input's name and content suggest.
+    pub fn syntax(self, syntax: Syntax) -> Self {
+        Self { syntax: Some(syntax), ..self }
+    }
+
+    /// Names the encoding. Only a byte-order mark overrules it.
+    pub fn encoding(self, label: &str) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Reads pasted HTML; see [`ReadOptions::clipboard`](crate::ReadOptions::clipboard).
+    pub fn pasted(self) -> Self {
+        Self { is_pasted: true, ..self }
+    }
+
+    /// Applies a Change before anything else. Unless a syntax is named, the input gets the reading that the Change fits.
+    pub fn apply(self, change: Change) -> Self {
+        Self { change: Some(change), ..self }
+    }
+
+    /// Takes over the changes to an input's [text](Editor::text), before the edits.
+    pub fn take_over_text(self, text: &str) -> Self {
+        Self { text: Some(text.into()), ..self }
+    }
+
+    /// Adds edits. Each sees the result of the one before.
+    ///
+    /// # Errors
+    /// One has a bad selector, regex or group. The error says which.
+    pub fn edits(mut self, edits: impl IntoIterator<Item = Edit>) -> Result<Self, Error> {
+        for edit in edits {
+            let number = self.edits.len() + 1;
+            Arc::make_mut(&mut self.selectors).compile(&edit).map_err(|error| error.in_edit(number))?;
+            self.edits.push(edit);
+        }
+        Ok(self)
+    }
+
+    /// Writes this format, whatever the input's is.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Writes HTML in this way.
+    pub fn mode(self, mode: WriteMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Refuses an input rather than warn that more or less than the edits has changed; see [`Note::is_damage`](crate::Note::is_damage).
+    pub fn strict(self) -> Self {
+        Self { is_strict: true, ..self }
+    }
+
+    /// Has each report hold its edits as a [Change](Report::change).
+    pub fn with_change(self) -> Self {
+        Self { wants_change: true, ..self }
+    }
+
+    /// Has each report hold the [HTML before and after](Report::texts).
+    pub fn with_texts(self) -> Self {
+        Self { wants_texts: true, ..self }
+    }
+
+    /// Its edits, in the order of [`Report::matches`].
+    pub fn script(&self) -> &[Edit] {
+        &self.edits
+    }
+
+    /// Does the job on the bytes of a file. `name` tells the format and the syntax; the file is not opened.
+    ///
+    /// It takes time linear in the input for each edit.
+    ///
+    /// # Errors
+    /// The input cannot be read, an edit is refused, or the result cannot be written.
+    pub fn run(&self, input: &[u8], name: Option<&Path>) -> Result<Report, Error> {
+        self.run_observed(input, name, |_| {})
+    }
+
+    /// As [`run`](Self::run), where `observe` gets the editor before the first edit, to [listen](Editor::on_change) to it.
+    pub fn run_observed(
+        &self,
+        input: &[u8],
+        name: Option<&Path>,
+        observe: impl FnOnce(&mut Editor),
+    ) -> Result<Report, Error> {
+        Run::new(self, self.classify(input, name)).finish(observe)
+    }
+
+    /// As [`run`](Self::run) for HTML that is text already, such as a field of a database. The result is UTF-8.
+    pub fn run_on_text(&self, html: &str) -> Result<Report, Error> {
+        Run::new(self, self.classify_text(html)).finish(|_| {})
+    }
+
+    /// Reads an input as [`run`](Self::run) would, and leaves the editing to the caller.
+    ///
+    /// # Errors
+    /// The input cannot be read.
+    pub fn open(&self, input: &[u8], name: Option<&Path>) -> Result<Editor, Error> {
+        self.editor_for(&self.classify(input, name), input::Start::WithPage)
+    }
+}

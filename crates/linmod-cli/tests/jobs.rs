@@ -35,6 +35,8 @@ struct Job {
     refused: Option<String>,
     warns: Option<String>,
     may_refuse: bool,
+    /// Nothing may be on standard error.
+    quiet: bool,
     status: i32,
 }
 
@@ -129,6 +131,7 @@ impl Job {
         self.contains.iter().for_each(|part| assert!(text.contains(part), "{text:?} lacks {part:?}"));
         self.lacks.iter().for_each(|part| assert!(!text.contains(part), "{text:?} has {part:?}"));
         assert!(says(self.warns.as_deref().unwrap_or_default()), "{message}");
+        assert!(!self.quiet || message.is_empty(), "{message}");
         self.has.iter().for_each(|has| has.check(&text));
     }
 }

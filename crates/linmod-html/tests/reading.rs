@@ -93,3 +93,18 @@ fn a_bad_selector_gets_its_place_and_its_cause(selector: &str, cause: &str) {
     let message = selector.parse::<linmod_html::Selector>().unwrap_err().to_string();
     assert!(message.contains(cause), "{message}");
 }
+
+#[test_case("p:has(~ h1)" => "a"; "a later sibling")]
+#[test_case("div:has(> i + b, em)" => "d"; "a list of relative selectors")]
+#[test_case("[id]:is(h1 ~ *):not(div ~ p, div *)" => "c d"; "siblings in is and not")]
+#[test_case("p:nth-of-type(2), p:last-of-type" => "c g"; "by type")]
+#[test_case("[id]:only-of-type" => "b d e f"; "alone of its type")]
+#[test_case("[id]:nth-last-child(-n+2 of p, h1)" => "c g"; "among matches")]
+#[test_case("[id]:NOT([title=':not(~)'], :nth-child(odd)):not(:has(*))" => "b f"; "strings are left alone")]
+fn pseudo_classes_that_are_matched_for_all_elements_at_once(selector: &str) -> String {
+    let page = linmod_html::Page::parse(
+        "<p id=a></p><h1 id=b></h1><p id=c></p><div id=d><i id=e></i><b id=f></b></div><p id=g>",
+    )
+    .unwrap();
+    page.select(&selector.parse().unwrap()).iter().filter_map(|node| node.attribute("id")).collect::<Vec<_>>().join(" ")
+}

@@ -344,9 +344,22 @@ fn markup(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> String 
         Key::Given(markup) => markup.into(),
         Key::Context(innermost) => {
             let entries = std::iter::successors(innermost, |&index| ancestry[index].parent);
-            let tags: Vec<_> = entries.map(|index| markup(edits, ancestry, ancestry[index].tag)).collect();
+            let tags: Vec<_> = entries.map(|index| context_tag(edits, ancestry, ancestry[index].tag)).collect();
             tags.into_iter().rev().collect()
         }
+    }
+}
+
+/// The parser minds the attributes of an open element only if that is formatting, or is not of HTML.
+fn context_tag(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> String {
+    match key {
+        Key::StartTag(element)
+            if !edits.nodes.contains_key(&element.id)
+                && element.html_name().is_some_and(|name| !is_formatting(name)) =>
+        {
+            ["<", element.name(), ">"].concat()
+        }
+        _ => markup(edits, ancestry, key),
     }
 }
 

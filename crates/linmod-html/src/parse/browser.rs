@@ -14,7 +14,7 @@ use html5ever::{Attribute, LocalName, QualName, local_name, ns};
 use super::ahead::{Ahead, Open};
 use super::plain::Context;
 use super::reuse::Reuse;
-use super::settled::{Inspector, Rearranged, is_formatting, lingers};
+use super::settled::{Inspector, Rearranged, is_formatting, lingers, sets_marker};
 use super::sink::{Handle, Sink, Tree};
 use super::text::Run;
 use super::{Names, doctype};
@@ -278,6 +278,7 @@ impl<'a> Parser<'a> {
                 && closes_nothing_lingering(&tree, before, tree.below(element), None)
         });
         drop(tree);
+        self.note_markers(before, token.span);
         self.note_settled(is_ordinary, element.filter(|_| !is_raw && !swallows_newline(&name)), flag::SETTLED_AT_START);
     }
 
@@ -391,6 +392,7 @@ impl<'a> Parser<'a> {
         // One that was moved out of a table is followed in the DOM by source that came before it.
         let closed = closed.filter(|&element| tree.dom[element].parent == Some(after));
         drop(tree);
+        self.note_markers(before, token.span);
         let ends_page = matches!(name, local_name!("body") | local_name!("html"));
         if ends_page || (name == local_name!("form") && !is_ordinary) {
             self.tree().dom.far_reaching.push(token.span.start());
@@ -400,6 +402,24 @@ impl<'a> Parser<'a> {
             self.is_settled = false;
         } else {
             self.note_settled(is_ordinary, closed, flag::SETTLED_AT_END);
+        }
+    }
+
+    /// A tag takes at most one marker off the list, and none for an `object` that it ends by the way. No start tags alone
+    /// lead to a list with the others still on it.
+    fn note_markers(&mut self, before: NodeId, tag: Span) {
+        let current = self.current().0;
+        let mut tree = self.builder.sink.tree.borrow_mut();
+        // Of two nodes on the stack, the lower is the older.
+        let stays =
+            iter::successors(Some(current), |&node| tree.below(node)).find(|node| node.index() <= before.index());
+        let ended = iter::successors(Some(before), |&node| tree.below(node)).take_while(|&node| Some(node) != stays);
+        let mut marked = ended.filter(|&node| sets_marker(&tree.dom[node].name));
+        let is_cut_short = |node: NodeId| tree.dom[node].close != tag && table_parent(&tree.dom[node].name).is_none();
+        if marked.next().is_some_and(|innermost| is_cut_short(innermost) || marked.next().is_some()) {
+            self.inspector.hidden_below = tree.dom.node_count();
+            self.is_settled = false;
+            tree.dom.far_reaching.push(tag.start());
         }
     }
 

@@ -22,6 +22,11 @@ pub(super) fn lingers(dom: &Dom, element: NodeId) -> bool {
         || matches!(dom[element].name, local_name!("form") | local_name!("template") | local_name!("frameset"))
 }
 
+/// Whether its start tag puts a marker in the builder's list of formatting, which hides the entries before it.
+pub(super) fn sets_marker(name: &html5ever::LocalName) -> bool {
+    matches!(&**name, "td" | "th" | "caption" | "template" | "object" | "applet" | "marquee")
+}
+
 #[inline]
 pub(super) fn is_formatting(name: &html5ever::LocalName) -> bool {
     matches!(
@@ -44,23 +49,27 @@ pub(super) fn is_formatting(name: &html5ever::LocalName) -> bool {
 }
 
 #[derive(Default)]
-pub(super) struct Inspector(RefCell<Vec<NodeId>>);
+pub(super) struct Inspector {
+    held: RefCell<Vec<NodeId>>,
+    /// The formatting below this index lies behind a marker that its element has left in the builder's list.
+    pub(super) hidden_below: usize,
+}
 
 impl Tracer for Inspector {
     type Handle = Handle;
 
     fn trace_handle(&self, node: &Handle) {
-        self.0.borrow_mut().push(node.id);
+        self.held.borrow_mut().push(node.id);
     }
 }
 
 impl Inspector {
     /// Looks at all that `builder` holds. O(depth).
     pub(super) fn is_settled(&self, builder: &TreeBuilder<Handle, Sink>, current: NodeId) -> bool {
-        self.0.borrow_mut().clear();
+        self.held.borrow_mut().clear();
         builder.trace_handles(self);
         // First come the document and the open elements. Then the active formatting, the head and the open form.
-        let held = self.0.borrow();
+        let held = self.held.borrow();
         let Some(last_open) = held.iter().position(|&node| node == current) else { return false };
         let (open, remembered) = held.split_at(last_open + 1);
         let dom = &builder.sink.tree.borrow().dom;
@@ -72,11 +81,12 @@ impl Inspector {
         let is_nested = open.windows(2).all(|pair| dom[pair[1]].parent == Some(pair[0]));
         let is_in_template = open.iter().any(|&node| dom[node].name == local_name!("template"));
         let mut open_formatting = open.iter().filter(|&&node| is_formatting(&dom[node].name));
+        let is_hidden = |node: &NodeId| node.index() < self.hidden_below && is_formatting(&dom[*node].name);
         let all_is_open = remembered.iter().all(|node| match dom[*node].name {
             local_name!("form") => open.contains(node),
             ref name => !is_formatting(name) || open_formatting.any(|other| other == node),
         });
-        is_in_body && is_nested && !is_in_template && all_is_open
+        is_in_body && is_nested && !is_in_template && all_is_open && !remembered.iter().any(is_hidden)
     }
 }
 

@@ -136,3 +136,31 @@ impl Patches {
         Self::new(list)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn composed_patches_do_what_their_steps_do() {
+        for seed in 0..3000 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let source = "abcdefghijklmnop";
+            let mut text = source.to_owned();
+            let mut steps = Vec::new();
+            for _ in 0..rng.usize(..6) {
+                let patch = |_| {
+                    let start = rng.usize(..=text.len());
+                    let new = (0..rng.usize(..4)).map(|_| rng.uppercase()).collect();
+                    (start..text.len().min(start + rng.usize(..5)), new)
+                };
+                let patches = Patches::new((0..3).map(patch).collect());
+                text = patches.apply(&text);
+                steps.push(patches);
+            }
+            let composed = Patches::composed(&steps.iter().collect::<Vec<_>>());
+            assert_eq!(composed.apply(source), text, "seed {seed}");
+            assert!(composed.as_slice().iter().all(|(_, new)| !new.contains(char::is_lowercase)), "seed {seed}");
+        }
+    }
+}

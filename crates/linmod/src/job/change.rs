@@ -1,14 +1,29 @@
 //! The Change of a job, and whether it gives another copy of the page what the job gave this one.
 
+use linmod_converter::Snapshot;
+use linmod_diff::Diff;
+
 use crate::{Change, Document, Editor, Note, Transaction};
 
 /// A Change holds only what the model has. An edit of the HTML can do more, such as remove an element that the schema
 /// ignores. So the Change is tried as its reader will get it: through JSON, on the page as it was.
 pub(super) fn checked(editor: &Editor, original: &Document, transactions: Vec<Transaction>) -> (Change, Option<Note>) {
     let is_of_model = transactions.iter().all(|transaction| transaction.revision().is_none());
-    let change = Change::new(0, transactions, original);
-    let is_whole = is_of_model || gives_the_same(editor, original, &change).unwrap_or(false);
-    (change, (!is_whole).then_some(Note::InexactChange))
+    let is_exact = |change: &Change| gives_the_same(editor, original, change) == Some(true);
+    let by_edit = Change::new(0, transactions, original);
+    if is_of_model || is_exact(&by_edit) {
+        return (by_edit, None);
+    }
+    // The reader does not read its page anew between two transactions, so it may need all the edits in one.
+    match in_one(editor, original).filter(is_exact) {
+        Some(change) => (change, None),
+        None => (by_edit, Some(Note::InexactChange)),
+    }
+}
+
+fn in_one(editor: &Editor, original: &Document) -> Option<Change> {
+    let result = Snapshot::read(editor.converter(), original, editor.page().ok()?).ok()?;
+    Some(Change::new(0, [Diff::exact(original, result.document()).transaction().ok()?], original))
 }
 
 fn gives_the_same(editor: &Editor, original: &Document, change: &Change) -> Option<bool> {

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
+use linmod::build::{Edit, Position};
 use linmod::html::{Options, Page};
-use linmod::{Converter, Document, Editor, Item, ReadOptions, WriteMode};
+use linmod::{Converter, Document, Editor, Item, ReadOptions, Search, WriteMode};
 use linmod_bench::timing::{best_times, print_median, timed};
 use linmod_bench::{Inputs, page};
 
@@ -30,6 +31,8 @@ fn main() -> Result<()> {
     println!("pages_worst_vs_rcdom {worst:.3}");
     print_median("pages_attribute_vs_lolhtml", ratios(attribute));
     print_median("pages_attribute_with_undo_vs_lolhtml", ratios(attribute_with_undo));
+    print_median("pages_attribute_opened_with_undo_vs_lolhtml", ratios(attribute_opened_with_undo));
+    print_median("pages_ten_ops_vs_one", ratios(ten_ops));
     Ok(())
 }
 
@@ -106,22 +109,55 @@ fn beside_lol_html(page: &[u8], job: impl Fn() -> Vec<u8>) -> Option<[Duration; 
     Some(best_times(ROUNDS, || timed(&job, is_whole), || timed(theirs, is_whole)))
 }
 
-/// As the command does it, when no edit needs the model.
-fn attribute(_: &Converter, bytes: &[u8]) -> Option<[Duration; 2]> {
-    beside_lol_html(bytes, || {
-        let page = Page::read(bytes, &Options::new()).expect("it is within the limits");
-        let links = page.select(&LINKS.parse().expect("it is valid"));
-        let edited =
-            page.edited(|edits| links.into_iter().try_for_each(|link| edits.set_attribute(link, "data-qz", "1")));
-        edited.expect("the name is valid").to_bytes().expect("it is ASCII")
-    })
+/// As the command does it.
+fn attribute(converter: &Converter, page: &[u8]) -> Option<[Duration; 2]> {
+    let job =
+        linmod::Job::new(converter.clone()).edits([Edit::set_attribute(LINKS, "data-qz", "1")]).expect("it is valid");
+    beside_lol_html(page, || job.run(page, None).expect("it is within the limits").bytes)
 }
 
-/// As a transaction on an `Editor`.
+/// On an `Editor` that starts from a loaded document.
 fn attribute_with_undo(converter: &Converter, page: &[u8]) -> Option<[Duration; 2]> {
     beside_lol_html(page, || {
         let mut editor = Editor::new(converter.clone(), read(converter, page));
         editor.select(LINKS).and_then(|links| links.set_attribute("data-qz", "1")).expect("the name is valid");
         editor.write()
     })
+}
+
+/// On an `Editor` that makes no model.
+fn attribute_opened_with_undo(converter: &Converter, page: &[u8]) -> Option<[Duration; 2]> {
+    beside_lol_html(page, || {
+        let mut editor = Editor::open(converter.clone(), page, &ReadOptions::new()).expect("it is within the limits");
+        editor.select(LINKS).and_then(|links| links.set_attribute("data-qz", "1")).expect("the name is valid");
+        editor.write()
+    })
+}
+
+/// A migration's ten edits, of which every other changes the tree, over its first alone. Both are the job of
+/// [`attribute_with_undo`].
+fn ten_ops(converter: &Converter, page: &[u8]) -> Option<[Duration; 2]> {
+    let edits = [
+        Edit::set_attribute(LINKS, "data-qz", "1"),
+        Edit::remove("script"),
+        Edit::add_class("img", "fluid"),
+        Edit::rename("b", "strong"),
+        Edit::remove_attribute("[style]", "style"),
+        Edit::insert_html("h2", Position::End, "<a class=anchor></a>"),
+        Edit::replace_in_attribute("img", "src", Search::text("//"), "//cdn."),
+        Edit::unwrap("font, center"),
+        Edit::set_attribute("html", "lang", "en-GB"),
+        Edit::wrap_in("h3", "<header>"),
+    ];
+    let job = |edits: &[Edit]| {
+        let mut editor = Editor::new(converter.clone(), read(converter, page));
+        edits.iter().try_for_each(|edit| editor.run(edit).map(drop)).ok().map(|()| editor.write())
+    };
+    let by_one_run_each = edits.iter().try_fold(page.to_vec(), |page, edit| {
+        Some(linmod::Job::new(converter.clone()).edits([edit.clone()]).ok()?.run(&page, None).ok()?.bytes)
+    });
+    // A page on which HTML cannot express one of the edits is left out.
+    let wanted = by_one_run_each?;
+    let ten = || timed(|| job(&edits), |output| output.as_ref() == Some(&wanted));
+    Some(best_times(ROUNDS, ten, || timed(|| job(&edits[..1]), Option::is_some)))
 }

@@ -8,7 +8,7 @@ use std::{fmt, iter};
 use crate::dom::{AttributeRecord, Dom, Form, Kind, NONE, NodeId, Record};
 use crate::entities::{self, Within};
 use crate::lex::{TagToken, Token, tokens};
-use crate::names::is_skeleton;
+use crate::names::{is_skeleton, keeps_whitespace};
 use crate::span::Span;
 
 /// An element, a text or a comment, with its place in the [text](crate::Page::text) of its page. It is a cheap view.
@@ -84,6 +84,8 @@ impl Dom {
             next = match node.kind() {
                 Kind::Text => node.previous_sibling().filter(|_| node.open().start() >= start),
                 _ if is_late(node.open()) || is_late(node.close()) => return self.source.len(),
+                // There the whitespace shows.
+ _ if node.close().is_implied() && keeps_whitespace(node.name()) => return self.source.len(),
                 _ => node.last_child().filter(|_| node.close().is_implied()),
             };
         }

@@ -8,8 +8,10 @@ use super::chosen::at;
 use super::page::Staged;
 use super::scope::{Scope, around_template_tags};
 use super::{Editor, Error, Outcome};
-use crate::build::{Found, Search};
+use crate::build::{BuildError, Found, Search};
 use crate::{Annotation, Document, Range};
+
+const LONG_REPLACEMENT: usize = 1024;
 
 /// The matches of a search; see [`Editor::search`]. Each edit is one transaction and one step of the history.
 #[derive(Debug)]
@@ -82,6 +84,13 @@ impl Matches<'_> {
     pub fn replace(self, with: &str) -> Result<Outcome, Error> {
         let matcher = self.editor.matcher(&self.search)?;
         let template = matcher.template(with)?;
+        // Comparing words until the limit is reached would make the refusal slow.
+        if with.len() > LONG_REPLACEMENT && !with.contains('$') {
+            let limit = self.editor.converter.limits().input_bytes;
+            if self.list()?.len().saturating_mul(with.len()) > limit {
+                return Err(BuildError::TooLarge { limit }.into());
+            }
+        }
         self.replace_all(matcher, |found| template.expand(found))
     }
 

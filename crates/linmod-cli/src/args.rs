@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
 use crate::edit_args::{EditArgs, SearchArgs};
-use crate::files::Format;
+use crate::files::{self, Format};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -93,9 +94,9 @@ pub(crate) struct Input {
     /// Which elements are editable
     #[arg(long, global = true, default_value = "web")]
     schema: SchemaName,
-    /// How the markup is read [default: by the extension, or else by the content]
-    #[arg(long, global = true)]
-    pub(crate) syntax: Option<SyntaxName>,
+    /// How the markup is read [default: by the name and the content]
+    #[arg(long, global = true, value_parser = syntaxes())]
+    pub(crate) syntax: Option<Syntax>,
     /// Read pasted HTML
     #[arg(long, global = true)]
     from_clipboard: bool,
@@ -154,14 +155,14 @@ enum SchemaName {
     Mediawiki,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(crate) enum SyntaxName {
-    /// Exactly a browser's reading
-    Html,
-    /// Well-formed XML, where `<a/>` is empty
-    Xhtml,
-    /// PHP, ERB, Jinja and the like, whose tags are opaque
-    Template,
+fn syntaxes() -> impl TypedValueParser<Value = Syntax> {
+    let plain = [
+        PossibleValue::new("html").help("Exactly a browser's reading"),
+        PossibleValue::new("xhtml").help("Well-formed XML, where `<a/>` is empty"),
+        PossibleValue::new("template").help("The dialect that each file has; a folder then gives its templates too"),
+    ];
+    let dialects = Syntax::DIALECTS.map(|dialect| PossibleValue::new(dialect.name()));
+    PossibleValuesParser::new(plain.into_iter().chain(dialects)).map(|name| Syntax::named(&name).unwrap_or_default())
 }
 
 fn known_encoding(label: &str) -> Result<String, &'static str> {
@@ -194,17 +195,43 @@ impl Cli {
         }
     }
 
-    fn mistake(&self) -> Option<&'static str> {
-        let files = self.files();
-        let output = &self.output;
-        let edit = if let Command::Edit(edit) = &self.command { Some(&**edit) } else { None };
-        let other_inputs: Vec<_> = match &self.command {
+    fn other_inputs(&self) -> Vec<&PathBuf> {
+        match &self.command {
             Command::Edit(edit) => edit.script.iter().chain(&edit.from_text).collect(),
             Command::Apply { change, .. } => vec![change],
             Command::Diff { files } => files.iter().collect(),
             Command::Merge { base, ours, theirs } => vec![base, ours, theirs],
             _ => Vec::new(),
-        };
+        }
+    }
+
+    /// Refuses an output that would take the place of an input, or of another output. Only a result may replace the page
+    /// that it was made from.
+    pub(crate) fn check_outputs(&self, pages: &[PathBuf]) -> anyhow::Result<()> {
+        let is_page = matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. })
+            && !self.output.diff;
+        let mut outputs = Vec::new();
+        if let Command::Edit(edit) = &self.command {
+            outputs.extend(edit.save_change.iter().map(|path| ("--save-change", path)));
+            outputs.extend(edit.trace.iter().map(|path| ("--trace", path)));
+        }
+        if !matches!(self.command, Command::Merge { .. }) {
+            outputs.extend(self.output.path.iter().map(|path| ("-o", path)));
+        }
+        for (index, &(flag, path)) in outputs.iter().enumerate() {
+            let pages = pages.iter().filter(|_| !(flag == "-o" && is_page));
+            let mut others = pages.chain(self.other_inputs()).chain(outputs[..index].iter().map(|(_, other)| *other));
+            if let Some(other) = others.find(|other| files::is_same_file(path, other)) {
+                anyhow::bail!("{flag} would overwrite {}", files::name(other));
+            }
+        }
+        Ok(())
+    }
+
+    fn mistake(&self) -> Option<&'static str> {
+        let files = self.files();
+        let output = &self.output;
+        let edit = if let Command::Edit(edit) = &self.command { Some(&**edit) } else { None };
         let is_for_one_page =
             edit.is_some_and(|edit| edit.save_change.is_some() || edit.trace.is_some() || edit.from_text.is_some());
         let is_dump = edit.is_some_and(|edit| edit.jsonl.is_some());
@@ -226,7 +253,10 @@ impl Cli {
             ),
             (are_many && !output.in_place && !output.diff, "several files need --in-place or --diff"),
             (are_many && is_for_one_page, "--save-change, --trace and --from-text take one file at a time"),
-            (files.iter().chain(other_inputs).filter(is_stdin).count() > 1, "standard input can be read only once"),
+            (
+                files.iter().chain(self.other_inputs()).filter(is_stdin).count() > 1,
+                "standard input can be read only once",
+            ),
             (output.in_place && files.iter().any(|file| is_stdin(&file)), "--in-place cannot change standard input"),
             (output.in_place && files.iter().any(changes_format), "--in-place cannot change the format of a file"),
             (only_reads && (output.in_place || output.diff), "--in-place and --diff go with edit, apply and render"),
@@ -256,22 +286,12 @@ impl Input {
         };
         let mut job = Job::new(converter.with_limits(self.limits()));
         if let Some(syntax) = self.syntax {
-            job = job.syntax(syntax.into());
+            job = job.syntax(syntax);
         }
         if let Some(label) = &self.encoding {
             job = job.encoding(label);
         }
         if self.from_clipboard { job.pasted() } else { job }
-    }
-}
-
-impl From<SyntaxName> for Syntax {
-    fn from(name: SyntaxName) -> Self {
-        match name {
-            SyntaxName::Html => Self::Html,
-            SyntaxName::Xhtml => Self::Xhtml,
-            SyntaxName::Template => Self::Template,
-        }
     }
 }
 

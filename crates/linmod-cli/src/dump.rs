@@ -11,9 +11,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use serde_json::value::RawValue;
 
+use crate::claim::Claim;
+use crate::files;
 use crate::messages::{self, Tally};
+use crate::saving::Prepared;
 use crate::task::{Done, Task};
-use crate::{files, saving};
 
 /// How many bytes of lines each thread is handed at a time.
 const BATCH: usize = 8 << 20;
@@ -28,6 +30,7 @@ struct Dump<'a> {
 }
 
 pub(crate) fn run(task: &Task<'_>, file: &Path, field: &str) -> Result<()> {
+    let claim = task.replaces(file).then(|| Claim::of(file)).transpose().with_context(|| files::name(file))?;
     let (input, progress): (Box<dyn Read>, _) = if files::is_standard_stream(file) {
         (
             Box::new(io::stdin()),
@@ -42,7 +45,10 @@ pub(crate) fn run(task: &Task<'_>, file: &Path, field: &str) -> Result<()> {
     let mut input = BufReader::with_capacity(1 << 20, progress.wrap_read(input));
     let mut dump = Dump { task, name: files::name(file), field, progress, tally: Tally::default(), lines: 0 };
     let result = match crate::output_path(task.cli).or(task.cli.output.in_place.then_some(file)) {
-        Some(path) => saving::write_with(path, |output| Ok(dump.copy(&mut input, output)?)),
+        Some(path) => Prepared::by(path, |output| Ok(dump.copy(&mut input, output)?)).and_then(|prepared| {
+            claim.as_ref().map_or(Ok(()), |claim| claim.check(None)).with_context(|| files::name(file))?;
+            prepared.put_in_place()
+        }),
         // A reader that has stopped reading, such as `head`, is no error.
         None => dump.copy(&mut input, io::stdout().lock()).or_else(|error| match error.kind() {
             io::ErrorKind::BrokenPipe => Ok(()),

@@ -49,6 +49,9 @@ pub(crate) struct EditArgs {
     /// Remove elements with their content
     #[arg(long, value_name = "SELECTOR")]
     remove: Vec<String>,
+    /// Write the values of --set-attr and --replace-attr as typed, so that they can be template code
+    #[arg(long)]
+    raw: bool,
     /// Read JSON Lines, and edit the HTML at this dotted path of each line
     #[arg(long, value_name = "FIELD")]
     pub(crate) jsonl: Option<String>,
@@ -123,7 +126,7 @@ impl EditArgs {
     }
 
     pub(crate) fn edits(&self) -> impl Iterator<Item = Edit> {
-        self.in_order.iter().map(|(flag, values)| match *flag {
+        let edits = self.in_order.iter().map(|(flag, values)| match *flag {
             "replace" => Edit::replace(self.search.search(&values[0]), &values[1]),
             "set_attr" => Edit::set_attribute(&values[0], &values[1], &values[2]),
             "remove_attr" => Edit::remove_attribute(&values[0], &values[1]),
@@ -133,6 +136,7 @@ impl EditArgs {
             "rename" => Edit::rename(&values[0], &values[1]),
             "unwrap" => Edit::unwrap(&values[0]),
             _ => Edit::remove(&values[0]),
-        })
+        });
+        edits.map(|edit| if self.raw { edit.raw() } else { edit })
     }
 }

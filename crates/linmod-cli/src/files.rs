@@ -1,14 +1,13 @@
 //! Finding and reading files, and the standard streams.
 
-use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
+use linmod::ReadError;
 use linmod::html::decode_text;
-use linmod::{ReadError, Syntax};
 
 use crate::show::visible;
 
@@ -55,38 +54,20 @@ pub(crate) fn read_text(path: &Path, limit: usize) -> Result<String> {
     read(path, limit).and_then(|bytes| Ok(decode_text(&bytes)?)).with_context(|| name(path))
 }
 
-/// The files that `paths` name, each once, and the HTML files of the folders among them, `.gitignore` minded.
-pub(crate) fn expand(paths: &[PathBuf], syntax: Syntax) -> Result<Vec<PathBuf>> {
-    let is_wanted = |path: &Path| match Syntax::of_path(path) {
-        Some(Syntax::Template) => syntax == Syntax::Template,
-        own => own.is_some(),
-    };
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        for entry in ignore::WalkBuilder::new(path).require_git(false).sort_by_file_path(Path::cmp).build() {
-            let entry = entry?;
-            if entry.file_type().is_some_and(|kind| kind.is_file()) && is_wanted(entry.path()) {
-                files.push(entry.into_path());
-            }
-        }
-    }
-    let mut seen = HashSet::new();
-    files.retain(|path| seen.insert(identity(path)));
-    Ok(files)
+/// Whether two paths name one ordinary file, which need not exist yet.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    let is_ordinary = fs::metadata(a).map_or(!is_standard_stream(a), |metadata| metadata.is_file());
+    is_ordinary && identity(a) == identity(b)
 }
 
 /// Equal for the names of one file, hard links included.
-fn identity(path: &Path) -> Result<(u64, u64), PathBuf> {
+pub(crate) fn identity(path: &Path) -> Result<(u64, u64), PathBuf> {
     #[cfg(unix)]
     if let Ok(metadata) = fs::metadata(path) {
         use std::os::unix::fs::MetadataExt;
         return Ok((metadata.dev(), metadata.ino()));
     }
-    Err(path.canonicalize().unwrap_or_else(|_| path.into()))
+    Err(path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into()))
 }
 
 /// Writes the result. A reader that has stopped reading, such as `head`, is no error.

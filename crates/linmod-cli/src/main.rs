@@ -1,9 +1,11 @@
 //! The `linmod` command: arguments, files and messages. The work is the library's.
 
 mod args;
+mod claim;
 mod dump;
 mod edit_args;
 mod files;
+mod folders;
 mod many;
 mod messages;
 mod revisions;
@@ -31,6 +33,7 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: &Cli) -> Result<ExitCode> {
+    cli.check_outputs(cli.files())?;
     let is_plain =
         output_path(cli).is_some() || anstream::AutoStream::choice(&std::io::stdout()) == anstream::ColorChoice::Never;
     let task = Task::new(cli, if is_plain { Colour::Off } else { Colour::On })?;
@@ -47,7 +50,10 @@ fn run(cli: &Cli) -> Result<ExitCode> {
             let outcome = task.run(file)?;
             messages::unmatched(&files::name(file), &outcome.unmatched);
             messages::warnings(&files::name(file), &outcome.warnings);
-            deliver(cli, &outcome.output)?;
+            if cli.output.in_place || !task.replaces(file) {
+                deliver(cli, &outcome.output)?;
+            }
+            outcome.change.map_or(Ok(()), saving::Prepared::put_in_place)?;
         }
         (_, paths) => many::run(&task, paths)?,
     }

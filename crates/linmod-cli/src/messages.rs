@@ -1,10 +1,12 @@
 //! What the command says on standard error.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use linmod::{ErrorKind, Limit, Note};
 
+use crate::folders::Reason;
 use crate::show::visible;
 
 /// More warnings than this about one page are only counted.
@@ -47,6 +49,7 @@ pub(crate) fn counted(count: usize, noun: &str, plural: &str) -> String {
 pub(crate) struct Tally {
     pub(crate) pages: usize,
     pub(crate) refused: usize,
+    pub(crate) passed_over: BTreeMap<Reason, usize>,
     matches: usize,
     changed: usize,
     /// What has matched in no page so far.
@@ -69,6 +72,9 @@ impl Tally {
             self.unmatched.iter().flatten().map(|target| format!("; no match for {target:?}")).collect();
         let matches = counted(self.matches, "match", "es");
         let pages = counted(self.pages, noun, "s");
-        say(format_args!("{matches}; {} of {pages} {verb}{}", self.changed, never.concat()));
+        let reasons: Vec<_> = self.passed_over.iter().map(|(reason, &count)| reason.describe(count)).collect();
+        let passed_over =
+            if reasons.is_empty() { String::new() } else { format!("; passed over {}", reasons.join(", ")) };
+        say(format_args!("{matches}; {} of {pages} {verb}{}{passed_over}", self.changed, never.concat()));
     }
 }

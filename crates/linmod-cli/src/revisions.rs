@@ -6,8 +6,8 @@ use std::process::ExitCode;
 
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
-use linmod::Change;
 use linmod::diff::{Diff, Difference, DifferenceKind, MergeOptions};
+use linmod::{Change, Purpose};
 
 use crate::files;
 use crate::files::Format;
@@ -27,7 +27,7 @@ pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
     };
     let load = |[name, file]: [&PathBuf; 2]| {
         files::read(file, task.cli.input.max_bytes)
-            .and_then(|input| Ok(task.job.open(&input, files::own_name(name))?.model()?.clone()))
+            .and_then(|input| Ok(task.job.open(&input, files::own_name(name), Purpose::Offsets)?.model()?.clone()))
             .with_context(|| files::name(file))
     };
     let (old, new) = rayon::join(|| load(sides[0]), || load(sides[1]));

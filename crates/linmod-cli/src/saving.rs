@@ -29,37 +29,79 @@ fn clean_up_on_interrupt() {
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_with(path, |file| Ok(file.write_all(bytes)?))
+    Prepared::with(path, bytes)?.put_in_place()
 }
 
-/// A file that exists keeps its permissions, and its symbolic and hard links. One that is read-only is refused.
-pub(crate) fn write_with<T>(path: &Path, fill: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
-    let attempt = || match fs::metadata(path) {
-        Ok(old) if old.is_file() => {
-            ensure!(!old.permissions().readonly(), "it is read-only");
-            replace(&fs::canonicalize(path)?, &old, fill)
+/// The new content of a file, written out beside it. Dropping it leaves the file as it was.
+pub(crate) struct Prepared {
+    path: PathBuf,
+    /// `None` for a device or a pipe, which has got the content already.
+    new: Option<NamedTempFile>,
+    old: Option<fs::Metadata>,
+}
+
+impl Prepared {
+    pub(crate) fn with(path: &Path, bytes: &[u8]) -> Result<Self> {
+        Self::by(path, |file| Ok(file.write_all(bytes)?))
+    }
+
+    /// A file that exists keeps its permissions, and its symbolic and hard links. One that is read-only is refused.
+    pub(crate) fn by(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
+        Self::attempt(path, fill).with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    fn attempt(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<Self> {
+        let old = fs::metadata(path).ok();
+        let is_dangling_link = old.is_none() && path.is_symlink();
+        if is_dangling_link || old.as_ref().is_some_and(|old| !old.is_file()) {
+            return fill(&mut File::create(path)?).map(|()| Self { path: path.into(), new: None, old });
         }
-        _ => fill(&mut File::create(path)?),
-    };
-    attempt().with_context(|| format!("cannot write {}", path.display()))
+        ensure!(!old.as_ref().is_some_and(|old| old.permissions().readonly()), "it is read-only");
+        let path = if old.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
+
+        clean_up_on_interrupt();
+        let mut paths = temporary();
+        // A file that is new gets the permissions that any new file would. An old one may be private.
+        let create = |name: &Path| private_if(old.is_some()).read(true).write(true).create_new(true).open(name);
+        let new = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
+        paths.insert(new.path().to_owned());
+        drop(paths);
+        let mut prepared = Self { path, new: Some(new), old };
+        if let Some(new) = &mut prepared.new {
+            fill(new.as_file_mut())?;
+            new.as_file().sync_all()?;
+        }
+        Ok(prepared)
+    }
+
+    pub(crate) fn put_in_place(mut self) -> Result<()> {
+        let Some(new) = self.new.take() else { return Ok(()) };
+        let mut paths = temporary();
+        paths.remove(new.path());
+        let result = match &self.old {
+            Some(old) => replace(new, &self.path, old),
+            None => new.persist(&self.path).map(drop).map_err(|failure| failure.error),
+        };
+        result.with_context(|| format!("cannot write {}", self.path.display()))
+    }
 }
 
-fn replace<T>(path: &Path, old: &fs::Metadata, fill: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
-    clean_up_on_interrupt();
-    let mut paths = temporary();
-    let mut new = NamedTempFile::new_in(path.parent().unwrap_or(path))?;
-    let name = new.path().to_owned();
-    paths.insert(name.clone());
-    drop(paths);
-    let filled = fill(new.as_file_mut()).and_then(|value| Ok(new.as_file().sync_all().map(|()| value)?));
-    let mut paths = temporary();
-    paths.remove(&name);
-    let value = filled?;
-    put_in_place(new, path, old)?;
-    Ok(value)
+impl Drop for Prepared {
+    fn drop(&mut self) {
+        if let Some(new) = &self.new {
+            temporary().remove(new.path());
+        }
+    }
 }
 
-fn put_in_place(mut new: NamedTempFile, path: &Path, old: &fs::Metadata) -> io::Result<()> {
+fn private_if(is_private: bool) -> fs::OpenOptions {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, if is_private { 0o600 } else { 0o666 });
+    options
+}
+
+fn replace(mut new: NamedTempFile, path: &Path, old: &fs::Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};

@@ -4,13 +4,15 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use linmod::build::Edit;
-use linmod::{Job, Note, Report, Texts};
+use linmod::{Job, Note, Purpose, Report, Texts};
 
 use crate::args::{Cli, Command};
+use crate::claim::Claim;
 use crate::edit_args::EditArgs;
+use crate::saving::Prepared;
 use crate::trace::Trace;
 use crate::unified::{self, Colour};
-use crate::{files, saving, show};
+use crate::{files, show};
 
 /// A command with all that its files share.
 pub(crate) struct Task<'a> {
@@ -28,6 +30,8 @@ pub(crate) struct Done {
     /// The searches and the selectors that matched nothing.
     pub(crate) unmatched: Vec<String>,
     pub(crate) warnings: Vec<Note>,
+    /// It is put in place last, so that a job that fails leaves none.
+    pub(crate) change: Option<Prepared>,
 }
 
 impl<'a> Task<'a> {
@@ -73,32 +77,39 @@ impl<'a> Task<'a> {
     }
 
     fn show(&self, file: &Path) -> Result<Done> {
-        let mut editor = self.job.open(&files::read(file, self.cli.input.max_bytes)?, files::own_name(file))?;
+        let purpose =
+            if matches!(self.cli.command, Command::Show { .. }) { Purpose::Offsets } else { Purpose::Content };
+        let mut editor =
+            self.job.open(&files::read(file, self.cli.input.max_bytes)?, files::own_name(file), purpose)?;
         let mut done = Done::default();
         done.output = show::run(&self.cli.command, &mut editor, &mut done.unmatched)?.into_bytes();
         Ok(done)
     }
 
     fn edit(&self, file: &Path, trace: Option<&Trace>) -> Result<Done> {
+        let claim = self.replaces(file).then(|| Claim::of(file)).transpose()?;
         let input = files::read(file, self.cli.input.max_bytes)?;
         let observe = |editor: &mut _| trace.into_iter().for_each(|trace| trace.observe(editor));
         let mut report = self.job.run_observed(&input, files::own_name(file), observe)?;
-        if let Some((path, change)) =
-            self.edit_args().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take())
-        {
-            saving::write(path, &serde_json::to_vec(&change)?)?;
-        }
-        if self.cli.output.in_place && report.is_changed {
-            saving::write(file, &report.bytes)?;
-        }
-        match report.texts.take() {
-            Some(Texts { before, after }) => {
-                report.bytes = unified::diff(&files::name(file), &before, &after, self.colour).into()
+        let change = self.edit_args().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take());
+        let change = change.map(|(path, change)| Prepared::with(path, &serde_json::to_vec(&change)?)).transpose()?;
+        if let Some(claim) = claim {
+            let bytes = std::mem::take(&mut report.bytes);
+            if report.is_changed || !self.cli.output.in_place {
+                let page = Prepared::with(file, &bytes)?;
+                claim.check(Some(&input))?;
+                page.put_in_place()?;
             }
-            None if self.cli.output.in_place => report.bytes = Vec::new(),
-            None => {}
         }
-        Ok(self.sum_up(report))
+        if let Some(Texts { before, after }) = report.texts.take() {
+            report.bytes = unified::diff(&files::name(file), &before, &after, self.colour).into();
+        }
+        Ok(Done { change, ..self.sum_up(report) })
+    }
+
+    /// Whether the result takes the place of `file`.
+    pub(crate) fn replaces(&self, file: &Path) -> bool {
+        self.cli.output.in_place || crate::output_path(self.cli).is_some_and(|path| files::is_same_file(path, file))
     }
 
     pub(crate) fn sum_up(&self, report: Report) -> Done {
@@ -109,6 +120,7 @@ impl<'a> Task<'a> {
             is_changed: report.is_changed,
             warnings: report.warnings,
             output: report.bytes,
+            change: None,
         }
     }
 }

@@ -196,7 +196,13 @@ fn a_folder_gives_its_pages_but_for_ignored_ones() {
     let folder = folder();
     fs::write(folder.path().join(".gitignore"), "deep.html\n").unwrap();
     let (status, _, stderr) = run(&folder, "edit . --replace tea chai --in-place", "");
-    assert_eq!((status, &*stderr), (0, "linmod: 1 match; 1 of 2 files changed\n"));
+    assert_eq!(
+        (status, &*stderr),
+        (
+            0,
+            "linmod: 1 match; 1 of 2 files changed; passed over 3 files that are no pages, 2 hidden or ignored files or folders\n"
+        )
+    );
 }
 
 #[test]

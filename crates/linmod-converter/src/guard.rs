@@ -13,6 +13,8 @@ const PROBE: &str = "<!--probe-->";
 pub(crate) fn accepts(claim: Claim<'_>, properties: &Properties) -> bool {
     let syntax = syntax_of(properties);
     match claim {
+        // A template is not read as a browser would, and the check of its code judges what is written.
+        Claim::Node(_) | Claim::LoadedNode(_) if syntax.is_dialect() => true,
         Claim::Annotation(html) => is_tag_pair(html, syntax),
         Claim::LoadedNode(html) if html.contains("<plaintext") || html.starts_with("<frameset") => true,
         Claim::Node(html) | Claim::LoadedNode(html) => is_self_contained(html, syntax),

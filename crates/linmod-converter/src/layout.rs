@@ -54,7 +54,7 @@ pub(crate) enum Form {
     Literal,
     /// So does this tag, and after it the parser is settled.
     Settled,
-    /// The start tag of a branch, which ends it too; or the end that such a branch does not have.
+    /// The start tag of a branch, which ends it too; or the end that such a branch, or one in a partial, does not have.
     SelfClosed,
 }
 
@@ -106,7 +106,7 @@ impl Stretch {
 
     pub(crate) fn end_tag(element: Node<'_>) -> Self {
         let form = match element.close() {
-            _ if element.is_self_closed() => Form::SelfClosed,
+            _ if element.is_self_closed() || element.is_unclosed() => Form::SelfClosed,
             span if span.is_implied() || !element.is_closed_as_named() => Form::Loose,
             _ if element.settles_at_end() => Form::Settled,
             _ => Form::Literal,

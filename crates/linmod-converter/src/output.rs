@@ -11,7 +11,7 @@ use crate::html::{encoding_of, syntax_of};
 use crate::save_check::{Edited, Version};
 use crate::source::{Loaded, Patched};
 use crate::write::{Renderer, Style};
-use crate::{Converter, ReadError, Saved, Syntax, WriteError, WriteMode, shell};
+use crate::{Converter, ReadError, Saved, Syntax, Warning, WriteError, WriteMode, shell};
 
 impl Converter {
     /// The document as text, with only the edited parts changed. Short for [`render_as`](Self::render_as).
@@ -61,24 +61,28 @@ impl Converter {
         if page.is_none() && output.bytes.len() > self.limits.input_bytes {
             return Err(WriteError::Excess(ReadError::TooLarge { limit: self.limits.input_bytes }));
         }
-        let warnings = page.map(|page| page.warnings().to_vec()).unwrap_or_default();
+        if page.is_none() {
+            self.check_code(document, mode)?;
+        }
+        let warnings = page.as_ref().map(warnings_of).unwrap_or_default();
         output.unwritable.map_or(Ok(Saved { bytes: output.bytes, warnings }), |unwritable| Err(unwritable.into()))
     }
 
     /// As [`save`](Self::save) for a page that has been edited by itself.
     #[doc(hidden)]
     pub fn save_page(&self, page: &Page) -> Result<Saved, WriteError> {
-        Ok(Saved { bytes: page.to_bytes()?, warnings: page.warnings().to_vec() })
+        Ok(Saved { bytes: page.to_bytes()?, warnings: warnings_of(page) })
     }
 
     /// The page that a document is written as.
     #[doc(hidden)]
-    pub fn page_of(&self, document: &Document) -> Result<Page, ReadError> {
-        match Loaded::of(self, document).map(|loaded| loaded.patch(self, document)) {
-            Some(Patched { page, excess }) => excess.map_or(Ok(page), Err),
+    pub fn page_of(&self, document: &Document) -> Result<Page, WriteError> {
+        match Loaded::of(self, document) {
+            Some(loaded) => self.checked_page(&loaded, document),
             None => {
                 let text = self.normalized(document, Style::Normal).into();
-                Ok(Page::decoded(text, encoding_of(document), syntax_of(document.properties()), self.limits)?)
+                let page = Page::decoded(text, encoding_of(document), syntax_of(document.properties()), self.limits);
+                page.map_err(|excess| WriteError::Excess(excess.into()))
             }
         }
     }
@@ -89,6 +93,21 @@ impl Converter {
         Loaded::of(self, document).is_some_and(|loaded| {
             loaded.baseline.len() == document.len() && loaded.baseline.shared_ends(document).0 == document.len()
         })
+    }
+
+    /// The model has no word for a tag that another file or another branch ends, so writing from it alone can add tags.
+    fn check_code(&self, document: &Document, mode: WriteMode) -> Result<(), WriteError> {
+        let Some(loaded) = Loaded::of(self, document).filter(|loaded| loaded.dialect.syntax.is_dialect()) else {
+            return Ok(());
+        };
+        let is_same = self.checked_page(&loaded, document)?.has_code_of(&self.normalized(document, mode.into()));
+        if is_same {
+            Ok(())
+        } else {
+            Err(WriteError::Refused(
+                "writing this template from the model alone would change its code or its tags".into(),
+            ))
+        }
     }
 
     fn checked_page(&self, loaded: &Loaded, document: &Document) -> Result<Page, WriteError> {
@@ -183,6 +202,10 @@ impl Converter {
         };
         respelled(html, syntax_of(document.properties()))
     }
+}
+
+fn warnings_of(page: &Page) -> Vec<Warning> {
+    page.warnings().iter().cloned().chain(page.code_warning()).collect()
 }
 
 impl From<WriteMode> for Style {

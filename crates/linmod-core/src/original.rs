@@ -80,6 +80,12 @@ impl Original {
         Self(Repr::Deferred(Arc::new(Deferred { source, index, hash: OnceLock::new() })))
     }
 
+    /// Markup that keeps the hash which another form of it was stored under.
+    #[doc(hidden)]
+    pub fn hashed_as(html: &str, hash: Hash) -> Self {
+        Self(Repr::Own(Arc::new(Own { html: Some(html.into()), given: None, computed: hash.into() })))
+    }
+
     /// A copy that does not keep its whole page alive. With a `mark`, its hash is that of no other original, so that
     /// JSON does not take two like elements for the halves of one.
     #[doc(hidden)]

@@ -30,10 +30,12 @@
 //! The tree is built by [html5ever](https://docs.rs/html5ever). This crate knows no document model: `linmod` builds
 //! rich text, search and undo on it.
 
+mod code;
 mod dom;
 mod edit;
 mod encoding;
 mod entities;
+mod kind;
 mod lex;
 mod limits;
 mod lines;
@@ -44,12 +46,14 @@ mod parse;
 mod select;
 mod span;
 mod syntax;
+mod value;
 mod warning;
 mod write;
 
 pub use self::dom::Kind;
-pub use self::edit::{At, EditError, Edits, Refusal};
+pub use self::edit::{At, EditError, Edits, Refusal, ValuePart, Writing};
 pub use self::encoding::{Undecodable, Unwritable, decode_text};
+pub use self::kind::NotAPage;
 pub use self::limits::{Limits, ReadError};
 pub use self::lines::{Lines, Location};
 pub use self::node::{Attribute, Node};
@@ -62,13 +66,14 @@ pub use self::write::tag::Tag;
 /// What the other linmod crates build on. It may change in any release.
 #[doc(hidden)]
 pub mod plumbing {
+    pub use crate::code::{Code, Role, scan};
     pub use crate::dom::{Dialect, Dom, Form, NodeId, Record};
     pub use crate::edit::{Revision, carry_over};
     pub use crate::encoding::{Encoded, Output};
     pub use crate::entities::{Characters, Segment, Within, decode_references};
+    pub use crate::kind::utf16_label;
     pub use crate::lex::flaws::flaws;
     pub use crate::lex::pieces::{Piece, pieces};
-    pub use crate::lex::template::template_tags;
     pub use crate::names::*;
     pub use crate::node::Visit;
     pub use crate::parse::Balance;

@@ -131,3 +131,35 @@ pub fn is_tag_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic())
         && !name.bytes().any(|byte| byte.is_ascii_whitespace() || matches!(byte, b'/' | b'>' | 0))
 }
+
+/// Whether HTML lets an element of this name go without its end tag.
+pub fn may_lack_end_tag(name: &str) -> bool {
+    matches!(name, "p" | "li" | "dt" | "dd" | "option" | "optgroup" | "rt" | "rp" | "head")
+        || table_parent(name).is_some()
+}
+
+/// Whether the start tag of this name ends an open paragraph.
+pub(crate) fn ends_paragraph(name: &str) -> bool {
+    is_block(name)
+        && !is_skeleton(name)
+        && table_parent(name).is_none()
+        && !matches!(name, "legend" | "option" | "optgroup")
+}
+
+/// Whether an open element that lacks its end tag ends at the start tag of `name`.
+pub(crate) fn is_ended_by(open: &str, name: &str) -> bool {
+    let is = |names: &[&str]| names.iter().any(|own| own.eq_ignore_ascii_case(open));
+    match name {
+        _ if is(&["p"]) => ends_paragraph(name) || table_parent(name).is_some(),
+        "li" => is(&["li"]),
+        "dt" | "dd" => is(&["dt", "dd"]),
+        "option" => is(&["option"]),
+        "optgroup" => is(&["option", "optgroup"]),
+        "rt" | "rp" => is(&["rt", "rp"]),
+        "td" | "th" => is(&["td", "th"]),
+        "tr" => is(&["td", "th", "tr", "caption", "colgroup"]),
+        "thead" | "tbody" | "tfoot" => is(&["td", "th", "tr", "caption", "colgroup", "thead", "tbody"]),
+        "body" => is(&["head"]),
+        _ => false,
+    }
+}

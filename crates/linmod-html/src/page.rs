@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use crate::code::{check, detect};
 use crate::dom::{Dialect, Dom};
 use crate::edit::{EditError, Edits, Refusal, namespaces};
 use crate::encoding::{Encoded, Output, Unwritable};
@@ -57,6 +58,8 @@ pub struct Page {
 struct Input {
     text: Arc<str>,
     encoded: Encoded,
+    /// See [`Page::dialect_of_code`].
+    suspected: OnceLock<Option<Syntax>>,
 }
 
 /// The patches of one edit, and the edits before it.
@@ -109,6 +112,23 @@ impl Page {
         Lines::new(self.text()).locate(position)
     }
 
+    /// The dialect that the page's code seems to be in, if it was read as plain HTML and looks like a template. Braces in
+    /// `pre`, `code`, scripts, comments, JSON attributes and Parsoid's HTML are no evidence. Front matter is. Linear.
+    ///
+    /// ```
+    /// use linmod_html::{Page, Syntax};
+    ///
+    /// assert_eq!(Page::parse("<p>{% if tea %}Hot{% endif %}")?.dialect_of_code(), Some(Syntax::Jinja));
+    /// assert_eq!(Page::parse("<code>{% if tea %}</code>")?.dialect_of_code(), None);
+    /// # Ok::<(), linmod_html::ReadError>(())
+    /// ```
+    pub fn dialect_of_code(&self) -> Option<Syntax> {
+        let as_read = Self { last_edit: None, ..self.shelved() };
+        let as_read = if self.last_edit.is_none() { self } else { &as_read };
+        let is_plain = !self.dialect.syntax.is_template();
+        *self.input.suspected.get_or_init(|| is_plain.then(|| detect::dialect(&self.input.text, || as_read.dom()))?)
+    }
+
     /// The root of its DOM.
     pub fn root(&self) -> Node<'_> {
         self.dom().root()
@@ -136,8 +156,12 @@ impl Page {
         edit(&mut edits)?;
         let revision = edits.finish()?;
         let mut lines = Lines::new(self.text());
-        let warning = |range: &Range<usize>| Warning::new(lines.locate(range.start).line, WarningKind::Rewritten);
-        let warnings = revision.rewritten.iter().map(warning).collect();
+        let rewritten = revision.rewritten.iter().map(|range| (range.start, WarningKind::Rewritten));
+        let half_renamed = revision.half_renamed.iter().map(|&position| (position, WarningKind::EndsElsewhere));
+        let warnings = rewritten
+            .chain(half_renamed)
+            .map(|(position, kind)| Warning::new(lines.locate(position).line, kind))
+            .collect();
         let page = self.revised(revision.patches, warnings);
         page.check_against(self)?;
         Ok(page)
@@ -198,7 +222,7 @@ impl Page {
 impl Page {
     pub fn decoded(text: Arc<str>, encoded: Encoded, syntax: Syntax, limits: Limits) -> Result<Self, ReadError> {
         let dom = Dom::parse(text.clone(), syntax, limits)?;
-        let input = Arc::new(Input { text, encoded });
+        let input = Arc::new(Input { text, encoded, suspected: OnceLock::new() });
         Ok(Self { input, last_edit: None, dialect: dom.dialect, warnings: Arc::default(), derived: Derived::of(dom) })
     }
 
@@ -276,17 +300,67 @@ impl Page {
         if len > self.input.text.len() { self.dialect.limits.check_size(len) } else { Ok(()) }
     }
 
-    /// Refuses a page that its next reader would not take, although that took `before`.
+    /// Refuses a page that its next reader would not take, although that took `before`, which is one edit earlier.
     pub fn check_against(&self, before: &Self) -> Result<(), EditError> {
         self.check_size().map_err(|error| EditError::at("", 0, Refusal::Excess(error)))?;
         if self.dialect.syntax == Syntax::Xhtml && !self.is(before) {
             namespaces::check(self.dom(), || before.dom())?;
         }
+        match &self.last_edit {
+            Some(link) if self.dialect.syntax.is_dialect() && !self.is(before) => {
+                check::edits(before.dom(), self.dom(), &link.patches)?
+            }
+            _ => {}
+        }
         Ok(())
     }
 
+    /// The warning for edits that have cut into what looks like code. The DOM is needed only if they may have.
+    pub fn code_warning(&self) -> Option<Warning> {
+        let text = &self.input.text;
+        let is_clear =
+            self.last_edit.is_none() || self.dialect.syntax.is_template() || self.input.suspected.get() == Some(&None);
+        let likely = (!is_clear).then(|| detect::dialect_at_a_glance(text))??;
+        let patches = self.all_patches();
+        detect::damage(text, self.text(), &patches, likely)?;
+        let syntax = self.dialect_of_code()?;
+        let position = detect::damage(text, self.text(), &patches, syntax)?;
+        Some(Warning::new(Lines::new(text).locate(position).line, WarningKind::ChangedCode(syntax)))
+    }
+
+    /// The dialect that a text would be in, if all that looks like code in it is code.
+    pub fn dialect_at_a_glance(text: &str) -> Option<Syntax> {
+        detect::dialect_at_a_glance(text)
+    }
+
+    /// The number of the first line that was read, has been edited, and passes `test`.
+    pub fn edited_line(&self, test: impl Fn(&str) -> bool) -> Option<usize> {
+        let text = &self.input.text;
+        let mut reached = 0;
+        for (range, _) in self.all_patches().as_slice() {
+            if range.end < reached {
+                continue;
+            }
+            let start = text[..range.start].rfind('\n').map_or(0, |at| at + 1);
+            reached = text[range.end..].find('\n').map_or(text.len(), |len| range.end + len);
+            if test(&text[start..reached]) {
+                return Some(Lines::new(text).locate(start).line);
+            }
+        }
+        None
+    }
+
+    /// Whether `text` has the same code as this template, and as many tags without a partner.
+    pub fn has_code_of(&self, text: &str) -> bool {
+        fn pieces(dom: &Dom) -> impl Iterator<Item = &str> {
+            dom.code.iter().map(|code| &dom.source[code.range.clone()])
+        }
+        let other = Dom::parse_unlimited(text.into(), self.dialect);
+        pieces(&other).eq(pieces(self.dom())) && other.pairing.unpaired == self.dom().pairing.unpaired
+    }
+
     pub fn output(&self) -> Output {
-        let Input { text, encoded } = &*self.input;
+        let Input { text, encoded, .. } = &*self.input;
         let as_it_is = encoded.encode_as_it_is(self.text(), self.dialect);
         as_it_is.unwrap_or_else(|| encoded.encode_patched(text, &self.all_patches(), self.dialect))
     }

@@ -1,6 +1,6 @@
 //! Why something is refused, and of which kind the reason is.
 
-use linmod_html::{EditError, Refusal, SelectorError, Undecodable};
+use linmod_html::{EditError, NotAPage, Refusal, SelectorError, Undecodable};
 
 use crate::build::BuildError;
 use crate::{Cause, DocumentError, JsonError, Note, ReadError, TransactionError, WriteError};
@@ -45,6 +45,17 @@ pub enum Error {
     /// The JSON is not text.
     #[error(transparent)]
     Text(#[from] Undecodable),
+    /// The input is not a page.
+    #[error(transparent)]
+    NotAPage(#[from] NotAPage),
+    /// The input is a template of a dialect that linmod does not know, and an edit has reached a line that may have code.
+    #[error(
+        "line {line}: this is a template of an unknown dialect, and the edit may reach its code; name a --syntax to go on"
+    )]
+    UnknownDialect {
+        /// The line of the input.
+        line: usize,
+    },
     /// The element of a handle is no longer in the page.
     #[error("the element is no longer in the page")]
     Gone,
@@ -111,7 +122,7 @@ impl Error {
         match self {
             Self::InEdit { cause, .. } => cause.kind(),
             _ if let Some(limit) = self.limit() => ErrorKind::Limit(limit),
-            Self::Read(_) | Self::Json(_) | Self::Text(_) => ErrorKind::Input,
+            Self::Read(_) | Self::Json(_) | Self::Text(_) | Self::NotAPage(_) => ErrorKind::Input,
             Self::Selector(_) => ErrorKind::Selector,
             Self::Build(
                 BuildError::BadRegex { .. } | BuildError::UnknownGroup { .. } | BuildError::SlowRegex { .. },

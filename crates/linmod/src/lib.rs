@@ -104,7 +104,7 @@ pub use self::editor::{Editor, ElementHandle, ElementMut, ElementRef, Elements, 
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::error::{Error, ErrorKind, Limit};
 #[cfg(all(feature = "builder", feature = "converter"))]
-pub use self::job::{Format, Job, Report, Texts};
+pub use self::job::{Format, Job, Purpose, Report, Texts};
 
 // What is documented in its module.
 #[cfg(feature = "converter")]

@@ -119,6 +119,17 @@ impl Edit {
         self.with_quota(|quota| quota.expect = Some(count))
     }
 
+    /// The same edit, where the new value of an attribute is written as typed, so that it can be template code. The search
+    /// of `replaceInAttribute` then sees the value as it is spelled. Other edits stay as they are.
+    pub fn raw(self) -> Self {
+        match self.0 {
+            Op::Request(Request::Elements(selector, quota, edit)) => {
+                Request::Elements(selector, quota, edit.raw()).into()
+            }
+            _ => self,
+        }
+    }
+
     fn of_elements(selector: &str, edit: ElementEdit) -> Self {
         Request::Elements(selector.into(), Quota::default(), edit).into()
     }

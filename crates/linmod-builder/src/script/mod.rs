@@ -104,6 +104,11 @@ impl Edit {
         self.request().map(Request::target)
     }
 
+    /// Whether it names places by their offsets.
+    pub fn is_by_offset(&self) -> bool {
+        !matches!(self.0, Op::Request(_) | Op::Undo | Op::Redo)
+    }
+
     /// What it comes to for any document, if it is `undo` or `redo`.
     #[doc(hidden)]
     pub fn history_step(&self) -> Option<Step> {

@@ -133,7 +133,9 @@ impl<'a> Fields<'a> {
             _ if OPS.contains(&name) => {
                 let selector = self.take("select")?;
                 let quota = self.quota()?;
-                Op::Request(Request::Elements(selector, quota, self.element_edit(name)?))
+                let edit = self.element_edit(name)?;
+                let is_raw = matches!(name, "setAttribute" | "replaceInAttribute") && self.or_default("raw")?;
+                Op::Request(Request::Elements(selector, quota, if is_raw { edit.raw() } else { edit }))
             }
             _ => return Err(format!("unknown op `{name}`{}", hint(name, OPS))),
         })

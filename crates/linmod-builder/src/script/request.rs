@@ -29,8 +29,10 @@ pub enum FoundEdit {
 #[derive(Clone, Debug)]
 pub enum ElementEdit {
     SetAttribute(String, String),
+    SetRawAttribute(String, String),
     RemoveAttribute(String),
     ReplaceInAttribute(String, Search, String),
+    ReplaceRawInAttribute(String, Search, String),
     AddClass(String),
     RemoveClass(String),
     Rename(String),
@@ -82,15 +84,29 @@ impl Request {
     /// What it looks for, as a message names it.
     pub fn target(&self) -> &str {
         match self {
-            Request::Found(search, _) | Request::Elements(_, _, ElementEdit::ReplaceInAttribute(_, search, _)) => {
-                search.pattern()
-            }
+            Request::Found(search, _)
+            | Request::Elements(
+                _,
+                _,
+                ElementEdit::ReplaceInAttribute(_, search, _) | ElementEdit::ReplaceRawInAttribute(_, search, _),
+            ) => search.pattern(),
             Request::Elements(selector, ..) => selector,
             Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)) => {
                 search.pattern()
             }
             Request::Wiki(WikiEdit::RetargetLink(title, _) | WikiEdit::AddCategory(title, _)) => title,
             Request::Wiki(WikiEdit::RemoveCategory(title) | WikiEdit::SetParameter(title, ..)) => title,
+        }
+    }
+}
+
+impl ElementEdit {
+    /// The same, where a value is written as typed.
+    pub(crate) fn raw(self) -> Self {
+        match self {
+            Self::SetAttribute(name, value) => Self::SetRawAttribute(name, value),
+            Self::ReplaceInAttribute(name, search, with) => Self::ReplaceRawInAttribute(name, search, with),
+            other => other,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A search that is ready to run, and counts its matches.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::ops;
 use std::sync::Arc;
@@ -20,6 +21,9 @@ use crate::BuildError;
 
 /// In a long stretch, how far the regex reads is measured at every so many matches.
 const SAMPLED: usize = 64;
+
+/// It is no letter, no space and no mark.
+const BEYOND: &str = "\u{fffc}";
 
 /// No page is larger.
 const LARGEST: usize = 1 << 30;
@@ -153,14 +157,24 @@ impl Matcher {
     /// The matches that count. `None` if finding them all would take quadratic time.
     pub(super) fn matches(&mut self, view: &View, edges: [bool; 2]) -> Option<Vec<(ops::Range<usize>, Found)>> {
         let within = view.trimmed(edges);
-        let text = &view.text[within.clone()];
+        let own = &view.text[within.clone()];
+        // A regex sees a stand-in for what lies beyond a stretch, so that `^` and `$` match only at true edges.
+        let [lead, trail] = edges.map(|is_edge| if is_edge || !self.search.is_regex { "" } else { BEYOND });
+        let padded: Cow<'_, str> =
+            if lead.is_empty() && trail.is_empty() { own.into() } else { [lead, own, trail].concat().into() };
+        let text = &padded[..lead.len() + own.len()];
         let needle = &self.needles[usize::from(view.reading != Reading::Collapsed)];
         let clusters = OnceCell::new();
         let mut overrun = None;
         let mut matches = Vec::new();
-        let mut from = 0;
+        let mut from = lead.len();
         for searches in 1.. {
-            let Some(range) = needle.find(text, from) else { break };
+            let Some(range) = needle.find(&padded, from) else { break };
+            let seen = if range.end <= text.len() { &padded } else { text };
+            let Some(range) = Some(range).filter(|range| range.end <= text.len()).or_else(|| needle.find(text, from))
+            else {
+                break;
+            };
             if searches % SAMPLED == 0
                 && self.search.is_regex
                 && let Needle::Regex(regex) = needle
@@ -179,7 +193,8 @@ impl Matcher {
             from = range.end;
             self.count += 1;
             if !self.search.quota.first || self.count == 1 {
-                matches.push((within.start + range.start..within.start + range.end, needle.found(text, range)));
+                let start = within.start + range.start - lead.len();
+                matches.push((start..start + range.len(), needle.found(seen, range)));
             }
         }
         Some(matches)

@@ -93,16 +93,17 @@ impl Matcher {
         Ok(matches.ok_or(BuildError::SlowRegex { offset: 0 })?.into_iter().map(|(_, found)| found).collect())
     }
 
-    /// Such a text with its matches replaced.
+    /// Such a text with its matches replaced. `edges` says whether it is the start of its whole, and whether the end.
     pub fn replace_in_plain(
         &mut self,
         text: &str,
+        edges: [bool; 2],
         mut with: impl FnMut(&Found) -> String,
     ) -> Result<String, BuildError> {
         let view = View::of(text, self.reading(false));
         let mut replaced = String::with_capacity(text.len());
         let mut copied = 0;
-        for (range, found) in self.matches(&view, [true; 2]).ok_or(BuildError::SlowRegex { offset: 0 })? {
+        for (range, found) in self.matches(&view, edges).ok_or(BuildError::SlowRegex { offset: 0 })? {
             let new = with(&found);
             self.spend(&new)?;
             for change in changes(text, &view, range, &new, &self.search.pattern) {

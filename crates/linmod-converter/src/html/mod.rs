@@ -8,18 +8,16 @@ use linmod_html::Syntax;
 use linmod_html::plumbing::Encoded;
 
 pub use self::markup::Html;
+pub(crate) use self::node::COMPONENT;
 pub use self::node::{DomNode, Fragment, Rewrite};
 
-/// The syntaxes that a document's properties name.
-const SYNTAXES: [(&str, Syntax); 2] = [("xhtml", Syntax::Xhtml), ("template", Syntax::Template)];
-
 pub(crate) fn syntax_of(properties: &Properties) -> Syntax {
-    let named = SYNTAXES.iter().find(|(name, _)| properties.syntax.as_deref() == Some(name));
-    named.map_or(Syntax::Detect, |&(_, syntax)| syntax)
+    properties.syntax.as_deref().and_then(Syntax::named).filter(|&syntax| syntax != Syntax::Html).unwrap_or_default()
 }
 
+/// What a document's properties call a syntax. They name none for plain HTML.
 pub(crate) fn name_of(syntax: Syntax) -> Option<String> {
-    SYNTAXES.iter().find(|&&(_, other)| other == syntax).map(|&(name, _)| name.into())
+    (!matches!(syntax, Syntax::Detect | Syntax::Html)).then(|| syntax.name().into())
 }
 
 /// The encoding that a document's properties name.

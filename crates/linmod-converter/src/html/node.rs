@@ -7,6 +7,8 @@ use linmod_html::{Kind, Limits, Node, Syntax, Tag};
 
 use super::Html;
 
+pub(crate) const COMPONENT: &str = "x-component";
+
 /// An element, a text or a comment of the HTML that is being converted.
 #[derive(Clone, Copy, PartialEq)]
 pub struct DomNode<'a>(pub(crate) Node<'a>);
@@ -24,9 +26,14 @@ pub enum Rewrite {
 }
 
 impl<'a> DomNode<'a> {
-    /// Its tag name, or `#text` or `#comment`.
+    /// Its tag name, or `#text` or `#comment`. In a dialect of templates, a component is called `x-component`, so that no
+    /// rule takes it for its namesake in HTML. So are `html` and `body`, which hold content there like any other element.
+    #[inline]
     pub fn name(self) -> &'a str {
-        self.0.name()
+        let is_spelled_skeleton = || matches!(self.0.name(), "html" | "body") && !self.0.is_skeleton();
+        let is_component =
+            self.0.dom().dialect().syntax.is_dialect() && (self.0.is_component() || is_spelled_skeleton());
+        if is_component { COMPONENT } else { self.0.name() }
     }
 
     /// Whether it is an element.

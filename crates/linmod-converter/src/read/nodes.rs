@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use linmod_core::{Annotation, Attributes, Element, ElementId, NodeSpec, Original};
+use linmod_core::{Annotation, Attributes, Element, ElementId, Hash, NodeSpec, Original};
 use linmod_html::plumbing::{Span, Visit, serialize};
 use linmod_html::{Kind, Node, Syntax};
 
@@ -189,17 +189,27 @@ impl<'a, 'b> Reader<'a, 'b> {
 /// The annotation that `node` stands for. Tags that are spelled alike share one.
 fn annotation(rule: &AnnotationRule, node: DomNode<'_>, cx: &mut Reading<'_, '_>) -> Option<Annotation> {
     let page = cx.session.page;
-    let has_plain_source = cx.session.has_source(node.0) && page.dialect().syntax != Syntax::Template;
+    let has_plain_source = cx.session.has_source(node.0) && !page.dialect().syntax.is_template();
     let spelling = Stretch::start_tag(node.0).spelling().explicit().filter(|_| has_plain_source);
     let key = spelling.map_or_else(|| childless(node.0).into(), |span| Cow::from(&page.source()[span.range()]));
     if let Some(known) = cx.session.annotations.get(&key).filter(|known| known.name() == cx.name) {
         return Some(known.clone());
     }
     let attributes = rule.read.as_ref().map_or(Some(Attributes::new()), |read| read(node, cx))?;
-    let original = spelling.map_or_else(|| Original::new(&key), |span| cx.session.originals.tag_at(span.start()));
+    let original = spelling.map_or_else(|| as_text(node.0, &key), |span| cx.session.originals.tag_at(span.start()));
     let new = Annotation::new(cx.name).with_attributes(attributes).with_original(original);
     cx.session.annotations.insert(key, new.clone());
     Some(new)
+}
+
+/// The original of an annotation whose markup is `html`.
+fn as_text(node: Node<'_>, html: &str) -> Original {
+    let mut hashed = String::new();
+    if node.dom().dialect().syntax == Syntax::Template {
+        serialize::write_for_hash(Visit::Enter(node), &mut hashed);
+        serialize::write_for_hash(Visit::Leave(node), &mut hashed);
+    }
+    if hashed.is_empty() || hashed == html { Original::new(html) } else { Original::hashed_as(html, Hash::of(&hashed)) }
 }
 
 fn childless(node: Node<'_>) -> String {

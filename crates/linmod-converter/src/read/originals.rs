@@ -83,6 +83,9 @@ impl Page {
         if extent == Extent::Tags {
             return serialize::keep_returns(&serialize::childless(spelling, syntax), syntax).into_owned();
         }
+        if syntax.is_dialect() {
+            return spelling.into();
+        }
         let dom = Dom::parse_unlimited(spelling.into(), self.dialect.for_piece(spelling));
         dom.body().children().map(serialize::outer).collect()
     }

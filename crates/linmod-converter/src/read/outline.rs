@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use linmod_core::Hash;
 use linmod_html::Syntax;
-use linmod_html::plumbing::serialize::{keep_returns, needs_newline, write};
+use linmod_html::plumbing::serialize::{keep_returns, needs_newline, write, write_for_hash};
 use linmod_html::plumbing::{Dom, NodeId, Span, Visit};
 
 /// A body serialized once, so that the markup of each node is a slice of it.
@@ -17,10 +17,17 @@ pub(crate) struct Outline {
     tags: Vec<[Span; 2]>,
     /// The newlines that were added so that the markup reads back. Hashes leave them out.
     added: Vec<usize>,
+    /// What hashes are taken from, where that is other markup.
+    hashed: Option<Box<Outline>>,
 }
 
 impl Outline {
     pub(crate) fn new(dom: &Dom) -> Self {
+        let hashed = (dom.dialect().syntax == Syntax::Template).then(|| Self::by(dom, write_for_hash).into());
+        Self { hashed, ..Self::by(dom, write) }
+    }
+
+    fn by(dom: &Dom, write: impl Fn(Visit<'_>, &mut String)) -> Self {
         let mut outline =
             Self { tags: vec![[Span::IMPLIED; 2]; dom.node_count()], syntax: dom.dialect().syntax, ..Self::default() };
         for visit in dom.body().walk() {
@@ -54,6 +61,9 @@ impl Outline {
     }
 
     pub(crate) fn hash(&self, nodes: [NodeId; 2]) -> Hash {
+        if let Some(hashed) = &self.hashed {
+            return hashed.hash(nodes);
+        }
         let Range { mut start, end } = self.range(nodes);
         let added = self.added[self.added.partition_point(|&at| at < start)..].iter().take_while(|&&at| at < end);
         Hash::of_parts(added.chain([&end]).map(|&at| &self.html[std::mem::replace(&mut start, at + 1)..at]))

@@ -4,7 +4,8 @@ use linmod_core::{AnnotationSpec, Conventions, NodeKind, NodeSpec, Value};
 
 use super::names::{is_annotation_name, is_block_name, is_container_name, is_opaque_name};
 use super::visualeditor::figure_parts;
-use crate::{AnnotationRule, Converter, DomNode, Markup, Match, NodeRule, Reading};
+use crate::html::COMPONENT;
+use crate::{AnnotationRule, Converter, DomNode, Markup, Match, NodeRule, Reading, Tag};
 
 impl Converter {
     /// Makes all visible text editable. Elements that VisualEditor has no type for become a `container` or a `generic`
@@ -38,14 +39,19 @@ fn container(matches: Match) -> NodeRule {
     let spec = NodeSpec::new("container", NodeKind::Branch).default_attribute("nodeName", "div").merge_by("nodeName");
     NodeRule::new(spec.guard("nodeName", |name| name.as_str().is_some_and(is_container_name)), matches)
         .read(|node, cx| Some(cx.element().with_attribute("nodeName", node.name())))
-        .write(|element, cx| Markup::element(&cx.tag().renamed(element.attributes().text("nodeName").unwrap_or("div"))))
+        .write(|element, cx| Markup::element(&named(cx.tag(), element.attributes().text("nodeName").unwrap_or("div"))))
 }
 
 fn generic(matches: Match) -> AnnotationRule {
     let is_allowed = |name: &Value| name.as_str().is_some_and(is_annotation_name);
     AnnotationRule::new(AnnotationSpec::new("generic").guard("nodeName", is_allowed), matches)
         .read(|node, _| Some([("nodeName", node.name())].into()))
-        .write(|annotation, tag| tag.renamed(annotation.attributes().text("nodeName").unwrap_or("span")))
+        .write(|annotation, tag| named(tag, annotation.attributes().text("nodeName").unwrap_or("span")))
+}
+
+/// A component keeps the name that it was read with.
+fn named(tag: Tag, name: &str) -> Tag {
+    if name == COMPONENT { tag } else { tag.renamed(name) }
 }
 
 fn is_opaque(node: DomNode<'_>, is_ordinary: Option<fn(DomNode<'_>) -> bool>) -> bool {

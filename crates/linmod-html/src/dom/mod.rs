@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 use html5ever::LocalName;
 use smallvec::{SmallVec, smallvec};
 
+use crate::code::Code;
 use crate::entities::{self, Within};
 use crate::lex::tag::Spelling;
 use crate::span::Span;
@@ -47,7 +48,7 @@ pub enum Kind {
     Text,
     /// A comment, or a processing instruction.
     Comment,
-    /// Template tags that stand side by side, under [`Syntax::Template`].
+    /// Code of a template. In a dialect, also a doctype, and an end tag that is no element's own.
     TemplateTag,
 }
 
@@ -91,6 +92,10 @@ pub(crate) mod flag {
     pub(crate) const SETTLED_AT_END: u8 = 4;
     pub(crate) const SVG: u8 = 8;
     pub(crate) const MATHML: u8 = 16;
+    /// In a template: it needs an end tag, and has none of its own.
+    pub(crate) const UNCLOSED: u8 = 32;
+    /// In a template: it is one of some [`SharedTags`](super::SharedTags).
+    pub(crate) const SHARED: u8 = 64;
 }
 
 /// A node as the arena holds it.
@@ -136,6 +141,22 @@ pub(crate) struct Text {
     pub(crate) decoded: OnceLock<Box<str>>,
 }
 
+/// How the tags of a template pair up.
+#[derive(Default)]
+pub(crate) struct TagPairing {
+    /// How many start tags and end tags have no partner in this file.
+    pub(crate) unpaired: usize,
+    /// How many elements stand where a browser would not leave them, as a block in a paragraph.
+    pub(crate) misplaced: usize,
+    pub(crate) shared: Vec<SharedTags>,
+}
+
+/// Elements in different branches that are one in the output, and their end tags that no node has as its own.
+pub(crate) struct SharedTags {
+    pub(crate) elements: Vec<NodeId>,
+    pub(crate) end_tags: Vec<Span>,
+}
+
 /// A parsed text.
 pub struct Dom {
     pub(crate) source: Arc<str>,
@@ -150,6 +171,9 @@ pub struct Dom {
     pub(crate) ends_settled: bool,
     /// The positions of the tags that act on more than the nodes around them, such as a second `body` tag. In order.
     pub(crate) far_reaching: Vec<usize>,
+    /// That of a template.
+    pub(crate) code: Vec<Code>,
+    pub(crate) pairing: TagPairing,
 }
 
 impl Dom {
@@ -164,6 +188,8 @@ impl Dom {
             has_page_tags: false,
             ends_settled: false,
             far_reaching: Vec::new(),
+            code: Vec::new(),
+            pairing: TagPairing::default(),
         };
         dom.create(Kind::Document, Span::IMPLIED);
         dom
@@ -179,6 +205,11 @@ impl Dom {
     #[inline]
     pub fn dialect(&self) -> Dialect {
         self.dialect
+    }
+
+    /// The code of a template, in order.
+    pub fn code(&self) -> &[Code] {
+        &self.code
     }
 
     /// How many nodes were made.
@@ -285,7 +316,8 @@ impl Dom {
         self[child].parent = Some(parent);
     }
 
-    /// Stores the attributes of a tag, and gives where they are. Of two with one name, the first counts.
+    /// Stores the attributes of a tag, and gives where they are. Of two with one name, the first counts, but in a
+    /// dialect each branch has its own.
     #[inline]
     pub(crate) fn push_attributes(&mut self, spellings: &[Spelling]) -> ops::Range<usize> {
         let start = self.attributes.len();
@@ -293,7 +325,7 @@ impl Dom {
             let bytes = self.source.as_bytes();
             let name = &bytes[spelling.name.clone()];
             let is_same = |other: &AttributeRecord| is_same_name(&bytes[other.name.range()], name);
-            if self.attributes[start..].iter().any(is_same) {
+            if !self.dialect.syntax.is_dialect() && self.attributes[start..].iter().any(is_same) {
                 continue;
             }
             let is_odd_name = name.iter().any(|&byte| byte.is_ascii_uppercase() || byte == 0);

@@ -12,7 +12,7 @@ use crate::names::{holds_raw_text, is_skeleton};
 use crate::node::Visit;
 use crate::write::retext::changes;
 use crate::write::serialize;
-use crate::{Kind, Node, Syntax};
+use crate::{Kind, Node};
 
 /// The patches that give `spelled` the tree of `wanted`, up to the end of the body. Linear, but for the comparison of
 /// lists of children.
@@ -119,7 +119,7 @@ impl<'a> Carrier<'a> {
 
     fn carry_text(&mut self, old: Node<'a>, new: Node<'a>) -> Done {
         let is_raw = old.parent().and_then(Node::html_name).is_some_and(holds_raw_text);
-        let is_plain = !is_raw && self.edits.syntax() != Syntax::Template;
+        let is_plain = !is_raw && !self.edits.syntax().is_template();
         if is_plain && self.edits.retext(old, new.data()).is_ok() {
             return Ok(());
         }

@@ -63,6 +63,18 @@ pub enum Refusal {
     Inexpressible,
     #[error("the namespace prefix {prefix:?} would not be declared, so no XML parser would read the page")]
     UndeclaredPrefix { prefix: String },
+    #[error("the edit would change the template's code, or make code of text")]
+    ChangesCode,
+    #[error("the edit would take away a part of a template's block, and leave the rest")]
+    BreaksBlock,
+    #[error(
+        "the element has a tag in another branch of the template, or in another file, so the edit would leave that unpaired"
+    )]
+    Unpaired,
+    #[error(
+        "the template's code decides whether the element has the attribute {name:?}, so it cannot be set for all cases"
+    )]
+    Conditional { name: String },
     #[error("the result would be past a limit: {}", without_line(.0))]
     Excess(ReadError),
 }

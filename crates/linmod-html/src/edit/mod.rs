@@ -1,5 +1,7 @@
 //! Editing elements: what is asked of each node, and the patches that come of it.
 
+mod attributes;
+mod branches;
 mod carry;
 mod error;
 pub(crate) mod namespaces;
@@ -12,11 +14,12 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+pub use self::attributes::{ValuePart, Writing};
 pub use self::carry::carry_over;
 pub use self::error::{EditError, Refusal};
 use self::snippet::{Insert, Role, Snippets};
+use crate::code::masked;
 use crate::dom::{Dom, NodeId};
-use crate::lex::template::masked;
 use crate::lex::{Token, tokens};
 use crate::names::{holds_no_tags, holds_raw_text, is_formatting, is_skeleton, is_tag_name};
 use crate::write::part::Damage;
@@ -58,6 +61,8 @@ pub struct Edits<'a> {
     anchors: ranges::Anchors,
     /// The bytes of all that the edits bring.
     added: usize,
+    /// By their starts, the patches of the end tags that renamed elements have in other branches of a template.
+    renamed_ends: FxHashMap<usize, Patch>,
 }
 
 #[derive(Debug, Default)]
@@ -88,6 +93,8 @@ pub struct Revision {
     pub patches: Patches,
     /// The stretches of the source in which more than the edit had to be written.
     pub rewritten: Vec<Range<usize>>,
+    /// The positions of renamed elements that end in another file.
+    pub half_renamed: Vec<usize>,
 }
 
 type Done = Result<(), EditError>;
@@ -96,7 +103,15 @@ impl<'a> Edits<'a> {
     #[doc(hidden)]
     pub fn new(dom: &'a Dom) -> Self {
         let anchors = ranges::Anchors::default();
-        Self { dom, nodes: FxHashMap::default(), snippets: Snippets::default(), leaving: Vec::new(), anchors, added: 0 }
+        Self {
+            dom,
+            nodes: FxHashMap::default(),
+            snippets: Snippets::default(),
+            leaving: Vec::new(),
+            anchors,
+            added: 0,
+            renamed_ends: FxHashMap::default(),
+        }
     }
 
     fn of(&mut self, node: Node<'_>) -> &mut NodeEdit {
@@ -137,7 +152,8 @@ impl<'a> Edits<'a> {
         self.change_attribute(element, name, None)
     }
 
-    /// The value that an attribute has after the edits so far.
+    /// The value that an attribute has after the edits so far. In a template, and after a raw value, it is the one that
+    /// the element had before them.
     pub fn attribute(&self, element: Node<'a>, name: &str) -> Option<&str> {
         let changes = self.nodes.get(&element.id).map_or(&[][..], |edit| &edit.retag.attributes);
         match changes.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)) {
@@ -149,25 +165,41 @@ impl<'a> Edits<'a> {
     fn change_attribute(&mut self, element: Node<'a>, name: &str, value: Option<&str>) -> Done {
         self.check_element(element)?;
         let old = self.attribute(element, name);
-        let is_name = || match self.syntax() {
+        if old.is_none() {
+            self.check_name(element, name)?;
+        }
+        if self.goes_by_spelling(element) {
+            return self.set_as_spelled(element, name, value, Writing::Text);
+        }
+        if old == value {
+            return Ok(());
+        }
+        self.check_has_tag(element)?;
+        self.spend(element, name.len() + value.map_or(0, str::len))?;
+        self.of(element).retag.set(name, value);
+        Ok(())
+    }
+
+    fn check_attribute(&self, element: Node<'a>, name: &str) -> Done {
+        self.check_element(element)?;
+        self.check_has_tag(element)?;
+        if self.attribute(element, name).is_some() { Ok(()) } else { self.check_name(element, name) }
+    }
+
+    fn check_name(&self, element: Node<'a>, name: &str) -> Done {
+        let is_name = match self.syntax() {
             Syntax::Xhtml => xml::is_name(name) && has_known_prefix(element, name),
             _ => {
                 !name.is_empty()
                     && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"'<>/={".contains(c))
             }
         };
-        if old.is_none() && !is_name() {
-            return Err(EditError::new(element, Refusal::BadName { name: name.into() }));
-        }
-        if old == value {
-            return Ok(());
-        }
-        if !self.dom.is_page() && element.html_name().is_some_and(is_skeleton) {
-            return Err(EditError::new(element, Refusal::NoTag { name: element.name().into() }));
-        }
-        self.spend(element, name.len() + value.map_or(0, str::len))?;
-        self.of(element).retag.set(name, value);
-        Ok(())
+        if is_name { Ok(()) } else { Err(EditError::new(element, Refusal::BadName { name: name.into() })) }
+    }
+
+    fn check_has_tag(&self, element: Node<'a>) -> Done {
+        let lacks_tag = !self.dom.is_page() && element.is_skeleton();
+        if lacks_tag { Err(EditError::new(element, Refusal::NoTag { name: element.name().into() })) } else { Ok(()) }
     }
 
     /// Gives an element another name. One whose content would then be read differently, as `script`, is refused.
@@ -180,7 +212,7 @@ impl<'a> Edits<'a> {
         {
             return Err(EditError::new(element, Refusal::BadName { name: name.into() }));
         }
-        if element.name().eq_ignore_ascii_case(name) {
+        if element.name() == name || (element.name().eq_ignore_ascii_case(name) && !self.syntax().is_dialect()) {
             return Ok(());
         }
         self.parent_of(element)?;
@@ -315,6 +347,9 @@ impl<'a> Edits<'a> {
     }
 
     fn put(&mut self, node: Node<'a>, at: At, inserts: Vec<Insert>) -> Done {
+        if let Some(front_matter) = branches::front_matter_of(node).filter(|_| at == At::Start) {
+            return self.put(front_matter, At::After, inserts);
+        }
         let has_content = inserts.iter().any(|insert| !insert.text.is_empty());
         if self.landing(node, at)? == node && has_content && node.html_name().is_some_and(crate::names::is_void) {
             return Err(EditError::new(node, Refusal::Void { name: node.name().into() }));
@@ -344,12 +379,13 @@ impl<'a> Edits<'a> {
     #[doc(hidden)]
     pub fn finish(mut self) -> Result<Revision, EditError> {
         let source = &*self.dom.source;
+        let half_renamed = self.mind_branches()?;
         let mut patches = self.patches_of_repeated_tags();
         if self.nodes.iter().all(|(&id, edit)| edit.is_plain_retag(self.dom.node(id))) {
             for (&id, edit) in &self.nodes {
                 patches.extend(edit.retag.patches(source, self.dom[id].open, self.syntax()));
             }
-            return Ok(Revision { patches: Patches::new(patches), rewritten: Vec::new() });
+            return Ok(Revision { patches: Patches::new(patches), ..Revision::default() });
         }
 
         self.nodes.values_mut().for_each(|edit| edit.cuts.sort_by_key(|(range, _)| range.start));
@@ -364,6 +400,7 @@ impl<'a> Edits<'a> {
         patches.extend(spliced.patches.into_vec());
         Ok(Revision {
             patches: Patches::new(patches),
+            half_renamed,
             rewritten: spliced.damage.into_iter().map(|(range, _)| range).collect(),
         })
     }
@@ -379,7 +416,7 @@ impl<'a> Edits<'a> {
             if attributes.is_empty() {
                 continue;
             }
-            let removals = Retag { name: None, attributes };
+            let removals = Retag { attributes, ..Retag::default() };
             for token in tokens(&masked(source, self.syntax()), self.syntax()) {
                 if let Token::Start(tag) = token
                     && tag.span != element.open()
@@ -408,9 +445,12 @@ impl NodeEdit {
             && !is_placed
             && self.cuts.is_empty()
             && self.retag.name.is_none()
+            && (self.retag.respelled.is_none() || element.dom.dialect.syntax.is_dialect())
             && !element.open().is_implied()
             && element.is_spelled_as_named()
-            && !(is_formatting(element.name()) && element.close().is_implied())
+            && !(is_formatting(element.name())
+                && element.close().is_implied()
+                && !element.dom.dialect.syntax.is_dialect())
             && !changes.iter().any(|(name, _)| steers_parser(name))
             && element.attributes().len() + changes.len() <= element.dom.dialect.limits.most_attributes()
     }

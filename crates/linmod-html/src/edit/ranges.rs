@@ -119,7 +119,7 @@ impl<'a> Edits<'a> {
             self.spend(parent, start_tag.len())?;
             self.put_at(start, open.clone());
             self.put_at(end, close.clone());
-            let without_id = Retag { name: None, attributes: vec![("id".into(), None)] };
+            let without_id = Retag { attributes: vec![("id".into(), None)], ..Retag::default() };
             open.text = without_id.applied_to(&open.text, self.syntax());
         }
         Ok(())

@@ -5,9 +5,9 @@ use std::iter;
 use rustc_hash::FxHashMap;
 
 use super::{EditError, Refusal, namespaces};
+use crate::code::{masked, scan};
 use crate::dom::{Dialect, Dom, Form, Namespace};
 use crate::entities::{Within, decode_references};
-use crate::lex::template::{masked, template_tags};
 use crate::lex::{Token, ends, tokens};
 use crate::names::{
     holds_no_tags, holds_plain_text, holds_raw_text, is_formatting, is_skeleton, is_void, table_parent,
@@ -52,7 +52,9 @@ pub(super) fn text(parent: Node<'_>, text: &str) -> Result<Insert, EditError> {
     let closed = format!("{text}</{name}>");
     let len = if name == "script" { ends::script(closed.as_bytes()) } else { ends::raw_text(closed.as_bytes(), name) };
     let old = parent.inner_html();
-    let is_new_code = syntax == Syntax::Template && template_tags(text).any(|tag| !old.contains(&text[tag]));
+    // These compilers leave a script alone.
+    let has_code = !matches!(syntax, Syntax::Vue | Syntax::Svelte | Syntax::Angular);
+    let is_new_code = has_code && scan(text, syntax).into_iter().any(|code| !old.contains(&text[code.range]));
     if len != text.len() || is_new_code {
         return Err(EditError::new(parent, Refusal::EndsElement { name: name.into() }));
     }
@@ -95,7 +97,7 @@ pub(super) fn moved(element: Node<'_>, parent: Node<'_>) -> Vec<Insert> {
     if syntax == Syntax::Xhtml {
         let attributes =
             namespaces::needed(element, parent).into_iter().map(|(name, value)| (name, Some(value))).collect();
-        let retag = Retag { name: None, attributes };
+        let retag = Retag { attributes, ..Retag::default() };
         for Insert { text, meaning, .. } in inserts.iter_mut().take(1).filter(|_| !retag.is_empty()) {
             for markup in iter::once(text).chain(meaning) {
                 *markup = retag.applied_to(markup, syntax);
@@ -107,7 +109,10 @@ pub(super) fn moved(element: Node<'_>, parent: Node<'_>) -> Vec<Insert> {
 
 /// Whether a slash ends it only because it is in SVG or MathML. Elsewhere it would take in all that follows.
 pub(super) fn is_closed_by_context(node: Node<'_>) -> bool {
-    node.is_self_closed() && node.html_name().is_none() && node.dom.dialect.syntax != Syntax::Xhtml
+    node.is_self_closed()
+        && node.html_name().is_none()
+        && node.dom.dialect.syntax != Syntax::Xhtml
+        && !node.dom.dialect.syntax.is_dialect()
 }
 
 /// A node as its source spells it.
@@ -155,7 +160,9 @@ impl Snippets {
             return Ok(known.clone());
         }
         let dialect = Dialect { form: Form::Fragment("body"), ..parent.dom.dialect };
-        let insert = read(key.0, html, dialect).map_err(|cause| {
+        let read =
+            if dialect.syntax.is_dialect() { read_as_spelled(html, dialect) } else { read(key.0, html, dialect) };
+        let insert = read.map_err(|cause| {
             EditError::new(parent, cause.unwrap_or_else(|| Refusal::ReachesOutside { parent: parent.name().into() }))
         })?;
         self.0.insert(key, insert.clone());
@@ -215,6 +222,22 @@ fn read(context: &str, html: &str, dialect: Dialect) -> Result<Insert, Option<Re
         text = [text, explicit.clone()].into_iter().find(|markup| is_xml(markup)).ok_or(None)?;
     }
     Ok(Insert { text, meaning: Some(explicit), role: Role::Nodes })
+}
+
+/// In a dialect, markup reads the same wherever it stands.
+fn read_as_spelled(html: &str, dialect: Dialect) -> Result<Insert, Option<Refusal>> {
+    let parse = |html: &str| Dom::parse_as(html.into(), dialect).map_err(|error| Some(Refusal::Excess(error)));
+    let dom = parse(html)?;
+    let open = iter::successors(dom.body().last_child(), |node| node.last_child());
+    let lacks_end = |node: &Node<'_>| node.is_unclosed() || (node.takes_end_tag() && node.close().is_implied());
+    let open: Vec<_> = open.take_while(lacks_end).collect();
+    let text: String =
+        iter::once(html.to_owned()).chain(open.iter().rev().map(|element| format!("</{}>", element.name()))).collect();
+    let closed = parse(&text)?;
+    let meaning = closed.body().children().map(serialize::outer).collect();
+    (closed.ends_settled && closed.pairing.unpaired == 0)
+        .then_some(Insert { text, meaning: Some(meaning), role: Role::Nodes })
+        .ok_or(None)
 }
 
 /// Whether each of the last `len` bytes of the source went into a node in `holder`. A stray tag does not.

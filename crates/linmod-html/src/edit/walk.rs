@@ -6,7 +6,7 @@ use super::snippet::{Insert, Role, is_closed_by_context};
 use super::{Edits, Fate, NodeEdit, own_lines};
 use crate::entities::Within;
 use crate::lex::ends::starts_cdata;
-use crate::names::{is_formatting, is_skeleton, is_void};
+use crate::names::{is_formatting, is_void};
 use crate::node::Visit;
 use crate::span::Span;
 use crate::write::escape::escaped;
@@ -103,6 +103,9 @@ impl<'a> Walk<'a> {
             Kind::Text => self.text(node, edit.map_or(&[], |edit| &edit.cuts)),
             Kind::Element => self.start_tag(node, edit),
             Kind::Document => {}
+            Kind::TemplateTag if let Some(patch) = self.edits.renamed_ends.get(&node.open().start()) => {
+                self.splice.push(Body::Patched(node.open(), vec![patch.clone()]));
+            }
             kind => {
                 let is_cut_off = kind == Kind::Comment && !node.is_literal();
                 self.splice.push(Part {
@@ -239,7 +242,7 @@ impl<'a> Walk<'a> {
     fn start_tag(&mut self, element: Node<'a>, edit: Option<&'a NodeEdit>) {
         let key = Key::StartTag(element);
         let open = element.open();
-        let is_skeleton = element.html_name().is_some_and(is_skeleton);
+        let is_skeleton = element.is_skeleton();
         if is_skeleton && !element.dom.is_page() {
             return;
         }
@@ -283,7 +286,7 @@ impl<'a> Walk<'a> {
     fn end_tag(&mut self, element: Node<'a>, edit: Option<&'a NodeEdit>) {
         let key = Key::EndTag(element);
         let close = element.close();
-        let is_skeleton = element.html_name().is_some_and(is_skeleton);
+        let is_skeleton = element.is_skeleton();
         if is_skeleton && element.name() != "head" {
             return;
         }
@@ -380,10 +383,12 @@ enum Ending {
 
 fn ending(element: Node<'_>, edit: &NodeEdit) -> Ending {
     let name = edit.retag.name.as_deref().unwrap_or(element.name());
-    let is_void = element.html_name().is_some() && is_void(&name.to_ascii_lowercase());
-    let slash_counts = element.html_name().is_none() || element.dom.dialect.syntax == Syntax::Xhtml;
+    let is_void = element.html_name().is_some() && !element.is_component() && is_void(&name.to_ascii_lowercase());
+    let syntax = element.dom.dialect.syntax;
+    let slash_counts = element.html_name().is_none() || syntax == Syntax::Xhtml || syntax.is_dialect();
     let stays_closed = element.is_self_closed() && slash_counts && edit.start.is_empty() && edit.end.is_empty();
     match (element.takes_end_tag(), is_void || stays_closed) {
+        _ if element.is_unclosed() => Ending::Same,
         (true, true) => Ending::LosesEndTag,
         (false, false) => Ending::GainsEndTag,
         _ => Ending::Same,

@@ -2,10 +2,9 @@
 
 use crate::dom::{Dialect, Dom};
 use crate::lex::ends::starts_cdata;
-use crate::lex::template::template_tags;
 use crate::lines::line_of;
 use crate::write::patches::Patches;
-use crate::{Kind, Node, Syntax};
+use crate::{Kind, Node};
 
 /// A character that cannot be written where it stands.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -45,7 +44,7 @@ pub(super) fn find(
     let dom = Dom::parse_as(text.into(), dialect).ok()?;
     let mut decoded: Vec<_> = dom.root().descendants().flat_map(decoded_ranges).collect();
     decoded.sort_by_key(|range| range.start);
-    let code: Vec<_> = template_tags(if dialect.syntax == Syntax::Template { text } else { "" }).collect();
+    let code: Vec<_> = dom.code.iter().map(|code| code.range.clone()).collect();
     let is_in = |ranges: &[std::ops::Range<usize>], position: usize| {
         ranges.get(ranges.partition_point(|range| range.end <= position)).is_some_and(|range| range.start <= position)
     };

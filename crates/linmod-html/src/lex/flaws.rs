@@ -3,21 +3,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tag::TagScanner;
-use super::template::masked;
 use super::{Token, tokens};
 use crate::Syntax;
-use crate::names::{is_skeleton, is_void, table_parent};
-
-fn may_stay_open(name: &str) -> bool {
-    matches!(name, "p" | "li" | "dt" | "dd" | "option" | "optgroup" | "rt" | "rp")
-        || is_skeleton(name)
-        || table_parent(name).is_some()
-}
+use crate::code::masked;
+use crate::names::{is_skeleton, is_void, may_lack_end_tag, table_parent};
 
 /// How many end tags are stray or missing, attributes repeated, links nested, and items outside their list or table.
 pub fn flaws(text: &str, syntax: Syntax) -> usize {
     let bytes = masked(text, syntax);
-    let needs_end = |name: &str| usize::from(syntax == Syntax::Xhtml || !may_stay_open(name));
+    let needs_end = |name: &str| usize::from(syntax == Syntax::Xhtml || !(may_lack_end_tag(name) || is_skeleton(name)));
     let mut open = Vec::new();
     let mut counts = FxHashMap::<String, usize>::default();
     let mut flaws = 0;

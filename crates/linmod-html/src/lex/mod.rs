@@ -7,12 +7,11 @@ pub(crate) mod ends;
 pub(crate) mod flaws;
 pub(crate) mod pieces;
 pub(crate) mod tag;
-pub(crate) mod template;
 
 use self::ends::{CDATA_END, CDATA_START};
 use self::tag::{Spelling, TagScanner, opens_tag};
-use self::template::MASK;
 use crate::Syntax;
+use crate::code::MASK;
 use crate::entities::Within;
 use crate::names::{holds_no_tags, holds_plain_text};
 use crate::span::Span;

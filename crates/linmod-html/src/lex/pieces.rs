@@ -1,8 +1,8 @@
 //! A text cut into the pieces that a merge treats differently.
 
-use super::template::masked;
 use super::{Token, tokens};
 use crate::Syntax;
+use crate::code::masked;
 use crate::entities::Within;
 use crate::names::{is_void, keeps_whitespace};
 use crate::span::Span;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::template::MASK;
+use crate::code::MASK;
 
 /// Whether a start tag begins, given what follows a `<`.
 #[inline]

@@ -2,6 +2,7 @@
 
 mod spelling;
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::{fmt, iter};
 
@@ -10,6 +11,7 @@ use crate::entities::{self, Within};
 use crate::lex::{TagToken, Token, tokens};
 use crate::names::{is_skeleton, keeps_whitespace};
 use crate::span::Span;
+use crate::{code, value};
 
 /// An element, a text or a comment, with its place in the [text](crate::Page::text) of its page. It is a cheap view.
 ///
@@ -85,7 +87,9 @@ impl Dom {
                 Kind::Text => node.previous_sibling().filter(|_| node.open().start() >= start),
                 _ if is_late(node.open()) || is_late(node.close()) => return self.source.len(),
                 // There the whitespace shows.
- _ if node.close().is_implied() && keeps_whitespace(node.name()) => return self.source.len(),
+                _ if node.close().is_implied() && !node.is_self_closed() && keeps_whitespace(node.name()) => {
+                    return self.source.len();
+                }
                 _ => node.last_child().filter(|_| node.close().is_implied()),
             };
         }
@@ -235,7 +239,7 @@ impl<'a> Attribute<'a> {
     }
 
     #[inline]
-    fn is_named(self, name: &str) -> bool {
+    pub(crate) fn is_named(self, name: &str) -> bool {
         (self.record.name.range().len() == name.len() || self.record.reading != NONE) && self.name() == name
     }
 
@@ -247,6 +251,27 @@ impl<'a> Attribute<'a> {
             Some(reading) => reading.value.get_or_init(|| entities::decode(raw, Within::Attribute).into()),
             None => raw,
         }
+    }
+
+    /// Its value with U+FFFC for each piece of a template's code.
+    pub(crate) fn without_code(self) -> Cow<'a, str> {
+        let range = self.record.value.range();
+        if code::within(&self.dom.code, range.clone()).is_empty() {
+            return self.value().into();
+        }
+        let texts =
+            value::texts(range, &self.dom.code).map(|text| entities::decode(&self.dom.source[text], Within::Attribute));
+        texts.collect::<Vec<_>>().join("\u{fffc}").into()
+    }
+
+    /// Whether `is_wanted` holds for one of the words of its value. Code is no word, and nor is what it adds to.
+    pub(crate) fn has_word(self, mut is_wanted: impl FnMut(&str) -> bool) -> bool {
+        let Dom { source, code, .. } = self.dom;
+        let range = self.record.value.range();
+        if code::within(code, range.clone()).is_empty() {
+            return self.value().split_ascii_whitespace().any(is_wanted);
+        }
+        value::words(source, range, code).into_iter().any(|word| is_wanted(&source[word]))
     }
 
     /// Where its name is; `None` if the parser copied it to an element that it reopened.

@@ -7,7 +7,7 @@ use html5ever::local_name;
 use super::{Node, Visit};
 use crate::dom::{Dom, Kind, NONE, Namespace, NodeId, flag};
 use crate::entities::{self, Segment, Within};
-use crate::names::is_void;
+use crate::names::{is_skeleton, is_void};
 use crate::span::Span;
 
 /// For the crates that build on this one.
@@ -58,7 +58,31 @@ impl<'a> Node<'a> {
     }
 
     pub(crate) fn is_html_template(self) -> bool {
-        self.record().name == local_name!("template") && self.namespace() == Namespace::Html
+        self.record().name == local_name!("template") && self.namespace() == Namespace::Html && !self.is_component()
+    }
+
+    /// Whether it is an element of a template that only shares its name with one of HTML, or whose name has capitals.
+    pub fn is_component(self) -> bool {
+        let syntax = self.dom.dialect.syntax;
+        let is_own = |name: &str| {
+            name.contains(|c: char| c.is_ascii_uppercase()) || (syntax == crate::Syntax::Vue && name == "template")
+        };
+        syntax.is_dialect() && self.html_name().is_some_and(is_own)
+    }
+
+    /// Whether it is the `html`, `head` or `body` that the parser gives every page. In a dialect, tags make others.
+    pub fn is_skeleton(self) -> bool {
+        self.html_name().is_some_and(is_skeleton) && (self.open().is_implied() || !self.dom.dialect.syntax.is_dialect())
+    }
+
+    /// Whether a template leaves it to another file or another branch to end it.
+    pub fn is_unclosed(self) -> bool {
+        self.record().flags & flag::UNCLOSED != 0
+    }
+
+    /// Whether a template has another start tag or end tag for it in another branch.
+    pub(crate) fn shares_tags(self) -> bool {
+        self.record().flags & flag::SHARED != 0
     }
 
     pub fn is_self_closed(self) -> bool {
@@ -67,7 +91,7 @@ impl<'a> Node<'a> {
 
     /// Whether it is an element that has children and an end tag, if only implied ones.
     pub fn takes_end_tag(self) -> bool {
-        self.is_element() && !self.is_self_closed() && !self.html_name().is_some_and(is_void)
+        self.is_element() && !self.is_self_closed() && !self.is_unclosed() && !self.html_name().is_some_and(is_void)
     }
 
     /// Whether the parser was settled after its start tag: all that it knew was which elements were open, and those

@@ -17,19 +17,21 @@ use super::reuse::Reuse;
 use super::settled::{Inspector, Rearranged, is_formatting, lingers, sets_marker};
 use super::sink::{Handle, Sink, Tree};
 use super::text::Run;
-use super::{Names, doctype};
+use super::{Names, doctype, noscript};
+use crate::code::{self, masked_by};
 use crate::dom::{Dialect, Dom, Form, Kind, Namespace, NodeId, flag};
 use crate::entities::{self, Within};
-use crate::lex::template::masked;
-use crate::lex::{Lexer, TagToken, Token};
+use crate::lex::{Lexer, TagToken, Token, ends};
 use crate::names::{is_void, swallows_newline, table_parent};
 use crate::span::Span;
 use crate::{Node, ReadError, Syntax};
 
 pub(super) fn parse(source: Arc<str>, dialect: Dialect, reuse: Option<Reuse<'_>>) -> Result<Dom, ReadError> {
-    let bytes = masked(&source, dialect.syntax);
+    let mut dom = Dom::new(source.clone(), dialect);
+    dom.code = code::scan(&source, dialect.syntax);
+    let bytes = masked_by(&source, &dom.code);
     let mut parser = Parser {
-        builder: tree_builder(Dom::new(source.clone(), dialect)),
+        builder: tree_builder(dom),
         source: &source,
         syntax: dialect.syntax,
         lexer: Lexer::new(&bytes, dialect.syntax),
@@ -265,6 +267,9 @@ impl<'a> Parser<'a> {
                 is_raw = false;
             } else {
                 self.swallow_newline(element);
+                if self.syntax == Syntax::Scripted && name == local_name!("noscript") {
+                    self.enclose(element);
+                }
             }
         }
         if is_raw {
@@ -357,6 +362,23 @@ impl<'a> Parser<'a> {
             let _ = self.send(tag(TagKind::EndTag, name, Vec::new(), false));
         }
         true
+    }
+
+    /// Gives a `noscript` in the head all that its tags enclose. The builder would end the head at an image in it.
+    fn enclose(&mut self, noscript: NodeId) {
+        let tree = self.builder.sink.tree.get_mut();
+        let rest = &self.source.as_bytes()[self.lexer.at..];
+        if tree.dom.node(noscript).parent().is_none_or(|parent| parent.name() != "head") {
+            return;
+        }
+        let len = ends::raw_text(rest, "noscript");
+        if len < rest.len() {
+            noscript::read(&mut tree.dom, &mut tree.tally, noscript, self.lexer.at..self.lexer.at + len);
+            self.lexer.at += len;
+        } else {
+            // No later one has an end tag either.
+            self.syntax = Syntax::Detect;
+        }
     }
 
     /// Makes the newline that a `pre` drops a part of its start tag.

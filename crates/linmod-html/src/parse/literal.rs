@@ -8,9 +8,9 @@ use std::sync::Arc;
 use html5ever::{LocalName, local_name};
 
 use super::{Names, Tally};
+use crate::code::masked;
 use crate::dom::{Dialect, Dom, Kind, Namespace, NodeId, flag};
 use crate::entities::{self, Within};
-use crate::lex::template::masked;
 use crate::lex::{Lexer, TagToken, Token};
 use crate::names::{holds_no_tags, is_skeleton, is_void, swallows_newline};
 use crate::span::Span;
@@ -262,7 +262,7 @@ impl Parser<'_> {
 }
 
 /// The namespace of an element of this name in `parent`.
-fn namespace_in(parent: Node<'_>, name: &str) -> Namespace {
+pub(super) fn namespace_in(parent: Node<'_>, name: &str) -> Namespace {
     let holds_html = match parent.namespace() {
         Namespace::Html => true,
         Namespace::Svg => matches!(parent.name(), "foreignobject" | "foreignObject" | "desc" | "title"),

@@ -4,12 +4,15 @@ mod ahead;
 mod browser;
 mod doctype;
 mod literal;
+mod noscript;
+mod pairing;
 mod plain;
 #[cfg(feature = "rcdom")]
 pub mod rcdom;
 mod reuse;
 mod settled;
 mod sink;
+mod spelled;
 mod text;
 
 use std::sync::Arc;
@@ -20,9 +23,9 @@ use rustc_hash::FxHashMap;
 pub use self::literal::Balance;
 use self::plain::Class;
 use self::reuse::Reuse;
+use crate::code::masked;
 use crate::dom::{Dialect, Dom, Form, read_name};
 use crate::lex::tag::starts_with_name;
-use crate::lex::template::masked;
 use crate::lex::{Token, tokens};
 use crate::names::table_parent;
 use crate::write::patches::Patches;
@@ -46,6 +49,9 @@ impl Dom {
         let syntax = syntax.resolved(&source);
         let dialect =
             Dialect { syntax, form: Form::Page, is_quirky: true, is_literal: syntax == Syntax::Xhtml, limits };
+        if syntax.is_dialect() {
+            return spelled::parse(source, dialect);
+        }
         // The tag may turn out to stand in a comment or a script.
         if may_be_page(&source) {
             let page = Self::parse_as(source.clone(), dialect)?;
@@ -63,13 +69,16 @@ impl Dom {
     }
 
     fn parse_reusing(source: Arc<str>, dialect: Dialect, earlier: Option<(&Dom, &Patches)>) -> Result<Self, ReadError> {
+        if dialect.syntax.is_dialect() {
+            return spelled::parse(source, dialect);
+        }
         if dialect.is_literal
             && let (dom, Balance::Balanced) = Self::parse_literally(source.clone(), dialect)?
         {
             return Ok(dom);
         }
         // A patch can open or end template code, and so change how the text far from it is read.
-        let earlier = earlier.filter(|(old, _)| !old.dialect.is_literal && dialect.syntax != Syntax::Template);
+        let earlier = earlier.filter(|(old, _)| !old.dialect.is_literal && !dialect.syntax.is_template());
         let reuse = earlier.map(|(old, patches)| Reuse::plan(old, patches));
         browser::parse(source, Dialect { is_literal: false, ..dialect }, reuse)
     }
@@ -92,7 +101,12 @@ impl Dom {
 
     /// Builds the tree that the tags spell out, whatever a browser would make of them.
     pub fn parse_literally(source: Arc<str>, dialect: Dialect) -> Result<(Self, Balance), ReadError> {
-        literal::parse(source, dialect)
+        if !dialect.syntax.is_dialect() {
+            return literal::parse(source, dialect);
+        }
+        let dom = spelled::parse(source, dialect)?;
+        let balance = if dom.ends_settled { Balance::Balanced } else { Balance::Broken };
+        Ok((dom, balance))
     }
 }
 

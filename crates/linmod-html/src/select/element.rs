@@ -10,7 +10,7 @@ use selectors::{Element, OpaqueElement};
 
 use super::grammar::{NoPseudoElement, State, Types, Word};
 use crate::node::Visit;
-use crate::{Kind, Node};
+use crate::{Attribute, Kind, Node};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Candidate<'a>(pub(super) Node<'a>);
@@ -23,6 +23,14 @@ impl<'a> Candidate<'a> {
             next = step(node);
         }
         next.map(Self)
+    }
+
+    /// A template can have an attribute once in each branch.
+    fn spellings(self, name: &str) -> impl Iterator<Item = Attribute<'a>> {
+        let is_component = self.0.is_component();
+        self.0
+            .attributes()
+            .filter(move |own| own.is_named(name) || (is_component && own.name().eq_ignore_ascii_case(name)))
     }
 
     fn has(self, attribute: &str) -> bool {
@@ -51,7 +59,7 @@ impl Element for Candidate<'_> {
     }
 
     fn parent_element(&self) -> Option<Self> {
-        self.0.parent().filter(|parent| parent.is_element()).map(Self)
+        self.0.parent().filter(|&parent| parent.is_element() && !is_stand_in(parent)).map(Self)
     }
 
     fn prev_sibling_element(&self) -> Option<Self> {
@@ -67,7 +75,7 @@ impl Element for Candidate<'_> {
     }
 
     fn is_html_element_in_html_document(&self) -> bool {
-        self.0.html_name().is_some()
+        self.0.html_name().is_some() && !self.0.is_component()
     }
 
     fn has_local_name(&self, name: &str) -> bool {
@@ -88,7 +96,7 @@ impl Element for Candidate<'_> {
         name: &Word,
         operation: &AttrSelectorOperation<&Word>,
     ) -> bool {
-        self.0.attribute(&name.0).is_some_and(|value| operation.eval_str(value))
+        self.spellings(&name.0).any(|attribute| operation.eval_str(&attribute.without_code()))
     }
 
     fn match_non_ts_pseudo_class(&self, state: &State, context: &mut MatchingContext<'_, Types>) -> bool {
@@ -113,12 +121,11 @@ impl Element for Candidate<'_> {
     }
 
     fn has_id(&self, id: &Word, case: CaseSensitivity) -> bool {
-        self.0.attribute("id").is_some_and(|own| case.eq(own.as_bytes(), id.0.as_bytes()))
+        self.spellings("id").any(|own| case.eq(own.without_code().as_bytes(), id.0.as_bytes()))
     }
 
     fn has_class(&self, name: &Word, case: CaseSensitivity) -> bool {
-        let classes = self.0.attribute("class").unwrap_or_default();
-        classes.split_ascii_whitespace().any(|own| case.eq(own.as_bytes(), name.0.as_bytes()))
+        self.spellings("class").any(|classes| classes.has_word(|own| case.eq(own.as_bytes(), name.0.as_bytes())))
     }
 
     fn is_empty(&self) -> bool {
@@ -170,6 +177,12 @@ impl Element for Candidate<'_> {
     }
 }
 
+/// Whether it is the body that holds a template which spells out its own.
+#[inline]
+fn is_stand_in(element: Node<'_>) -> bool {
+    element.dom.has_page_tags && element.dom.dialect.syntax.is_dialect() && element.is_skeleton()
+}
+
 /// The elements from `root` on, in document order. The contents of a template are in no document.
 pub(super) fn elements(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     let next = move |&visit: &_| match visit {
@@ -177,7 +190,7 @@ pub(super) fn elements(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
         _ => root.step(visit),
     };
     std::iter::successors(Some(Visit::Enter(root)), next).filter_map(|visit| match visit {
-        Visit::Enter(node) if node.is_element() => Some(node),
+        Visit::Enter(node) if node.is_element() && !is_stand_in(node) => Some(node),
         _ => None,
     })
 }

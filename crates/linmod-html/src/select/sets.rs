@@ -126,7 +126,7 @@ impl Set {
                     _ => None,
                 };
                 let mut members = vec![false; dom.node_count()];
-                for parent in [dom.root()].into_iter().chain(elements(dom.root())) {
+                for parent in [dom.root(), dom.body()].into_iter().chain(elements(dom.root())) {
                     let counts = |child: &Node<'_>| counted.as_ref().is_none_or(|counted| counted[child.id.index()]);
                     let mut children: Vec<_> =
                         parent.children().filter(|child| child.is_element()).filter(counts).collect();

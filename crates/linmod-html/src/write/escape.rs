@@ -30,8 +30,10 @@ pub fn escape(text: &str, within: Within, syntax: Syntax, output: &mut String) {
         let spelling = match (c, syntax) {
             ('\r', _) => "&#13;",
             ('\0', _) => "\u{fffd}",
-            ('{', Syntax::Template) => "&#123;",
-            ('}', Syntax::Template) => "&#125;",
+            ('{', _) if syntax.is_template() => "&#123;",
+            ('}', _) if syntax.is_template() => "&#125;",
+            ('@', Syntax::Blade | Syntax::Razor | Syntax::Angular) => "&#64;",
+            ('[', Syntax::Freemarker) => "&#91;",
             ('\u{a0}', Syntax::Xhtml) => "&#160;",
             ('\n', Syntax::Xhtml) if within == Within::Attribute => "&#10;",
             ('\t', Syntax::Xhtml) if within == Within::Attribute => "&#9;",

@@ -82,6 +82,12 @@ impl Patches {
         })
     }
 
+    /// The range that each removes, and the range that its text has afterwards.
+    pub(crate) fn with_new_ranges(&self) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+        let starts = self.untouched().map(|before| before.new + before.len);
+        self.0.iter().zip(starts).map(|((range, text), start)| (range.clone(), start..start + text.len()))
+    }
+
     /// Where the byte at `position` is afterwards; `None` if it is replaced. Linear in the patches before it.
     pub fn follow(&self, position: usize) -> Option<usize> {
         let kept = self.untouched().take_while(|kept| kept.old <= position).last()?;

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::escape::escaped;
 use super::patches::{Patch, Patches};
-use super::retext::{Locator, changes};
+use super::retext::{Locator, changes, common_ends};
 use crate::Syntax;
+use crate::code::masked;
 use crate::entities::{self, Within};
 use crate::lex::tag::{Spelling, TagScanner};
-use crate::lex::template::masked;
 use crate::span::Span;
 
 /// A new name for a tag, and new values for its attributes. `None` takes one away.
@@ -18,12 +18,14 @@ pub struct Retag {
     pub name: Option<String>,
     /// Each attribute comes once.
     pub attributes: Vec<(String, Option<String>)>,
+    /// The tag as earlier edits have spelled it. The other changes are made on that.
+    pub respelled: Option<String>,
 }
 
 impl Retag {
     /// Whether it asks for nothing.
     pub fn is_empty(&self) -> bool {
-        self.name.is_none() && self.attributes.is_empty()
+        self.name.is_none() && self.attributes.is_empty() && self.respelled.is_none()
     }
 
     pub(crate) fn set(&mut self, name: &str, value: Option<&str>) {
@@ -36,6 +38,11 @@ impl Retag {
     /// The patches for the tag at `span`. An attribute keeps its place and its quotes, and a new one comes last.
     pub fn patches(&self, source: &str, span: Span, syntax: Syntax) -> Vec<Patch> {
         let tag = &source[span.range()];
+        if let Some(respelled) = &self.respelled {
+            let new = Self { respelled: None, ..self.clone() }.applied_to(respelled, syntax);
+            let (head, tail) = common_ends(tag, &new);
+            return vec![(span.start() + head..span.end() - tail, new[head..new.len() - tail].to_owned())];
+        }
         let bytes = masked(tag, syntax);
         let Some(mut scanner) = TagScanner::new(&bytes, 0) else { return Vec::new() };
         let mut patches = Vec::new();
@@ -80,6 +87,11 @@ impl Retag {
         patches.into_iter().map(|(range, text)| (shifted(range), text)).collect()
     }
 
+    /// `tag` with the changes of its attributes alone.
+    pub(crate) fn with_attributes(&self, tag: &str, syntax: Syntax) -> String {
+        Self { name: None, ..self.clone() }.applied_to(tag, syntax)
+    }
+
     /// `tag` with the changes.
     pub fn applied_to(&self, tag: &str, syntax: Syntax) -> String {
         Patches::new(self.patches(tag, Span::new(0, tag.len()), syntax)).apply(tag)
@@ -87,7 +99,7 @@ impl Retag {
 }
 
 /// Takes an attribute away with the whitespace before it, unless its neighbours need that to stay apart.
-fn removal(tag: &str, spelling: &Spelling, follows_open_end: bool) -> Patch {
+pub(crate) fn removal(tag: &str, spelling: &Spelling, follows_open_end: bool) -> Patch {
     let start = tag[..spelling.name.start].trim_ascii_end().len();
     let stays_apart = match tag.as_bytes().get(spelling.end) {
         Some(b'/') => !follows_open_end,
@@ -110,15 +122,21 @@ fn value_patches(tag: &str, spelling: &Spelling, value: &str, syntax: Syntax) ->
         return vec![(spelling.name.end..spelling.end, format!("=\"{}\"", quoted(value, quote, syntax)))];
     }
 
-    let mut patches = word_patches(tag, range.clone(), &old, value, quote, syntax)
-        .filter(|patches| entities::decode(&patches.apply_within(tag, range.clone()), Within::Attribute) == value)
-        .map_or_else(|| vec![(range.clone(), quoted(value, quote, syntax))], Patches::into_vec);
+    let mut patches = text_patches(tag, range.clone(), value, quote, syntax);
     let ends_unquoted = |(_, text): &Patch| text.contains(|c: char| c.is_ascii_whitespace() || "'=`".contains(c));
     if spelling.quote.is_none() && (value.is_empty() || syntax == Syntax::Xhtml || patches.iter().any(ends_unquoted)) {
         patches.insert(0, (range.start..range.start, "\"".into()));
         patches.push((range.end..range.end, "\"".into()));
     }
     patches
+}
+
+/// The patches that make a stretch of a value say `new`.
+pub(crate) fn text_patches(tag: &str, range: Range<usize>, new: &str, quote: u8, syntax: Syntax) -> Vec<Patch> {
+    let old = entities::decode(&tag[range.clone()], Within::Attribute);
+    word_patches(tag, range.clone(), &old, new, quote, syntax)
+        .filter(|patches| entities::decode(&patches.apply_within(tag, range.clone()), Within::Attribute) == new)
+        .map_or_else(|| vec![(range, quoted(new, quote, syntax))], Patches::into_vec)
 }
 
 fn word_patches(tag: &str, range: Range<usize>, old: &str, new: &str, quote: u8, syntax: Syntax) -> Option<Patches> {
@@ -129,7 +147,7 @@ fn word_patches(tag: &str, range: Range<usize>, old: &str, new: &str, quote: u8,
     patches.collect::<Option<_>>().map(Patches::new)
 }
 
-fn quoted(value: &str, quote: u8, syntax: Syntax) -> String {
+pub(crate) fn quoted(value: &str, quote: u8, syntax: Syntax) -> String {
     let html = escaped(value, Within::Attribute, syntax);
     if quote == b'"' { html } else { html.replace("&quot;", "\"").replace('\'', "&#39;") }
 }

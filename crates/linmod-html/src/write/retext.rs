@@ -6,8 +6,8 @@ use linmod_words::{Hunk, differences};
 
 use super::escape::escape;
 use crate::Syntax;
+use crate::code::{Code, scan};
 use crate::entities::{Segment, Within};
-use crate::lex::template::template_tags;
 
 /// The lengths of the longest start and the longest end that two texts share. They do not overlap.
 pub(crate) fn common_ends(a: &str, b: &str) -> (usize, usize) {
@@ -21,7 +21,7 @@ pub(crate) fn common_ends(a: &str, b: &str) -> (usize, usize) {
 fn pieces(text: &str, syntax: Syntax) -> Vec<&str> {
     let mut pieces = Vec::new();
     let mut reached = 0;
-    for tag in template_tags(if syntax == Syntax::Template { text } else { "" }) {
+    for Code { range: tag, .. } in scan(text, syntax) {
         pieces.extend(linmod_words::tokens(&text[reached..tag.start]));
         reached = tag.end;
         pieces.push(&text[tag]);
@@ -77,7 +77,7 @@ impl<I: Iterator<Item = Segment>> Locator<I> {
 /// Appends text of a template in which the template tags are real ones.
 pub(crate) fn escape_around_template_tags(text: &str, within: Within, output: &mut String) {
     let mut copied = 0;
-    for tag in template_tags(text) {
+    for Code { range: tag, .. } in scan(text, Syntax::Template) {
         escape(&text[copied..tag.start], within, Syntax::Template, output);
         output.push_str(&text[tag.clone()]);
         copied = tag.end;

@@ -81,10 +81,10 @@ fn mend(before: &str, after: &str, syntax: Syntax) -> Option<Mend> {
         return Some(Mend { removed: [0, 0], text: "\n".into() });
     }
     // What follows may be a real template tag.
-    if syntax == Syntax::Template && before.ends_with('{') && "{%#".contains(first) {
+    if syntax.is_template() && before.ends_with('{') && "{%#".contains(first) {
         return Some(Mend { removed: [1, 0], text: "&#123;".into() });
     }
-    let opens = |c| "/!?".contains(c) || (syntax == Syntax::Template && c == '%');
+    let opens = |c| "/!?".contains(c) || (syntax.is_template() && "%#@".contains(c));
     let makes_markup = before.ends_with('<') && (opens_start_tag(after.as_bytes()) || opens(first));
     let ends_cdata = syntax == Syntax::Xhtml
         && ((before.ends_with("]]") && first == '>') || (before.ends_with(']') && after.starts_with("]>")));

@@ -5,16 +5,58 @@
 use std::borrow::Cow;
 
 use super::escape;
-use crate::dom::read_name;
+use crate::code::{self, MASK, masked};
+use crate::dom::{Dom, read_name};
 use crate::entities::{Within, decode};
 use crate::lex::tag::TagScanner;
-use crate::lex::template::{MASK, masked, template_tags};
 use crate::names::{holds_plain_text, holds_raw_text, is_void, swallows_newline};
 use crate::node::Visit;
 use crate::{Kind, Node, Syntax};
 
 /// Appends what one step of a walk stands for.
 pub fn write(visit: Visit<'_>, output: &mut String) {
+    let (Visit::Enter(node) | Visit::Leave(node)) = visit;
+    match node.dom.dialect.syntax {
+        syntax if syntax.is_dialect() => write_as_spelled(visit, output),
+        Syntax::Template if visit == Visit::Enter(node) && node.is_element() && !has_template_tag(node) => {
+            template_tag(node, output)
+        }
+        _ => write_for_hash(visit, output),
+    }
+}
+
+/// A dialect has no other form than its spelling, but for the end tags that HTML lets one leave out.
+fn write_as_spelled(visit: Visit<'_>, output: &mut String) {
+    match visit {
+        Visit::Enter(node) if node.is_skeleton() => output.extend(["<", node.name(), ">"]),
+        Visit::Enter(node) => output.push_str(&node.dom.source[node.open().range()]),
+        Visit::Leave(node) if node.takes_end_tag() && node.close().is_implied() => {
+            output.extend(["</", node.name(), ">"])
+        }
+        Visit::Leave(node) => output.push_str(&node.dom.source[node.close().range()]),
+    }
+}
+
+/// What only reads as code once its references are decoded is text.
+fn template_tag(element: Node<'_>, output: &mut String) {
+    let Dom { source, code, .. } = element.dom;
+    output.extend(["<", element.name()]);
+    for attribute in element.attributes() {
+        output.extend([" ", attribute.name(), "=\""]);
+        match attribute.value_range().filter(|range| !code::within(code, range.clone()).is_empty()) {
+            Some(_) => super::retext::escape_around_template_tags(attribute.value(), Within::Attribute, output),
+            None if attribute.value_range().is_none() && source.contains(attribute.value()) => {
+                super::retext::escape_around_template_tags(attribute.value(), Within::Attribute, output)
+            }
+            None => escape::escape(attribute.value(), Within::Attribute, Syntax::Template, output),
+        }
+        output.push('"');
+    }
+    output.push('>');
+}
+
+/// As [`write`], but under [`Syntax::Template`] it writes a value that looks like code as code. Stored hashes count on that.
+pub fn write_for_hash(visit: Visit<'_>, output: &mut String) {
     let node = match visit {
         Visit::Enter(node) => node,
         Visit::Leave(node) if node.is_element() && !node.html_name().is_some_and(is_void) => {
@@ -40,27 +82,28 @@ pub fn write(visit: Visit<'_>, output: &mut String) {
 /// One that closes itself would be closed twice.
 fn has_template_tag(element: Node<'_>) -> bool {
     let is_closed_twice = element.is_self_closed() && element.html_name().is_none();
-    !is_closed_twice && template_tags(&element.dom.source[element.open().range()]).next().is_some()
+    !is_closed_twice && !code::within(&element.dom.code, element.open().range()).is_empty()
 }
 
 fn start_tag(element: Node<'_>, output: &mut String) {
     let attributes = element.attributes().map(|attribute| (attribute.name(), attribute.value()));
-    write_tag(element.name(), attributes, element.dom.dialect.syntax, output);
+    let escape = |value: &str, output: &mut String| match element.dom.dialect.syntax {
+        Syntax::Template => super::retext::escape_around_template_tags(value, Within::Attribute, output),
+        _ => escape::serialize(value, Within::Attribute, output),
+    };
+    write_tag(element.name(), attributes, escape, output);
 }
 
 fn write_tag<'a>(
     name: &str,
     attributes: impl Iterator<Item = (&'a str, &'a str)>,
-    syntax: Syntax,
+    escape: impl Fn(&str, &mut String),
     output: &mut String,
 ) {
     output.extend(["<", name]);
     for (name, value) in attributes {
         output.extend([" ", name, "=\""]);
-        match syntax {
-            Syntax::Template => super::retext::escape_around_template_tags(value, Within::Attribute, output),
-            _ => escape::serialize(value, Within::Attribute, output),
-        }
+        escape(value, output);
         output.push('"');
     }
     output.push('>');
@@ -83,6 +126,9 @@ pub fn childless(html: &str, syntax: Syntax) -> String {
     let Some(scanner) = TagScanner::new(&bytes, 0) else { return String::new() };
     let name = read_name(&tag[scanner.name.clone()]);
     let mut output = String::with_capacity(tag.len() + name.len() + 3);
+    if syntax.is_dialect() {
+        return crate::Tag::parse(tag, syntax).map(|(own, _)| [tag, &own.end_tag()].concat()).unwrap_or_default();
+    }
     if bytes.contains(&MASK) {
         output.push_str(tag);
     } else {
@@ -93,7 +139,11 @@ pub fn childless(html: &str, syntax: Syntax) -> String {
                 attributes.push((name, decode(&tag[spelling.value], Within::Attribute)));
             }
         }
-        write_tag(&name, attributes.iter().map(|(name, value)| (&**name, &**value)), syntax, &mut output);
+        let escape = |value: &str, output: &mut String| match syntax {
+            Syntax::Template => escape::escape(value, Within::Attribute, syntax, output),
+            _ => escape::serialize(value, Within::Attribute, output),
+        };
+        write_tag(&name, attributes.iter().map(|(name, value)| (&**name, &**value)), escape, &mut output);
     }
     if !is_void(&name) {
         output.extend(["</", &name, ">"]);
@@ -109,14 +159,15 @@ pub fn leading_tag(html: &str, syntax: Syntax) -> &str {
 
 /// Whether the element starts with a newline that a parser would drop, unless another comes first.
 pub fn needs_newline(node: Node<'_>) -> bool {
-    node.html_name().is_some_and(swallows_newline)
+    !node.dom.dialect.syntax.is_dialect()
+        && node.html_name().is_some_and(swallows_newline)
         && node.first_child().is_some_and(|first| first.kind() == Kind::Text && first.data().starts_with('\n'))
 }
 
 /// `outerHTML` leaves a carriage return bare, which would read back as a newline.
 pub fn keep_returns(html: &str, syntax: Syntax) -> Cow<'_, str> {
     // What a template's markup copies from its source has line ends of its own.
-    if syntax != Syntax::Template && html.contains('\r') { html.replace('\r', "&#13;").into() } else { html.into() }
+    if !syntax.is_template() && html.contains('\r') { html.replace('\r', "&#13;").into() } else { html.into() }
 }
 
 /// The markup of a node, so that it reads back the same.

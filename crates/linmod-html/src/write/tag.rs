@@ -5,9 +5,9 @@ use std::fmt;
 use super::escape::escape;
 use super::retag::Retag;
 use crate::Syntax;
+use crate::code::masked;
 use crate::entities::{self, Within};
 use crate::lex::tag::{TagScanner, ends_name};
-use crate::lex::template::masked;
 use crate::names::{is_tag_name, is_void};
 
 /// A start tag: a name and attributes. Values are escaped when it is written.
@@ -22,7 +22,7 @@ pub struct Tag {
     name: String,
     attributes: Vec<(String, String)>,
     /// What it was read from, if it is of a template. Writing changes that, so that its template tags stay.
-    template: Option<String>,
+    template: Option<(String, Syntax)>,
 }
 
 impl Tag {
@@ -82,13 +82,13 @@ impl Tag {
             }
         }
         let len = scanner.finish().unwrap_or(html.len());
-        tag.template = (syntax == Syntax::Template).then(|| html[..len].to_owned());
+        tag.template = syntax.is_template().then(|| (html[..len].to_owned(), syntax));
         Some((tag, len))
     }
 
     /// The same, to be written in `syntax`.
     pub fn in_syntax(self, syntax: Syntax) -> Self {
-        let template = self.template.or_else(|| (syntax == Syntax::Template).then(|| format!("<{}>", self.name)));
+        let template = self.template.or_else(|| syntax.is_template().then(|| (format!("<{}>", self.name), syntax)));
         Self { template, ..self }
     }
 
@@ -105,14 +105,15 @@ impl Tag {
         Retag {
             name: (self.name != new.name).then(|| new.name.clone()),
             attributes: changes.map(|(name, value)| (name.to_owned(), value.map(str::to_owned))).collect(),
+            respelled: None,
         }
     }
 
     pub fn write(&self, output: &mut String) {
-        if let Some(spelled) = &self.template
-            && let Some((old, _)) = Self::parse(spelled, Syntax::Template)
+        if let Some((spelled, syntax)) = &self.template
+            && let Some((old, _)) = Self::parse(spelled, *syntax)
         {
-            return output.push_str(&old.changes_to(self).applied_to(spelled, Syntax::Template));
+            return output.push_str(&old.changes_to(self).applied_to(spelled, *syntax));
         }
         output.extend(["<", &self.name]);
         for (name, value) in self.attributes() {
@@ -125,6 +126,15 @@ impl Tag {
 
     /// The end tag that goes with it. A void element has none.
     pub fn end_tag(&self) -> String {
+        let spelled = self.template.as_ref().filter(|(_, syntax)| syntax.is_dialect()).map(|(spelled, _)| spelled);
+        if let Some((tag, name)) = spelled
+            .and_then(|tag| Some((tag, tag.get(1..=self.name.len())?)))
+            .filter(|(_, name)| name.eq_ignore_ascii_case(&self.name))
+        {
+            let is_whole = tag.ends_with("/>")
+                || (is_void(&self.name) && !name.contains(|c: char| c.is_ascii_lowercase()) || is_void(name));
+            return if is_whole { String::new() } else { ["</", name, ">"].concat() };
+        }
         if is_void(&self.name) { String::new() } else { ["</", &self.name, ">"].concat() }
     }
 }

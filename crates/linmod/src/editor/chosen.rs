@@ -2,10 +2,11 @@
 
 use linmod_builder::Position;
 use linmod_builder::plumbing::{ElementEdit, Quota};
-use linmod_html::{At, Edits, Node};
+use linmod_html::plumbing::scan;
+use linmod_html::{At, Edits, Node, ValuePart, Writing};
 
 use super::element::ElementMut;
-use super::scope::{Scope, around_template_tags};
+use super::scope::Scope;
 use super::{Editor, Error, Note};
 use crate::build::Search;
 
@@ -48,8 +49,16 @@ impl<'a> Chosen<'a> {
     pub(super) fn apply(&self, edits: &mut Edits<'a>, edit: &ElementEdit) -> Result<usize, Error> {
         match edit {
             ElementEdit::SetAttribute(name, value) => self.each(edits, |element| element.set_attribute(name, value)),
+            ElementEdit::SetRawAttribute(name, value) => {
+                self.each(edits, |element| element.set_raw_attribute(name, value))
+            }
             ElementEdit::RemoveAttribute(name) => self.each(edits, |element| element.remove_attribute(name)),
-            ElementEdit::ReplaceInAttribute(name, search, with) => self.replace_in_attribute(edits, name, search, with),
+            ElementEdit::ReplaceInAttribute(name, search, with) => {
+                self.replace_in_attribute(edits, name, search, with, Writing::Text)
+            }
+            ElementEdit::ReplaceRawInAttribute(name, search, with) => {
+                self.replace_in_attribute(edits, name, search, with, Writing::Raw)
+            }
             ElementEdit::AddClass(name) => self.each(edits, |element| element.add_class(name)),
             ElementEdit::RemoveClass(name) => self.each(edits, |element| element.remove_class(name)),
             ElementEdit::Rename(tag) => self.each(edits, |element| element.rename(tag)),
@@ -64,12 +73,22 @@ impl<'a> Chosen<'a> {
         }
     }
 
+    /// The note for a value that looks like code, and is written as text.
+    pub(super) fn escaped_code(&self, edit: &ElementEdit) -> Option<Note> {
+        let (ElementEdit::SetAttribute(_, value) | ElementEdit::ReplaceInAttribute(_, _, value)) = edit else {
+            return None;
+        };
+        let syntax = self.nodes.first()?.dom().dialect().syntax;
+        (!scan(value, syntax).is_empty()).then(|| Note::EscapedCode(value.clone()))
+    }
+
     fn replace_in_attribute(
         &self,
         edits: &mut Edits<'a>,
         name: &str,
         search: &Search,
         with: &str,
+        writing: Writing,
     ) -> Result<usize, Error> {
         let mut matcher = self.editor.matcher(&search.clone().exact())?;
         let template = matcher.template(with)?;
@@ -79,11 +98,13 @@ impl<'a> Chosen<'a> {
             if !scope.holds(&ids, element.node) {
                 return Ok(());
             }
-            let Some(old) = element.edits.attribute(element.node, name) else { return Ok(()) };
-            let new = around_template_tags(element.node, old, |part| {
-                matcher.replace_in_plain(part, |found| template.expand(found))
-            })?;
-            element.set_attribute(name, &new)
+            let replaced = |part: ValuePart<'_>| {
+                Ok::<_, Error>(
+                    matcher
+                        .replace_in_plain(part.text, [part.is_first, part.is_last], |found| template.expand(found))?,
+                )
+            };
+            element.change(name, |edits, node| edits.map_attribute(node, name, writing, replaced))
         })?;
         Ok(matcher.finish()?)
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Deref;
 
-use linmod_html::{At, EditError, Edits, Node, Page, Refusal};
+use linmod_html::{At, Edits, Node, Page};
 
 use super::elements::Offsets;
 use super::{Editor, ElementHandle, Error};
@@ -28,24 +28,40 @@ pub struct ElementMut<'a, 'b> {
     pub(super) converter: &'b Converter,
 }
 
-impl ElementMut<'_, '_> {
+impl<'a> ElementMut<'a, '_> {
     /// Sets an attribute. It keeps its place and its quotes; a new one comes last, in double quotes.
     pub fn set_attribute(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        self.release(name, Some(value))?;
-        Ok(self.edits.set_attribute(self.node, name, value)?)
+        self.change(name, |edits, node| Ok(edits.set_attribute(node, name, value)?))
+    }
+
+    /// Sets an attribute to a value as it is typed, so that it can be template code.
+    pub fn set_raw_attribute(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        self.release(name)?;
+        Ok(self.edits.set_raw_attribute(self.node, name, value)?)
     }
 
     /// Takes an attribute away.
     pub fn remove_attribute(&mut self, name: &str) -> Result<(), Error> {
-        self.release(name, None)?;
-        Ok(self.edits.remove_attribute(self.node, name)?)
+        self.change(name, |edits, node| Ok(edits.remove_attribute(node, name)?))
+    }
+
+    /// Makes an edit of one attribute.
+    pub(super) fn change(
+        &mut self,
+        name: &str,
+        edit: impl FnOnce(&mut Edits<'a>, Node<'a>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let old = self.converter.is_wiki().then(|| self.edits.attribute(self.node, name).map(str::to_owned));
+        edit(self.edits, self.node)?;
+        if old.is_some_and(|old| old.as_deref() != self.edits.attribute(self.node, name)) {
+            self.release(name)
+        } else {
+            Ok(())
+        }
     }
 
     /// In a wiki, a value that a template gave the attribute would overrule the new one.
-    fn release(&mut self, name: &str, value: Option<&str>) -> Result<(), Error> {
-        if !self.converter.is_wiki() || self.edits.attribute(self.node, name) == value {
-            return Ok(());
-        }
+    fn release(&mut self, name: &str) -> Result<(), Error> {
         for (key, value) in self.converter.released(name, |key| self.edits.attribute(self.node, key)) {
             match value {
                 Some(value) => self.edits.set_attribute(self.node, key, &value)?,
@@ -57,32 +73,12 @@ impl ElementMut<'_, '_> {
 
     /// Adds a class, unless it is there.
     pub fn add_class(&mut self, name: &str) -> Result<(), Error> {
-        let old = self.classes(name)?;
-        if old.split_ascii_whitespace().any(|own| own == name) {
-            return Ok(());
-        }
-        let gap = if old.is_empty() || old.ends_with(|c: char| c.is_ascii_whitespace()) { "" } else { " " };
-        self.set_attribute("class", &[&old, gap, name].concat())
+        self.change("class", |edits, node| Ok(edits.add_class(node, name)?))
     }
 
     /// Takes a class away, and the attribute with the last of them.
     pub fn remove_class(&mut self, name: &str) -> Result<(), Error> {
-        let old = self.classes(name)?;
-        let parts = old.split_inclusive(|c: char| c.is_ascii_whitespace());
-        let new: String = parts.filter(|part| part.trim_ascii() != name).collect();
-        match if old.ends_with(name) { new.trim_ascii_end() } else { &new } {
-            _ if new == old => Ok(()),
-            rest if rest.trim_ascii().is_empty() => self.remove_attribute("class"),
-            rest => self.set_attribute("class", rest),
-        }
-    }
-
-    /// Its classes as they now stand, if `name` is fit to be one.
-    fn classes(&self, name: &str) -> Result<String, EditError> {
-        if name.is_empty() || name.contains(|c: char| c.is_ascii_whitespace()) {
-            return Err(EditError::new(self.node, Refusal::BadName { name: name.into() }));
-        }
-        Ok(self.edits.attribute(self.node, "class").unwrap_or_default().into())
+        self.change("class", |edits, node| Ok(edits.remove_class(node, name)?))
     }
 
     /// Gives it another tag name. One that would make its text a script or a style is refused.

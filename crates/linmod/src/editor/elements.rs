@@ -140,7 +140,12 @@ impl Elements<'_> {
 
     /// See [`ElementMut::set_attribute`].
     pub fn set_attribute(self, name: &str, value: &str) -> Result<Outcome, Error> {
-        self.for_each(|element| element.set_attribute(name, value))
+        self.apply(&ElementEdit::SetAttribute(name.into(), value.into()))
+    }
+
+    /// See [`ElementMut::set_raw_attribute`].
+    pub fn set_raw_attribute(self, name: &str, value: &str) -> Result<Outcome, Error> {
+        self.for_each(|element| element.set_raw_attribute(name, value))
     }
 
     /// See [`ElementMut::remove_attribute`].
@@ -200,7 +205,13 @@ impl Elements<'_> {
     }
 
     pub(super) fn apply(self, edit: &ElementEdit) -> Result<Outcome, Error> {
-        self.commit(|chosen, edits| chosen.apply(edits, edit))
+        let mut note = None;
+        let mut outcome = self.commit(|chosen, edits| {
+            note = chosen.escaped_code(edit);
+            chosen.apply(edits, edit)
+        })?;
+        outcome.notes.extend(note.filter(|_| outcome.matches != Some(0)));
+        Ok(outcome)
     }
 
     fn commit(

@@ -6,7 +6,7 @@ use linmod_html::{At, EditError, Edits, Kind, Page};
 
 use super::chosen::at;
 use super::page::Staged;
-use super::scope::{Scope, around_template_tags};
+use super::scope::{Scope, around_code};
 use super::{Editor, Error, Outcome};
 use crate::build::{BuildError, Found, Search};
 use crate::{Annotation, Document, Range};
@@ -124,7 +124,7 @@ impl Matches<'_> {
         let texts = self.scope.fields(page.dom()).into_iter().flat_map(|field| field.children());
         page.edited(|edits| {
             for text in texts.filter(|child| child.kind() == Kind::Text) {
-                let new = around_template_tags(text, text.data(), |part| matcher.replace_in_plain(part, &mut *with))?;
+                let new = around_code(text, |part, edges| matcher.replace_in_plain(part, edges, &mut *with))?;
                 edits.retext(text, &new)?;
             }
             Ok(())

@@ -79,8 +79,12 @@ impl Editor {
     /// The input is past a limit, or the options name an unknown encoding.
     pub fn open(converter: Converter, bytes: &[u8], options: &ReadOptions) -> Result<Self, Error> {
         let page = converter.open(bytes, options)?;
+        Ok(Self::of_page(converter, page, options))
+    }
+
+    pub(crate) fn of_page(converter: Converter, page: Page, options: &ReadOptions) -> Self {
         let version = Version::unread(&converter, options, &page);
-        Ok(Self { page: page.into(), ..Self::at(converter, version) })
+        Self { page: page.into(), ..Self::at(converter, version) }
     }
 
     /// [Opens](Self::open) HTML with the [`web`](Converter::web) schema.
@@ -187,12 +191,8 @@ impl Editor {
     /// # Ok::<(), linmod::Error>(())
     /// ```
     pub fn take_over(&mut self, html: &str) -> Result<Outcome, Error> {
-        let options = ReadOptions::new().encoding("utf-8");
-        let options = match self.model()?.properties().syntax.as_deref() {
-            Some("xhtml") => options.syntax(crate::Syntax::Xhtml),
-            Some("template") => options.syntax(crate::Syntax::Template),
-            _ => options,
-        };
+        let syntax = self.model()?.properties().syntax.as_deref().and_then(crate::Syntax::named);
+        let options = syntax.into_iter().fold(ReadOptions::new().encoding("utf-8"), ReadOptions::syntax);
         let copy = self.converter.read(html.as_bytes(), &options)?;
         let transaction = Diff::new(self.model()?, &copy).transaction()?;
         self.commit(transaction.clone())?;

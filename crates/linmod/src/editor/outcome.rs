@@ -28,6 +28,8 @@ pub enum Note {
     PassedOver(usize),
     /// A new reference has this name, because the one that was asked for is taken.
     Renamed(String),
+    /// This value looks like template code, and was written as text.
+    EscapedCode(String),
     /// There was no step to undo.
     NothingToUndo,
     /// There was no step to redo.
@@ -43,7 +45,10 @@ pub enum Note {
 impl Note {
     /// Whether the result may be other than its author meant, so that a [strict](crate::Job::strict) job refuses it.
     pub fn is_damage(&self) -> bool {
-        !matches!(self, Note::PassedOver(_) | Note::Renamed(_) | Note::NothingToUndo | Note::NothingToRedo)
+        !matches!(
+            self,
+            Note::PassedOver(_) | Note::Renamed(_) | Note::EscapedCode(_) | Note::NothingToUndo | Note::NothingToRedo
+        )
     }
 }
 
@@ -82,6 +87,9 @@ impl fmt::Display for Note {
             Note::Lost(tag) => write!(f, "{tag} lost all its text, and is gone"),
             Note::PassedOver(1) => write!(f, "passed over 1 match that a template made"),
             Note::PassedOver(count) => write!(f, "passed over {count} matches that a template made"),
+            Note::EscapedCode(value) => {
+                write!(f, "{value:?} looks like template code, and is written as text; --raw writes it as typed")
+            }
             Note::NothingToUndo => f.write_str("there is nothing to undo"),
             Note::NothingToRedo => f.write_str("there is nothing to redo"),
             Note::Written(warning) => warning.fmt(f),

@@ -60,7 +60,7 @@ impl Editor {
     /// The page as it now stands, with its DOM. O(1) after an edit by selector; after any other it is written first.
     ///
     /// # Errors
-    /// Edits of the model have taken it past a limit.
+    /// Edits of the model have made a page that could not be [saved](Self::save).
     pub fn page(&self) -> Result<&Page, Error> {
         if let Some(page) = self.page.get() {
             return Ok(page);

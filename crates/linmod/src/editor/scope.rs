@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::{Dom, NodeId, Visit, template_tags};
+use linmod_html::plumbing::{Code, Dom, NodeId, Visit, scan};
 use linmod_html::{Kind, Node, Selector};
 
 use super::page::translated;
@@ -83,18 +83,17 @@ impl Scope {
     }
 }
 
-/// Maps the parts of a text of `node` that are not template tags.
-pub(super) fn around_template_tags<E>(
+/// Maps the parts of a text node that are not template code. `map` is told whether a part is the first, and the last.
+pub(super) fn around_code<E>(
     node: Node<'_>,
-    text: &str,
-    mut map: impl FnMut(&str) -> Result<String, E>,
+    mut map: impl FnMut(&str, [bool; 2]) -> Result<String, E>,
 ) -> Result<String, E> {
-    let is_template = node.dom().dialect().syntax == crate::Syntax::Template;
+    let text = node.data();
     let mut mapped = String::with_capacity(text.len());
     let mut copied = 0;
-    for tag in template_tags(if is_template { text } else { "" }) {
-        mapped.extend([&map(&text[copied..tag.start])?, &text[tag.clone()]]);
-        copied = tag.end;
+    for Code { range, .. } in scan(text, node.dom().dialect().syntax) {
+        mapped.extend([&map(&text[copied..range.start], [copied == 0, false])?, &text[range.clone()]]);
+        copied = range.end;
     }
-    Ok(mapped + &map(&text[copied..])?)
+    Ok(mapped + &map(&text[copied..], [copied == 0, true])?)
 }

@@ -29,7 +29,8 @@ impl Selectors {
             Some(Request::Elements(selector, _, edit)) => {
                 self.add(selector)?;
                 match edit {
-                    ElementEdit::ReplaceInAttribute(_, search, with) => self.compile_search(search, with),
+                    ElementEdit::ReplaceInAttribute(_, search, with)
+                    | ElementEdit::ReplaceRawInAttribute(_, search, with) => self.compile_search(search, with),
                     ElementEdit::Move(_, to) => self.add(to),
                     _ => Ok(()),
                 }

@@ -2,12 +2,37 @@
 
 use std::path::Path;
 
+use linmod_builder::plumbing::Request;
+use linmod_html::plumbing::utf16_label;
+use linmod_html::{NotAPage, Page};
+
 use super::{Format, Job};
 use crate::{Document, Editor, Error, ReadOptions, Syntax};
+
+/// The extensions of templates whose code linmod cannot tell from their text.
+const UNKNOWN_DIALECTS: [&str; 16] = [
+    "vm", "vtl", "mako", "mak", "astro", "cfm", "cfml", "tt", "tt2", "latte", "soy", "gsp", "vbhtml", "marko", "riot",
+    "templ",
+];
+
+/// Several engines use these extensions, so the content decides.
+const SHARED_EXTENSIONS: [&str; 2] = ["tpl", "tmpl"];
+
+/// Which reading an input gets, unless a syntax is named.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// Edits by phrase and by selector. It gets the best reading that there is: a template is read in its dialect.
+    Content,
+    /// Offsets are taken or given. It gets the reading that they have always been counted in.
+    Offsets,
+}
 
 pub(super) struct Input<'a> {
     pub(super) bytes: &'a [u8],
     pub(super) format: Format,
+    name: Option<&'a Path>,
+    /// All but the syntax.
     pub(super) options: ReadOptions,
 }
 
@@ -22,16 +47,12 @@ pub(super) enum Start {
 impl Format {
     /// The format that a file's extension stands for.
     pub fn of_path(path: &Path) -> Self {
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-            Self::Json
-        } else {
-            Self::Html
-        }
+        if has_extension(path, &["json"]) { Self::Json } else { Self::Html }
     }
 }
 
 impl Job {
-    /// The syntax that a file of this name is read in.
+    /// The syntax that the offsets of a file with this name are counted in.
     pub fn syntax_of(&self, name: Option<&Path>) -> Syntax {
         match (self.syntax, self.converter.default_syntax()) {
             (Some(named), _) => named,
@@ -40,44 +61,117 @@ impl Job {
         }
     }
 
-    pub(super) fn classify<'a>(&self, bytes: &'a [u8], name: Option<&Path>) -> Input<'a> {
+    pub(super) fn classify<'a>(&self, bytes: &'a [u8], name: Option<&'a Path>) -> Result<Input<'a>, Error> {
         let by_content = || if starts_document(bytes) { Format::Json } else { Format::Html };
-        let mut options = ReadOptions::new().syntax(self.syntax_of(name));
-        if self.is_pasted {
-            options = options.clipboard();
+        let format = name.map_or_else(by_content, Format::of_path);
+        let is_utf16 = self.encoding.as_ref().is_some_and(|label| label.to_ascii_lowercase().contains("16"));
+        let is_overruled = |kind: &NotAPage| match (self.syntax, kind) {
+            _ if is_utf16 || format == Format::Json => true,
+            (Some(Syntax::Template), NotAPage::Binary(_)) | (None, _) => false,
+            (Some(_), _) => true,
+        };
+        if let Some(kind) = NotAPage::of(bytes, name).filter(|kind| !is_overruled(kind)) {
+            return Err(kind.into());
         }
-        if let Some(label) = &self.encoding {
-            options = options.encoding(label);
-        }
-        Input { bytes, format: name.map_or_else(by_content, Format::of_path), options }
+        Ok(Input {
+            bytes,
+            format,
+            name,
+            options: self.options(self.encoding.as_deref().or_else(|| utf16_label(bytes))),
+        })
     }
 
     pub(super) fn classify_text<'a>(&self, html: &'a str) -> Input<'a> {
-        let Input { bytes, options, .. } = self.classify(html.as_bytes(), None);
-        Input { bytes, format: Format::Html, options: options.encoding("utf-8") }
+        Input { bytes: html.as_bytes(), format: Format::Html, name: None, options: self.options(Some("utf-8")) }
     }
 
-    pub(super) fn editor_for(&self, input: &Input<'_>, start: Start) -> Result<Editor, Error> {
+    fn options(&self, encoding: Option<&str>) -> ReadOptions {
+        let options = if self.is_pasted { ReadOptions::new().clipboard() } else { ReadOptions::new() };
+        encoding.into_iter().fold(options, ReadOptions::encoding)
+    }
+
+    pub(super) fn editor_for(&self, input: &Input<'_>, purpose: Purpose, start: Start) -> Result<Editor, Error> {
         let converter = self.converter.clone();
         let editor = match input.format {
             Format::Json => Editor::new(converter, self.converter.from_json(&crate::html::decode_text(input.bytes)?)?),
-            Format::Html if start == Start::WithPage => Editor::open(converter, input.bytes, &input.options)?,
-            Format::Html => Editor::new(converter, self.reading_that_fits(input)?),
+            Format::Html if start == Start::WithPage => {
+                Editor::of_page(converter, self.page_for(input, purpose)?, &input.options)
+            }
+            Format::Html => Editor::new(converter, self.reading_that_fits(input, purpose)?),
         };
         Ok(editor.with_selectors(self.selectors.clone()))
     }
 
-    /// A Change may have been made for a browser's reading of XHTML, of a template or of bare rows.
-    fn reading_that_fits(&self, input: &Input<'_>) -> Result<Document, Error> {
-        let document = self.converter.read(input.bytes, &input.options)?;
-        let Some(change) = self.change.as_ref().filter(|_| self.syntax.is_none()) else { return Ok(document) };
+    fn page_in(&self, input: &Input<'_>, syntax: Syntax) -> Result<Page, Error> {
+        Ok(self.converter.open(input.bytes, &input.options.clone().syntax(syntax))?)
+    }
+
+    fn page_for(&self, input: &Input<'_>, purpose: Purpose) -> Result<Page, Error> {
+        let counted = self.syntax_of(input.name);
+        let is_told_template = self.syntax == Some(Syntax::Template);
+        let is_settled =
+            !matches!(counted, Syntax::Detect | Syntax::Template) || (self.converter.is_wiki() && !is_told_template);
+        if purpose == Purpose::Offsets || is_settled {
+            return self.page_in(input, counted);
+        }
+        let at_a_glance = || Page::dialect_at_a_glance(&String::from_utf8_lossy(input.bytes));
+        let by_name = input.name.and_then(Syntax::dialect_of_path);
+        let is_shared = input.name.is_some_and(|name| has_extension(name, &SHARED_EXTENSIONS));
+        if let Some(dialect) = is_shared.then(at_a_glance).flatten().or(by_name) {
+            return self.page_in(input, dialect);
+        }
+
+        let plain = self.page_in(input, Syntax::Scripted)?;
+        match plain.dialect_of_code() {
+            None if is_told_template => self.page_in(input, at_a_glance().unwrap_or(Syntax::Jinja)),
+            Some(dialect) if is_told_template || !self.spells_code() => self.page_in(input, dialect),
+            _ => Ok(plain),
+        }
+    }
+
+    /// Whether one of its searches is for a template tag, and so means to find that.
+    pub(super) fn spells_code(&self) -> bool {
+        let has_opener = |pattern: &str| {
+            let plain = pattern.replace('\\', "");
+            ["{{", "{%", "{#", "<?", "<%"].iter().any(|opener| plain.contains(opener))
+        };
+        self.edits.iter().any(|edit| match edit.request() {
+            Some(Request::Found(search, _)) => has_opener(search.pattern()),
+            Some(request @ Request::Elements(selector, ..)) => {
+                request.target() != selector && has_opener(request.target())
+            }
+            _ => false,
+        })
+    }
+
+    /// A Change may have been made for any reading that a job can choose, or for a browser's.
+    fn reading_that_fits(&self, input: &Input<'_>, purpose: Purpose) -> Result<Document, Error> {
+        let read = |page: Result<Page, Error>| Ok::<_, Error>(self.converter.read_page(page?, &input.options)?);
+        let document = read(self.page_for(input, purpose))?;
+        let Some(change) = &self.change else { return Ok(document) };
         let fits = |document: &Document| change.apply(&mut document.clone()).is_ok();
         if fits(&document) {
             return Ok(document);
         }
-        let as_html = self.converter.read(input.bytes, &input.options.clone().syntax(Syntax::Html));
-        Ok(as_html.ok().filter(fits).unwrap_or(document))
+        let best = read(self.page_for(input, Purpose::Content)).ok().filter(fits);
+        let as_html = || self.syntax.is_none().then(|| read(self.page_in(input, Syntax::Html)).ok().filter(fits))?;
+        Ok(best.or_else(as_html).unwrap_or(document))
     }
+
+    /// In a template of an unknown dialect, any line with one of the signs that such languages use may have code.
+    pub(super) fn check_unknown_dialect(&self, input: &Input<'_>, editor: &Editor) -> Result<(), Error> {
+        if self.syntax.is_some() || !input.name.is_some_and(|name| has_extension(name, &UNKNOWN_DIALECTS)) {
+            return Ok(());
+        }
+        let may_be_code = |line: &str| {
+            line.contains(['$', '#', '{', '}', '%', '@', ';', '(']) || line.to_ascii_lowercase().contains("<cf")
+        };
+        editor.page()?.edited_line(may_be_code).map_or(Ok(()), |line| Err(Error::UnknownDialect { line }))
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 fn starts_document(input: &[u8]) -> bool {

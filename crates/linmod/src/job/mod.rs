@@ -8,6 +8,7 @@ mod run;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use self::input::Purpose;
 pub use self::report::{Report, Texts};
 use self::run::Run;
 use crate::build::Edit;
@@ -78,7 +79,8 @@ impl Job {
         }
     }
 
-    /// Names the syntax, in place of the one that each input's name and content suggest.
+    /// Names the syntax, in place of the one that each input's name and content suggest. [`Syntax::Template`] asks for the
+    /// dialect that each input has, unless offsets count.
     pub fn syntax(self, syntax: Syntax) -> Self {
         Self { syntax: Some(syntax), ..self }
     }
@@ -151,7 +153,7 @@ impl Job {
     /// It takes time linear in the input for each edit.
     ///
     /// # Errors
-    /// The input cannot be read, an edit is refused, or the result cannot be written.
+    /// The input is [no page](crate::html::NotAPage) or cannot be read, an edit is refused, or the result cannot be written.
     pub fn run(&self, input: &[u8], name: Option<&Path>) -> Result<Report, Error> {
         self.run_observed(input, name, |_| {})
     }
@@ -163,7 +165,7 @@ impl Job {
         name: Option<&Path>,
         observe: impl FnOnce(&mut Editor),
     ) -> Result<Report, Error> {
-        Run::new(self, self.classify(input, name)).finish(observe)
+        Run::new(self, self.classify(input, name)?).finish(observe)
     }
 
     /// As [`run`](Self::run) for HTML that is text already, such as a field of a database. The result is UTF-8.
@@ -175,7 +177,7 @@ impl Job {
     ///
     /// # Errors
     /// The input cannot be read.
-    pub fn open(&self, input: &[u8], name: Option<&Path>) -> Result<Editor, Error> {
-        self.editor_for(&self.classify(input, name), input::Start::WithPage)
+    pub fn open(&self, input: &[u8], name: Option<&Path>, purpose: Purpose) -> Result<Editor, Error> {
+        self.editor_for(&self.classify(input, name)?, purpose, input::Start::WithPage)
     }
 }

@@ -3,10 +3,10 @@
 use linmod_builder::plumbing::Request;
 
 use super::input::{Input, Start};
-use super::{Format, Job, Report, Texts, change};
+use super::{Format, Job, Purpose, Report, Texts, change};
 use crate::build::Edit;
 use crate::editor::Memory;
-use crate::{Document, Editor, Error, Note, Outcome, Transaction, WriteMode};
+use crate::{Document, Editor, Error, Note, Outcome, Transaction, Warning, WarningKind, WriteMode};
 
 pub(super) struct Run<'a> {
     job: &'a Job,
@@ -32,6 +32,7 @@ impl<'a> Run<'a> {
         }
         let before = self.job.wants_texts.then(|| editor.render());
         self.edit(&mut editor)?;
+        self.job.check_unknown_dialect(&self.input, &editor)?;
         self.write(&editor)?;
         self.report.texts = before.map(|before| Texts { before, after: editor.render_as(self.job.mode) });
         if let Some(original) = self.original.as_ref().filter(|_| self.job.wants_change) {
@@ -43,7 +44,7 @@ impl<'a> Run<'a> {
     }
 
     /// Whether it has an edit that counts offsets, or undoes.
-    fn is_by_offset(&self) -> bool {
+    fn needs_same_model(&self) -> bool {
         self.job.change.is_some() || self.job.edits.iter().any(|edit| edit.request().is_none())
     }
 
@@ -52,17 +53,24 @@ impl<'a> Run<'a> {
         is_html
             && self.job.mode == WriteMode::Source
             && !self.job.wants_change
-            && !self.is_by_offset()
+            && !self.needs_same_model()
             && !self.job.converter.follows_edits()
     }
 
     fn open(&mut self) -> Result<Editor, Error> {
         let is_by_selector = |edit: &Edit| matches!(edit.request(), Some(Request::Elements(..)));
         let starts_with_page = self.job.text.is_none() && self.job.edits.first().is_none_or(is_by_selector);
+        let counts_offsets =
+            self.job.change.is_some() || self.format == Format::Json || self.job.edits.iter().any(Edit::is_by_offset);
+        let purpose = if counts_offsets { Purpose::Offsets } else { Purpose::Content };
         if self.wants_only_bytes() {
-            return self.job.editor_for(&self.input, if starts_with_page { Start::WithPage } else { Start::WithModel });
+            return self.job.editor_for(
+                &self.input,
+                purpose,
+                if starts_with_page { Start::WithPage } else { Start::WithModel },
+            );
         }
-        let editor = self.job.editor_for(&self.input, Start::WithModel)?;
+        let editor = self.job.editor_for(&self.input, purpose, Start::WithModel)?;
         self.original = Some(editor.model()?.clone());
         Ok(editor)
     }
@@ -105,6 +113,11 @@ impl<'a> Run<'a> {
                 let document = editor.model()?;
                 self.job.converter.check_edits(original, document)?;
                 self.report.bytes = document.to_json().into();
+                // The JSON is of the plain reading, in which an edit can reach a template's code.
+                let page = (self.input.format == Format::Html && !self.job.edits.is_empty())
+                    .then(|| editor.page().ok())
+                    .flatten();
+                self.warn(page.and_then(|page| page.code_warning()).map(Note::Written))?;
             }
             _ => self.write_html(editor)?,
         }
@@ -120,10 +133,13 @@ impl<'a> Run<'a> {
         let has_no_effect = |original: &Document| {
             self.job.converter.write(original, self.job.mode) == saved.bytes && original != editor.document()
         };
-        if saved.warnings.is_empty() && self.is_by_offset() && self.original.as_ref().is_some_and(has_no_effect) {
+        if saved.warnings.is_empty() && self.needs_same_model() && self.original.as_ref().is_some_and(has_no_effect) {
             self.warn([Note::NoEffect])?;
         }
         self.report.bytes = saved.bytes;
-        self.warn(saved.warnings.into_iter().map(Note::Written))
+        let is_meant =
+            |warning: &Warning| matches!(warning.kind, WarningKind::ChangedCode(_)) && self.job.spells_code();
+        let warnings: Vec<_> = saved.warnings.into_iter().filter(|warning| !is_meant(warning)).collect();
+        self.warn(warnings.into_iter().map(Note::Written))
     }
 }

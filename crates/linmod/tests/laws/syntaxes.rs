@@ -98,7 +98,10 @@ fn template_tags_keep_their_bytes_and_their_order() {
         let parts: Vec<_> = (0..rng.usize(1..16)).map(|_| pick(rng, AROUND).replace('§', pick(rng, TAGS))).collect();
         let html = parts.concat().replace("{{{", "{ {{").replace("{{%", "{ {%").replace("{{#", "{ {#");
         let tags_of = |html: &str| -> Vec<String> {
-            linmod::html::plumbing::template_tags(html).map(|range| html[range].into()).collect()
+            linmod::html::plumbing::scan(html, Syntax::Template)
+                .into_iter()
+                .map(|code| html[code.range].into())
+                .collect()
         };
         let mut editor = editor(html.as_bytes(), Syntax::Template);
         let find = pick(rng, &["tea", "a", " ", ".+", "%"]);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Splice, template_tags};
+use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Splice, scan};
 use linmod_html::{Syntax, Tag};
 use smallvec::SmallVec;
 
@@ -164,9 +164,8 @@ impl<'a> Pen<'a> {
     }
 
     fn pass(&mut self, count: usize, offset: usize, next: Next) {
-        let holds_code = |mark: &Mark| {
-            self.syntax == Syntax::Template && template_tags(&self.source[mark.span.range()]).next().is_some()
-        };
+        let holds_code =
+            |mark: &Mark| self.syntax.is_template() && !scan(&self.source[mark.span.range()], self.syntax).is_empty();
         let survivors = survivors(&self.marks[self.ahead.start..self.ahead.start + count], holds_code);
         let mut end_tags = Vec::new();
         let mut survivors = survivors.into_iter().peekable();

@@ -144,7 +144,7 @@ impl<'a, K: Copy> Window<'a, K> {
         let nearest = self.parse(&explicit, &surroundings)?;
         let found = self.search(&nearest, &spellings, &surroundings, Closing::End)?;
         let last_resort = || {
-            if self.dialect.syntax == Syntax::Template {
+            if self.dialect.syntax.is_template() {
                 self.attempt(Effort::Bare, &spellings)
             } else {
                 self.afresh(&spellings)
@@ -172,7 +172,12 @@ impl<'a, K: Copy> Window<'a, K> {
     ) -> Result<Option<(Attempt, Effort)>, ReadError> {
         let mut last_text = None;
         // The order of the tree is not that of the source, and a template's tags have to keep theirs.
-        let is_allowed = |effort: &Effort| *effort != Effort::Afresh || self.dialect.syntax != Syntax::Template;
+        let is_allowed = |effort: &Effort| match self.dialect.syntax {
+            Syntax::Template => *effort < Effort::Afresh,
+            // There, the window is the whole file.
+            syntax if syntax.is_dialect() => *effort < Effort::AllTags,
+            _ => true,
+        };
         for effort in EFFORTS.into_iter().filter(is_allowed) {
             let attempt =
                 if effort == Effort::Afresh { self.afresh(spellings) } else { self.attempt(effort, spellings) };

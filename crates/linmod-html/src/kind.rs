@@ -1,0 +1,139 @@
+//! Telling a file that is no page.
+
+use std::path::Path;
+
+use memchr::memmem;
+
+/// How many bytes at the start of a file tell whether it is binary.
+const SAMPLE: usize = 4096;
+
+const SIGNATURES: [(&[u8], &str); 16] = [
+    (b"PK\x03\x04", "a zip archive, such as an EPUB"),
+    (b"\x1f\x8b", "a gzip archive"),
+    (b"BZh91AY", "a bzip2 archive"),
+    (b"\xfd7zXZ\0", "an xz archive"),
+    (b"\x28\xb5\x2f\xfd", "a zstd archive"),
+    (b"7z\xbc\xaf", "a 7z archive"),
+    (b"Rar!\x1a", "a RAR archive"),
+    (b"%PDF-", "a PDF"),
+    (b"\x89PNG", "a PNG image"),
+    (b"\xff\xd8\xff", "a JPEG image"),
+    (b"GIF87a", "a GIF image"),
+    (b"GIF89a", "a GIF image"),
+    (b"\x7fELF", "a program"),
+    (b"SQLite format 3\0", "an SQLite database"),
+    (b"\xd0\xcf\x11\xe0", "an Office document"),
+    (b"bplist00", "a web archive or a property list"),
+];
+
+/// What a file seems to be, if editing it as a page would damage it. The message says what to do instead.
+///
+/// ```
+/// use linmod_html::NotAPage;
+///
+/// assert_eq!(NotAPage::of(b"id,body\n1,<b>tea</b>\n", Some("export.csv".as_ref())), Some(NotAPage::Csv));
+/// assert_eq!(NotAPage::of(b"<b>tea</b>", None), None);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum NotAPage {
+    #[error("this seems to be {0}, which is binary; unpack it or convert it first")]
+    Binary(&'static str),
+    #[error(
+        "this seems to be CSV, whose quoting an edit would break; convert it to JSON Lines, and give --jsonl FIELD"
+    )]
+    Csv,
+    #[error("this seems to be JSON Lines, or other JSON; give --jsonl FIELD to edit the HTML in a field")]
+    JsonLines,
+    #[error(
+        "this seems to be Markdown, not HTML; edit it as text, or give --syntax html to read it as a page all the same"
+    )]
+    Markdown,
+    #[error("this seems to be CSS, not HTML; edit it as text")]
+    Css,
+    #[error("this seems to be JavaScript, not HTML; edit it as text")]
+    JavaScript,
+    #[error(
+        "this seems to be a feed or an export, whose HTML is escaped or in CDATA; take that out with an XML library, and edit it by itself"
+    )]
+    Feed,
+    #[error("this seems to be a template that is written by indentation, not as HTML; edit it as text")]
+    Outline,
+}
+
+impl NotAPage {
+    /// Goes by the first bytes, then by the name's extension, then by the content. Linear at worst.
+    pub fn of(bytes: &[u8], name: Option<&Path>) -> Option<Self> {
+        binary(bytes).map(Self::Binary).or_else(|| Self::of_path(name?)).or_else(|| by_content(bytes, name))
+    }
+
+    fn of_path(path: &Path) -> Option<Self> {
+        Some(match &*path.extension()?.to_str()?.to_ascii_lowercase() {
+            "csv" | "tsv" => Self::Csv,
+            "jsonl" | "ndjson" => Self::JsonLines,
+            "md" | "markdown" | "mdx" => Self::Markdown,
+            "css" | "scss" | "sass" | "less" => Self::Css,
+            "js" | "mjs" | "cjs" | "jsx" | "ts" | "tsx" => Self::JavaScript,
+            "rss" | "atom" | "wxr" => Self::Feed,
+            "pug" | "jade" | "haml" | "slim" => Self::Outline,
+            _ => return None,
+        })
+    }
+}
+
+fn binary(bytes: &[u8]) -> Option<&'static str> {
+    if let Some((_, what)) = SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)) {
+        return Some(what);
+    }
+    if bytes.get(257..263).is_some_and(|mark| matches!(mark, b"ustar\0" | b"ustar ")) {
+        return Some("a tar archive");
+    }
+    let sample = &bytes[..bytes.len().min(SAMPLE)];
+    // A page can have a stray control character, and ISO-2022-JP has many escapes. One random byte in ten is another.
+    let controls = sample.iter().filter(|byte| matches!(byte, 0..=8 | 14..=26 | 28..=31)).count();
+    let is_text = encoding_rs::Encoding::for_bom(bytes).is_some() || utf16_label(bytes).is_some();
+    (!is_text && controls >= 8 && controls * 20 >= sample.len()).then_some("data of some other kind")
+}
+
+/// The encoding of markup in UTF-16 that has no byte-order mark.
+pub fn utf16_label(bytes: &[u8]) -> Option<&'static str> {
+    let units = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>().0;
+    let has_tags = |unit: fn(u8) -> [u8; 2]| {
+        let opens_tag = |pair: &[[u8; 2]]| pair[0] == unit(b'<') && (b'!'..=b'z').any(|next| pair[1] == unit(next));
+        !units.contains(&[0, 0]) && units.contains(&unit(b'>')) && units.windows(2).any(opens_tag)
+    };
+    match () {
+        () if memchr::memchr(0, units.as_flattened()).is_none() => None,
+        () if has_tags(|byte| [byte, 0]) => Some("utf-16le"),
+        () if has_tags(|byte| [0, byte]) => Some("utf-16be"),
+        () => None,
+    }
+}
+
+fn by_content(bytes: &[u8], name: Option<&Path>) -> Option<NotAPage> {
+    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii();
+    let inside = text.strip_prefix(b"[").unwrap_or(text).trim_ascii_start().strip_prefix(b"{");
+    if inside.is_some_and(|inside| inside.trim_ascii_start().starts_with(b"\""))
+        && (text.ends_with(b"}") || text.ends_with(b"]"))
+    {
+        return Some(NotAPage::JsonLines);
+    }
+    let start = &text[..text.len().min(SAMPLE)];
+    let root = memchr::memchr_iter(b'<', start)
+        .map(|at| &start[at + 1..])
+        .find(|name| name.first().is_some_and(u8::is_ascii_alphabetic))?;
+    let is_root = |name: &str| crate::lex::tag::starts_with_name(root, name);
+    let holds_markup = || {
+        let mut sections = memmem::find_iter(text, b"<![CDATA[").map(|at| &text[at + 9..]);
+        sections.any(|section| memchr::memchr2(b'<', b']', section).is_some_and(|at| section[at] == b'<'))
+    };
+    let is_other_xml = text.starts_with(b"<?xml")
+        && name.and_then(crate::Syntax::dialect_of_path).is_none()
+        && !is_root("html")
+        && !is_root("svg")
+        && !crate::names::is_block(&String::from_utf8_lossy(
+            &root[..root.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count()],
+        ));
+    (["rss", "feed", "rdf:RDF"].into_iter().any(is_root) || (is_other_xml && holds_markup())).then_some(NotAPage::Feed)
+}

@@ -66,14 +66,14 @@ pub use self::write::tag::Tag;
 /// What the other linmod crates build on. It may change in any release.
 #[doc(hidden)]
 pub mod plumbing {
-    pub use crate::code::{Code, Role, scan};
+    pub use crate::code::{Code, Role, block_ranges, scan};
     pub use crate::dom::{Dialect, Dom, Form, NodeId, Record};
     pub use crate::edit::{Revision, carry_over};
     pub use crate::encoding::{Encoded, Output};
     pub use crate::entities::{Characters, Segment, Within, decode_references};
     pub use crate::kind::utf16_label;
     pub use crate::lex::flaws::flaws;
-    pub use crate::lex::pieces::{Piece, pieces};
+    pub use crate::lex::pieces::{Piece, SpelledAttribute, attributes_of, pieces};
     pub use crate::names::*;
     pub use crate::node::Visit;
     pub use crate::parse::Balance;

@@ -107,6 +107,11 @@ impl Page {
         self.input.encoded.name()
     }
 
+    /// The syntax that it is read in.
+    pub fn syntax(&self) -> Syntax {
+        self.dialect().syntax
+    }
+
     /// The line and the column of a position. Linear; [`Lines`] finds many in one pass.
     pub fn locate(&self, position: usize) -> Location {
         Lines::new(self.text()).locate(position)

@@ -1,19 +1,42 @@
 //! Merging two revisions of one base, in the text of the page, so that each side keeps its bytes.
 //!
-//! `lines` does what git does. Where that gives up, `moves` takes edits along with the lines that the other side moved,
-//! and `words` merges by words and attributes. No result counts that nests its tags worse than the sides do.
+//! 1. `identity` matches the elements of each side with those of the base.
+//! 2. `settle` merges, each by itself, the elements that lines and words could confuse.
+//! 3. `plan` merges the rest by `lines`, as git does, and by `words` where that gives up.
+//! 4. `checks` judges the result, and what fails there becomes a conflict, which `markers` writes.
 
+mod attributes;
+mod checks;
+mod evidence;
+mod identity;
 mod lines;
-mod moves;
+mod markers;
+mod matched;
+mod outline;
+mod plan;
+mod settle;
+mod shapes;
+mod source;
+mod stretch;
 mod words;
 
 use std::borrow::Cow;
 
-use linmod_html::plumbing::{Dialect, Encoded, flaws};
-use linmod_html::{Limits, ReadError, Syntax, Unwritable};
+use linmod_html::plumbing::{Dialect, Encoded};
+use linmod_html::{Limits, Page, ReadError, Syntax, Unwritable};
 
-use self::lines::{Chunk, Passage};
-use self::words::Source;
+use self::lines::{Fate, Part};
+pub use self::markers::ConflictStyle;
+use self::markers::Markers;
+use self::plan::Planner;
+
+// The places of the sides in an array of three.
+const BASE: usize = 0;
+const OURS: usize = 1;
+const THEIRS: usize = 2;
+
+/// git's own markers have 7 signs.
+const LONGEST_MARKER: usize = 1024;
 
 /// Choices for [`merge`].
 #[derive(Clone, Debug, Default)]
@@ -21,7 +44,7 @@ pub struct MergeOptions {
     encoding: Option<String>,
     syntax: Syntax,
     limits: Limits,
-    labels: Option<[String; 2]>,
+    markers: Markers,
 }
 
 /// The outcome of [`merge`].
@@ -68,17 +91,41 @@ impl MergeOptions {
     }
 
     /// Names the sides in the markers of a conflict, in place of `ours` and `theirs`.
-    pub fn labels(self, ours: &str, theirs: &str) -> Self {
-        Self { labels: Some([ours, theirs].map(|label| label.replace(['\r', '\n'], " "))), ..self }
+    pub fn labels(mut self, ours: &str, theirs: &str) -> Self {
+        self.markers.labels[OURS] = on_one_line(ours);
+        self.markers.labels[THEIRS] = on_one_line(theirs);
+        self
     }
+
+    /// Names the base in the markers of [`ConflictStyle::Diff3`].
+    pub fn base_label(mut self, base: &str) -> Self {
+        self.markers.labels[BASE] = on_one_line(base);
+        self
+    }
+
+    /// Sets how many signs a marker has, from 1 to 1,024. The default is 7.
+    pub fn marker_size(mut self, size: usize) -> Self {
+        self.markers.size = size.clamp(1, LONGEST_MARKER);
+        self
+    }
+
+    /// Sets what a conflict shows.
+    pub fn conflict_style(mut self, style: ConflictStyle) -> Self {
+        self.markers.style = style;
+        self
+    }
+}
+
+fn on_one_line(label: &str) -> String {
+    label.replace(['\r', '\n'], " ")
 }
 
 /// Merges the changes that `ours` and `theirs` each made to `base`, in about linear time.
 ///
-/// What git merges cleanly comes out as git has it, unless that would break the tree. The rest is merged by words,
-/// attributes and moved lines, across rewrapped lines. Two changes of one word or value, an edit of what the other
-/// side removed, and two insertions at one place are conflicts. The result has the encoding and the line ends of the
-/// side that changed those.
+/// An edit follows its element, wherever the other side has moved that. What git merges cleanly comes out as git has it,
+/// unless that would break the tree or put an edit on another item. The rest is merged by words and attributes, across
+/// rewrapped lines. Where it is not sure that two elements are the same, it marks a conflict. The result has the encoding
+/// and the line ends of the side that changed those.
 ///
 /// # Errors
 ///
@@ -94,31 +141,47 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8], options: &MergeOptions) ->
     let encodings = decoded.each_ref().map(|(_, encoded)| (encoded.name(), encoded.has_bom()));
     let (name, has_bom) = changed(encodings);
     let dialect = Dialect { syntax: options.syntax, ..Dialect::fragment(options.limits) };
-    let merger = Merger { options, bound: flaw_bound(texts, options.syntax) };
 
-    // Bytes that do not decode survive only a merge of lines.
-    let is_lossy = |side: usize| {
-        texts[side].contains('\u{fffd}')
-            && Encoded::named(Some(encodings[side].0), encodings[side].1).encode(texts[side], dialect).bytes
-                != inputs[side]
-    };
-    let is_alike =
-        (0..3).all(|side| encodings[side] == (name, has_bom) || inputs[side].is_ascii()) && !name.starts_with("UTF-16");
-    if is_alike {
-        let merged = merger.joined(inputs, lines::chunks(inputs));
-        let is_sound = || merger.is_sound(&String::from_utf8_lossy(&merged.bytes));
-        if (merged.conflicts == 0 && is_sound()) || (merged.conflicts > 0 && (0..3).any(is_lossy)) {
-            return Ok(merged);
-        }
-    }
     let line_end = changed(texts.map(line_end_of));
     let is_converted = texts.iter().any(|text| line_end_of(text) != line_end);
-    let texts = texts.map(|text| if is_converted { Cow::from(text.replace("\r\n", "\n")) } else { text.into() });
-    let merged = merger.texts(texts.each_ref().map(|text| &**text));
+    let unified = texts.map(|text| if is_converted { Cow::from(text.replace("\r\n", "\n")) } else { text.into() });
+    let merged = merge_texts(unified.each_ref().map(|text| &**text), options);
     let text = String::from_utf8_lossy(&merged.bytes);
+
+    let is_alike =
+        (0..3).all(|side| encodings[side] == (name, has_bom) || inputs[side].is_ascii()) && !name.starts_with("UTF-16");
+    // Bytes that do not decode survive only a merge of lines.
+    let is_lossy = |side: usize| {
+        let encoded = Encoded::named(Some(encodings[side].0), encodings[side].1);
+        texts[side].contains('\u{fffd}') && encoded.encode(texts[side], dialect).bytes != inputs[side]
+    };
+    if is_alike {
+        let by_lines = options.markers.write(inputs, &lines::merge(inputs));
+        let is_same =
+            |(other, _): (std::sync::Arc<str>, _)| other.split_ascii_whitespace().eq(text.split_ascii_whitespace());
+        let is_right = || Encoded::decode(&by_lines.bytes, Some(name), &options.limits).is_ok_and(is_same);
+        if by_lines.conflicts == 0 && merged.conflicts == 0 && is_right() {
+            return Ok(by_lines);
+        }
+        if (0..3).any(is_lossy) {
+            let whole = Part { ranges: inputs.map(|input| 0..input.len()), fate: Fate::Conflict };
+            return Ok(if by_lines.conflicts > 0 { by_lines } else { options.markers.write(inputs, &[whole]) });
+        }
+    }
     let text = if is_converted { text.replace('\n', line_end).into() } else { text };
     let output = Encoded::named(Some(name), has_bom).encode(&text, dialect);
     output.unwritable.map_or(Ok(Merged { bytes: output.bytes, ..merged }), |error| Err(error.into()))
+}
+
+fn merge_texts(texts: [&str; 3], options: &MergeOptions) -> Merged {
+    let syntax = match options.syntax {
+        Syntax::Template => texts.into_iter().find_map(Page::dialect_at_a_glance).unwrap_or(Syntax::Template),
+        named => named,
+    };
+    let settled = settle::settle(texts, syntax);
+    let texts = settled.texts.each_ref().map(String::as_str);
+    let parts = Planner { texts, syntax, expected: &settled.expected }.parts(&settled.doubts);
+    options.markers.write(texts.map(str::as_bytes), &parts)
 }
 
 /// The value of the side that changed it, or else ours.
@@ -128,113 +191,4 @@ fn changed<T: PartialEq>([base, ours, theirs]: [T; 3]) -> T {
 
 fn line_end_of(text: &str) -> &'static str {
     if 2 * text.matches("\r\n").count() > text.matches('\n').count() { "\r\n" } else { "\n" }
-}
-
-/// How many flaws a merge may have: those of the worse side, or all that the sides added.
-fn flaw_bound(texts: [&str; 3], syntax: Syntax) -> usize {
-    let [base, ours, theirs] = texts.map(|text| flaws(text, syntax));
-    ours.max(theirs).max((ours + theirs).saturating_sub(base))
-}
-
-/// Whether each word stands in `merged` as often as the sides can explain. It does not if both moved one passage, or
-/// one moved what the other removed. Common words get some slack.
-fn accounts_for_words([base, ours, theirs]: [&str; 3], merged: &str) -> bool {
-    let mut counts = std::collections::HashMap::<&str, [isize; 4]>::new();
-    for (side, text) in [base, ours, theirs, merged].into_iter().enumerate() {
-        let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c.is_ascii()).filter(|word| !word.is_empty());
-        words.flat_map(linmod_words::tokens).for_each(|word| counts.entry(word).or_default()[side] += 1);
-    }
-    counts.into_values().all(|[base, ours, theirs, merged]| {
-        let both = ours + theirs - base;
-        let slack = ours.min(theirs) / 20;
-        (ours.min(theirs).min(both) - slack..=ours.max(theirs).max(both) + slack).contains(&merged)
-    })
-}
-
-/// Lines that two of the sides have with the same words are no conflict, whatever is around them.
-fn solved_if_rewrapped(sources: &[Source<'_>; 3], chunk: Chunk) -> Chunk {
-    match &chunk {
-        Chunk::Conflict(ranges) if words::two_agree(sources, ranges) => {
-            words::merge(sources, ranges.clone()).map_or(chunk, Chunk::Solved)
-        }
-        _ => chunk,
-    }
-}
-
-struct Merger<'a> {
-    options: &'a MergeOptions,
-    bound: usize,
-}
-
-impl Merger<'_> {
-    fn is_sound(&self, text: &str) -> bool {
-        flaws(text, self.options.syntax) <= self.bound
-    }
-
-    fn texts(&self, texts: [&str; 3]) -> Merged {
-        let syntax = self.options.syntax;
-        let is_safe = |text: &str| self.is_sound(text) && accounts_for_words(texts, text);
-        let is_clean = |merged: &Merged| merged.conflicts == 0 && is_safe(&String::from_utf8_lossy(&merged.bytes));
-        let by_chunks = self.by_words(texts);
-        if is_clean(&by_chunks) {
-            return by_chunks;
-        }
-        if let Some([ours, theirs]) = moves::follow(texts, syntax) {
-            let after_moves = self.by_words([texts[0], &ours, &theirs]);
-            if is_clean(&after_moves) {
-                return after_moves;
-            }
-        }
-        // Lines are no guide where one side wrapped them all anew.
-        let sources = texts.map(|text| Source::new(text, syntax));
-        let whole = words::merge(&sources, texts.map(|text| 0..text.len())).filter(|text| is_safe(text));
-        match whole {
-            Some(text) => Merged { bytes: text.into(), conflicts: 0 },
-            None if by_chunks.conflicts > 0 => by_chunks,
-            None => self.marked(texts.map(str::as_bytes)),
-        }
-    }
-
-    fn by_words(&self, texts: [&str; 3]) -> Merged {
-        let sources = texts.map(|text| Source::new(text, self.options.syntax));
-        let inputs = texts.map(str::as_bytes);
-        let mut chunks = Vec::new();
-        for Passage { ranges, chunks: own } in lines::passages(inputs) {
-            let has_conflict = own.iter().any(|chunk| matches!(chunk, Chunk::Conflict(_)));
-            match has_conflict.then(|| words::merge(&sources, ranges)).flatten() {
-                Some(text) => chunks.push(Chunk::Solved(text)),
-                None => chunks.extend(own.into_iter().map(|chunk| solved_if_rewrapped(&sources, chunk))),
-            }
-        }
-        self.joined(inputs, chunks)
-    }
-
-    /// For changes that cannot be had together: git's conflicts, or else one from the first change to the last.
-    fn marked(&self, inputs: [&[u8]; 3]) -> Merged {
-        let by_lines = self.joined(inputs, lines::chunks(inputs));
-        if by_lines.conflicts > 0 {
-            return by_lines;
-        }
-        self.joined(inputs, vec![Chunk::Conflict(inputs.map(|input| 0..input.len()))])
-    }
-
-    fn joined(&self, inputs: [&[u8]; 3], chunks: Vec<Chunk>) -> Merged {
-        let mut merged = Merged { bytes: Vec::with_capacity(inputs[1].len()), conflicts: 0 };
-        for chunk in chunks {
-            match chunk {
-                Chunk::Clean(side, range) => merged.bytes.extend(&inputs[side][range]),
-                Chunk::Solved(text) => merged.bytes.extend(text.bytes()),
-                Chunk::Conflict([_, ours, theirs]) => {
-                    let labels = self
-                        .options
-                        .labels
-                        .as_ref()
-                        .map_or(["ours", "theirs"], |labels| labels.each_ref().map(String::as_str));
-                    lines::mark([&inputs[1][ours], &inputs[2][theirs]], labels, &mut merged.bytes);
-                    merged.conflicts += 1;
-                }
-            }
-        }
-        merged
-    }
 }

@@ -100,6 +100,22 @@ pub(crate) fn masked_by<'a>(text: &'a str, code: &[Code]) -> Cow<'a, [u8]> {
     bytes
 }
 
+/// Each block of a template, from the start of its first tag to the end of its last.
+pub fn block_ranges(text: &str, syntax: Syntax) -> Vec<Range<usize>> {
+    let mut starts = Vec::new();
+    let mut blocks = Vec::new();
+    for Code { range, role } in scan(text, syntax) {
+        for turn in role.turns() {
+            match turn {
+                Turn::Open => starts.push(range.start),
+                Turn::Close => blocks.extend(starts.pop().map(|start| start..range.end)),
+                Turn::Branch(_) => {}
+            }
+        }
+    }
+    blocks
+}
+
 /// The pieces of `code` that reach into `range`.
 pub(crate) fn within(code: &[Code], range: Range<usize>) -> &[Code] {
     let rest = &code[code.partition_point(|own| own.range.end <= range.start)..];

@@ -1,8 +1,11 @@
 //! A text cut into the pieces that a merge treats differently.
 
+use std::ops::Range;
+
+use super::tag::TagScanner;
 use super::{Token, tokens};
 use crate::Syntax;
-use crate::code::masked;
+use crate::code::{MASK, masked};
 use crate::entities::Within;
 use crate::names::{is_void, keeps_whitespace};
 use crate::span::Span;
@@ -49,4 +52,34 @@ pub fn pieces(text: &str, syntax: Syntax) -> Vec<(Span, Piece)> {
     }
     pieces.extend(Span::new(reached, text.len()).explicit().map(|gap| (gap, Piece::Code)));
     pieces
+}
+
+/// Where an attribute is in its tag.
+#[derive(Clone, Debug)]
+pub struct SpelledAttribute {
+    /// All of it.
+    pub range: Range<usize>,
+    /// Its name.
+    pub name: Range<usize>,
+    /// Its value, without the quotes.
+    pub value: Range<usize>,
+    /// The quote around its value.
+    pub quote: Option<char>,
+    /// Whether a template's code is in its name or its value.
+    pub has_code: bool,
+}
+
+/// The attributes of the tag that `tag` starts with.
+pub fn attributes_of(tag: &str, syntax: Syntax) -> Vec<SpelledAttribute> {
+    let bytes = masked(tag, syntax);
+    let spellings = TagScanner::new(&bytes, 0).into_iter().flatten();
+    spellings
+        .map(|own| SpelledAttribute {
+            range: own.name.start..own.end,
+            has_code: bytes[own.name.start..own.end].contains(&MASK),
+            name: own.name,
+            value: own.value,
+            quote: own.quote.map(char::from),
+        })
+        .collect()
 }

@@ -12,7 +12,7 @@ pub mod rcdom;
 mod reuse;
 mod settled;
 mod sink;
-mod spelled;
+pub(crate) mod spelled;
 mod text;
 
 use std::sync::Arc;

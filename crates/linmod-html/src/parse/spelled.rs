@@ -75,7 +75,7 @@ pub(super) fn parse(source: Arc<str>, dialect: Dialect) -> Result<Dom, ReadError
 }
 
 /// A name as the DOM has it. That of a component keeps its case.
-fn name_of(spelled: &str, syntax: Syntax) -> LocalName {
+pub(crate) fn name_of(spelled: &str, syntax: Syntax) -> LocalName {
     let has_capital = spelled.contains(|c: char| c.is_ascii_uppercase());
     let is_component = match syntax {
         Syntax::Vue | Syntax::Svelte => has_capital,

@@ -74,7 +74,7 @@ fn mend(before: &str, after: &str, syntax: Syntax) -> Option<Mend> {
     let first = after.chars().next()?;
     let is_lost_newline = match before.as_bytes().last()? {
         b'\r' => first == '\n',
-        b'>' => entities::newline_len(after).is_some() && ends_with_swallower(before),
+        b'>' => entities::newline_len(after).is_some() && ends_with_swallower(before, syntax),
         _ => false,
     };
     if is_lost_newline {
@@ -92,12 +92,12 @@ fn mend(before: &str, after: &str, syntax: Syntax) -> Option<Mend> {
         .then(|| Mend { removed: [0, first.len_utf8()], text: format!("&#{};", u32::from(first)) })
 }
 
-fn ends_with_swallower(html: &str) -> bool {
+fn ends_with_swallower(html: &str, syntax: Syntax) -> bool {
     let Some(start) = html.rfind('<') else { return false };
     TagScanner::new(html.as_bytes(), start).is_some_and(|mut scanner| {
         let name = scanner.name.clone();
         name.start == start + 1
-            && swallows_newline(&html[name].to_ascii_lowercase())
+            && swallows_newline(&crate::parse::spelled::name_of(&html[name], syntax))
             && scanner.finish() == Some(html.len())
     })
 }

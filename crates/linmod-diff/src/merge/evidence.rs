@@ -1,0 +1,107 @@
+//! What the words of some like elements say about which is which.
+//!
+//! A word is *distinctive* if just one of the elements has it in the base, and at most one on the side.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::outline::Outline;
+
+/// This many distinctive words are not shared by chance.
+const MANY: usize = 6;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Holder {
+    #[default]
+    None,
+    One(usize),
+    Several,
+}
+
+pub(super) struct Evidence<'a> {
+    outlines: [&'a Outline<'a>; 2],
+    holders: FxHashMap<&'a str, [Holder; 2]>,
+    /// How many distinctive words each element of the side has.
+    sizes: FxHashMap<usize, usize>,
+}
+
+/// Where the distinctive words of an element of the base have gone.
+#[derive(Default)]
+pub(super) struct Votes {
+    total: usize,
+    by_element: FxHashMap<usize, usize>,
+    /// The element that has the first of them that is text with a letter. That is mostly a name or a title.
+    first: Option<usize>,
+}
+
+impl<'a> Evidence<'a> {
+    /// For elements of the base and of a side, none of which holds another.
+    pub(super) fn new(outlines: [&'a Outline<'a>; 2], groups: [&[usize]; 2]) -> Self {
+        let mut holders = FxHashMap::<&str, [Holder; 2]>::default();
+        for (side, outline) in outlines.into_iter().enumerate() {
+            for &index in groups[side] {
+                for word in outline.words_of(index) {
+                    let holder = &mut holders.entry(outline.source.spelling(word)).or_default()[side];
+                    let is_first = [Holder::None, Holder::One(index)].contains(holder);
+                    *holder = if is_first { Holder::One(index) } else { Holder::Several };
+                }
+            }
+        }
+        holders.retain(|word, holders| !holders.contains(&Holder::Several) && is_telling(word));
+        let mut sizes = FxHashMap::default();
+        for [_, holder] in holders.values() {
+            if let Holder::One(index) = holder {
+                *sizes.entry(*index).or_default() += 1;
+            }
+        }
+        Self { outlines, holders, sizes }
+    }
+
+    pub(super) fn votes_of(&self, index: usize) -> Votes {
+        let base = self.outlines[0];
+        let mut votes = Votes::default();
+        let mut seen = FxHashSet::default();
+        let mut firsts = [None, None];
+        for word in base.words_of(index) {
+            let spelling = base.source.spelling(word);
+            let Some([_, holder]) = self.holders.get(spelling).filter(|_| seen.insert(spelling)) else { continue };
+            let holder = if let Holder::One(other) = holder { Some(*other) } else { None };
+            votes.total += 1;
+            holder.into_iter().for_each(|other| *votes.by_element.entry(other).or_default() += 1);
+            let is_name = word.is_prose() && spelling.contains(char::is_alphabetic);
+            firsts[usize::from(!is_name)].get_or_insert(holder);
+        }
+        votes.first = firsts[0].or(firsts[1]).flatten();
+        votes
+    }
+
+    /// The element of the side that surely is this one of the base, wherever it stands.
+    pub(super) fn sure_partner(&self, index: usize) -> Option<usize> {
+        let votes = self.votes_of(index);
+        let (&best, &shared) = votes.by_element.iter().max_by_key(|(_, count)| **count)?;
+        let smaller = votes.total.min(self.sizes[&best]);
+        let keeps_name = votes.first == Some(best) && 2 * shared >= votes.total;
+        let keeps_much = shared >= MANY && 2 * shared >= smaller;
+        ((keeps_name || keeps_much) && !votes.speak_against(best)).then_some(best)
+    }
+}
+
+impl Votes {
+    fn of(&self, element: usize) -> usize {
+        self.by_element.get(&element).copied().unwrap_or(0)
+    }
+
+    /// Whether another element has as many of the words.
+    pub(super) fn speak_against(&self, element: usize) -> bool {
+        self.by_element.iter().any(|(&other, &count)| other != element && count >= self.of(element))
+    }
+
+    /// Whether an element in the same place has enough of them to be the same one, edited, and not its replacement.
+    pub(super) fn allow(&self, element: usize) -> bool {
+        self.first == Some(element) || self.of(element) >= MANY || 4 * self.of(element) >= 3 * self.total
+    }
+}
+
+/// A mark or a bare tag says nothing about whose it is.
+fn is_telling(word: &str) -> bool {
+    !word.starts_with('<') && word.contains(char::is_alphanumeric)
+}

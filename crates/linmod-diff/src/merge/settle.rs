@@ -1,0 +1,209 @@
+//! Merging elements by themselves, before lines and words are.
+//!
+//! An item that one side edited, while the other changed its list, is merged alone and written into all three texts. The
+//! edit is then no change any more, so it cannot land on another item. Where that fails, or where the item is gone, a
+//! *doubt* is left, which becomes a conflict.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use linmod_html::Syntax;
+use linmod_html::plumbing::Patches;
+use rustc_hash::FxHashSet;
+
+use super::attributes::{self, StartTag};
+use super::checks::Expected;
+use super::matched::{Matched, Task};
+use super::outline::{Outline, ROOT};
+use super::plan::Planner;
+use super::source::Source;
+use super::{BASE, OURS, THEIRS, changed, shapes};
+
+/// Base, ours and theirs, with the merged elements in them.
+pub(super) struct Settled {
+    pub(super) texts: [String; 3],
+    /// Ranges of the new base.
+    pub(super) doubts: Vec<Range<usize>>,
+    pub(super) expected: Expected,
+}
+
+struct Settler<'a> {
+    matched: &'a Matched<'a>,
+    syntax: Syntax,
+    /// For each side, the start of what is replaced, its end, and the new text.
+    patches: [BTreeMap<usize, (usize, String)>; 3],
+    /// The start and the end of each.
+    doubts: BTreeMap<usize, usize>,
+    /// Lost items whose edit is left to the words. It must not reach the others of their list.
+    guarded: FxHashSet<usize>,
+    expected: Expected,
+}
+
+pub(super) fn settle(texts: [&str; 3], syntax: Syntax) -> Settled {
+    let sources = texts.map(|text| Source::new(text, syntax));
+    let outlines = sources.each_ref().map(Outline::new);
+    let matched = Matched::new(&outlines);
+    let mut settler = Settler {
+        matched: &matched,
+        syntax,
+        patches: Default::default(),
+        doubts: BTreeMap::new(),
+        guarded: FxHashSet::default(),
+        expected: Expected { once: matched.added_by_both(), ..Expected::default() },
+    };
+    shapes::clashes(&matched).into_iter().for_each(|range| settler.doubt(range));
+    for (_, task, index) in matched.tasks() {
+        match task {
+            Task::StartTag => settler.start_tag(index),
+            Task::Children => settler.children(index),
+            Task::Element => settler.element(index),
+        }
+    }
+    settler.finish(texts)
+}
+
+impl Settler<'_> {
+    fn start_tag(&mut self, index: usize) {
+        let Some(versions) = self.matched.versions(index).filter(|_| index != ROOT) else { return };
+        let ranges =
+            [BASE, OURS, THEIRS].map(|side| self.matched.outlines[side].elements[versions[side]].start_tag.clone());
+        let texts @ [base, ours, theirs] =
+            [BASE, OURS, THEIRS].map(|side| &self.matched.outlines[side].source.text[ranges[side].clone()]);
+        if base == ours || base == theirs || ours == theirs {
+            return;
+        }
+        let [Some(base), Some(ours), Some(theirs)] = texts.map(|text| StartTag::read(text, self.syntax)) else {
+            return;
+        };
+        // Two lines of one long value are as far apart as two attributes.
+        let by_lines = || texts[BASE].contains('\n').then(|| self.clean(texts)).flatten();
+        match attributes::merge([&base, &ours, &theirs]).ok().or_else(by_lines) {
+            Some(tag) => self.patch(ranges, &tag),
+            None => self.doubt(ranges[BASE].clone()),
+        }
+    }
+
+    /// If both sides changed a list, each of its items must come out whole.
+    fn children(&mut self, index: usize) {
+        let Some(versions) = self.matched.versions(index) else { return };
+        let outlines = self.matched.outlines;
+        let is_contested = |&&child: &&usize| {
+            let is_shifted_by_both = [OURS, THEIRS].iter().all(|&side| self.matched.identity(side).has_shifted(child));
+            outlines[BASE].is_item(child) && (is_shifted_by_both || self.guarded.contains(&child))
+        };
+        let contested = outlines[BASE].elements[index].children.iter().filter(is_contested);
+        let names: FxHashSet<_> = contested.map(|&child| &outlines[BASE].elements[child].name).collect();
+        for (side, outline) in outlines.iter().enumerate() {
+            let is_guarded =
+                |child: usize| self.matched.base_of(side, child).is_some_and(|old| self.guarded.contains(&old));
+            let children = outline.elements[versions[side]].children.iter().filter(|&&child| !is_guarded(child));
+            let children: Vec<_> = children.map(|&child| &outline.elements[child]).collect();
+            for child in children.into_iter().filter(|child| names.contains(&child.name)) {
+                let text = self.text(side, child.range.clone());
+                let source = Source::new(&text, self.syntax);
+                self.expected.whole.extend(Outline::new(&source).elements.get(1).map(|own| own.hash));
+            }
+        }
+    }
+
+    fn element(&mut self, index: usize) {
+        let Some(versions) = self.matched.versions(index) else { return self.lost(index) };
+        let ranges = self.matched.ranges(versions);
+        if self.doubts.range(ranges[BASE].clone()).next().is_some() {
+            return;
+        }
+        let texts = [BASE, OURS, THEIRS].map(|side| self.text(side, ranges[side].clone()));
+        let texts @ [base, ours, theirs] = texts.each_ref().map(String::as_str);
+        let merged = match [base == ours, base == theirs] {
+            [true, true] => return,
+            [false, false] if ours != theirs => self.clean(texts),
+            _ => Some(changed(texts).into()),
+        };
+        match merged.map(|text| (ranges.clone(), text)).or_else(|| self.merged_if_split(versions)) {
+            Some((ranges, text)) => self.patch(ranges, &text),
+            None if self.matched.has_shifted(index) => self.doubt(ranges[BASE].clone()),
+            None => {}
+        }
+    }
+
+    /// A paragraph that one side cut in two is merged with both its parts.
+    fn merged_if_split(&self, versions: [usize; 3]) -> Option<([Range<usize>; 3], String)> {
+        let (side, end) = [OURS, THEIRS]
+            .into_iter()
+            .find_map(|side| Some((side, self.matched.end_of_second_part(side, versions)?)))?;
+        let mut ranges = self.matched.ranges(versions);
+        ranges[side].end = end;
+        let texts = [BASE, OURS, THEIRS].map(|side| self.text(side, ranges[side].clone()));
+        Some((ranges, self.clean(texts.each_ref().map(String::as_str))?))
+    }
+
+    /// An edit of an item that the other side no longer has is a conflict, unless it only takes words away.
+    fn lost(&mut self, index: usize) {
+        let outlines = self.matched.outlines;
+        let range = outlines[BASE].elements[index].range.clone();
+        for (editor, other) in [(OURS, THEIRS), (THEIRS, OURS)] {
+            let Some(own) = self.matched.identity(editor).partner(index) else { continue };
+            let texts =
+                [self.text(BASE, range.clone()), self.text(editor, outlines[editor].elements[own].range.clone())];
+            if texts[0] == texts[1] || self.matched.identity(other).partner(index).is_some() {
+                continue;
+            }
+            let [old, new] = texts.each_ref().map(|text| Source::new(text, self.syntax));
+            let mut rest = old.spellings();
+            let only_removes = new.spellings().all(|word| rest.any(|own| own == word));
+            let is_shared = self.matched.has_added(other, outlines[editor].elements[own].hash);
+            if !only_removes && !is_shared && !self.matched.has_kept_most_of(other, index) {
+                self.doubt(range.clone());
+            } else if old.words.len() != new.words.len() || !only_removes {
+                self.guarded.insert(index);
+            }
+        }
+    }
+
+    fn clean(&self, texts: [&str; 3]) -> Option<String> {
+        Planner { texts, syntax: self.syntax, expected: &self.expected }.clean()
+    }
+
+    fn doubt(&mut self, range: Range<usize>) {
+        self.doubts.entry(range.start).or_insert(range.end);
+    }
+
+    /// A range of one side, as it is now.
+    fn text(&self, side: usize, range: Range<usize>) -> String {
+        let within = self.patches[side].range(range.clone()).filter(|(_, (end, _))| *end <= range.end);
+        let patches = Patches::new(within.map(|(&start, (end, text))| (start..*end, text.clone())).collect());
+        patches.apply_within(self.matched.outlines[side].source.text, range)
+    }
+
+    fn patch(&mut self, ranges: [Range<usize>; 3], text: &str) {
+        let is_covered = |(patches, range): (&BTreeMap<_, (usize, String)>, &Range<usize>)| {
+            let before = patches.range(..=range.start).next_back();
+            before.is_some_and(|(&start, &(end, _))| end > range.end || (start < range.start && end > range.start))
+        };
+        // It has moved into an element that was merged without its edits.
+        if self.patches.iter().zip(&ranges).any(is_covered) {
+            return self.doubt(ranges[BASE].clone());
+        }
+        for (patches, range) in self.patches.iter_mut().zip(ranges) {
+            let inner: Vec<_> = patches.range(range.clone()).map(|(&start, _)| start).collect();
+            inner.iter().for_each(|start| _ = patches.remove(start));
+            patches.insert(range.start, (range.end, text.into()));
+        }
+    }
+
+    fn finish(self, texts: [&str; 3]) -> Settled {
+        // For the end of each patch of the base, where that is afterwards.
+        let mut ends = BTreeMap::from([(0, 0)]);
+        let follow = |ends: &BTreeMap<usize, usize>, position: usize| {
+            ends.range(..=position).next_back().map_or(position, |(old, new)| new + position - old)
+        };
+        for (&start, (end, text)) in &self.patches[BASE] {
+            ends.insert(*end, follow(&ends, start) + text.len());
+        }
+        Settled {
+            texts: [BASE, OURS, THEIRS].map(|side| self.text(side, 0..texts[side].len())),
+            doubts: self.doubts.iter().map(|(&start, &end)| follow(&ends, start)..follow(&ends, end)).collect(),
+            expected: self.expected,
+        }
+    }
+}

@@ -103,8 +103,14 @@ pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> Strin
 
 /// The markup before the body that differs between two pages, a stretch of slots at a time.
 pub fn head_differences(documents: [&Document; 2], key: impl Fn(&str) -> String) -> Vec<[String; 2]> {
-    let [Some(old), Some(new)] = documents.map(head_of) else { return Vec::new() };
-    let lists = [slots(&old, documents[0].properties()), slots(&new, documents[1].properties())];
+    let [old, new] = documents.map(head_of);
+    let mut lists =
+        [0, 1].map(|side| slots([&old, &new][side].as_deref().unwrap_or_default(), documents[side].properties()));
+    // A fragment is read as if it had the bare tags of the skeleton.
+    if old.is_none() || new.is_none() {
+        let is_bare = |slot: &str| ["", "<html>", "<head>", "</head>", "<body>"].contains(&slot.trim());
+        lists.iter_mut().for_each(|list| list.retain(|slot| !is_bare(slot)));
+    }
     differing_slots(&lists, key)
         .into_iter()
         .map(|hunk| [lists[0][hunk.old].concat(), lists[1][hunk.new].concat()])

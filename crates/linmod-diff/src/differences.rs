@@ -4,17 +4,15 @@ use std::ops::Range;
 
 use linmod_converter::{SourceMap, head_differences};
 use linmod_core::{Annotation, Document, Element, Original};
-use linmod_html::Syntax;
 use linmod_html::plumbing::serialize::leading_tag;
+use linmod_html::{Syntax, Tag};
 
 use crate::Diff;
 use crate::align::{Region, Step};
-use crate::keys::{Depth, Keys, canonical};
+use crate::excerpt::{self, CONTEXT, Passage};
+use crate::keys::canonical;
+use crate::reading::Reading;
 use crate::tokens::{Shape, Token};
-use crate::transaction::Counterparts;
-
-/// How many characters are shown on each side of a change.
-const CONTEXT: usize = 32;
 
 /// One change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +28,15 @@ pub struct Difference {
     pub new: String,
     /// Some unchanged text before it and after it. For a change of formatting, the first is the text concerned.
     pub context: [String; 2],
+    /// For a change of content in the block of the last such change, the unchanged text between the two.
+    pub since_last: Option<String>,
+}
+
+impl Difference {
+    /// Its old and its new text compared by words, in about linear time. That shows a change in a long script or value.
+    pub fn passages(&self) -> Vec<Passage> {
+        excerpt::passages(&self.old, &self.new)
+    }
 }
 
 /// What a [`Difference`] is about.
@@ -50,15 +57,16 @@ pub enum DifferenceKind {
 
 struct Lister<'a, 'b> {
     diff: &'b Diff<'a>,
-    keys: Keys,
-    counterparts: Counterparts,
+    reading: &'b Reading,
+    /// Where the last change of content ends in the new document.
+    last_end: Option<usize>,
     /// Each with its offsets in both documents.
     found: Vec<([usize; 2], Difference)>,
 }
 
-pub(crate) fn list(diff: &Diff<'_>) -> Vec<Difference> {
-    let mut lister =
-        Lister { diff, keys: Keys::new(Depth::Meaning), counterparts: Counterparts::find(diff), found: Vec::new() };
+/// Each with its offset in the new document, unless it is in the head.
+pub(crate) fn list(diff: &Diff<'_>, reading: &Reading) -> Vec<(Option<usize>, Difference)> {
+    let mut lister = Lister { diff, reading, last_end: None, found: Vec::new() };
     diff.alignment.regions.iter().for_each(|region| lister.region(region));
     let mut found = lister.found;
     for (side, document) in diff.documents.into_iter().enumerate() {
@@ -71,19 +79,19 @@ pub(crate) fn list(diff: &Diff<'_>) -> Vec<Difference> {
     }
     let head = head_differences(diff.documents, canonical).into_iter().map(|sides| {
         let [old, new] = sides.map(|markup| markup.trim().to_owned());
-        difference(DifferenceKind::Head, [old, new])
+        (None, difference(DifferenceKind::Head, [old, new]))
     });
-    head.chain(found.into_iter().map(|(_, difference)| difference)).collect()
+    head.chain(found.into_iter().map(|([_, offset], difference)| (Some(offset), difference))).collect()
 }
 
 fn difference(kind: DifferenceKind, [old, new]: [String; 2]) -> Difference {
-    Difference { kind, lines: [None; 2], old, new, context: Default::default() }
+    Difference { kind, lines: [None; 2], old, new, context: Default::default(), since_last: None }
 }
 
 impl<'a> Lister<'a, '_> {
     fn region(&mut self, region: &Region<'a>) {
         let mut extends_formatting = false;
-        for step in &region.steps {
+        for step in &self.reading.steps(region) {
             match step {
                 Step::Unseen(_) => {}
                 Step::Swap(hunk) => {
@@ -111,18 +119,23 @@ impl<'a> Lister<'a, '_> {
         }
         let sides = [0, 1].map(|side| {
             let tokens = region.tokens[side][hunk[side].clone()].iter();
-            collapsed(&tokens.filter(|token| !alignment.is_moved(side, token.offset)).map(shown).collect::<String>())
+            all_shown(self.diff.documents[side], tokens.filter(|token| !alignment.is_moved(side, token.offset)))
         });
         if sides.iter().any(|side| !side.is_empty()) {
             let mut difference = difference(DifferenceKind::Content, sides);
             difference.context = context(self.diff.documents[1], &offsets[1]);
+            let last_end = self.last_end.replace(offsets[1].end);
+            difference.since_last =
+                last_end.and_then(|end| text_between(self.diff.documents[1], end..offsets[1].start));
             self.found.push(([offsets[0].start, offsets[1].start], difference));
         }
     }
 
     fn markup(&mut self, [old, new]: [&Token<'a>; 2]) {
-        let Some((was, is)) =
-            old.element().zip(new.element()).filter(|(was, is)| self.keys.element(was) != self.keys.element(is))
+        let Some((was, is)) = old
+            .element()
+            .zip(new.element())
+            .filter(|(was, is)| self.reading.keys.element(was) != self.reading.keys.element(is))
         else {
             return;
         };
@@ -134,7 +147,7 @@ impl<'a> Lister<'a, '_> {
 
     /// Says whether the formatting differs.
     fn formatting(&mut self, [old, new]: [&Token<'a>; 2], extends_last: bool) -> bool {
-        let sets = [old.surroundings().clone(), self.counterparts.of(new.surroundings())];
+        let sets = [old.surroundings().clone(), self.reading.counterparts.of(new.surroundings())];
         let sides = [0, 1].map(|side| {
             let own = sets[side].iter().filter(|own| !sets[1 - side].iter().any(|other| other.is_identical(own)));
             own.map(tag_of).collect::<String>()
@@ -179,6 +192,27 @@ fn shown(token: &Token<'_>) -> String {
     }
 }
 
+/// An end tag is shown where its start tag is not, because it has then moved by itself.
+fn all_shown<'a>(document: &Document, tokens: impl Iterator<Item = &'a Token<'a>>) -> String {
+    let mut text = String::new();
+    let mut depth = 0_usize;
+    for token in tokens {
+        match depth.checked_add_signed(token.nesting().into()) {
+            Some(next) => {
+                depth = next;
+                text += &shown(token);
+            }
+            None => text += end_tag(document, token.offset).as_deref().unwrap_or(" "),
+        }
+    }
+    collapsed(&text)
+}
+
+fn end_tag(document: &Document, offset: usize) -> Option<String> {
+    let start = start_tag(document.node_around(offset).ok()?.element()?.original())?;
+    Some(Tag::parse(&start, Syntax::Html)?.0.end_tag())
+}
+
 fn collapsed(text: &str) -> String {
     let mut collapsed = String::with_capacity(text.len());
     for c in text.chars().map(|c| if c.is_ascii_whitespace() { ' ' } else { c }) {
@@ -187,16 +221,29 @@ fn collapsed(text: &str) -> String {
     collapsed
 }
 
+/// The inside of the block of text that has `offset`.
+fn block_at(document: &Document, offset: usize) -> Option<linmod_core::Range> {
+    document.node_around(offset).ok().filter(|node| node.spec().holds_content()).map(|node| node.inner_range())
+}
+
+fn text_between(document: &Document, range: Range<usize>) -> Option<String> {
+    block_at(document, range.start).filter(|block| (range.start..=block.to).contains(&range.end))?;
+    Some(excerpt::both_ends(&collapsed(&document.text(range).ok()?)))
+}
+
 /// The text of the block around `range`, as far as it is near.
 fn context(document: &Document, range: &Range<usize>) -> [String; 2] {
-    let content = |offset| {
-        document.node_around(offset).ok().filter(|node| node.spec().holds_content()).map(|node| node.inner_range())
-    };
+    // Whitespace collapses, so more is read than is shown.
+    const REACH: usize = 8 * CONTEXT;
+    let start =
+        block_at(document, range.start).map_or(range.start, |block| range.start.saturating_sub(REACH).max(block.from));
+    let end = block_at(document, range.end).map_or(range.end, |block| (range.end + REACH).min(block.to));
     // One unit less, if that is the middle of a character.
-    let text = |ranges: [Range<usize>; 2]| ranges.into_iter().find_map(|range| document.text(range).ok());
-    let start = content(range.start).map_or(range.start, |block| range.start.saturating_sub(CONTEXT).max(block.from));
-    let end = content(range.end).map_or(range.end, |block| (range.end + CONTEXT).min(block.to));
-    let sides =
-        [text([start..range.start, start + 1..range.start]), text([range.end..end, range.end..end.saturating_sub(1)])];
-    sides.map(|side| collapsed(&side.unwrap_or_default()))
+    let text = |ranges: [Range<usize>; 2]| {
+        collapsed(&ranges.into_iter().find_map(|range| document.text(range).ok()).unwrap_or_default())
+    };
+    [
+        excerpt::tail(&text([start..range.start, start + 1..range.start])),
+        excerpt::head(&text([range.end..end, range.end..end.saturating_sub(1)])),
+    ]
 }

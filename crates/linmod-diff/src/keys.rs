@@ -63,6 +63,13 @@ fn key(name: &Name, attributes: &Attributes, original: Option<&Original>, depth:
     hasher.finish()
 }
 
+/// In a drawing, whitespace shows only in its texts.
+fn has_no_space_beside(node: linmod_html::Node<'_>) -> bool {
+    let is_drawn = node.is_element() && node.html_name().is_none();
+    let is_in_text = || node.ancestors().any(|above| above.name() == "text");
+    is_block(node.name()) || node.name() == "title" || (is_drawn && !is_in_text())
+}
+
 /// Markup with its attributes sorted, and without the whitespace that a browser does not show.
 pub(crate) fn canonical(html: &str) -> String {
     let html = html.trim_ascii();
@@ -87,8 +94,7 @@ pub(crate) fn canonical(html: &str) -> String {
             }
         };
         let is_verbatim = || node.ancestors().any(|above| keeps_whitespace(above.name()));
-        let is_edge =
-            |next: Option<linmod_html::Node<'_>>| next.or(node.parent()).is_none_or(|next| is_block(next.name()));
+        let is_edge = |next: Option<linmod_html::Node<'_>>| next.or(node.parent()).is_none_or(has_no_space_beside);
         match node.kind() {
             Kind::Element => {
                 let tag = node.attributes().fold(Tag::new(node.name()), |tag, own| tag.with(own.name(), own.value()));

@@ -2,7 +2,7 @@
 //!
 //! A [`Diff`] passes over spelling, the order of attributes, and whitespace that a browser does not show. So its
 //! transaction takes over only the real changes from a copy that some other tool has respelled. [`merge`] gives what
-//! git does, and goes on by words, attributes and moves where git gives up.
+//! git does, and goes on by elements, attributes and words where git gives up.
 //!
 //! ```
 //! use linmod_converter::Converter;
@@ -21,9 +21,11 @@
 
 mod align;
 mod differences;
+mod excerpt;
 mod keys;
 mod merge;
 mod picture;
+mod reading;
 mod slide;
 mod tokens;
 mod transaction;
@@ -33,8 +35,10 @@ use linmod_transaction::{Transaction, TransactionError};
 
 use self::align::Alignment;
 pub use self::differences::{Difference, DifferenceKind};
+pub use self::excerpt::Passage;
 use self::keys::Depth;
-pub use self::merge::{MergeError, MergeOptions, Merged, merge};
+pub use self::merge::{ConflictStyle, MergeError, MergeOptions, Merged, merge};
+use self::reading::Reading;
 
 /// The comparison of two documents of one schema: blocks first, moves included, then words.
 pub struct Diff<'a> {
@@ -85,7 +89,7 @@ impl<'a> Diff<'a> {
 
     /// The changes for a person to read, in order, the head first.
     pub fn differences(&self) -> Vec<Difference> {
-        differences::list(self)
+        differences::list(self, &Reading::of(self)).into_iter().map(|(_, difference)| difference).collect()
     }
 
     /// A picture of the changes: one page whose `main` is the body, with `ins` and `del`. It has none of the compared

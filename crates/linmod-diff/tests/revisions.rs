@@ -39,7 +39,23 @@ fn differences_are_told_apart(old: &str, new: &str) -> Vec<DifferenceKind> {
 #[test_case("<ol><li>a b<li>gone<li>c d</ol>", "<ol><li>a b<li>x d</ol>"; "before an edited one")]
 fn a_removed_item_is_shown_whole(old: &str, new: &str) {
     let picture = with_diff(old, new, |diff| diff.to_html(""));
-    assert!(picture.contains(r#"</li><li class="gone"><div class="gone"><del>gone</del></div></li><li>"#), "{picture}");
+    let (_, item) = picture.split_once(r#"</li><li class="gone"><div class="gone">"#).expect(&picture);
+    assert!(item.contains("<del>gone</del></div></li><li>"), "{picture}");
+}
+
+#[test_case("<p>a b c d e", "<p>a x c y e" => 2; "two words")]
+#[test_case("<p>We sell tea to the trade and ship it daily", "<p>Orders go out to all our shops and arrive within hours" => 1; "a rewritten passage")]
+#[test_case("<svg><g><path/></g></svg>", "<svg>\n <g>\n  <path/>\n </g>\n</svg>" => 0; "a drawing that is indented anew")]
+#[test_case("<!doctype html><p>a", "<p>a" => 1; "a doctype that is removed")]
+fn changes_are_counted(old: &str, new: &str) -> usize {
+    with_diff(old, new, |diff| diff.differences().len())
+}
+
+#[test]
+fn far_lines_of_preformatted_text_make_one_fold() {
+    let page = |word| format!("{}<pre>{}{word}</pre>", LONG.repeat(9), "a line\n".repeat(200));
+    let picture = with_diff(&page("old"), &page("new"), |diff| diff.to_html(""));
+    assert_eq!([r#"class="far fold""#, r#"<span class="far">"#].map(|mark| picture.matches(mark).count()), [1, 1]);
 }
 
 fn merged(sides: [&[u8]; 3]) -> Merged {
@@ -56,6 +72,10 @@ fn merged(sides: [&[u8]; 3]) -> Merged {
 #[test_case(b"<p>a b", b"<p>A b", b"<p>A b", b"<p>A b"; "the same change twice")]
 #[test_case(b"<p>a\n<p>b\n", b"<p>A\r\n<p>b\r\n", b"<p>a\n<p>B\n<p>c\n", b"<p>A\r\n<p>B\r\n<p>c\r\n"; "one side changes the line ends")]
 #[test_case(b"<meta charset=latin1>\n\xe9 a", b"<meta charset=utf-8>\n\xc3\xa9 a", b"<meta charset=latin1>\n\xe9 \xe0", b"<meta charset=utf-8>\n\xc3\xa9 \xc3\xa0"; "one side changes the encoding")]
+#[test_case(b"<p class='a b'>", b"<p class='b c'>", b"<p id=x class='a b d'>", b"<p id=x class='b c d'>"; "classes are a set")]
+#[test_case(b"<a x=1 y=2>", b"<a y=2 x=1>", b"<a x=3 y=2>", b"<a y=2 x=3>"; "attributes in another order")]
+#[test_case(b"<ul><li>Ann in<li>Bob in</ul><ol></ol>", b"<ul><li>Ann in</ul><ol><li>Bob in</ol>", b"<ul><li>Ann in<li>Bob out</ul><ol></ol>", b"<ul><li>Ann in</ul><ol><li>Bob out</ol>"; "an item that moves to another list")]
+#[test_case(b"<p id=n1>Ann Lee in<p id=n2>Bob Ray in", b"<p id=n1>Cy Wu in<p id=n2>Ann Lee in<p id=n3>Bob Ray in", b"<p id=n1>Ann Lee out<p id=n2>Bob Ray in", b"<p id=n1>Cy Wu in<p id=n2>Ann Lee out<p id=n3>Bob Ray in"; "ids that are counted anew")]
 fn a_merge_is_clean(base: &[u8], ours: &[u8], theirs: &[u8], want: &[u8]) {
     let Merged { bytes, conflicts, .. } = merged([base, ours, theirs]);
     assert_eq!((bytes.escape_ascii().to_string(), conflicts), (want.escape_ascii().to_string(), 0));
@@ -66,6 +86,9 @@ fn a_merge_is_clean(base: &[u8], ours: &[u8], theirs: &[u8], want: &[u8]) {
 #[test_case("<p>a</p><p>b c</p>\n", "<p>a</p>\n", "<p>a</p><p>b x</p>\n"; "an edit in what was removed")]
 #[test_case("<p>a b c</p>\n", "<p><b>a b</b> c</p>\n", "<p>a <i>b c</i></p>\n"; "elements that would overlap")]
 #[test_case("<a>b</a>\n", "<a id=x>b</a>\n", "<a id=y>b</a>\n"; "one new attribute with two values")]
+#[test_case("<p class=red>\n", "<p class=blue>\n", "<p class=green>\n"; "one class in two ways")]
+#[test_case("<p>Ann</p><p>Bob</p><p>Cy</p>\n", "<p>Bob</p><p>Cy</p><p>Ann</p>\n", "<p>Bob</p><p>Cy</p>\n"; "a move against a removal")]
+#[test_case("<p>a<b>b</b>c d\n", "<p>a<b>b</b> c d\n", "<p>x d\n"; "a space in what was replaced")]
 fn a_conflict_is_marked(base: &str, ours: &str, theirs: &str) {
     let Merged { bytes, conflicts, .. } = merged([base, ours, theirs].map(str::as_bytes));
     let want = format!("<<<<<<< ours\n{ours}=======\n{theirs}>>>>>>> theirs\n");

@@ -1,37 +1,29 @@
-//! The picture of a diff. It is made from the model with a fixed set of tags, so nothing of the pages can run or load.
+//! The new document with what went and what came marked in it, and the rest folded away.
 
+use std::cmp::Reverse;
 use std::fmt::Write;
 use std::ops::Range;
 
 use linmod_core::{AnnotationSet, Element};
-use linmod_html::Syntax;
-use linmod_html::plumbing::{Within, escaped};
+use rustc_hash::FxHashMap;
 
+use super::tags::{INLINE_TAGS, may_hold, tag_of, wrappers};
+use super::text;
 use crate::align::{Region, Step};
 use crate::differences::markup_of;
-use crate::keys::{Depth, Keys};
+use crate::reading::Reading;
 use crate::tokens::{Shape, Token, tokens};
-use crate::transaction::Counterparts;
-use crate::{Diff, Difference, DifferenceKind, Strictness};
+use crate::{Diff, Strictness};
 
-/// Blocks that are further than this many offsets from any change are folded away.
+/// What is further than this many offsets from any change is folded away.
 const NEAR: usize = 240;
-
-const INLINE_TAGS: [(&str, &str); 9] = [
-    ("textStyle/bold", "b"),
-    ("textStyle/italic", "i"),
-    ("textStyle/underline", "u"),
-    ("textStyle/strikethrough", "s"),
-    ("textStyle/code", "code"),
-    ("textStyle/subscript", "sub"),
-    ("textStyle/superscript", "sup"),
-    ("textStyle/small", "small"),
-    ("link", "a"),
-];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
     Same,
+    /// Lines of preformatted text that are far from any change: the first such since something showed, and later ones.
+    Fold,
+    Far,
     Restyled,
     Inserted,
     Deleted,
@@ -41,80 +33,43 @@ enum Status {
 
 struct Painter<'a, 'b> {
     diff: &'b Diff<'a>,
-    keys: Keys,
-    counterparts: Counterparts,
+    reading: &'b Reading,
     /// The offsets of the new document at which something changed, in order.
     changes: Vec<Range<usize>>,
     html: String,
     blocks: Vec<&'static str>,
     /// The start tags that are open in the line, with their names.
     inline: Vec<(&'static str, &'static str)>,
+    /// Whether a fold is the last thing that shows.
     is_folding: bool,
+    /// How many blocks were open around the outermost one that is folded away.
+    hidden_from: Option<usize>,
+    /// That of unchanged text in the current line.
+    line: Status,
+    /// The marks of the changes that are yet to come, each with its offset, the last first.
+    stops: Vec<(usize, String)>,
+    /// For each document, the index of the move that starts at an offset.
+    moves: [FxHashMap<usize, usize>; 2],
+    /// Marks that wait for a place where inline elements may stand.
+    waiting: String,
 }
 
-fn text(text: &str) -> String {
-    escaped(text, Within::Attribute, Syntax::Html)
-}
-
-pub(crate) fn page(diff: &Diff<'_>, title: &str) -> String {
-    let differences = diff.differences();
-    let summary = match differences.len() {
-        0 => "No changes".into(),
-        1 => "1 change".into(),
-        count => format!("{count} changes"),
-    };
-    let notes: String = differences.iter().filter_map(note).collect();
-    let aside = if notes.is_empty() { notes } else { format!("<aside><h2>Markup</h2><ul>{notes}</ul></aside>") };
-    format!(
-        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
-        <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\
-        <meta name=\"viewport\" content=\"width=device-width\"><title>{title}</title><style>{style}</style></head>\n\
-        <body><header><h1>{title}</h1><span>{summary}</span><label><input type=\"checkbox\" id=\"all\"> Show all</label></header>\n\
-        <main dir=\"auto\">{body}</main>\n{aside}</body></html>\n",
-        title = text(title),
-        style = include_str!("picture.css"),
-        body = body(diff),
-    )
-}
-
-fn note(difference: &Difference) -> Option<String> {
-    let excerpt = |markup: &str| match markup.char_indices().nth(600) {
-        Some((end, _)) => text(&markup[..end]) + "…",
-        None => text(markup),
-    };
-    let label = match difference.kind {
-        DifferenceKind::Head => "In the head".into(),
-        DifferenceKind::Markup => "Changed".into(),
-        DifferenceKind::Formatting => format!("Around “{}”", excerpt(&difference.context[0])),
-        _ => return None,
-    };
-    let mut html =
-        format!("<li><p>{label}{}</p>", difference.lines[1].map(|line| format!(", line {line}")).unwrap_or_default());
-    let shared = difference.old.chars().zip(difference.new.chars()).take_while(|(a, b)| a == b).count();
-    for (tag, markup) in
-        [("del", &difference.old), ("ins", &difference.new)].into_iter().filter(|(_, markup)| !markup.is_empty())
-    {
-        let start = markup.char_indices().nth(shared.saturating_sub(120)).map_or(0, |(start, _)| start);
-        let _ = write!(
-            html,
-            "<{tag}><code>{}{}</code></{tag}>",
-            if start > 0 { "…" } else { "" },
-            excerpt(&markup[start..])
-        );
-    }
-    Some(html + "</li>")
-}
-
-fn body(diff: &Diff<'_>) -> String {
+pub(super) fn paint(diff: &Diff<'_>, reading: &Reading, mut stops: Vec<(usize, String)>) -> String {
+    stops.reverse();
+    stops.sort_by_key(|(offset, _)| Reverse(*offset));
     let mut painter = Painter {
         diff,
-        keys: Keys::new(Depth::Meaning),
-        counterparts: Counterparts::find(diff),
+        reading,
         changes: Vec::new(),
         html: String::new(),
         blocks: Vec::new(),
         inline: Vec::new(),
         is_folding: false,
+        hidden_from: None,
+        line: Status::Same,
+        stops,
+        moves: [0, 1].map(|side| diff.alignment.moves.iter().map(|both| both[side].start).zip(0..).collect()),
+        waiting: String::new(),
     };
     let regions = &diff.alignment.regions;
     painter.changes = regions.iter().flat_map(|region| painter.changes_in(region)).collect();
@@ -125,18 +80,13 @@ fn body(diff: &Diff<'_>) -> String {
         reached = region.ranges[1].end;
     }
     painter.unchanged(reached..diff.documents[1].len());
-    painter.html
+    painter.reach(usize::MAX);
+    painter.html + &painter.waiting
 }
 
 impl<'a> Painter<'a, '_> {
     fn status_of(&self, old: &Token<'_>, new: &Token<'_>) -> Status {
-        let is_alike =
-            old.element().zip(new.element()).is_none_or(|(old, new)| self.keys.element(old) == self.keys.element(new));
-        if is_alike && self.counterparts.of(new.surroundings()).is_identical(old.surroundings()) {
-            Status::Same
-        } else {
-            Status::Restyled
-        }
+        if self.reading.is_same(old, new) { Status::Same } else { Status::Restyled }
     }
 
     fn changes_in(&self, region: &Region<'_>) -> Vec<Range<usize>> {
@@ -158,13 +108,18 @@ impl<'a> Painter<'a, '_> {
 
     fn region(&mut self, region: &Region<'a>) {
         let [old, new] = &region.tokens;
-        for step in &region.steps {
+        for step in &self.reading.steps(region) {
             match step {
-                Step::Pair(was, is) => self.token(&new[*is], self.status_of(&old[*was], &new[*is])),
+                Step::Pair(was, is) => {
+                    self.reach(new[*is].offset);
+                    self.token(&new[*is], self.status_of(&old[*was], &new[*is]));
+                }
                 Step::Unseen(_) => {}
                 Step::Swap([was, is]) => {
+                    self.reach(region.offsets(1, is).start);
                     self.deleted(&old[was.clone()]);
                     for token in &new[is.clone()] {
+                        self.reach(token.offset);
                         let is_moved = self.diff.alignment.is_moved(1, token.offset);
                         self.token(token, if is_moved { Status::MovedHere } else { Status::Inserted });
                     }
@@ -201,27 +156,81 @@ impl<'a> Painter<'a, '_> {
     }
 
     fn token(&mut self, token: &Token<'_>, status: Status) {
+        self.label_move(token.offset, status);
         match &token.shape {
             Shape::Open(element) => {
                 let is_far = status == Status::Same && self.is_far(token.offset);
                 let class = match status {
                     Status::Same if is_far && !self.is_folding => "far fold",
                     Status::Same if is_far => "far",
-                    Status::Same => "",
+                    Status::Same | Status::Fold | Status::Far => "",
                     Status::Restyled => "restyled",
                     Status::Inserted | Status::MovedHere => "new",
                     Status::Deleted | Status::MovedAway => "gone",
                 };
-                self.is_folding = is_far;
+                self.is_folding |= is_far;
+                self.hidden_from = self.hidden_from.or(is_far.then_some(self.blocks.len()));
                 self.open(tag_of(element), class);
+                self.start_line(token.end());
             }
             Shape::Close(_) => self.close(),
             Shape::Leaf(element) => self.leaf(element, token, status),
             _ => {
-                self.style(token.annotations, status);
-                self.html += &text(token.text().unwrap_or_default());
+                let own = token.text().unwrap_or_default();
+                self.content(token.annotations, if status == Status::Same { self.line } else { status });
+                self.html += &text(own);
+                if status == Status::Same && own.contains('\n') {
+                    self.start_line(token.end());
+                }
             }
         }
+    }
+
+    /// Preformatted text is folded line by line.
+    fn start_line(&mut self, offset: usize) {
+        let may_fold = self.blocks.last() == Some(&"pre") && self.hidden_from.is_none();
+        self.line = match self.line {
+            _ if !may_fold || !self.is_far_from_changes(offset..offset) => Status::Same,
+            Status::Same if self.is_folding => Status::Far,
+            Status::Same => Status::Fold,
+            folded => folded,
+        };
+    }
+
+    fn reach(&mut self, offset: usize) {
+        while let Some((_, stop)) = self.stops.pop_if(|(own, _)| *own <= offset) {
+            self.waiting += &stop;
+        }
+    }
+
+    fn label_move(&mut self, offset: usize, status: Status) {
+        let (side, [own, other], label) = match status {
+            Status::MovedAway => (0, ["from", "to"], "Moved away"),
+            Status::MovedHere => (1, ["to", "from"], "Moved here"),
+            _ => return,
+        };
+        // A block that has lost its tags starts with its first word.
+        if let Some(index) =
+            self.moves[side].remove(&offset).or_else(|| self.moves[side].remove(&offset.wrapping_sub(1)))
+        {
+            let _ = write!(
+                self.waiting,
+                "<a class=\"move\" id=\"{own}{index}\" href=\"#{other}{index}\" aria-label=\"{label}\"></a>"
+            );
+        }
+    }
+
+    /// Prepares for a word or a leaf.
+    fn content(&mut self, annotations: &AnnotationSet, status: Status) {
+        if !self.waiting.is_empty() && self.hidden_from.is_none() {
+            self.style(AnnotationSet::EMPTY, Status::Same);
+            self.html += &std::mem::take(&mut self.waiting);
+        }
+        self.is_folding = self.hidden_from.is_some() || matches!(status, Status::Fold | Status::Far);
+        if !self.is_folding {
+            self.line = Status::Same;
+        }
+        self.style(annotations, status);
     }
 
     fn leaf(&mut self, element: &Element, token: &Token<'_>, status: Status) {
@@ -234,7 +243,7 @@ impl<'a> Painter<'a, '_> {
         }
         let around = wrappers(self.blocks.last().copied().unwrap_or("main"));
         around.iter().for_each(|tag| self.open(tag, ""));
-        self.style(token.annotations, status);
+        self.content(token.annotations, status);
         let markup = markup_of(element, &token.shape);
         let name =
             markup.trim_start_matches('<').split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
@@ -252,8 +261,12 @@ impl<'a> Painter<'a, '_> {
 
     fn is_far(&self, offset: usize) -> bool {
         let end = self.diff.documents[1].node_at(offset).map_or(offset, |node| node.range().to);
-        let next = self.changes.get(self.changes.partition_point(|change| change.end + NEAR < offset));
-        next.is_none_or(|change| change.start > end + NEAR)
+        self.is_far_from_changes(offset..end)
+    }
+
+    fn is_far_from_changes(&self, range: Range<usize>) -> bool {
+        let next = self.changes.get(self.changes.partition_point(|change| change.end + NEAR < range.start));
+        next.is_none_or(|change| change.start > range.end + NEAR)
     }
 
     fn open(&mut self, tag: &'static str, class: &str) {
@@ -269,11 +282,15 @@ impl<'a> Painter<'a, '_> {
     fn close(&mut self) {
         self.style(AnnotationSet::EMPTY, Status::Same);
         self.html.extend(self.blocks.pop().into_iter().flat_map(|tag| ["</", tag, ">"]));
+        self.hidden_from = self.hidden_from.filter(|&depth| depth < self.blocks.len());
+        self.line = Status::Same;
     }
 
     fn style(&mut self, annotations: &AnnotationSet, status: Status) {
         let mark = match status {
             Status::Same => None,
+            Status::Fold => Some(("span", " class=\"far fold\"")),
+            Status::Far => Some(("span", " class=\"far\"")),
             Status::Restyled => Some(("span", " class=\"restyled\"")),
             Status::Inserted => Some(("ins", "")),
             Status::Deleted => Some(("del", "")),
@@ -301,52 +318,4 @@ fn block_lengths(tokens: &[Token<'_>]) -> Vec<usize> {
         }
     }
     lengths
-}
-
-fn tag_of(element: &Element) -> &'static str {
-    let style = element.attributes().text("style").unwrap_or_default();
-    match (element.name().as_str(), style) {
-        ("paragraph", _) if element.internal().generated.is_none() => "p",
-        ("heading", _) => {
-            let level = element.attributes().get("level").and_then(|level| level.as_u64()).unwrap_or(1);
-            ["h1", "h2", "h3", "h4", "h5", "h6"][level.clamp(1, 6) as usize - 1]
-        }
-        ("preformatted", _) => "pre",
-        ("list", "number") => "ol",
-        ("list" | "checkList", _) => "ul",
-        ("listItem" | "checkListItem", _) => "li",
-        ("definitionList", _) => "dl",
-        ("definitionListItem", "term") => "dt",
-        ("definitionListItem", _) => "dd",
-        ("table", _) => "table",
-        ("tableCaption", _) => "caption",
-        ("tableSection", _) => "tbody",
-        ("tableRow", _) => "tr",
-        ("tableCell", "header") => "th",
-        ("tableCell", _) => "td",
-        ("blockquote", _) => "blockquote",
-        _ => "div",
-    }
-}
-
-/// The elements that content needs around it in `parent`.
-fn wrappers(parent: &str) -> &'static [&'static str] {
-    match parent {
-        "table" => &["tbody", "tr", "td"],
-        "tbody" => &["tr", "td"],
-        "tr" => &["td"],
-        "ul" | "ol" => &["li"],
-        "dl" => &["dd"],
-        _ => &[],
-    }
-}
-
-fn may_hold(parent: &str, child: &str) -> bool {
-    match (child, wrappers(parent).first()) {
-        ("li" | "tbody" | "tr" | "td" | "dd", needed) => needed == Some(&child),
-        ("th", _) => parent == "tr",
-        ("dt", _) => parent == "dl",
-        ("caption", _) | (_, Some(_)) => false,
-        _ => !matches!(parent, "p" | "pre" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6"),
-    }
 }

@@ -9,6 +9,23 @@ use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
 use crate::edit_args::{EditArgs, SearchArgs};
 use crate::files::{self, Format};
+use crate::revisions::{self, MergeArgs};
+
+/// The options of every command that mean nothing to `merge`.
+const NOT_FOR_MERGE: [&str; 12] = [
+    "schema",
+    "from_clipboard",
+    "max_depth",
+    "max_attributes",
+    "max_extra_elements",
+    "to",
+    "normalize",
+    "for_clipboard",
+    "diff",
+    "strict",
+    "in_place",
+    "color",
+];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,11 +96,11 @@ pub(crate) enum Command {
     /// Print the changes by words and attributes; --to json gives a Change, --to html a picture
     Diff {
         /// OLD and NEW, or the arguments that git gives a diff driver
-        #[arg(value_names = ["OLD", "NEW"], num_args = 2..=9, required = true)]
+        #[arg(value_names = ["OLD", "NEW"], num_args = 1..=9, required = true)]
         files: Vec<PathBuf>,
     },
     /// Merge two revisions of one base, by words where git gives up
-    Merge { base: PathBuf, ours: PathBuf, theirs: PathBuf },
+    Merge(MergeArgs),
     /// Print a script that completes the commands and flags in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -132,6 +149,10 @@ pub(crate) struct Output {
     /// Print a unified diff of the HTML in place of the result
     #[arg(long, global = true)]
     pub(crate) diff: bool,
+    /// When to colour a diff
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "always")]
+    pub(crate) color: clap::ColorChoice,
     /// Refuse, rather than warn, if more than the edit would change
     #[arg(long, global = true)]
     pub(crate) strict: bool,
@@ -172,7 +193,14 @@ fn known_encoding(label: &str) -> Result<String, &'static str> {
 impl Cli {
     /// Parses the process's arguments, and exits with status 2 if they are wrong.
     pub(crate) fn from_env() -> Self {
-        let matches: ArgMatches = Self::command().get_matches();
+        let mut command = Self::command();
+        command.build();
+        if let Some(merge) = command.find_subcommand_mut("merge") {
+            let hidden =
+                |arg: clap::Arg| if NOT_FOR_MERGE.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg };
+            *merge = std::mem::take(merge).mut_args(hidden);
+        }
+        let matches: ArgMatches = command.get_matches_from(revisions::with_paths_apart(std::env::args_os().collect()));
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         if let (Command::Edit(edit), Some(own)) = (&mut cli.command, matches.subcommand_matches("edit")) {
             edit.note_order(own);
@@ -191,7 +219,7 @@ impl Cli {
                 std::slice::from_ref(file)
             }
             Command::Show { file, .. } | Command::Text { file } => std::slice::from_ref(file),
-            Command::Diff { .. } | Command::Merge { .. } | Command::Completions { .. } => &[],
+            Command::Diff { .. } | Command::Merge(_) | Command::Completions { .. } => &[],
         }
     }
 
@@ -200,7 +228,7 @@ impl Cli {
             Command::Edit(edit) => edit.script.iter().chain(&edit.from_text).collect(),
             Command::Apply { change, .. } => vec![change],
             Command::Diff { files } => files.iter().collect(),
-            Command::Merge { base, ours, theirs } => vec![base, ours, theirs],
+            Command::Merge(merge) => vec![&merge.base, &merge.ours, &merge.theirs],
             _ => Vec::new(),
         }
     }
@@ -215,7 +243,7 @@ impl Cli {
             outputs.extend(edit.save_change.iter().map(|path| ("--save-change", path)));
             outputs.extend(edit.trace.iter().map(|path| ("--trace", path)));
         }
-        if !matches!(self.command, Command::Merge { .. }) {
+        if !matches!(self.command, Command::Merge(_)) {
             outputs.extend(self.output.path.iter().map(|path| ("-o", path)));
         }
         for (index, &(flag, path)) in outputs.iter().enumerate() {
@@ -236,13 +264,16 @@ impl Cli {
             edit.is_some_and(|edit| edit.save_change.is_some() || edit.trace.is_some() || edit.from_text.is_some());
         let is_dump = edit.is_some_and(|edit| edit.jsonl.is_some());
         let are_many = files.len() > 1 || (edit.is_some() && files.iter().any(|file| file.is_dir()));
-        let is_odd_diff = matches!(&self.command, Command::Diff { files } if ![2, 7, 9].contains(&files.len()));
+        let fits_diff = |count| matches!(count, 2 | 7..=9) || (count == 1 && revisions::is_diff_driver());
+        let is_odd_diff = matches!(&self.command, Command::Diff { files } if !fits_diff(files.len()));
+        let has_spare_label = matches!(&self.command, Command::Merge(merge) if merge.labels.len() > 3);
         let is_stdin = |path: &&PathBuf| crate::files::is_standard_stream(path);
         let changes_format =
             |file: &PathBuf| output.to.is_some_and(|to| linmod::Format::from(to) != linmod::Format::of_path(file));
         let only_reads = !matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. });
         let mistakes = [
             (is_odd_diff, "diff takes two files"),
+            (has_spare_label, "merge takes three labels at most"),
             (
                 is_dump && (are_many || is_for_one_page),
                 "--jsonl takes one file, and no --save-change, --trace or --from-text",

@@ -6,6 +6,7 @@ mod dump;
 mod edit_args;
 mod files;
 mod folders;
+mod listing;
 mod many;
 mod messages;
 mod revisions;
@@ -19,7 +20,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::CommandFactory;
+use clap::{ColorChoice, CommandFactory};
 
 use self::args::{Cli, Command};
 use self::task::Task;
@@ -34,11 +35,9 @@ fn main() -> ExitCode {
 
 fn run(cli: &Cli) -> Result<ExitCode> {
     cli.check_outputs(cli.files())?;
-    let is_plain =
-        output_path(cli).is_some() || anstream::AutoStream::choice(&std::io::stdout()) == anstream::ColorChoice::Never;
-    let task = Task::new(cli, if is_plain { Colour::Off } else { Colour::On })?;
+    let task = Task::new(cli, colour(cli))?;
     match (&cli.command, cli.files()) {
-        (Command::Merge { base, ours, theirs }, _) => return revisions::merge(&task, [base, ours, theirs]),
+        (Command::Merge(arguments), _) => return revisions::merge(&task, arguments),
         (Command::Diff { files }, _) => deliver(cli, &revisions::diff(&task, files)?)?,
         (Command::Completions { shell }, _) => {
             let mut script = Vec::new();
@@ -58,6 +57,17 @@ fn run(cli: &Cli) -> Result<ExitCode> {
         (_, paths) => many::run(&task, paths)?,
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn colour(cli: &Cli) -> Colour {
+    let is_terminal = anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never;
+    // git's pager shows colours, though our output is a pipe to it.
+    let is_paged = std::env::var_os("GIT_PAGER_IN_USE").is_some() && std::env::var_os("NO_COLOR").is_none();
+    match cli.output.color {
+        ColorChoice::Always => Colour::On,
+        ColorChoice::Auto if output_path(cli).is_none() && (is_terminal || is_paged) => Colour::On,
+        _ => Colour::Off,
+    }
 }
 
 fn output_path(cli: &Cli) -> Option<&Path> {

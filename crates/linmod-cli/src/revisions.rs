@@ -1,89 +1,152 @@
-//! The commands `diff` and `merge`.
+//! The commands `diff` and `merge`, which are git's drivers too.
 
-use std::fmt::Write;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
-use linmod::diff::{Diff, Difference, DifferenceKind, MergeOptions};
-use linmod::{Change, Purpose};
+use clap::Args;
+use linmod::diff::{ConflictStyle, Diff, MergeOptions};
+use linmod::{Change, Document, Purpose, Syntax};
 
 use crate::files;
 use crate::files::Format;
+use crate::listing::Listing;
 use crate::messages::{self, counted};
-use crate::show::{visible, visible_up_to};
+use crate::show::visible;
 use crate::task::Task;
-use crate::unified::Colour;
 
-/// The characters shown of one side of a change.
-const LONGEST: usize = 2000;
+#[derive(Args)]
+pub(crate) struct MergeArgs {
+    pub(crate) base: PathBuf,
+    pub(crate) ours: PathBuf,
+    pub(crate) theirs: PathBuf,
+    /// The file's real name, which tells its syntax; git's %P
+    #[arg(long = "path", id = "name", value_name = "NAME", allow_hyphen_values = true)]
+    name: Option<PathBuf>,
+    /// Name ours, then the base, then theirs in the markers; git's %X, %S and %Y
+    #[arg(short = 'L', long = "label", value_name = "LABEL", allow_hyphen_values = true)]
+    pub(crate) labels: Vec<String>,
+    /// How many signs a marker has; git's %L
+    #[arg(long, value_name = "N", default_value_t = 7)]
+    marker_size: usize,
+    /// Show the base in each conflict
+    #[arg(long)]
+    diff3: bool,
+}
+
+/// Whether git has started this process as its diff driver.
+pub(crate) fn is_diff_driver() -> bool {
+    std::env::var_os("GIT_DIFF_PATH_COUNTER").is_some()
+}
+
+/// Puts `--` before the arguments that git gives a diff driver, because a file's name may start with a hyphen.
+pub(crate) fn with_paths_apart(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let Some(command) = arguments.iter().position(|argument| argument == "diff") else { return arguments };
+    let own = &arguments[command + 1..];
+    let is_mode = |argument: &OsString| {
+        argument
+            .to_str()
+            .is_some_and(|mode| mode == "." || (mode.len() == 6 && mode.bytes().all(|c| c.is_ascii_digit())))
+    };
+    let has_modes = |start: &usize| is_mode(&own[start + 3]) && is_mode(&own[start + 6]);
+    let start = [7, 8, 9].into_iter().filter_map(|count| own.len().checked_sub(count)).find(has_modes);
+    let is_unmerged = is_diff_driver() && own.last().is_some_and(|last| Path::new(last).symlink_metadata().is_ok());
+    if let Some(start) = start.or_else(|| is_unmerged.then(|| own.len() - 1))
+        && !own[..start].iter().any(|argument| argument == "--")
+    {
+        arguments.insert(command + 1 + start, "--".into());
+    }
+    arguments
+}
 
 pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
-    // Each side is a name, and the file that has its content.
-    let sides = match arguments {
-        [name, old, _, _, new, ..] => [[name, old], [name, new]],
-        _ => [[&arguments[0]; 2], [&arguments[1]; 2]],
-    };
+    match arguments {
+        [name, old, _, old_mode, new, _, new_mode, renamed @ ..] => {
+            let sides = [[name, old], [renamed.first().unwrap_or(name), new]];
+            Ok(as_driver(task, sides, [old_mode, new_mode]))
+        }
+        [old, new] => {
+            let sides = [[old; 2], [new; 2]];
+            compared(task, sides, &load(task, sides)?, "")
+        }
+        _ => Ok(format!("* Unmerged path {}\n", files::name(&arguments[0])).into()),
+    }
+}
+
+/// A failure would end all of `git diff`, so it is told in the file's place.
+fn as_driver(task: &Task<'_>, sides: [[&PathBuf; 2]; 2], modes: [&PathBuf; 2]) -> Vec<u8> {
+    let [from, to] = sides.map(|[name, _]| files::name(name));
+    let [old_mode, new_mode] = modes.map(|mode| files::name(mode));
+    let mut notes = String::new();
+    if from != to {
+        notes += &format!("renamed from {from} to {to}\n");
+    }
+    if old_mode != new_mode && old_mode != "." && new_mode != "." {
+        notes += &format!("mode changed from {old_mode} to {new_mode}\n");
+    }
+    load(task, sides).and_then(|documents| compared(task, sides, &documents, &notes)).unwrap_or_else(|error| {
+        let header = Listing(task.colour).header([&from, &to]);
+        let cause = visible(&error.root_cause().to_string());
+        format!("{header}{notes}not compared, so see git diff --no-ext-diff: {cause}\n").into()
+    })
+}
+
+/// Each side is a name, and the file that has its content.
+fn load(task: &Task<'_>, sides: [[&PathBuf; 2]; 2]) -> Result<[Document; 2]> {
     let load = |[name, file]: [&PathBuf; 2]| {
         files::read(file, task.cli.input.max_bytes)
             .and_then(|input| Ok(task.job.open(&input, files::own_name(name), Purpose::Offsets)?.model()?.clone()))
             .with_context(|| files::name(file))
     };
     let (old, new) = rayon::join(|| load(sides[0]), || load(sides[1]));
-    let old = old?;
-    let new = new?;
-    let diff = Diff::new(&old, &new);
+    Ok([old?, new?])
+}
+
+fn compared(task: &Task<'_>, sides: [[&PathBuf; 2]; 2], [old, new]: &[Document; 2], notes: &str) -> Result<Vec<u8>> {
+    let diff = Diff::new(old, new);
     let [from, to] = sides.map(|[name, _]| files::name(name));
     Ok(match task.cli.output.to {
-        Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], &old))?,
+        Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], old))?,
         Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),
-        None => listing([&from, &to], &diff.differences(), task.colour).into(),
+        None => {
+            let listing = Listing(task.colour);
+            let lines = notes.to_owned() + &listing.lines(&diff.differences());
+            if lines.is_empty() { Vec::new() } else { (listing.header([&from, &to]) + &lines).into() }
+        }
     })
 }
 
-fn listing([from, to]: [&str; 2], differences: &[Difference], colour: Colour) -> String {
-    let style = |style: Style| if colour == Colour::On { style } else { Style::new() };
-    let [bold, cyan] = [Style::new().bold(), AnsiColor::Cyan.on_default()].map(style);
-    let [red, green] = [AnsiColor::Red, AnsiColor::Green].map(|colour| style(colour.on_default()));
-    let mut text = if differences.is_empty() { String::new() } else { format!("{bold}--- {from}\n+++ {to}{bold:#}\n") };
-    for Difference { kind, lines, old, new, context: [before, after], .. } in differences {
-        let marked = |style: Style, [open, close]: [&str; 2], side: &str| {
-            if side.is_empty() { String::new() } else { format!("{style}{open}{}{close}{style:#}", shortened(side)) }
-        };
-        let change = marked(red, ["[-", "-]"], old) + &marked(green, ["{+", "+}"], new);
-        let [was, is] = lines.map(|line| line.map_or("?".into(), |line| line.to_string()));
-        let place = match kind {
-            DifferenceKind::Head => "head".into(),
-            _ if was == is => is,
-            _ => format!("{was}→{is}"),
-        };
-        let _ = match kind {
-            DifferenceKind::Move => writeln!(text, "{cyan}{place}:{cyan:#} moved «{}»", shortened(new)),
-            DifferenceKind::Formatting => {
-                writeln!(text, "{cyan}{place}:{cyan:#} {change} around «{}»", shortened(before))
-            }
-            _ => writeln!(text, "{cyan}{place}:{cyan:#} {}{change}{}", visible(before), visible(after)),
-        };
-    }
-    text
-}
-
-fn shortened(text: &str) -> String {
-    visible_up_to(text, LONGEST)
-}
-
-pub(crate) fn merge(task: &Task<'_>, paths: [&PathBuf; 3]) -> Result<ExitCode> {
+pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<ExitCode> {
     let cli = task.cli;
+    let name = arguments.name.as_ref().unwrap_or(&arguments.ours);
     let read = |path: &Path| files::read(path, cli.input.max_bytes).with_context(|| files::name(path));
-    let [base, ours, theirs] = paths;
-    let options = MergeOptions::new().syntax(task.job.syntax_of(Some(ours))).limits(cli.input.limits());
-    let options = cli.input.encoding.iter().fold(options, |options, label| options.encoding(label));
-    let merged = linmod::diff::merge(&read(base)?, &read(ours)?, &read(theirs)?, &options)?;
+    let [base, ours, theirs] = [read(&arguments.base)?, read(&arguments.ours)?, read(&arguments.theirs)?];
+
+    let label = |index: usize, usual| arguments.labels.get(index).map_or(usual, String::as_str);
+    let mut options = MergeOptions::new()
+        .syntax(syntax_of(task, name, [&base, &ours, &theirs]))
+        .limits(cli.input.limits())
+        .labels(label(0, "ours"), label(2, "theirs"))
+        .base_label(label(1, "base"))
+        .marker_size(arguments.marker_size)
+        .conflict_style(if arguments.diff3 { ConflictStyle::Diff3 } else { ConflictStyle::Merge });
+    if let Some(label) = &cli.input.encoding {
+        options = options.encoding(label);
+    }
+
+    let merged = linmod::diff::merge(&base, &ours, &theirs, &options)?;
     crate::deliver(cli, &merged.bytes)?;
     if merged.conflicts == 0 {
         return Ok(ExitCode::SUCCESS);
     }
-    messages::say(format_args!("{}: {}", files::name(ours), counted(merged.conflicts, "conflict", "s")));
+    messages::say(format_args!("{}: {}", files::name(name), counted(merged.conflicts, "conflict", "s")));
     Ok(ExitCode::from(3))
+}
+
+/// The dialect that one of the sides has, or else what the name says.
+fn syntax_of(task: &Task<'_>, name: &Path, sides: [&[u8]; 3]) -> Syntax {
+    let read_as = |side| Some(task.job.open(side, Some(name), Purpose::Content).ok()?.page().ok()?.syntax());
+    let dialect = sides.into_iter().filter_map(read_as).find(|syntax| syntax.is_dialect());
+    dialect.unwrap_or_else(|| task.job.syntax_of(Some(name)))
 }

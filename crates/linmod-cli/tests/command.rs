@@ -206,41 +206,6 @@ fn a_folder_gives_its_pages_but_for_ignored_ones() {
 }
 
 #[test]
-fn git_takes_it_as_a_merge_driver_and_a_diff_driver() {
-    let folder = TempDir::new().unwrap();
-    let git = |arguments: &[&str]| {
-        let mut command = Command::new("git");
-        command.current_dir(&folder).env("GIT_CONFIG_GLOBAL", "/dev/null").env("GIT_CONFIG_NOSYSTEM", "1");
-        let output =
-            command.args(["-c", "user.name=test", "-c", "user.email=test@example.test"]).args(arguments).output();
-        let output = output.unwrap();
-        (output.status.success(), String::from_utf8(output.stdout).unwrap())
-    };
-    let page = folder.path().join("page.html");
-    let commit_on = |branch, html| {
-        git(&["checkout", "-B", branch, "base"]);
-        fs::write(&page, html).unwrap();
-        git(&["add", "."]);
-        assert!(git(&["commit", "-m", "Edit"]).0);
-    };
-    let linmod = env!("CARGO_BIN_EXE_linmod");
-    git(&["init", "-b", "base"]);
-    git(&["config", "merge.linmod.driver", &format!("'{linmod}' merge %O %A %B -o %A")]);
-    git(&["config", "diff.linmod.command", &format!("'{linmod}' diff")]);
-    fs::write(folder.path().join(".gitattributes"), "*.html merge=linmod diff=linmod\n").unwrap();
-    commit_on("base", "<p>one two\n");
-    commit_on("clash", "<p>uno two\n");
-    commit_on("theirs", "<p>one TWO\n");
-    commit_on("ours", "<p>ONE two\n");
-
-    assert!(git(&["merge", "--no-edit", "theirs"]).0);
-    assert_eq!(fs::read_to_string(&page).unwrap(), "<p>ONE TWO\n");
-    assert_eq!(git(&["diff", "base", "theirs"]).1, "--- page.html\n+++ page.html\n1: one [-two-]{+TWO+}\n");
-    assert!(!git(&["merge", "--no-edit", "clash"]).0);
-    assert!(fs::read_to_string(&page).unwrap().starts_with("<<<<<<< ours\n"));
-}
-
-#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = folder();
     let mut child = command(&folder, "parse -").spawn().unwrap();

@@ -35,6 +35,7 @@ struct Job {
     refused: Option<String>,
     warns: Option<String>,
     may_refuse: bool,
+    may_conflict: bool,
     /// Nothing may be on standard error.
     quiet: bool,
     status: i32,
@@ -122,6 +123,9 @@ impl Job {
             return;
         }
 
+        if self.may_conflict && status == 3 {
+            return assert!(text.contains("<<<<<<< ours"), "{text}");
+        }
         assert_eq!(status, self.status, "{message}");
         match &self.want {
             Value::String(want) => assert_eq!(text, *want),

@@ -1,5 +1,7 @@
 //! The laws of diff and merge.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use fastrand::Rng;
 use linmod::diff::{Diff, MergeOptions, merge};
 use linmod::{Change, Converter, Editor, WarningKind, WriteMode};
@@ -109,4 +111,63 @@ fn edits_of_different_blocks_merge() {
             [&*merged.bytes, wanted].map(|bytes| dom::parse(std::str::from_utf8(bytes).unwrap()).to_string());
         assert_eq!((got, merged.conflicts), (wanted, 0), "{versions:?}");
     });
+}
+
+#[test]
+fn an_edit_follows_its_item_or_conflicts() {
+    const SHAPES: [[&str; 3]; 7] = [
+        ["<table>", "<tr>|<td>NAME</td>|<td>TEAM</td>|<td>STATE</td>|</tr>", "</table>"],
+        ["<main>", "<section>|<h2>NAME</h2>|<p>Works in TEAM.</p>|<p>Status: STATE.</p>|</section>", "</main>"],
+        ["<main>", "<h2>NAME</h2>|<p>Works in TEAM.</p>|<p>Status: STATE.</p>", "</main>"],
+        ["<dl>", "<dt>NAME|<dd>TEAM|<dd>STATE", "</dl>"],
+        ["<ul>", "<li>|<b>NAME</b>,|TEAM,|STATE|</li>", "</ul>"],
+        ["<div>", "<a class='card STATE'>|<img alt=NAME>|<span>TEAM</span>|</a>", "</div>"],
+        ["<ol>", "<li id=NAME>|<i>TEAM</i>|<i>STATE</i>|</li>", "</ol>"],
+    ];
+    let tally = [const { AtomicUsize::new(0) }; 2];
+    for_seeds(3000, |rng| {
+        let mut names = ["Ann", "Bob", "Cy", "Dee", "Eve", "Flo", "Gus", "Hal", "Ida"];
+        rng.shuffle(&mut names);
+        let rows =
+            names.map(|name| [name, pick(rng, &["Sales", "Design", "Care"]), pick(rng, &["active", "active", "away"])]);
+        let (base, spare) = rows.split_at(rng.usize(2..7));
+        let mut ours = base.to_vec();
+        for &new in &spare[..rng.usize(1..4)] {
+            match rng.u8(..4) {
+                0 => rng.shuffle(&mut ours),
+                1 if ours.len() > 1 => _ = ours.remove(rng.usize(..ours.len())),
+                2 if ours.len() > 1 => *ours.get_mut(rng.usize(..2)).unwrap() = new,
+                _ => ours.insert(rng.usize(..=ours.len()), new),
+            }
+        }
+        let chosen = base[rng.usize(..base.len())];
+        let edited = |rows: &[[&'static str; 3]]| -> Vec<_> {
+            rows.iter().map(|&row| if row == chosen { [row[0], row[1], "banned"] } else { row }).collect()
+        };
+
+        let [start, item, end] = SHAPES[rng.usize(..SHAPES.len())];
+        let [within, between] = [["\n", "\n"], [" ", "\n"], [" ", ""]][rng.usize(..3)];
+        let page = |rows: &[[&str; 3]]| {
+            let filled = |[name, team, state]: &[&str; 3]| {
+                item.replace("NAME", name).replace("TEAM", team).replace("STATE", state)
+            };
+            let items: String = rows.iter().map(|row| filled(row).replace('|', within) + between).collect();
+            format!("{start}{between}{items}{end}\n")
+        };
+        let mut sides = [page(base), page(&ours), page(&edited(base))];
+        if rng.bool() {
+            sides.swap(1, 2);
+        }
+        let merged =
+            merge(sides[0].as_bytes(), sides[1].as_bytes(), sides[2].as_bytes(), &MergeOptions::new()).unwrap();
+        let text = String::from_utf8(merged.bytes).unwrap();
+        if ours.contains(&chosen) {
+            assert!(merged.conflicts > 0 || text == page(&edited(&ours)), "{sides:?} gave {text:?}");
+            tally[merged.conflicts.min(1)].fetch_add(1, Ordering::Relaxed);
+        } else {
+            assert!(merged.conflicts > 0, "{sides:?} gave {text:?}");
+        }
+    });
+    let [clean, marked] = tally.map(AtomicUsize::into_inner);
+    assert!(marked <= clean / 10, "{marked} conflicts, and {clean} clean merges");
 }

@@ -43,6 +43,7 @@ mod names;
 mod node;
 mod page;
 mod parse;
+mod segments;
 mod select;
 mod span;
 mod syntax;
@@ -58,6 +59,7 @@ pub use self::limits::{Limits, ReadError};
 pub use self::lines::{Lines, Location};
 pub use self::node::{Attribute, Node};
 pub use self::page::{Options, Page};
+pub use self::segments::{LostTag, Segment, SegmentError, SegmentFault, Translation};
 pub use self::select::{Selector, SelectorError};
 pub use self::syntax::Syntax;
 pub use self::warning::{Warning, WarningKind};
@@ -79,6 +81,7 @@ pub mod plumbing {
     pub use crate::parse::Balance;
     #[cfg(feature = "rcdom")]
     pub use crate::parse::rcdom;
+    pub use crate::segments::{Access, SegmentPart, segment_parts, translatable_attributes};
     pub use crate::span::Span;
 
     pub use crate::write::escape::{escape, escaped, fits_in_comment};

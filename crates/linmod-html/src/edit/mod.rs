@@ -7,6 +7,7 @@ mod error;
 pub(crate) mod namespaces;
 mod own_lines;
 mod ranges;
+mod run;
 mod snippet;
 mod walk;
 
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 pub use self::attributes::{ValuePart, Writing};
 pub use self::carry::carry_over;
 pub use self::error::{EditError, Refusal};
+pub(crate) use self::run::Spelled;
 use self::snippet::{Insert, Role, Snippets};
 use crate::code::masked;
 use crate::dom::{Dom, NodeId};

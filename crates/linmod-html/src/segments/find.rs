@@ -1,0 +1,230 @@
+//! Which nodes and which attributes make a segment.
+
+use rustc_hash::FxHashMap;
+
+use super::markup;
+use super::tokens::Content;
+use crate::dom::Dom;
+use crate::names::{holds_plain_text, holds_raw_text, is_block, is_skeleton, is_void, swallows_newline};
+use crate::node::Visit;
+use crate::{Attribute, Kind, Node, code};
+
+/// What the caller says of an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// It is as its parent is.
+    Inherited,
+    /// So it is, but for its attributes.
+    TextOnly,
+    /// It is asked for, though what is around it may not be.
+    Wanted,
+    /// It is not asked for, though something in it may be.
+    Unwanted,
+    /// Nothing in it is translated.
+    Closed,
+}
+
+pub(super) struct Unit<'a> {
+    pub(super) id: String,
+    pub(super) text: String,
+    pub(super) holder: String,
+    pub(super) position: usize,
+    pub(super) place: Place<'a>,
+    pub(super) content: Content<'a>,
+}
+
+pub(super) enum Place<'a> {
+    /// Neighbours.
+    Run(Vec<Node<'a>>),
+    Attribute(Node<'a>, &'a str),
+}
+
+/// What is known of each node, by its index.
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    is_wanted: bool,
+    is_marked_off: bool,
+    /// Nothing in it is looked at.
+    is_closed: bool,
+    /// No segment reaches across its edge.
+    ends_segments: bool,
+    has_text: bool,
+    /// How many blocks start before it, or with it.
+    block: usize,
+}
+
+impl Facts {
+    fn is_open(self) -> bool {
+        self.is_wanted && !self.is_marked_off && !self.is_closed
+    }
+}
+
+/// The attributes of an element that a reader gets to see or to hear.
+pub fn translatable_attributes(element: Node<'_>) -> impl Iterator<Item = Attribute<'_>> {
+    let is_one_of = move |name: &str, values: &[&str]| {
+        element.attribute(name).is_some_and(|own| values.iter().any(|value| own.eq_ignore_ascii_case(value)))
+    };
+    element.attributes().filter(move |attribute| match (element.name(), attribute.name()) {
+        ("link" | "style", _) => false,
+        (_, "alt" | "title" | "placeholder" | "label" | "aria-label") => true,
+        ("input", "value") => is_one_of("type", &["button", "submit", "reset"]),
+        ("meta", "content") => {
+            let kinds = ["description", "keywords", "og:title", "og:description"];
+            is_one_of("name", &kinds) || is_one_of("property", &kinds)
+        }
+        _ => false,
+    })
+}
+
+pub(super) fn units<'a>(dom: &'a Dom, access: &dyn Fn(Node<'_>) -> Access) -> Vec<Unit<'a>> {
+    let mut finder = Finder { facts: facts(dom, access), access, units: Vec::new(), counts: FxHashMap::default() };
+    for node in dom.root().descendants() {
+        finder.visit(node);
+    }
+    finder.units
+}
+
+fn is_opaque(element: Node<'_>) -> bool {
+    let Some(name) = element.html_name() else { return true };
+    holds_raw_text(name)
+        || element.is_html_template()
+        || matches!(name, "textarea" | "object" | "video" | "audio" | "canvas")
+}
+
+fn is_boundary(node: Node<'_>) -> bool {
+    match node.html_name() {
+        Some(name) => {
+            is_block(name)
+                || is_skeleton(name)
+                || matches!(name, "title" | "select" | "datalist" | "noscript" | "template")
+        }
+        None if node.kind() == Kind::TemplateTag => {
+            let own = code::within(&node.dom.code, node.open().range());
+            own.is_empty() || own.iter().any(|code| code.role.is_of_block())
+        }
+        None => matches!(node.kind(), Kind::Document | Kind::Doctype),
+    }
+}
+
+fn facts(dom: &Dom, access: &dyn Fn(Node<'_>) -> Access) -> Vec<Facts> {
+    let mut all = vec![Facts::default(); dom.node_count()];
+    let mut blocks = 0;
+    for visit in dom.root().walk() {
+        let (Visit::Enter(node) | Visit::Leave(node)) = visit;
+        let index = node.id().index();
+        let parent = node.parent().map(|parent| parent.id().index());
+        let above = parent.map_or(Facts { is_wanted: true, ..Facts::default() }, |parent| all[parent]);
+        if let Visit::Enter(_) = visit {
+            blocks += usize::from(node.html_name().is_some_and(is_block));
+            all[index] = Facts { block: blocks, ..facts_below(above, node, access) };
+        } else if let Some(parent) = parent {
+            let own = all[index];
+            // What is translated inside something that is not stands by itself.
+            all[index].ends_segments |= own.is_open() && !above.is_open() && node.is_element();
+            all[parent].ends_segments |= all[index].ends_segments && !above.is_closed;
+            all[parent].has_text |= own.has_text;
+        }
+    }
+    all
+}
+
+fn facts_below(above: Facts, node: Node<'_>, access: &dyn Fn(Node<'_>) -> Access) -> Facts {
+    let mut facts = Facts { ends_segments: is_boundary(node), has_text: false, ..above };
+    match access(node) {
+        Access::Wanted => facts.is_wanted = true,
+        Access::Unwanted => facts.is_wanted = false,
+        Access::Closed => facts.is_closed = true,
+        Access::Inherited | Access::TextOnly => {}
+    }
+    match node.attribute("translate").map(str::to_ascii_lowercase).as_deref() {
+        Some("no") => facts.is_marked_off = true,
+        Some("yes" | "") => facts.is_marked_off = false,
+        _ => {}
+    }
+    facts.is_closed |= node.parent().is_some_and(|parent| parent.is_element() && is_opaque(parent));
+    facts.has_text = node.kind() == Kind::Text && facts.is_open() && !node.data().trim_ascii().is_empty();
+    facts
+}
+
+struct Finder<'a, 'b> {
+    facts: Vec<Facts>,
+    access: &'b dyn Fn(Node<'_>) -> Access,
+    units: Vec<Unit<'a>>,
+    /// How often each id has been given.
+    counts: FxHashMap<String, usize>,
+}
+
+impl<'a> Finder<'a, '_> {
+    fn of(&self, node: Node<'_>) -> Facts {
+        self.facts[node.id().index()]
+    }
+
+    fn visit(&mut self, node: Node<'a>) {
+        let is_inline = |node: &Node<'_>| !self.of(*node).ends_segments;
+        let starts_run = is_inline(&node)
+            && node.previous_sibling().is_none_or(|previous| !is_inline(&previous))
+            && node.parent().is_some_and(|parent| !is_inline(&parent) && self.of(parent).is_open());
+        if starts_run {
+            let run = std::iter::successors(Some(node), |node| node.next_sibling()).take_while(is_inline).collect();
+            self.run(run);
+        }
+        if node.is_element() && self.of(node).is_open() && (self.access)(node) != Access::TextOnly {
+            for attribute in translatable_attributes(node) {
+                let Some(range) = attribute.value_range() else { continue };
+                let holder = format!("{}@{}", node.name(), attribute.name());
+                let content = Content::of_value(node.dom, range.clone());
+                self.push(node, holder, range.start, Place::Attribute(node, attribute.name()), content);
+            }
+        }
+    }
+
+    fn run(&mut self, mut nodes: Vec<Node<'a>>) {
+        let Some((first, holder)) = nodes.first().and_then(|&first| Some((first, first.parent()?))) else { return };
+        loop {
+            let has_text = |node: &Node<'_>| self.of(*node).has_text;
+            let Some((start, last)) = nodes.iter().position(has_text).zip(nodes.iter().rposition(has_text)) else {
+                return;
+            };
+            nodes = match nodes[start..=last] {
+                [only] if only.is_element() => only.children().collect(),
+                ref some => break nodes = some.to_vec(),
+            };
+        }
+        let is_whole = |node: Node<'_>| {
+            !node.is_element()
+                || !self.of(node).is_open()
+                || is_opaque(node)
+                || is_void(node.name())
+                || node.first_child().is_none()
+        };
+        let is_verbatim =
+            nodes[0].ancestors().any(|above| swallows_newline(above.name()) && !holds_plain_text(above.name()));
+        let content = Content::of_nodes(&nodes, is_verbatim, &is_whole);
+        let start = nodes[0].extent().explicit().map_or(0, |span| span.start());
+        let rest = &first.dom.source[start..];
+        let position = start + rest.len() - rest.trim_ascii_start().len();
+        self.push(first, holder.name().into(), position, Place::Run(nodes), content);
+    }
+
+    fn push(&mut self, node: Node<'a>, holder: String, position: usize, place: Place<'a>, content: Content<'a>) {
+        if !content.has_letters() {
+            return;
+        }
+        let text = markup::spell(&content);
+        let mut id = format!("{}-{:08x}", self.of(node).block, fingerprint([&holder, "\0", &text]));
+        let count = self.counts.entry(id.clone()).or_default();
+        *count += 1;
+        if *count > 1 {
+            id += &format!("-{count}");
+        }
+        self.units.push(Unit { id, text, holder, position, place, content });
+    }
+}
+
+/// FNV-1a. Ids are stored, so this must never change.
+fn fingerprint(parts: [&str; 3]) -> u32 {
+    parts
+        .into_iter()
+        .flat_map(str::bytes)
+        .fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}

@@ -1,0 +1,151 @@
+//! Writing translations, with the bytes of the tags and of the words that they keep.
+
+use linmod_words::{Hunk, differences};
+use rustc_hash::FxHashMap;
+
+use super::find::{Place, Unit};
+use super::tokens::{Content, Thing, Token};
+use super::{LostTag, SegmentError, SegmentFault, markup};
+use crate::edit::Spelled;
+use crate::entities::Within;
+use crate::write::escape::escaped;
+use crate::{EditError, Edits, Lines, Page, Syntax, code};
+
+/// The page with those of `units` translated that have a new text.
+pub(super) fn all<'a>(
+    page: &'a Page,
+    units: impl Iterator<Item = &'a Unit<'a>>,
+    texts: &FxHashMap<&str, &str>,
+    lost: &mut Vec<LostTag>,
+) -> Result<Page, SegmentError> {
+    let error = |unit: &Unit<'_>, cause| SegmentError { id: unit.id.clone(), cause };
+    let mut changed = Vec::new();
+    for unit in units {
+        let Some(&text) = texts.get(&*unit.id).filter(|&&text| text != unit.text) else { continue };
+        let tokens = markup::parse(text, &unit.content).map_err(|cause| error(unit, cause))?;
+        let missing = missing_tags(&unit.content, &tokens).map_err(|cause| error(unit, cause))?;
+        lost.extend(missing.into_iter().map(|tag| LostTag { segment: unit.id.clone(), tag }));
+        if tokens != unit.content.tokens {
+            changed.push((unit, tokens));
+        }
+    }
+    let Some(&(first, _)) = changed.first() else { return Ok(page.clone()) };
+
+    let mut failed = None;
+    let edited = page.edited(|edits| {
+        changed.iter().try_for_each(|(unit, tokens)| {
+            write(edits, unit, tokens, page.syntax()).inspect_err(|_| failed = Some(*unit))
+        })
+    });
+    edited.map_err(|cause: EditError| {
+        let mut lines = Lines::new(page.text());
+        let mut units = changed.iter().map(|&(unit, _)| unit);
+        let on_its_line = units.find(|unit| lines.locate(unit.position).line >= cause.line());
+        error(failed.or(on_its_line).unwrap_or(first), SegmentFault::Edit(cause))
+    })
+}
+
+/// Their labels. Code may not be among them, and what is there has to nest as HTML can.
+fn missing_tags(source: &Content<'_>, tokens: &[Token]) -> Result<Vec<String>, SegmentFault> {
+    let name = |tag: usize| match source.tags[tag] {
+        Thing::Around(node) | Thing::Whole(node) => node.name(),
+        Thing::Code(..) => "",
+    };
+    let mut is_there = vec![false; source.tags.len()];
+    let mut blocks = Vec::new();
+    let mut link = None;
+    for token in tokens {
+        match *token {
+            Token::Open(tag) | Token::Whole(tag) => {
+                is_there[tag] = true;
+                blocks.extend(matches!(source.tags[tag], Thing::Code(_, true)).then_some(tag));
+                if name(tag) == "a" && link.is_some() {
+                    return Err(SegmentFault::MisnestedTag(source.label(tag)));
+                }
+                link = link.or((name(tag) == "a" && *token == Token::Open(tag)).then_some(tag));
+            }
+            Token::Close(tag) => link = link.filter(|&own| own != tag),
+            Token::Text(_) => {}
+        }
+    }
+    if !blocks.is_sorted() {
+        return Err(SegmentFault::MovedBlock);
+    }
+    let has_code = |tag: usize| match source.tags[tag] {
+        Thing::Around(node) => node.start_tag().is_some_and(|own| !code::within(&node.dom.code, own).is_empty()),
+        Thing::Whole(node) => node.range().is_some_and(|own| !code::within(&node.dom.code, own).is_empty()),
+        Thing::Code(..) => true,
+    };
+    let missing = (0..is_there.len()).filter(|&tag| !is_there[tag]);
+    missing
+        .map(
+            |tag| if has_code(tag) { Err(SegmentFault::MissingCode(source.label(tag))) } else { Ok(source.label(tag)) },
+        )
+        .collect()
+}
+
+fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: Syntax) -> Result<(), EditError> {
+    match &unit.place {
+        Place::Run(nodes) => edits.replace_run(nodes, spelled(&unit.content, tokens, Within::Text, syntax)),
+        Place::Attribute(element, name) => {
+            let pieces = spelled(&unit.content, tokens, Within::Attribute, syntax).into_iter();
+            let value: String =
+                pieces.filter_map(|piece| if let Spelled::Text(text) = piece { Some(text) } else { None }).collect();
+            edits.set_raw_attribute(*element, name, &value)
+        }
+    }
+}
+
+fn spelled<'a>(source: &Content<'a>, tokens: &[Token], within: Within, syntax: Syntax) -> Vec<Spelled<'a>> {
+    let mut pieces = Vec::new();
+    let mut text = source.margins[0].to_string();
+    // New text is escaped in one piece, because two characters may start code that neither does alone.
+    let mut new = String::new();
+    for (token, spelling) in tokens.iter().zip(spellings(source, tokens)) {
+        if let (Token::Text(own), None) = (token, spelling) {
+            new += own;
+            continue;
+        }
+        text += &escaped(&std::mem::take(&mut new), within, syntax);
+        let piece = match *token {
+            Token::Text(_) => Err(spelling.unwrap_or_default()),
+            Token::Open(tag) | Token::Close(tag) | Token::Whole(tag) => match source.tags[tag] {
+                Thing::Around(node) if *token == Token::Open(tag) => Ok(Spelled::StartTag(node)),
+                Thing::Around(node) => Ok(Spelled::EndTag(node)),
+                Thing::Whole(node) => Ok(Spelled::Node(node)),
+                Thing::Code(code, _) => Err(code),
+            },
+        };
+        match piece {
+            Ok(piece) => pieces.extend([Spelled::Text(std::mem::take(&mut text)), piece]),
+            Err(own) => text += own,
+        }
+    }
+    pieces.push(Spelled::Text(text + &escaped(&new, within, syntax) + &source.margins[1]));
+    pieces
+}
+
+/// For each token of text that is kept, its bytes.
+fn spellings<'a>(source: &Content<'a>, tokens: &[Token]) -> Vec<Option<&'a str>> {
+    let is_word = |token: &Token| matches!(token, Token::Text(text) if text.starts_with(char::is_alphanumeric));
+    // It could make a reference, a tag or code with what comes to follow it.
+    let is_closed =
+        |own: &&str| own.rfind('&') <= own.rfind(';') && !own.ends_with(['<', '{', '@', '$', '#', '[', ']']);
+    let words = source.tokens.iter().zip(&source.spellings).rev().filter(|(token, _)| is_word(token));
+    let words: FxHashMap<&Token, Option<&str>> =
+        words.map(|(token, spelling)| (token, spelling.filter(is_closed))).collect();
+
+    let mut spellings = Vec::with_capacity(tokens.len());
+    let mut reached = 0;
+    for Hunk { old, new } in differences(&source.tokens, tokens) {
+        spellings.extend(&source.spellings[reached..old.start]);
+        // A reference without its semicolon is one word, and the start of another can be two.
+        for last in spellings.iter_mut().rev().take(2) {
+            *last = Option::filter(*last, is_closed);
+        }
+        spellings.extend(tokens[new].iter().map(|token| words.get(token).copied().flatten()));
+        reached = old.end;
+    }
+    spellings.extend(&source.spellings[reached..]);
+    spellings
+}

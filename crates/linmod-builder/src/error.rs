@@ -32,6 +32,8 @@ pub enum BuildError {
     SlowRegex { offset: usize },
     #[error("the number of matches is {found}, not the expected {expected}")]
     UnexpectedCount { expected: usize, found: usize },
+    #[error("line {line} of the text changes or moves a template's code; to move that, use segments")]
+    ChangesCode { line: usize },
     #[error("the document has {expected} lines of text, but {found} were given")]
     WrongLineCount { expected: usize, found: usize },
     #[error("the replacements are over the size limit of {limit} bytes")]

@@ -41,7 +41,9 @@ pub use self::insert::{insert, replace};
 pub use self::remove::remove;
 pub use self::script::request::Position;
 pub use self::script::{Edit, ScriptError, Step};
-pub use self::search::{Found, PlainText, Search, lost_annotations, replace_matches, replace_text, set_text};
+pub use self::search::{
+    Found, ListError, PlainText, Search, WordList, lost_annotations, replace_matches, replace_text, set_text,
+};
 pub use self::text::insert_text;
 pub use self::wrap::{Wrapping, wrap};
 
@@ -49,7 +51,7 @@ pub use self::wrap::{Wrapping, wrap};
 #[doc(hidden)]
 pub mod plumbing {
     pub use crate::script::request::*;
-    pub use crate::search::{Matcher, Quota, Template};
+    pub use crate::search::{Matcher, Quota, Shown, Template};
 }
 
 fn is_preserving(document: &linmod_core::Document) -> bool {

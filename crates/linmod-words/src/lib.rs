@@ -10,7 +10,9 @@
 //! ```
 
 mod compare;
+mod dictionary;
 mod tokens;
 
 pub use self::compare::{Hunk, differences};
+pub use self::dictionary::{is_inside_known_word, words};
 pub use self::tokens::{is_in_word, is_space, tokens};

@@ -19,6 +19,11 @@ impl Edit {
         Request::Found(search, FoundEdit::Replace(with.into())).into()
     }
 
+    /// `replaceList`, for a [`Search::list`].
+    pub fn replace_list(search: Search) -> Self {
+        Request::Found(search, FoundEdit::ReplaceList).into()
+    }
+
     /// `remove` of the matches of a search.
     pub fn remove_matches(search: Search) -> Self {
         Request::Found(search, FoundEdit::Remove).into()

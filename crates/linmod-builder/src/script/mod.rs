@@ -170,6 +170,7 @@ fn edit_matches(document: &Document, search: &Search, edit: &FoundEdit) -> Resul
             let template = Matcher::new(search)?.template(with)?;
             replace_matches(document, search, |found| template.expand(found))
         }
+        FoundEdit::ReplaceList => replace_matches(document, search, |found| search.replacement(found).into()),
         FoundEdit::Remove => replace_matches(document, search, |_| String::new()),
         FoundEdit::Annotate(method, annotation) => {
             method.apply(document, &search.find(document)?.iter().map(Found::range).collect::<Vec<_>>(), annotation)

@@ -9,9 +9,9 @@ use serde_json::value::RawValue;
 use super::request::{ElementEdit, FoundEdit, Request, WikiEdit};
 use super::{Op, Source};
 use crate::search::Quota;
-use crate::{Metadata, Search, Wrapping};
+use crate::{Metadata, Search, WordList, Wrapping};
 
-const OPS: [&str; 29] = [
+const OPS: [&str; 30] = [
     "insert",
     "remove",
     "replace",
@@ -22,6 +22,7 @@ const OPS: [&str; 29] = [
     "insertDocument",
     "insertText",
     "replaceText",
+    "replaceList",
     "undo",
     "redo",
     "setAttribute",
@@ -115,6 +116,12 @@ impl<'a> Fields<'a> {
             "remove" | "annotate" | "wrapIn" | "insertHtml" | "replaceText" if searches || name == "replaceText" => {
                 Op::Request(Request::Found(self.search()?, self.found_edit(name)?))
             }
+            "replaceList" => {
+                let list = WordList::new(self.take::<Vec<(String, String)>>("pairs")?);
+                let list = list.map_err(|error| format!("field `pairs`: pair {}: {}", error.line, error.cause))?;
+                let search = self.with_likeness(Search::list(list))?;
+                Op::Request(Request::Found(self.with_scope(search)?, FoundEdit::ReplaceList))
+            }
             "remove" if !self.has("select") && !self.has("range") => {
                 return Err(self.missing(&["range", "select", "find", "regex"]));
             }
@@ -199,12 +206,22 @@ impl<'a> Fields<'a> {
 
     /// A search without its quota and its selectors.
     fn pattern(&mut self) -> Result<Search, String> {
-        let mut search = match (self.optional::<String>("find")?, self.optional::<String>("regex")?) {
+        let search = match (self.optional::<String>("find")?, self.optional::<String>("regex")?) {
             (Some(text), None) => Search::text(&text),
             (None, Some(regex)) => Search::regex(&regex),
             (None, None) => return Err(self.missing(&["find", "regex"])),
             _ => return Err("give `find` or `regex`, not both".into()),
         };
+        self.with_likeness(search)
+    }
+
+    fn with_likeness(&mut self, mut search: Search) -> Result<Search, String> {
+        if self.or_default("keepCase")? {
+            search = search.keep_case();
+        }
+        if self.or_default("ignoreAccents")? {
+            search = search.ignore_accents();
+        }
         if self.or_default("ignoreCase")? {
             search = search.ignore_case();
         }
@@ -219,7 +236,14 @@ impl<'a> Fields<'a> {
     }
 
     fn search(&mut self) -> Result<Search, String> {
-        let mut search = self.pattern()?;
+        let search = self.pattern()?;
+        self.with_scope(search)
+    }
+
+    fn with_scope(&mut self, mut search: Search) -> Result<Search, String> {
+        if self.or_default("everywhere")? {
+            search = search.everywhere();
+        }
         let quota = self.quota()?;
         if quota.first {
             search = search.first();

@@ -20,6 +20,7 @@ pub enum Request {
 #[derive(Clone, Debug)]
 pub enum FoundEdit {
     Replace(String),
+    ReplaceList,
     Remove,
     Annotate(Method, Annotation),
     WrapIn(String),

@@ -6,7 +6,7 @@ use std::ops;
 use std::sync::Arc;
 
 use linmod_core::{Document, Range};
-use linmod_words::{is_in_word, is_space};
+use linmod_words::{is_in_word, is_inside_known_word, is_space};
 use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
 use regex_automata::hybrid::dfa::{Cache, DFA};
@@ -14,8 +14,10 @@ use regex_automata::util::{interpolate, syntax};
 use unicode_normalization::char::is_combining_mark;
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::phrases::{Likeness, Phrases};
 use super::stretch::{self, Ends, Stretch};
-use super::view::{Reading, View};
+use super::surroundings::is_turkish;
+use super::view::{Reading, Skips, View, is_invisible};
 use super::{Found, Search, group_index};
 use crate::BuildError;
 
@@ -38,12 +40,24 @@ pub struct Matcher {
     /// How many bytes the replacements may have, and how many they have so far.
     limit: usize,
     spent: usize,
+    skips: Skips,
+    pub(super) guesses: Vec<String>,
+    /// For each pair of a list, whether it has matched.
+    is_used: Vec<bool>,
+}
+
+/// Where a text stands.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    document: &'a Document,
+    stretch: &'a Stretch<'a>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Needle {
     Text(Box<Finder<'static>>),
     Regex(Arc<Regex>),
+    Phrases(Arc<Phrases>),
 }
 
 /// A replacement in which a regex's groups may stand.
@@ -53,24 +67,29 @@ pub struct Template<'a>(&'a str, Option<Arc<Regex>>);
 impl Matcher {
     /// Compiles a search, unless that or a clone of it has been compiled before.
     pub fn new(search: &Search) -> Result<Self, BuildError> {
+        // Who types an invisible character is looking for it.
+        let invisibles =
+            !search.is_regex && !phrases_of(search).any(|own| !own.is_ascii() && own.contains(is_invisible));
+        let skips = Skips { invisibles, accents: search.ignores_accents };
         let is_exact =
             search.is_exact || (!search.is_regex && is_space(&View::of(&search.pattern, Reading::Collapsed).text));
         let search = Search { is_exact, ..search.clone() };
         let needles = match search.needles.0.get() {
             Some(known) => known.clone(),
-            None => Self::compile(&search)?,
+            None => Self::compile(&search, skips)?,
         };
         search.needles.0.get_or_init(|| needles.clone());
-        Ok(Self { search, needles, count: 0, limit: LARGEST, spent: 0 })
+        let is_used = vec![false; search.list.as_ref().map_or(0, |list| list.0.len())];
+        Ok(Self { search, needles, count: 0, limit: LARGEST, spent: 0, skips, guesses: Vec::new(), is_used })
     }
 
-    fn compile(search: &Search) -> Result<[Needle; 2], BuildError> {
+    fn compile(search: &Search, skips: Skips) -> Result<[Needle; 2], BuildError> {
         let [collapsed, other] = match (search.is_exact, search.is_regex) {
             (true, _) => [Reading::Exact; 2],
             (_, true) => [Reading::Preformatted; 2],
             _ => [Reading::Collapsed, Reading::Preformatted],
         }
-        .map(|reading| View::of(&search.pattern, reading).text);
+        .map(|reading| phrases_of(search).map(|own| View::skipping(skips, own, reading).text).collect::<Vec<_>>());
         let first = needle(search, &collapsed)?;
         let second = if other == collapsed { first.clone() } else { needle(search, &other)? };
         Ok([first, second])
@@ -85,6 +104,30 @@ impl Matcher {
     pub(super) fn spend(&mut self, replacement: &str) -> Result<(), BuildError> {
         self.spent = self.spent.saturating_add(replacement.len());
         if self.spent > self.limit { Err(BuildError::TooLarge { limit: self.limit }) } else { Ok(()) }
+    }
+
+    /// Lends itself as an exact search. What that finds counts as its own.
+    pub fn exactly<T>(&mut self, use_it: impl FnOnce(&mut Self) -> T) -> Result<T, BuildError> {
+        let exact = Self::new(&self.search.clone().exact())?;
+        let own =
+            (std::mem::replace(&mut self.search, exact.search), std::mem::replace(&mut self.needles, exact.needles));
+        let result = use_it(self);
+        (self.search, self.needles) = own;
+        Ok(result)
+    }
+
+    /// The runs of words with differing markup that its replacements have rewritten.
+    pub fn take_guesses(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.guesses)
+    }
+
+    /// How many pairs of its list have not matched, and how many there are.
+    pub fn unused_pairs(&self) -> (usize, usize) {
+        (self.is_used.iter().filter(|is_used| !**is_used).count(), self.is_used.len())
+    }
+
+    pub(super) fn view(&self, text: &str) -> View {
+        View::skipping(self.skips, text, self.reading(false))
     }
 
     /// Checks the count, and gives how many matches counted.
@@ -138,12 +181,16 @@ impl Matcher {
         scope: Option<&[Range]>,
         mut visit: impl FnMut(&mut Self, &Stretch<'a>, &View, ops::Range<usize>, Found) -> Result<(), BuildError>,
     ) -> Result<(), BuildError> {
-        let ends = if self.search.is_exact { Ends::AnyNode } else { Ends::Opaque };
-        let mut view = View::default();
+        let ends = match (self.search.is_exact, self.search.is_regex) {
+            (true, _) => Ends::AnyNode,
+            (_, true) => Ends::Opaque,
+            _ => Ends::OpaqueButRuby,
+        };
+        let mut view = self.view("");
         stretch::for_each(document, document.items(), ends, scope, |stretch| {
             view.read(&stretch.text, self.reading(stretch.is_preformatted));
             let matches = self
-                .matches(&view, stretch.edges)
+                .matches(&view, stretch.edges, Some(Place { document, stretch }))
                 .ok_or_else(|| BuildError::SlowRegex { offset: stretch.offset_before(0) })?;
             for (range, found) in matches {
                 let spelled = view.spelled(range.clone());
@@ -155,7 +202,12 @@ impl Matcher {
     }
 
     /// The matches that count. `None` if finding them all would take quadratic time.
-    pub(super) fn matches(&mut self, view: &View, edges: [bool; 2]) -> Option<Vec<(ops::Range<usize>, Found)>> {
+    pub(super) fn matches(
+        &mut self,
+        view: &View,
+        edges: [bool; 2],
+        place: Option<Place<'_>>,
+    ) -> Option<Vec<(ops::Range<usize>, Found)>> {
         let within = view.trimmed(edges);
         let own = &view.text[within.clone()];
         // A regex sees a stand-in for what lies beyond a stretch, so that `^` and `$` match only at true edges.
@@ -168,6 +220,36 @@ impl Matcher {
         let mut overrun = None;
         let mut matches = Vec::new();
         let mut from = lead.len();
+        let spelled = |at: usize| view.start(within.start + at - lead.len());
+        let is_edge = |at| {
+            let is_at_mark = || place.is_some_and(|place| place.stretch.is_edge_of_mark(spelled(at)));
+            (self.search.is_exact || is_cluster_edge(text, at, &clusters))
+                && !(self.search.is_whole_word && is_inside_word(text, at) && !is_at_mark())
+        };
+        let is_turkish_at = |at: usize| {
+            place.is_some_and(|Place { document, stretch }| {
+                is_turkish(document, stretch.offset_before(spelled(at)), stretch.annotations_at(spelled(at)))
+            })
+        };
+        let mut take = |range: ops::Range<usize>, found: Found| {
+            self.count += 1;
+            self.is_used.get_mut(found.pair).into_iter().for_each(|is_used| *is_used = true);
+            if !self.search.quota.first || self.count == 1 {
+                let start = within.start + range.start - lead.len();
+                matches.push((start..start + range.len(), found));
+            }
+        };
+
+        if let Needle::Phrases(phrases) = needle {
+            for (range, pair) in phrases.candidates(text) {
+                let fits = || phrases.fits(pair, &text[range.clone()], || is_turkish_at(range.start));
+                if range.start >= from && is_edge(range.start) && is_edge(range.end) && fits() {
+                    from = range.end;
+                    take(range.clone(), Found { pair, ..needle.found(text, range) });
+                }
+            }
+            return Some(matches);
+        }
         for searches in 1.. {
             let Some(range) = needle.find(&padded, from) else { break };
             let seen = if range.end <= text.len() { &padded } else { text };
@@ -182,31 +264,36 @@ impl Matcher {
                 let overrun = overrun.get_or_insert_with(|| Overrun::new(regex, self.search.ignores_case));
                 overrun.as_mut().map_or(Some(()), |overrun| overrun.sample(text, range.clone()))?;
             }
-            let is_edge = |at| {
-                (self.search.is_exact || is_cluster_edge(text, at, &clusters))
-                    && !(self.search.is_whole_word && is_inside_word(text, at))
-            };
             if range.is_empty() || !is_edge(range.start) || !is_edge(range.end) {
                 from = next_start(text, range.start, self.search.is_whole_word);
                 continue;
             }
             from = range.end;
-            self.count += 1;
-            if !self.search.quota.first || self.count == 1 {
-                let start = within.start + range.start - lead.len();
-                matches.push((start..start + range.len(), needle.found(seen, range)));
-            }
+            take(range.clone(), needle.found(seen, range));
         }
         Some(matches)
     }
 }
 
-fn needle(search: &Search, pattern: &str) -> Result<Needle, BuildError> {
-    if !search.is_regex && !search.ignores_case {
+fn phrases_of(search: &Search) -> impl Iterator<Item = &str> {
+    let listed = search.list.iter().flat_map(|list| list.0.iter()).map(|(old, _)| &**old);
+    listed.chain(search.list.is_none().then_some(&*search.pattern))
+}
+
+fn needle(search: &Search, phrases: &[String]) -> Result<Needle, BuildError> {
+    let finds_curly_quotes = !search.is_exact && phrases.iter().any(|own| own.contains(['\'', '"']));
+    // A search for whole words passes over many candidates, which the automaton finds in one pass.
+    let has_choices = search.list.is_some() || search.ignores_case || search.is_whole_word || finds_curly_quotes;
+    if !search.is_regex && has_choices {
+        let phrases =
+            Phrases::new(phrases.to_vec(), Likeness { ignores_case: search.ignores_case, finds_curly_quotes });
+        return phrases.map(|own| Needle::Phrases(own.into())).ok_or(BuildError::TooLarge { limit: LARGEST });
+    }
+    let pattern = &*phrases.concat();
+    if !search.is_regex {
         return Ok(Needle::Text(Box::new(Finder::new(pattern).into_owned())));
     }
-    let source = if search.is_regex { pattern.to_owned() } else { regex::escape(pattern) };
-    let built = RegexBuilder::new(&source).case_insensitive(search.ignores_case).build();
+    let built = RegexBuilder::new(pattern).case_insensitive(search.ignores_case).build();
     built.map(|regex| Needle::Regex(regex.into())).map_err(|error| {
         let message = error.to_string();
         // The message has the pattern, a line of carets under the place, and the cause, indented by four.
@@ -222,6 +309,7 @@ impl Needle {
         let rest = text.get(from..).filter(|rest| !rest.is_empty())?;
         match self {
             Needle::Text(finder) if finder.needle().is_empty() => None,
+            Needle::Phrases(_) => None,
             Needle::Text(finder) => finder.find(rest.as_bytes()).map(|at| from + at..from + at + finder.needle().len()),
             Needle::Regex(regex) => regex.find_at(text, from).map(|found| found.range()),
         }
@@ -229,7 +317,7 @@ impl Needle {
 
     fn found(&self, text: &str, range: ops::Range<usize>) -> Found {
         let mut found =
-            Found { range: Range::at(0), text: text[range.clone()].into(), groups: Vec::new(), regex: None };
+            Found { range: Range::at(0), text: text[range.clone()].into(), groups: Vec::new(), regex: None, pair: 0 };
         if let Needle::Regex(regex) = self
             && regex.captures_len() > 1
             && let Some(captures) = regex.captures_at(text, range.start)
@@ -259,7 +347,7 @@ fn is_cluster_edge(text: &str, at: usize, clusters: &OnceCell<Vec<usize>>) -> bo
 
 fn is_inside_word(text: &str, at: usize) -> bool {
     let joins = |c: char| is_in_word(c) || is_combining_mark(c);
-    text[..at].ends_with(joins) && text[at..].starts_with(joins)
+    is_inside_known_word(text, at).unwrap_or_else(|| text[..at].ends_with(joins) && text[at..].starts_with(joins))
 }
 
 /// Each search takes linear time, but a regex such as `.*x|a` reads to the end for every match.

@@ -3,10 +3,13 @@
 //! `stretch` gathers the text between the things that end a match, and `view` says how that reads. `matcher` finds
 //! matches in a view, `words` compares each with its replacement, and `replace` makes operations of the differences.
 
+mod list;
 mod matcher;
+mod phrases;
 mod plain;
 mod replace;
 mod stretch;
+mod surroundings;
 mod view;
 mod words;
 
@@ -15,15 +18,17 @@ use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Document, Range};
 
+pub use self::list::{ListError, WordList};
 pub use self::matcher::{Matcher, Template};
-pub use self::plain::PlainText;
+pub use self::plain::{PlainText, Shown};
 pub use self::replace::{lost_annotations, replace_matches, replace_text, set_text};
 use crate::BuildError;
 
 /// What to look for in the text as a browser shows it.
 ///
 /// Any whitespace between two words matches any other, except in `pre`. A match passes over markup, soft hyphens,
-/// comments and empty elements. A block's edge, a line break, an image or anything opaque ends it. Canonically
+/// comments and empty elements. Unless it is a regex or exact, it also passes over word joiners, direction marks and ruby
+/// readings, and a typed `'` or `"` finds the curly ones too. A block's edge, a line break, an image or anything opaque ends it. Canonically
 /// equivalent text matches, and no match splits a grapheme cluster. A search takes linear time.
 ///
 /// ```
@@ -38,7 +43,11 @@ use crate::BuildError;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Search {
     pattern: String,
+    list: Option<WordList>,
     is_regex: bool,
+    keeps_case: bool,
+    ignores_accents: bool,
+    is_everywhere: bool,
     ignores_case: bool,
     is_whole_word: bool,
     is_exact: bool,
@@ -83,6 +92,8 @@ pub struct Found {
     /// In `text`, from the first on.
     groups: Vec<Option<ops::Range<usize>>>,
     regex: Option<Arc<regex::Regex>>,
+    /// The index of its pair in a list.
+    pair: usize,
 }
 
 impl Search {
@@ -97,14 +108,50 @@ impl Search {
         Self { is_regex: true, ..Self::text(pattern) }
     }
 
-    /// Matches letters of either case.
+    /// Looks for the old texts of a list, in one pass. Where several match at one place, the longest counts.
+    pub fn list(list: WordList) -> Self {
+        Self { pattern: format!("any of {} phrases", list.0.len()), list: Some(list), ..Self::default() }
+    }
+
+    /// Matches in any case, and gives a replacement the capitals of its match: none, the first, or all.
+    pub fn keep_case(self) -> Self {
+        Self { keeps_case: true, ..self.ignore_case() }
+    }
+
+    /// Passes over combining marks, such as accents and the vowels of Hebrew and Arabic.
+    pub fn ignore_accents(self) -> Self {
+        Self { ignores_accents: true, needles: Compiled::default(), ..self }
+    }
+
+    /// Also looks in the title, in options, in the attributes that people read, in `template`, and in Outlook's
+    /// conditional comments. Like [`within`](Self::within), it works only through `Editor`.
+    pub fn everywhere(self) -> Self {
+        Self { is_everywhere: true, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn is_everywhere(&self) -> bool {
+        self.is_everywhere
+    }
+
+    /// What its list has for a match; the match's own text if it has no list.
+    pub fn replacement<'a>(&'a self, found: &'a Found) -> &'a str {
+        self.list.as_ref().and_then(|list| list.0.get(found.pair)).map_or(&found.text, |(_, new)| new)
+    }
+
+    /// What was typed to find a match.
+    fn typed(&self, found: &Found) -> &str {
+        self.list.as_ref().and_then(|list| list.0.get(found.pair)).map_or(&self.pattern, |(old, _)| old)
+    }
+
+    /// Matches letters of either case. In Turkish text, as its `lang` says, I pairs with ı and İ with i.
     pub fn ignore_case(self) -> Self {
         Self { ignores_case: true, needles: Compiled::default(), ..self }
     }
 
     /// Passes over a match that starts or ends inside a word.
     pub fn whole_word(self) -> Self {
-        Self { is_whole_word: true, ..self }
+        Self { is_whole_word: true, needles: Compiled::default(), ..self }
     }
 
     /// Matches character for character, as [`Document::find`] does.
@@ -122,8 +169,9 @@ impl Search {
         Self { quota: Quota { expect: Some(count), ..self.quota }, ..self }
     }
 
-    /// Looks only in the elements that a CSS selector matches. The text of a `title`, an `option` or a `textarea` is
-    /// searched if it names that element. This needs the page's HTML, so it works only through `Editor`.
+    /// Looks only in the elements that a CSS selector matches. The text of a `title`, an `option`, a `textarea`,
+    /// a `script` or a `style` is searched if it names that element, and the last two exactly.
+    /// This needs the page's HTML, so it works only through `Editor`.
     pub fn within(self, selector: &str) -> Self {
         Self { within: Some(selector.into()), ..self }
     }
@@ -156,7 +204,11 @@ impl Search {
     }
 
     fn without_selectors(&self) -> Result<Matcher, BuildError> {
-        if self.selectors() == [None; 2] { Matcher::new(self) } else { Err(BuildError::NeedsEditor) }
+        if self.selectors() == [None; 2] && !self.is_everywhere {
+            Matcher::new(self)
+        } else {
+            Err(BuildError::NeedsEditor)
+        }
     }
 }
 

@@ -3,15 +3,15 @@
 use std::convert::Infallible;
 use std::ops::Range;
 
-use linmod_core::Document;
+use linmod_core::{Document, Element};
 use linmod_transaction::Transaction;
 
-use super::replace::{Rewriter, changes};
+use super::replace::{Asked, Rewriter, Spelled, changes};
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, View};
 use crate::BuildError;
 
-/// The visible text of a document, for a spell checker, a translator or a language model.
+/// The visible text of a document, for a spell checker or a word count.
 ///
 /// It has a line for each stretch between the edges of blocks, line breaks and the newlines of preformatted text, with
 /// its whitespace collapsed. An empty stretch has no line.
@@ -35,6 +35,17 @@ pub struct PlainText<'a> {
     lines: Vec<Line>,
 }
 
+/// What stands for an opaque node in plain text.
+#[derive(Clone, Debug)]
+pub enum Shown {
+    /// No character.
+    Nothing,
+    /// The end of the line.
+    LineEnd,
+    /// This text, which may not be changed.
+    Code(String),
+}
+
 #[derive(Clone, Debug)]
 struct Line {
     /// Where it starts in the plain text.
@@ -48,8 +59,14 @@ struct Line {
 impl<'a> PlainText<'a> {
     /// The text of `document`, in linear time.
     pub fn of(document: &'a Document) -> Self {
+        Self::showing(document, &|_| Shown::Nothing)
+    }
+
+    /// The same, where `shown` says what stands for an opaque node in a line.
+    #[doc(hidden)]
+    pub fn showing(document: &'a Document, shown: &dyn Fn(&Element) -> Shown) -> Self {
         let mut plain = Self { document, text: String::new(), stretches: Vec::new(), lines: Vec::new() };
-        let Ok(()) = stretch::for_each(document, document.items(), Ends::Line, None, |stretch| {
+        let Ok(()) = stretch::for_each(document, document.items(), Ends::Line(shown), None, |stretch| {
             plain.push(stretch);
             Ok::<_, Infallible>(())
         });
@@ -97,25 +114,37 @@ impl<'a> PlainText<'a> {
     ///
     /// `text` has another number of lines.
     pub fn replace(&self, text: &str) -> Result<Transaction, BuildError> {
+        self.replace_guessing(text).map(|(transaction, _)| transaction)
+    }
+
+    /// The same, with the runs of words whose markup was a guess.
+    #[doc(hidden)]
+    pub fn replace_guessing(&self, text: &str) -> Result<(Transaction, Vec<String>), BuildError> {
         let mut new: Vec<_> = text.lines().map(str::trim).collect();
         while new.len() > self.lines.len() && new.pop_if(|line| line.is_empty()).is_some() {}
         if new.len() != self.lines.len() {
             return Err(BuildError::WrongLineCount { expected: self.lines.len(), found: new.len() });
         }
         let mut rewriter = Rewriter::default();
-        for (Line { stretch, spelled, view, .. }, new) in self.lines.iter().zip(new) {
+        for ((Line { stretch, spelled, view, .. }, new), line) in self.lines.iter().zip(new).zip(1..) {
             let stretch = &self.stretches[*stretch];
             let shown = view.trimmed([true; 2]);
             if view.text[shown.clone()].trim() == new {
                 continue;
             }
-            let mut changes = changes(&stretch.text[spelled.clone()], view, shown, new, "");
-            for change in &mut changes {
-                change.range = spelled.start + change.range.start..spelled.start + change.range.end;
-                change.markup = change.markup.map(|position| spelled.start + position);
+            let spelled =
+                Spelled { text: &stretch.text[spelled.clone()], start: spelled.start, stretch: Some(stretch) };
+            let changes = changes(spelled, view, shown, new, Asked::default());
+            let reaches_code = |range: &Range<usize>| {
+                let next = stretch.code.get(stretch.code.partition_point(|code| code.end <= range.start));
+                next.is_some_and(|code| code.start < range.end)
+            };
+            if changes.iter().any(|change| reaches_code(&change.range)) {
+                return Err(BuildError::ChangesCode { line });
             }
             rewriter.push_all(stretch, changes);
         }
-        rewriter.finish(self.document)
+        let guesses = std::mem::take(&mut rewriter.guesses);
+        Ok((rewriter.finish(self.document)?, guesses))
     }
 }

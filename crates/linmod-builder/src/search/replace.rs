@@ -8,9 +8,12 @@ use rustc_hash::FxHashSet;
 
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, View};
-use super::words::{self, Change};
+use super::words::{self, Change, Old};
 use super::{Found, Matcher, Search};
 use crate::{BuildError, insert_text};
+
+/// How many characters of a guess are quoted.
+const LONGEST_QUOTED: usize = 60;
 
 /// Replaces every match of [`Search::text`] as [`replace_matches`] does.
 ///
@@ -25,8 +28,8 @@ pub fn replace_text(document: &Document, find: &str, with: &str) -> Result<Trans
 /// Replaces each match by what `with` gives for it. One transaction, built in linear time.
 ///
 /// The texts are compared word by word. A word that stays keeps its markup and its bytes, and so does the whitespace
-/// around it. A changed word takes the markup of the first character of the word that it replaces. An added word takes
-/// the markup that its neighbours in the match share, or that of its only neighbour.
+/// around it. So do the letters that stay at the start and at the end of a changed word. Its other letters take the markup
+/// of the first that they replace. An added word takes the markup that its neighbours in the match share, or that of its only neighbour.
 ///
 /// # Errors
 ///
@@ -59,7 +62,7 @@ pub fn set_text(document: &Document, range: impl Into<Range>, text: &str) -> Res
         }
         let view =
             View::of(&stretch.text, if stretch.is_preformatted { Reading::Preformatted } else { Reading::Collapsed });
-        let changes = changes(&stretch.text, &view, 0..view.text.len(), text, "");
+        let changes = changes(Spelled::of(stretch), &view, 0..view.text.len(), text, Asked::default());
         rewriter.insert(Rewriter::default()).push_all(stretch, changes);
         Ok(())
     })?;
@@ -76,37 +79,35 @@ impl Matcher {
     ) -> Result<Transaction, BuildError> {
         let mut rewriter = Rewriter::default();
         self.visit(document, scope, |matcher, stretch, view, range, found| {
-            let new = with(&found);
+            let new = matcher.search.in_case_of(&found, with(&found));
             matcher.spend(&new)?;
             let search = &matcher.search;
-            if !search.is_itself(&new) {
-                rewriter.push_all(stretch, changes(&stretch.text, view, range, &new, &search.pattern));
+            if !search.is_itself(&found, &new) {
+                rewriter.push_all(stretch, changes(Spelled::of(stretch), view, range, &new, search.asked(&found)));
             }
             Ok(())
         })?;
+        self.guesses.append(&mut rewriter.guesses);
         rewriter.finish(document)
     }
 
-    /// The matches in a text without markup, such as a title's.
-    pub fn find_in_plain(&mut self, text: &str) -> Result<Vec<Found>, BuildError> {
-        let matches = self.matches(&View::of(text, self.reading(false)), [true; 2]);
-        Ok(matches.ok_or(BuildError::SlowRegex { offset: 0 })?.into_iter().map(|(_, found)| found).collect())
-    }
-
-    /// Such a text with its matches replaced. `edges` says whether it is the start of its whole, and whether the end.
+    /// A text without markup, such as a title's, with its matches replaced.
+    /// `edges` says whether it is the start of its whole, and whether the end.
     pub fn replace_in_plain(
         &mut self,
         text: &str,
         edges: [bool; 2],
         mut with: impl FnMut(&Found) -> String,
     ) -> Result<String, BuildError> {
-        let view = View::of(text, self.reading(false));
+        let view = self.view(text);
         let mut replaced = String::with_capacity(text.len());
         let mut copied = 0;
-        for (range, found) in self.matches(&view, edges).ok_or(BuildError::SlowRegex { offset: 0 })? {
-            let new = with(&found);
+        for (range, found) in self.matches(&view, edges, None).ok_or(BuildError::SlowRegex { offset: 0 })? {
+            let new = self.search.in_case_of(&found, with(&found));
             self.spend(&new)?;
-            for change in changes(text, &view, range, &new, &self.search.pattern) {
+            for change in
+                changes(Spelled { text, start: 0, stretch: None }, &view, range, &new, self.search.asked(&found))
+            {
                 replaced.extend([&text[copied..change.range.start.max(copied)], change.text]);
                 copied = change.range.end.max(copied);
             }
@@ -117,18 +118,60 @@ impl Matcher {
 
 impl Search {
     /// Whether replacing by `text` asks for no change, however the page spells the match.
-    fn is_itself(&self, text: &str) -> bool {
-        !self.is_regex && !self.ignores_case && self.pattern == text
+    fn is_itself(&self, found: &Found, text: &str) -> bool {
+        !self.is_regex && !self.ignores_case && !self.ignores_accents && self.typed(found) == text
+    }
+
+    fn asked(&self, found: &Found) -> Asked<'_> {
+        let pattern = self.typed(found);
+        let has_only_straight_quotes = pattern.contains(['\'', '"']) && !pattern.contains(['‘', '’', '“', '”']);
+        Asked { pattern, keeps_quotes: has_only_straight_quotes && !self.is_regex && !self.is_exact }
+    }
+
+    /// A replacement with the capitals of its match, if those are to be kept. Capitals inside it stay as they were typed.
+    fn in_case_of(&self, found: &Found, new: String) -> String {
+        let is_cased = |c: char| c.is_uppercase() || c.is_lowercase();
+        let Some((at, first)) = new.char_indices().find(|&(_, c)| self.keeps_case && is_cased(c)) else { return new };
+        let with_first = |first: String, len: usize| [&new[..at], &first, &new[at + len..]].concat();
+        let typed_with_capital = self.typed(found).chars().find(|&c| is_cased(c)).is_some_and(char::is_uppercase);
+        let capitals: Vec<_> = found.text.chars().filter(|&c| is_cased(c)).map(char::is_uppercase).collect();
+        match capitals[..] {
+            [true, _, ..] if !capitals.contains(&false) => new.to_uppercase(),
+            [true, ..] => with_first(first.to_uppercase().collect(), first.len_utf8()),
+            [false, ..] if typed_with_capital => with_first(first.to_lowercase().collect(), first.len_utf8()),
+            _ => new,
+        }
     }
 }
 
-/// What makes a range of a view say `new`, in positions of the text as it is `spelled`.
+/// What a search has asked for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Asked<'a> {
+    pattern: &'a str,
+    keeps_quotes: bool,
+}
+
+/// Some text as it is spelled, and where it starts in its stretch.
+#[derive(Clone, Copy)]
+pub(super) struct Spelled<'a> {
+    pub(super) text: &'a str,
+    pub(super) start: usize,
+    pub(super) stretch: Option<&'a Stretch<'a>>,
+}
+
+impl<'a> Spelled<'a> {
+    fn of(stretch: &'a Stretch<'a>) -> Self {
+        Self { text: &stretch.text, start: 0, stretch: Some(stretch) }
+    }
+}
+
+/// What makes a range of a view say `new`, in positions of the stretch.
 pub(super) fn changes<'a>(
-    spelled: &str,
+    spelled: Spelled<'_>,
     view: &View,
     range: ops::Range<usize>,
     new: &'a str,
-    pattern: &str,
+    Asked { pattern, keeps_quotes }: Asked<'_>,
 ) -> Vec<Change<'a>> {
     let in_spelling = |inside: ops::Range<usize>| match inside {
         _ if inside.end == 0 => view.start(range.start)..view.start(range.start),
@@ -137,12 +180,23 @@ pub(super) fn changes<'a>(
     // Whitespace of a special kind is asked for only if the search did not have it too.
     let keeps_space = |old: ops::Range<usize>, new: &str| {
         let is_any = view.reading == Reading::Collapsed && (new == " " || pattern.contains(new));
-        is_any || spelled[in_spelling(old)] == *new
+        is_any || spelled.text[in_spelling(old)] == *new
     };
-    let mut changes = words::changes(&view.text[range.clone()], new, &keeps_space);
+    let in_stretch = |inside: ops::Range<usize>| {
+        let own = in_spelling(inside);
+        spelled.start + own.start..spelled.start + own.end
+    };
+    let is_plain = |word: ops::Range<usize>| {
+        spelled.text[in_spelling(word.clone())].is_ascii()
+            && spelled.stretch.is_none_or(|stretch| stretch.is_one_run(in_stretch(word)))
+    };
+
+    let old = Old { text: &view.text[range.clone()], keeps_space: &keeps_space, is_plain: &is_plain, keeps_quotes };
+    let mut changes = words::changes(&old, new);
     for change in &mut changes {
-        change.range = in_spelling(change.range.clone());
-        change.markup = change.markup.map(|position| view.start(range.start + position));
+        change.range = in_stretch(change.range.clone());
+        change.rewritten = change.rewritten.take().map(in_stretch);
+        change.markup = change.markup.map(|position| spelled.start + view.start(range.start + position));
     }
     changes
 }
@@ -152,20 +206,32 @@ pub(super) fn changes<'a>(
 pub(super) struct Rewriter {
     draft: Draft,
     offset: usize,
+    /// The runs of words with differing markup that were rewritten.
+    pub(super) guesses: Vec<String>,
 }
 
 impl Rewriter {
     pub(super) fn push_all(&mut self, stretch: &Stretch<'_>, changes: Vec<Change<'_>>) {
+        for run in changes.iter().filter_map(|change| change.rewritten.clone()) {
+            if stretch.has_differing_markup(run.clone()) {
+                self.guesses
+                    .push(View::of(&stretch.text[run], Reading::Collapsed).text.chars().take(LONGEST_QUOTED).collect());
+            }
+        }
         let mut changes = changes.into_iter().peekable();
         while let Some(change) = changes.next() {
-            let Change { range, text, markup } = &change;
+            let Change { range, text, markup, .. } = &change;
             let shared = shared_markup(stretch, &change);
             if range.is_empty() {
                 let (position, text) = uncut_place(stretch, range.start, text, shared.len());
-                let offset = if markup[0] >= position {
-                    stretch.offset_before(position)
-                } else {
-                    stretch.offset_after(position)
+                // An element that ends or starts here may hold an image at that edge.
+                let is_deeper =
+                    [position.saturating_sub(1), position].map(|at| stretch.annotations_at(at).len() > shared.len());
+                let offset = match is_deeper {
+                    [true, false] => stretch.offset_before(position),
+                    [false, true] => stretch.offset_after(position),
+                    _ if markup[0] >= position => stretch.offset_before(position),
+                    _ => stretch.offset_after(position),
                 };
                 // An element that has ended is not opened again.
                 let reach =

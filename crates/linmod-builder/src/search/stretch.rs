@@ -4,15 +4,20 @@ use std::ops;
 
 use linmod_core::{AnnotationSet, Data, Document, Element, Item, Items, Origin, Range, Run, utf16_len};
 
+use super::Shown;
+use super::surroundings::{is_linked, is_ruby_reading, is_superscript, is_word_break};
+
 /// What ends a stretch, beside the edge of a block.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Ends {
+#[derive(Clone, Copy)]
+pub(super) enum Ends<'s> {
     /// Every node.
     AnyNode,
     /// A node that does not read as text.
     Opaque,
-    /// A line break.
-    Line,
+    /// The same, where ruby readings are passed over.
+    OpaqueButRuby,
+    /// A line break, or what `Shown` says.
+    Line(&'s dyn Fn(&Element) -> Shown),
     Nothing,
 }
 
@@ -20,6 +25,8 @@ pub(super) enum Ends {
 pub(super) struct Stretch<'a> {
     pub(super) text: String,
     parts: Vec<Part<'a>>,
+    /// The ranges of the text that are a template's code.
+    pub(super) code: Vec<ops::Range<usize>>,
     pub(super) is_preformatted: bool,
     /// Whether it starts a line, and whether it ends one.
     pub(super) edges: [bool; 2],
@@ -39,7 +46,7 @@ struct Part<'a> {
 pub(super) fn for_each<'a, E>(
     document: &'a Document,
     mut items: Items<'a>,
-    ends: Ends,
+    ends: Ends<'_>,
     mut scope: Option<&[Range]>,
     mut visit: impl FnMut(&Stretch<'a>) -> Result<(), E>,
 ) -> Result<(), E> {
@@ -54,6 +61,11 @@ pub(super) fn for_each<'a, E>(
         let Some(item) = items.next_up_to(room) else { return stretch.end(true, &mut visit) };
         let part = Part { start: stretch.text.len(), offset, origin, annotations: item.annotations(), node: None };
         match item {
+            // A scope that starts in a reading asks for that.
+            Item::Text(_)
+                if matches!(ends, Ends::OpaqueButRuby)
+                    && is_ruby_reading(part.annotations)
+                    && (scope.is_none() || !stretch.text.is_empty()) => {}
             Item::Text(run) if is_in_scope => stretch.push(part, run.text()),
             Item::Text(_) => stretch.end(false, &mut visit)?,
             Item::Open(element) if let Some(spec) = schema.node(element.name()).filter(|spec| spec.is_content()) => {
@@ -61,9 +73,20 @@ pub(super) fn for_each<'a, E>(
                 let is_break = element.name() == "break";
                 match (spec.text_of(element), ends) {
                     (_, Ends::AnyNode) => stretch.end(is_break, &mut visit)?,
+                    // It goes when the letters on both sides of it do.
+                    (Some(""), _) if !stretch.text.is_empty() && is_word_break(element) => {
+                        stretch.push(Part { node: Some(element), ..part }, "");
+                    }
                     (Some(""), _) | (None, Ends::Nothing) => {}
                     (Some(text), _) if is_in_scope => stretch.push(Part { node: Some(element), ..part }, text),
-                    (None, Ends::Line) if !is_break => {}
+                    (None, Ends::Line(shown)) if !is_break => match shown(element) {
+                        Shown::Nothing => {}
+                        Shown::LineEnd => stretch.end(true, &mut visit)?,
+                        Shown::Code(text) => {
+                            stretch.code.push(part.start..part.start + text.len());
+                            stretch.push(Part { node: Some(element), ..part }, &text);
+                        }
+                    },
                     _ => stretch.end(is_break, &mut visit)?,
                 }
             }
@@ -101,6 +124,7 @@ impl<'a> Stretch<'a> {
             visit(self)?;
             self.text.clear();
             self.parts.clear();
+            self.code.clear();
         }
         self.edges[0] = is_line_end;
         Ok(())
@@ -129,6 +153,31 @@ impl<'a> Stretch<'a> {
 
     pub(super) fn annotations_at(&self, position: usize) -> &'a AnnotationSet {
         self.parts[self.index_at(position)].annotations
+    }
+
+    fn parts_in(&self, range: ops::Range<usize>) -> impl Iterator<Item = &Part<'a>> {
+        self.parts[self.index_at(range.start)..].iter().take_while(move |part| part.start < range.end)
+    }
+
+    /// Whether a range of the text is one run, with no node in it.
+    pub(super) fn is_one_run(&self, range: ops::Range<usize>) -> bool {
+        self.parts_in(range).nth(1).is_none()
+    }
+
+    pub(super) fn has_differing_markup(&self, range: ops::Range<usize>) -> bool {
+        let first = self.annotations_at(range.start);
+        self.parts_in(range).any(|part| !part.annotations.is_identical(first))
+    }
+
+    /// Whether the mark of a note starts or ends at `position`. Raised letters, as in "1st", are none unless they are a link.
+    pub(super) fn is_edge_of_mark(&self, position: usize) -> bool {
+        let is_mark = |at: usize| {
+            let own = self.annotations_at(at);
+            is_superscript(own) && (is_linked(own) || !self.text[at..].starts_with(char::is_alphabetic))
+        };
+        let before = self.text.floor_char_boundary(position.saturating_sub(1));
+        is_superscript(self.annotations_at(before)) != is_superscript(self.annotations_at(position))
+            && (is_mark(before) || is_mark(position))
     }
 
     /// The items of a range of the text, a part at a time, each with its offset. The nodes between them are left out.

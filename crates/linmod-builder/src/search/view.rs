@@ -2,10 +2,26 @@
 
 use std::ops::Range;
 
+use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 use unicode_segmentation::UnicodeSegmentation;
 
-const SOFT_HYPHEN: &str = "\u{ad}";
+/// What a search passes over, beside soft hyphens.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Skips {
+    pub(super) invisibles: bool,
+    pub(super) accents: bool,
+}
+
+/// A word joiner, or a mark of direction.
+pub(super) fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
+}
+
+/// The marks that voice a kana make another letter of it.
+fn is_accent(c: char) -> bool {
+    canonical_combining_class(c) != 0 && !matches!(c, '\u{3099}' | '\u{309a}')
+}
 
 /// How much of its spelling a text keeps.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,13 +37,18 @@ pub(super) enum Reading {
 pub(super) struct View {
     pub(super) text: String,
     pub(super) reading: Reading,
+    skips: Skips,
     /// The ranges of the text that stand for other lengths of the spelling, and those.
     irregular: Vec<[Range<usize>; 2]>,
 }
 
 impl View {
     pub(super) fn of(spelled: &str, reading: Reading) -> Self {
-        let mut view = Self::default();
+        Self::skipping(Skips::default(), spelled, reading)
+    }
+
+    pub(super) fn skipping(skips: Skips, spelled: &str, reading: Reading) -> Self {
+        let mut view = Self { skips, ..Self::default() };
         view.read(spelled, reading);
         view
     }
@@ -43,21 +64,23 @@ impl View {
             b' ' => bytes.get(at + 1).is_some_and(|next| !next.is_ascii_graphic()),
             _ => true,
         };
+        let skips = self.skips;
+        let is_skipped = |c: char| c == '\u{ad}' || (skips.invisibles && is_invisible(c));
         let mut copied = 0;
         let mut next = if reading == Reading::Exact { bytes.len() } else { 0 };
         while let Some(start) = (next..bytes.len()).find(is_odd) {
             let rest = &spelled[start..];
             let space_len = rest.len() - rest.trim_start_matches(|c: char| c.is_whitespace()).len();
             let (range, text) = match space_len {
-                0 if rest.starts_with(SOFT_HYPHEN) => (start..start + SOFT_HYPHEN.len(), ""),
+                0 if let Some(after) = rest.strip_prefix(is_skipped) => (start..spelled.len() - after.len(), ""),
                 0 => {
                     let len = rest
-                        .find(|c: char| c.is_ascii_graphic() || c.is_whitespace() || c == '\u{ad}')
+                        .find(|c: char| c.is_ascii_graphic() || c.is_whitespace() || is_skipped(c))
                         .unwrap_or(rest.len());
                     next = start + len;
                     // An accent composes with the letter before it.
                     let word = spelled.floor_char_boundary(start.saturating_sub(1)).max(copied)..next;
-                    if !is_nfc(&spelled[word.clone()]) {
+                    if skips.accents || !is_nfc(&spelled[word.clone()]) {
                         self.text.push_str(&spelled[copied..word.start]);
                         self.compose(spelled, word);
                         copied = next;
@@ -80,7 +103,8 @@ impl View {
     fn compose(&mut self, spelled: &str, word: Range<usize>) {
         for (at, cluster) in spelled[word.clone()].grapheme_indices(true) {
             let start = word.start + at;
-            self.push(&cluster.nfc().collect::<String>(), start..start + cluster.len());
+            let letters = cluster.nfd().filter(|&c| !(self.skips.accents && is_accent(c)));
+            self.push(&letters.nfc().collect::<String>(), start..start + cluster.len());
         }
     }
 

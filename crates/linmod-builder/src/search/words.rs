@@ -3,8 +3,25 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use linmod_words::{Hunk, differences, is_space, tokens};
+use linmod_words::{Hunk, differences, is_space, words};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::phrases::straight;
+
+/// So many words can be replaced one for one with no doubt about which is which.
+const MOST_PAIRED: usize = 3;
+
+/// What the comparison asks about the old text.
+pub(super) struct Old<'a> {
+    pub(super) text: &'a str,
+    /// Whether old whitespace will do for new whitespace.
+    pub(super) keeps_space: &'a dyn Fn(Range<usize>, &str) -> bool,
+    /// Whether a word has nothing in it that its letters could keep.
+    pub(super) is_plain: &'a dyn Fn(Range<usize>) -> bool,
+    /// Whether a curly quote will do for a straight one.
+    pub(super) keeps_quotes: bool,
+}
 
 /// A range of the old text, and what takes its place.
 pub(super) struct Change<'a> {
@@ -12,6 +29,8 @@ pub(super) struct Change<'a> {
     pub(super) text: &'a str,
     /// The two positions of the old text whose shared markup it takes.
     pub(super) markup: [usize; 2],
+    /// The run of old words that it ends, if nothing says which of the new words stands for which of those.
+    pub(super) rewritten: Option<Range<usize>>,
 }
 
 /// A text as its words, with the whitespace before, between and after them.
@@ -26,7 +45,7 @@ impl<'a> Words<'a> {
             let start = token.as_ptr().addr() - text.as_ptr().addr();
             start..start + token.len()
         };
-        Self { text, words: tokens(text).filter(|token| !is_space(token)).map(range).collect() }
+        Self { text, words: words(text).into_iter().filter(|token| !is_space(token)).map(range).collect() }
     }
 
     /// The whitespace before the word at `index`, which may be none.
@@ -44,24 +63,24 @@ impl<'a> Words<'a> {
 struct Comparison<'a, 'b> {
     old: Words<'b>,
     new: Words<'a>,
-    keeps_space: &'b dyn Fn(Range<usize>, &str) -> bool,
+    facts: &'b Old<'b>,
     changes: Vec<Change<'a>>,
 }
 
-/// What makes `old` into `new`, in order. `keeps_space` says whether old whitespace will do for new whitespace.
-pub(super) fn changes<'a>(
-    old: &str,
-    new: &'a str,
-    keeps_space: &dyn Fn(Range<usize>, &str) -> bool,
-) -> Vec<Change<'a>> {
+/// What makes `old` into `new`, in order.
+pub(super) fn changes<'a>(old: &Old<'_>, new: &'a str) -> Vec<Change<'a>> {
     let is_one_word = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    if is_one_word(old) && is_one_word(new) {
-        return Vec::from_iter((old != new).then_some(Change { range: 0..old.len(), text: new, markup: [0; 2] }));
+    if is_one_word(old.text) && is_one_word(new) {
+        return Vec::from_iter(word(old, 0..old.text.len(), new));
     }
-    let mut comparison = Comparison { old: Words::of(old), new: Words::of(new), keeps_space, changes: Vec::new() };
+    let mut comparison = Comparison { old: Words::of(old.text), new: Words::of(new), facts: old, changes: Vec::new() };
+    let mut old_keys = comparison.old.keys();
+    for key in old_keys.iter_mut().filter(|key| old.keeps_quotes && !key.is_ascii()) {
+        *key = key.chars().map(straight).collect();
+    }
     let counts = [comparison.old.words.len(), comparison.new.words.len()];
     let mut next = [0, 0];
-    for Hunk { old: was, new: is } in differences(&comparison.old.keys(), &comparison.new.keys()) {
+    for Hunk { old: was, new: is } in differences(&old_keys, &comparison.new.keys()) {
         (next[0]..was.start).zip(next[1]..).for_each(|(old, new)| comparison.gap(old, new));
         next = [was.end + 1, is.end + 1];
         comparison.hunk(was, is);
@@ -70,18 +89,36 @@ pub(super) fn changes<'a>(
     comparison.changes
 }
 
+/// The change of one word. The letters that stay at its start and at its end are left out of it.
+fn word<'a>(facts: &Old<'_>, range: Range<usize>, new: &'a str) -> Option<Change<'a>> {
+    let old = &facts.text[range.clone()];
+    if old == new {
+        return None;
+    }
+    if (facts.is_plain)(range.clone()) {
+        return Some(Change { markup: [range.start; 2], range, text: new, rewritten: None });
+    }
+    let same_len = |(a, b): (&str, &str)| (a == b).then_some(a.len());
+    let head: usize = old.graphemes(true).zip(new.graphemes(true)).map_while(same_len).sum();
+    let ends = old[head..].graphemes(true).rev().zip(new[head..].graphemes(true).rev());
+    let tail: usize = ends.map_while(same_len).sum();
+
+    let middle = range.start + head..range.end - tail;
+    // Added letters take the markup that their neighbours in the word share.
+    let before = facts.text.floor_char_boundary(middle.start.saturating_sub(1)).max(range.start);
+    let after = if middle.start < range.end { middle.start } else { before };
+    let markup = if middle.is_empty() { [before, after] } else { [middle.start; 2] };
+    Some(Change { range: middle, text: &new[head..new.len() - tail], markup, rewritten: None })
+}
+
 impl Comparison<'_, '_> {
     /// Words are replaced one for one. The rest come or go, each with the whitespace on one side of it.
     fn hunk(&mut self, was: Range<usize>, is: Range<usize>) {
         let paired = was.len().min(is.len());
         for (old, new) in was.clone().zip(is.clone()) {
             self.gap(old, new);
-            let range = self.old.words[old].clone();
-            self.changes.push(Change {
-                markup: [range.start; 2],
-                range,
-                text: &self.new.text[self.new.words[new].clone()],
-            });
+            let change = word(self.facts, self.old.words[old].clone(), &self.new.text[self.new.words[new].clone()]);
+            self.changes.extend(change);
         }
         let old = was.start + paired;
         let new = is.start + paired;
@@ -93,6 +130,7 @@ impl Comparison<'_, '_> {
             range,
             text,
             markup: self.neighbours(old, paired > 0),
+            rewritten: None,
         });
         if keeps_last_gap {
             self.changes.extend(surplus);
@@ -101,20 +139,24 @@ impl Comparison<'_, '_> {
             self.gap(old, new);
             self.changes.extend(surplus);
         }
+        let is_sure = paired == 0 || (was.len() == is.len() && paired <= MOST_PAIRED);
+        if let Some(last) = self.changes.last_mut().filter(|_| !is_sure) {
+            last.rewritten = Some(self.old.words[was.start].start..self.old.words[was.end - 1].end);
+        }
     }
 
     fn gap(&mut self, old: usize, new: usize) {
         let range = self.old.gap(old);
         let text = &self.new.text[self.new.gap(new)];
         let is_kept = match (range.is_empty(), text.is_empty()) {
-            (false, false) => (self.keeps_space)(range.clone(), text),
+            (false, false) => (self.facts.keeps_space)(range.clone(), text),
             (was_none, is_none) => was_none && is_none,
         };
         if !is_kept {
             let follows_change =
                 self.changes.last().is_some_and(|last| last.range.end == range.start && !last.range.is_empty());
             let markup = if range.is_empty() { self.neighbours(old, follows_change) } else { [range.start; 2] };
-            self.changes.push(Change { range, text, markup });
+            self.changes.push(Change { range, text, markup, rewritten: None });
         }
     }
 

@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
-use crate::edit_args::{EditArgs, SearchArgs};
+use crate::edit_args::{EditArgs, PartArgs, SearchArgs};
 use crate::files::{self, Format};
 use crate::revisions::{self, MergeArgs};
 
@@ -34,6 +34,7 @@ Examples:
   linmod edit site/ --set-attr 'a[href^=http]' rel noopener --in-place
   linmod show page.html --select 'img:not([alt])'             list elements
   linmod text page.html                                       print the visible text
+  linmod segments page.html --to xliff                        print the text to translate
   linmod diff old.html new.html                               show the changes by words
   linmod merge base.html ours.html theirs.html
 
@@ -43,7 +44,7 @@ const SCRIPT_EXAMPLE: &str = r#"A script is a JSON array. Each edit sees the res
   [{"op": "replaceText", "find": "grey tea", "with": "green tea", "except": "code"},
    {"op": "addClass", "select": "table", "name": "wide"}]
 
-By text:     replaceText, remove, annotate, wrapIn, insertHtml
+By text:     replaceText, replaceList, remove, annotate, wrapIn, insertHtml
 By selector: setAttribute, removeAttribute, replaceInAttribute, addClass, removeClass,
              rename, unwrap, remove, setText, insertHtml, wrapIn, move
 For wikis:   retargetLink, addCategory, removeCategory, setParameter, insertTemplate, insertReference
@@ -93,6 +94,12 @@ pub(crate) enum Command {
     },
     /// Print the visible text, a line for each block; `edit --from-text` takes it back
     Text { file: PathBuf },
+    /// Print the text with its inline tags, to translate; `edit --from-segments` takes it back
+    Segments {
+        file: PathBuf,
+        #[command(flatten)]
+        part: PartArgs,
+    },
     /// Print the changes by words and attributes; --to json gives a Change, --to html a picture
     Diff {
         /// OLD and NEW, or the arguments that git gives a diff driver
@@ -218,17 +225,22 @@ impl Cli {
             Command::Apply { file, .. } | Command::Parse { file } | Command::Render { file } => {
                 std::slice::from_ref(file)
             }
-            Command::Show { file, .. } | Command::Text { file } => std::slice::from_ref(file),
+            Command::Show { file, .. } | Command::Text { file } | Command::Segments { file, .. } => {
+                std::slice::from_ref(file)
+            }
             Command::Diff { .. } | Command::Merge(_) | Command::Completions { .. } => &[],
         }
     }
 
-    fn other_inputs(&self) -> Vec<&PathBuf> {
+    fn other_inputs(&self) -> Vec<PathBuf> {
         match &self.command {
-            Command::Edit(edit) => edit.script.iter().chain(&edit.from_text).collect(),
-            Command::Apply { change, .. } => vec![change],
-            Command::Diff { files } => files.iter().collect(),
-            Command::Merge(merge) => vec![&merge.base, &merge.ours, &merge.theirs],
+            Command::Edit(edit) => {
+                let named = [&edit.script, &edit.from_text, &edit.from_segments].into_iter().flatten().cloned();
+                named.chain(edit.replace_list.iter().map(PathBuf::from)).collect()
+            }
+            Command::Apply { change, .. } => vec![change.clone()],
+            Command::Diff { files } => files.clone(),
+            Command::Merge(merge) => [&merge.base, &merge.ours, &merge.theirs].map(PathBuf::clone).into(),
             _ => Vec::new(),
         }
     }
@@ -246,9 +258,10 @@ impl Cli {
         if !matches!(self.command, Command::Merge(_)) {
             outputs.extend(self.output.path.iter().map(|path| ("-o", path)));
         }
+        let other_inputs = self.other_inputs();
         for (index, &(flag, path)) in outputs.iter().enumerate() {
             let pages = pages.iter().filter(|_| !(flag == "-o" && is_page));
-            let mut others = pages.chain(self.other_inputs()).chain(outputs[..index].iter().map(|(_, other)| *other));
+            let mut others = pages.chain(&other_inputs).chain(outputs[..index].iter().map(|(_, other)| *other));
             if let Some(other) = others.find(|other| files::is_same_file(path, other)) {
                 anyhow::bail!("{flag} would overwrite {}", files::name(other));
             }
@@ -260,8 +273,9 @@ impl Cli {
         let files = self.files();
         let output = &self.output;
         let edit = if let Command::Edit(edit) = &self.command { Some(&**edit) } else { None };
-        let is_for_one_page =
-            edit.is_some_and(|edit| edit.save_change.is_some() || edit.trace.is_some() || edit.from_text.is_some());
+        let is_for_one_page = edit.is_some_and(|edit| {
+            [&edit.save_change, &edit.trace, &edit.from_text, &edit.from_segments].into_iter().any(Option::is_some)
+        });
         let is_dump = edit.is_some_and(|edit| edit.jsonl.is_some());
         let are_many = files.len() > 1 || (edit.is_some() && files.iter().any(|file| file.is_dir()));
         let fits_diff = |count| matches!(count, 2 | 7..=9) || (count == 1 && revisions::is_diff_driver());
@@ -273,19 +287,26 @@ impl Cli {
         let only_reads = !matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. });
         let mistakes = [
             (is_odd_diff, "diff takes two files"),
+            (
+                output.to == Some(Format::Xliff) && !matches!(self.command, Command::Segments { .. }),
+                "--to xliff goes with segments",
+            ),
             (has_spare_label, "merge takes three labels at most"),
             (
                 is_dump && (are_many || is_for_one_page),
-                "--jsonl takes one file, and no --save-change, --trace or --from-text",
+                "--jsonl takes one file, and no --save-change, --trace, --from-text or --from-segments",
             ),
             (
                 is_dump && (output.diff || output.to.is_some()),
                 "--jsonl writes JSON Lines, so it cannot go with --diff or --to",
             ),
             (are_many && !output.in_place && !output.diff, "several files need --in-place or --diff"),
-            (are_many && is_for_one_page, "--save-change, --trace and --from-text take one file at a time"),
             (
-                files.iter().chain(self.other_inputs()).filter(is_stdin).count() > 1,
+                are_many && is_for_one_page,
+                "--save-change, --trace, --from-text and --from-segments take one file at a time",
+            ),
+            (
+                files.iter().chain(&self.other_inputs()).filter(is_stdin).count() > 1,
                 "standard input can be read only once",
             ),
             (output.in_place && files.iter().any(|file| is_stdin(&file)), "--in-place cannot change standard input"),

@@ -1,14 +1,18 @@
 //! The arguments of `edit`, and the edits that its flags stand for.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use anyhow::{Context, Result};
 use clap::{ArgMatches, Args};
-use linmod::Search;
-use linmod::build::Edit;
+use linmod::build::{Edit, WordList};
+use linmod::{Part, Search};
+
+use crate::files;
 
 /// The flags that are edits, each with the number of its values.
-const FLAGS: [(&str, usize); 7] = [
+const FLAGS: [(&str, usize); 8] = [
     ("replace", 2),
+    ("replace_list", 1),
     ("set_attr", 3),
     ("remove_attr", 2),
     ("replace_attr", 4),
@@ -25,12 +29,18 @@ pub(crate) struct EditArgs {
     /// Take over the changes to what `linmod text` printed, before any other edit
     #[arg(long, value_name = "TEXT")]
     pub(crate) from_text: Option<PathBuf>,
+    /// Take back what `linmod segments` printed, as JSON Lines or XLIFF, before any other edit
+    #[arg(long, value_name = "SEGMENTS", conflicts_with = "from_text")]
+    pub(crate) from_segments: Option<PathBuf>,
     /// Make these edits, and then those of the flags in the order given
     #[arg(long, value_name = "EDITS.json")]
     pub(crate) script: Option<PathBuf>,
     /// Replace every match in the visible text, word by word, keeping its markup
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], allow_hyphen_values = true)]
     replace: Vec<String>,
+    /// Replace many phrases in one pass; each line has the old and the new text, parted by a tab or as CSV
+    #[arg(long, value_name = "FILE", conflicts_with = "regex")]
+    pub(crate) replace_list: Vec<String>,
     /// Set an attribute
     #[arg(long, num_args = 3, value_names = ["SELECTOR", "NAME", "VALUE"], allow_hyphen_values = true)]
     set_attr: Vec<String>,
@@ -62,7 +72,7 @@ pub(crate) struct EditArgs {
     #[arg(long, value_name = "REPORT.html")]
     pub(crate) trace: Option<PathBuf>,
     #[command(flatten)]
-    search: SearchArgs,
+    pub(crate) search: SearchArgs,
     /// The name of each flag that is an edit, with its values, in the order given.
     #[arg(skip)]
     in_order: Vec<(&'static str, Vec<String>)>,
@@ -83,6 +93,21 @@ pub(crate) struct SearchArgs {
     /// Match character for character, whitespace included
     #[arg(long)]
     exact: bool,
+    /// Match in any case, and give the new text the capitals of the match
+    #[arg(long)]
+    keep_case: bool,
+    /// Pass over accents and vowel marks
+    #[arg(long)]
+    ignore_accents: bool,
+    /// Also look in the title, in attributes such as alt, in options, templates and Outlook's comments
+    #[arg(long)]
+    everywhere: bool,
+    #[command(flatten)]
+    pub(crate) part: PartArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct PartArgs {
     /// Look only in these elements
     #[arg(long, value_name = "SELECTOR")]
     within: Option<String>,
@@ -91,9 +116,28 @@ pub(crate) struct SearchArgs {
     except: Option<String>,
 }
 
+impl PartArgs {
+    pub(crate) fn part(&self) -> Part {
+        let part = self.within.iter().fold(Part::all(), |part, selector| part.within(selector));
+        self.except.iter().fold(part, |part, selector| part.except(selector))
+    }
+}
+
 impl SearchArgs {
     pub(crate) fn search(&self, pattern: &str) -> Search {
-        let mut search = if self.regex { Search::regex(pattern) } else { Search::text(pattern) };
+        self.shape(if self.regex { Search::regex(pattern) } else { Search::text(pattern) })
+    }
+
+    fn shape(&self, mut search: Search) -> Search {
+        if self.keep_case {
+            search = search.keep_case();
+        }
+        if self.ignore_accents {
+            search = search.ignore_accents();
+        }
+        if self.everywhere {
+            search = search.everywhere();
+        }
         if self.ignore_case {
             search = search.ignore_case();
         }
@@ -103,10 +147,10 @@ impl SearchArgs {
         if self.exact {
             search = search.exact();
         }
-        if let Some(selector) = &self.within {
+        if let Some(selector) = &self.part.within {
             search = search.within(selector);
         }
-        if let Some(selector) = &self.except {
+        if let Some(selector) = &self.part.except {
             search = search.except(selector);
         }
         search
@@ -125,8 +169,19 @@ impl EditArgs {
         self.in_order = found.into_iter().map(|(_, flag, values)| (flag, values)).collect();
     }
 
-    pub(crate) fn edits(&self) -> impl Iterator<Item = Edit> {
-        let edits = self.in_order.iter().map(|(flag, values)| match *flag {
+    /// `limit` is for the files of word lists.
+    pub(crate) fn edits(&self, limit: usize) -> Result<Vec<Edit>> {
+        let edits = self.in_order.iter().map(|(flag, values)| self.edit(flag, values, limit));
+        edits.map(|edit| Ok(if self.raw { edit?.raw() } else { edit? })).collect()
+    }
+
+    fn edit(&self, flag: &str, values: &[String], limit: usize) -> Result<Edit> {
+        Ok(match flag {
+            "replace_list" => {
+                let path = Path::new(&values[0]);
+                let list = WordList::parse(&files::read_text(path, limit)?).with_context(|| files::name(path))?;
+                Edit::replace_list(self.search.shape(Search::list(list)))
+            }
             "replace" => Edit::replace(self.search.search(&values[0]), &values[1]),
             "set_attr" => Edit::set_attribute(&values[0], &values[1], &values[2]),
             "remove_attr" => Edit::remove_attribute(&values[0], &values[1]),
@@ -136,7 +191,6 @@ impl EditArgs {
             "rename" => Edit::rename(&values[0], &values[1]),
             "unwrap" => Edit::unwrap(&values[0]),
             _ => Edit::remove(&values[0]),
-        });
-        edits.map(|edit| if self.raw { edit.raw() } else { edit })
+        })
     }
 }

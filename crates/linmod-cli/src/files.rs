@@ -15,6 +15,8 @@ use crate::show::visible;
 pub(crate) enum Format {
     Html,
     Json,
+    /// For `segments`
+    Xliff,
 }
 
 impl From<Format> for linmod::Format {

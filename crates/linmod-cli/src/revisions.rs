@@ -109,7 +109,7 @@ fn compared(task: &Task<'_>, sides: [[&PathBuf; 2]; 2], [old, new]: &[Document; 
     Ok(match task.cli.output.to {
         Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], old))?,
         Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),
-        None => {
+        _ => {
             let listing = Listing(task.colour);
             let lines = notes.to_owned() + &listing.lines(&diff.differences());
             if lines.is_empty() { Vec::new() } else { (listing.header([&from, &to]) + &lines).into() }

@@ -1,12 +1,14 @@
 //! What `show` and `text` print.
 
 use std::fmt::Write;
+use std::path::Path;
 
 use anyhow::Result;
 use linmod::build::Found;
-use linmod::{Annotation, Attributes, Document, Editor, Element, ElementRef, Item, Range, SourceMap};
+use linmod::{Annotation, Attributes, Document, Editor, Element, ElementRef, Item, Part, Range, SourceMap};
 
 use crate::args::Command;
+use crate::files::{self, Format};
 
 /// The characters shown of an attribute or an opaque node, and on each side of a match.
 const EXCERPT: usize = 48;
@@ -27,6 +29,16 @@ pub(crate) fn run(command: &Command, editor: &mut Editor, unmatched: &mut Vec<St
     };
     unmatched.extend(lines.is_empty().then(|| target.clone()));
     Ok(lines)
+}
+
+pub(crate) fn segments(editor: &Editor, part: &Part, format: Option<Format>, file: &Path) -> Result<String> {
+    let segments = editor.segments(part)?;
+    if format != Some(Format::Xliff) {
+        return Ok(linmod::segments::to_json_lines(&segments));
+    }
+    let language = editor.page()?.body().parent().and_then(|html| html.attribute("lang"));
+    let is_tag = |own: &&str| !own.is_empty() && own.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+    Ok(linmod::segments::to_xliff(&segments, &files::name(file), language.filter(is_tag).unwrap_or("und")))
 }
 
 fn place(range: Option<Range>, location: Option<linmod::Location>) -> String {

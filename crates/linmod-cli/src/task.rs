@@ -44,13 +44,17 @@ impl<'a> Task<'a> {
                 if let Some(script) = &edit.script {
                     job = job.edits(Edit::parse_script(&read(script)?).with_context(|| files::name(script))?)?;
                 }
+                if let Some(path) = &edit.from_segments {
+                    let translations = linmod::segments::read(&read(path)?).with_context(|| files::name(path))?;
+                    job = job.take_over_segments(translations, edit.search.part.part());
+                }
                 if let Some(text) = &edit.from_text {
                     job = job.take_over_text(&read(text)?);
                 }
                 if edit.save_change.is_some() {
                     job = job.with_change();
                 }
-                job = job.edits(edit.edits())?;
+                job = job.edits(edit.edits(cli.input.max_bytes)?)?;
             }
             Command::Apply { change, .. } => {
                 job = job.apply(serde_json::from_str(&read(change)?).with_context(|| files::name(change))?);
@@ -66,7 +70,7 @@ impl<'a> Task<'a> {
 
     pub(crate) fn run(&self, file: &Path) -> Result<Done> {
         let result = match (&self.cli.command, self.edit_args().and_then(|edit| edit.trace.as_ref())) {
-            (Command::Show { .. } | Command::Text { .. }, _) => self.show(file),
+            (Command::Show { .. } | Command::Text { .. } | Command::Segments { .. }, _) => self.show(file),
             (_, Some(report)) => {
                 let trace = Trace::default();
                 trace.run(report, || self.edit(file, Some(&trace)))
@@ -82,7 +86,11 @@ impl<'a> Task<'a> {
         let mut editor =
             self.job.open(&files::read(file, self.cli.input.max_bytes)?, files::own_name(file), purpose)?;
         let mut done = Done::default();
-        done.output = show::run(&self.cli.command, &mut editor, &mut done.unmatched)?.into_bytes();
+        let output = match &self.cli.command {
+            Command::Segments { part, .. } => show::segments(&editor, &part.part(), self.cli.output.to, file)?,
+            command => show::run(command, &mut editor, &mut done.unmatched)?,
+        };
+        done.output = output.into_bytes();
         Ok(done)
     }
 
@@ -112,7 +120,12 @@ impl<'a> Task<'a> {
         self.cli.output.in_place || crate::output_path(self.cli).is_some_and(|path| files::is_same_file(path, file))
     }
 
-    pub(crate) fn sum_up(&self, report: Report) -> Done {
+    pub(crate) fn sum_up(&self, mut report: Report) -> Done {
+        // No one page of many is expected to have a whole list.
+        let is_one_page = |edit: &EditArgs| edit.jsonl.is_none() && matches!(&edit.files[..], [file] if !file.is_dir());
+        report
+            .warnings
+            .retain(|note| !matches!(note, Note::UnusedPairs(..)) || self.edit_args().is_some_and(is_one_page));
         let missed = self.job.script().iter().zip(&report.matches).filter(|(_, matches)| **matches == Some(0));
         Done {
             unmatched: missed.filter_map(|(edit, _)| edit.target()).map(str::to_owned).collect(),

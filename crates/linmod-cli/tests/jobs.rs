@@ -1,5 +1,6 @@
 //! The small jobs in `fixtures/jobs`, each a test of its own. [`Job`] is the format of a line.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
@@ -25,6 +26,10 @@ struct Job {
     /// `edit` unless stated. `patch` is `diff --to json`, and then `apply` of that to the first file.
     command: Option<String>,
     args: Vec<String>,
+    /// For `translate`, which is `segments` and then `edit --from-segments`: the new text for each old one.
+    translations: BTreeMap<String, String>,
+    /// Some fields of each line of JSON.
+    lines: Option<Vec<BTreeMap<String, Value>>>,
     script: Option<Box<RawValue>>,
     /// The exact output, or a list of outputs that are all right.
     want: Value,
@@ -80,6 +85,10 @@ fn linmod(folder: &Path, arguments: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_linmod")).current_dir(folder).args(arguments).output().unwrap()
 }
 
+fn json_lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
 impl Job {
     fn encoding(&self) -> &'static Encoding {
         let label = self.encoding.as_deref().unwrap_or("utf-8").replace("latin-1", "latin1");
@@ -102,6 +111,15 @@ impl Job {
                 linmod(folder, &["diff", &files[0], &files[1], "--to", "json", "-o", "change.json"]).status.success()
             );
             return linmod(folder, &["apply", &files[0], "change.json"]);
+        }
+        if command == "translate" {
+            let segments = json_lines(&String::from_utf8(linmod(folder, &["segments", &files[0]]).stdout).unwrap());
+            let line = |(old, new): (&String, &String)| {
+                let segment = segments.iter().find(|segment| segment["text"] == **old).expect(old);
+                serde_json::json!({"id": segment["id"], "text": new}).to_string() + "\n"
+            };
+            fs::write(folder.join("new.jsonl"), self.translations.iter().map(line).collect::<String>()).unwrap();
+            return linmod(folder, &["edit", &files[0], "--from-segments", "new.jsonl"]);
         }
         let mut arguments = vec![command, &files[0]];
         arguments.extend(self.args.iter().chain(&files[1..]).map(String::as_str));
@@ -136,6 +154,12 @@ impl Job {
         self.lacks.iter().for_each(|part| assert!(!text.contains(part), "{text:?} has {part:?}"));
         assert!(says(self.warns.as_deref().unwrap_or_default()), "{message}");
         assert!(!self.quiet || message.is_empty(), "{message}");
+        if let Some(wanted) = &self.lines {
+            let lines = json_lines(&text);
+            let fits =
+                |(line, fields): (&Value, &BTreeMap<_, _>)| fields.iter().all(|(key, value)| line[key] == *value);
+            assert!(lines.len() == wanted.len() && lines.iter().zip(wanted).all(fits), "{text}");
+        }
         self.has.iter().for_each(|has| has.check(&text));
     }
 }

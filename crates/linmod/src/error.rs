@@ -45,6 +45,9 @@ pub enum Error {
     /// The JSON is not text.
     #[error(transparent)]
     Text(#[from] Undecodable),
+    /// A translation does not fit its segment.
+    #[error(transparent)]
+    Segment(#[from] linmod_html::SegmentError),
     /// The input is not a page.
     #[error(transparent)]
     NotAPage(#[from] NotAPage),

@@ -56,6 +56,8 @@ mod editor;
 mod error;
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod job;
+#[cfg(feature = "converter")]
+pub mod segments;
 
 // The layers, as modules.
 #[cfg(feature = "builder")]
@@ -95,12 +97,12 @@ pub use linmod_builder::Search;
 pub use linmod_converter::{Converter, ReadOptions, Saved};
 pub use linmod_core::{Annotation, Document, Range};
 #[cfg(feature = "converter")]
-pub use linmod_html::At;
+pub use linmod_html::{At, Segment, Translation};
 #[cfg(feature = "transaction")]
 pub use linmod_transaction::{Authority, Change, Client, Transaction};
 
 #[cfg(all(feature = "builder", feature = "converter"))]
-pub use self::editor::{Editor, ElementHandle, ElementMut, ElementRef, Elements, Matches, Note, Outcome};
+pub use self::editor::{Editor, ElementHandle, ElementMut, ElementRef, Elements, Matches, Note, Outcome, Part};
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::error::{Error, ErrorKind, Limit};
 #[cfg(all(feature = "builder", feature = "converter"))]
@@ -122,6 +124,7 @@ pub use linmod_transaction::*;
 #[doc = include_str!("../../../docs/guide.md")]
 #[doc = include_str!("../../../docs/recipes.md")]
 #[doc = include_str!("../../../docs/revisions.md")]
+#[doc = include_str!("../../../docs/translating.md")]
 #[doc = include_str!("../../../docs/wikipedia.md")]
 #[doc = include_str!("../../../docs/collaboration.md")]
 #[doc = include_str!("../../../docs/schemas.md")]

@@ -2,12 +2,12 @@
 
 use linmod_builder::plumbing::{FoundEdit, Matcher, Method};
 use linmod_converter::Snapshot;
-use linmod_html::{At, EditError, Edits, Kind, Page};
+use linmod_html::{At, EditError, Edits, Page};
 
 use super::chosen::at;
 use super::page::Staged;
-use super::scope::{Scope, around_code};
-use super::{Editor, Error, Outcome};
+use super::scope::Scope;
+use super::{Editor, Error, Note, Outcome, fields};
 use crate::build::{BuildError, Found, Search};
 use crate::{Annotation, Document, Range};
 
@@ -45,7 +45,7 @@ impl Editor {
 }
 
 impl Matches<'_> {
-    /// All of them: those in a `title`, an `option` or a `textarea` first, and then the others in order.
+    /// All of them: those without offsets, as in a `title`, first, and then the others in order.
     pub fn list(&self) -> Result<Vec<Found>, Error> {
         self.find(self.editor.model()?)
     }
@@ -57,9 +57,10 @@ impl Matches<'_> {
         let mut ranges = None;
         if !self.scope.is_everything() {
             let page = self.editor.page()?;
-            for field in self.scope.fields(page.dom()) {
-                found.extend(matcher.find_in_plain(&field.text())?);
-            }
+            fields::replaced(self.editor, &self.scope, &mut matcher, &mut |own| {
+                found.push(own.clone());
+                own.text().into()
+            })?;
             ranges = self.scope_in(document, page)?;
         }
         found.extend(matcher.find(document, ranges.as_deref())?);
@@ -94,6 +95,12 @@ impl Matches<'_> {
         self.replace_all(matcher, |found| template.expand(found))
     }
 
+    /// Replaces each by what the [list](Search::list) of the search has for it. Nothing is replaced twice.
+    pub fn replace_as_listed(self) -> Result<Outcome, Error> {
+        let search = self.search.clone();
+        self.replace_with(|found| search.replacement(found).into())
+    }
+
     /// The same with a replacement that is computed for each.
     pub fn replace_with(self, with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
         let matcher = self.editor.matcher(&self.search)?;
@@ -105,30 +112,18 @@ impl Matches<'_> {
         let mut ranges = None;
         if !self.scope.is_everything() {
             let before = self.editor.page()?;
-            let page = self.replace_in_fields(before, &mut matcher, &mut with)?;
+            let page = fields::replaced(self.editor, &self.scope, &mut matcher, &mut with)?;
             if !page.is(before) {
                 staged.push_page(self.editor, &page)?;
             }
             ranges = self.scope_in(&staged.document, &page)?;
         }
         let transaction = matcher.replace(&staged.document, ranges.as_deref(), with)?;
-        self.editor.commit_text(staged, transaction, Some(matcher.finish()?))
-    }
-
-    fn replace_in_fields(
-        &self,
-        page: &Page,
-        matcher: &mut Matcher,
-        with: &mut impl FnMut(&Found) -> String,
-    ) -> Result<Page, Error> {
-        let texts = self.scope.fields(page.dom()).into_iter().flat_map(|field| field.children());
-        page.edited(|edits| {
-            for text in texts.filter(|child| child.kind() == Kind::Text) {
-                let new = around_code(text, |part, edges| matcher.replace_in_plain(part, edges, &mut *with))?;
-                edits.retext(text, &new)?;
-            }
-            Ok(())
-        })
+        let (unused, pairs) = matcher.unused_pairs();
+        let guesses = matcher.take_guesses();
+        let mut outcome = self.editor.commit_text(staged, transaction, guesses, Some(matcher.finish()?))?;
+        outcome.notes.extend((0 < unused && unused < pairs).then_some(Note::UnusedPairs(unused, pairs)));
+        Ok(outcome)
     }
 
     /// Removes their text. The comments and the empty elements in them stay.
@@ -184,13 +179,14 @@ impl Matches<'_> {
         let edited = page.edited(|edits| sources.iter().try_for_each(|range| edit(edits, range.clone())))?;
         let transaction = self.editor.commit_page(edited)?;
         let notes =
-            Vec::from_iter((sources.len() < found.len()).then(|| super::Note::PassedOver(found.len() - sources.len())));
+            Vec::from_iter((sources.len() < found.len()).then(|| Note::PassedOver(found.len() - sources.len())));
         Ok(Outcome { transaction, matches: Some(sources.len()), notes })
     }
 
     pub(super) fn apply(self, edit: &FoundEdit) -> Result<Outcome, Error> {
         match edit {
             FoundEdit::Replace(with) => self.replace(with),
+            FoundEdit::ReplaceList => self.replace_as_listed(),
             FoundEdit::Remove => self.remove(),
             FoundEdit::Annotate(method, annotation) => self.change_annotation(*method, annotation),
             FoundEdit::WrapIn(html) => self.wrap_in(html),

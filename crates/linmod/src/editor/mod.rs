@@ -3,6 +3,7 @@
 mod chosen;
 mod element;
 mod elements;
+mod fields;
 mod handle;
 mod history;
 mod matches;
@@ -10,6 +11,7 @@ mod outcome;
 mod page;
 mod scope;
 mod script;
+mod segments;
 mod version;
 #[cfg(feature = "mediawiki")]
 pub(crate) mod wiki;
@@ -28,9 +30,11 @@ pub use self::outcome::{Note, Outcome};
 pub(crate) use self::page::Memory;
 use self::page::Unsettled;
 pub(crate) use self::script::Selectors;
+pub use self::segments::Part;
 use self::version::Version;
 use crate::build::{self, Edit, Metadata, PlainText, Search};
 use crate::{Annotation, Converter, Data, Document, Error, History, Range, ReadOptions, Saved, Transaction, WriteMode};
+use linmod_builder::plumbing::Shown;
 
 type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
 
@@ -171,14 +175,37 @@ impl Editor {
 
     /// The visible text; see [`PlainText`]. Linear.
     pub fn text(&self) -> String {
-        PlainText::of(self.document()).as_str().to_owned()
+        self.plain_text(self.document()).as_str().to_owned()
     }
 
     /// Takes over the changes that were made to the [`text`](Self::text); see [`PlainText::replace`].
     pub fn take_over_text(&mut self, text: &str) -> Result<Outcome, Error> {
         let staged = self.settled(|_| None)?;
-        let transaction = PlainText::of(&staged.document).replace(text)?;
-        self.commit_text(staged, transaction, None)
+        let (transaction, guesses) = self.plain_text(&staged.document).replace_guessing(text)?;
+        self.commit_text(staged, transaction, guesses, None)
+    }
+
+    /// In a template, code that gives output is shown, and the tag of a block ends a line.
+    fn plain_text<'a>(&self, document: &'a Document) -> PlainText<'a> {
+        let is_template = document
+            .properties()
+            .syntax
+            .as_deref()
+            .and_then(crate::Syntax::named)
+            .is_some_and(crate::Syntax::is_dialect);
+        let Some(page) = is_template.then(|| self.page().ok()).flatten() else { return PlainText::of(document) };
+        let roles: std::collections::HashMap<_, _> =
+            page.dom().code().iter().map(|code| (&page.text()[code.range.clone()], code.role)).collect();
+        PlainText::showing(document, &|element| {
+            let html = element.original().and_then(|original| original.html()).unwrap_or_default();
+            match roles.get(&*html) {
+                Some(role) if role.is_of_block() => Shown::LineEnd,
+                Some(role) if role.gives_output => {
+                    Shown::Code(html.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
+                }
+                _ => Shown::Nothing,
+            }
+        })
     }
 
     /// Takes over the real changes from a copy that some other tool has edited and respelled; see [`Diff`]. All else

@@ -24,6 +24,12 @@ pub struct Outcome {
 pub enum Note {
     /// The element with this start tag lost all its text, and is gone.
     Lost(String),
+    /// A translation lacks a tag of its segment.
+    LostTag(linmod_html::LostTag),
+    /// These words had differing markup and were rewritten, so which of the new words has which is a guess.
+    Guess(String),
+    /// So many pairs of a list, out of so many, matched nothing.
+    UnusedPairs(usize, usize),
     /// This many matches were passed over, because a template made them.
     PassedOver(usize),
     /// A new reference has this name, because the one that was asked for is taken.
@@ -47,7 +53,12 @@ impl Note {
     pub fn is_damage(&self) -> bool {
         !matches!(
             self,
-            Note::PassedOver(_) | Note::Renamed(_) | Note::EscapedCode(_) | Note::NothingToUndo | Note::NothingToRedo
+            Note::PassedOver(_)
+                | Note::UnusedPairs(..)
+                | Note::Renamed(_)
+                | Note::EscapedCode(_)
+                | Note::NothingToUndo
+                | Note::NothingToRedo
         )
     }
 }
@@ -58,9 +69,11 @@ impl Editor {
         &mut self,
         staged: Staged,
         transaction: Transaction,
+        guesses: Vec<String>,
         matches: Option<usize>,
     ) -> Result<Outcome, Error> {
-        let notes = losses(&staged.document, &transaction);
+        let mut notes: Vec<_> = guesses.into_iter().map(Note::Guess).collect();
+        notes.extend(losses(&staged.document, &transaction));
         Ok(Outcome { transaction: self.commit_staged(staged, Some(transaction))?, matches, notes })
     }
 }
@@ -85,6 +98,12 @@ impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Note::Lost(tag) => write!(f, "{tag} lost all its text, and is gone"),
+            Note::LostTag(lost) => write!(f, "segment {:?} has lost the tag <{}>", lost.segment, lost.tag),
+            Note::Guess(words) => write!(
+                f,
+                "which new word gets which markup of {words:?} is a guess; to be sure, use segments and --from-segments"
+            ),
+            Note::UnusedPairs(unused, all) => write!(f, "{unused} of the list's {all} pairs matched nothing"),
             Note::PassedOver(1) => write!(f, "passed over 1 match that a template made"),
             Note::PassedOver(count) => write!(f, "passed over {count} matches that a template made"),
             Note::EscapedCode(value) => {

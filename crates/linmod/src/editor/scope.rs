@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::{Code, Dom, NodeId, Visit, scan};
+use linmod_html::plumbing::{Code, Dom, NodeId, Visit, holds_raw_text, scan};
 use linmod_html::{Kind, Node, Selector};
 
 use super::page::translated;
@@ -16,12 +16,21 @@ use crate::{Document, Range};
 pub(super) struct Scope {
     within: Option<Selector>,
     except: Option<Selector>,
+    is_everywhere: bool,
 }
 
 impl Scope {
     pub(super) fn of(search: &Search, selectors: &Selectors) -> Result<Self, Error> {
-        let [within, except] = search.selectors().map(|selector| selector.map(|text| selectors.get(text)).transpose());
-        Ok(Self { within: within?, except: except? })
+        Ok(Self { is_everywhere: search.is_everywhere(), ..Self::new(search.selectors(), selectors)? })
+    }
+
+    pub(super) fn new(texts: [Option<&str>; 2], selectors: &Selectors) -> Result<Self, Error> {
+        let [within, except] = texts.map(|selector| selector.map(|text| selectors.get(text)).transpose());
+        Ok(Self { within: within?, except: except?, is_everywhere: false })
+    }
+
+    pub(super) fn is_narrowed(&self) -> bool {
+        self.within.is_some()
     }
 
     /// Whether it has `node`, given its [`ids`](Self::ids).
@@ -33,7 +42,7 @@ impl Scope {
     }
 
     pub(super) fn is_everything(&self) -> bool {
-        self.within.is_none() && self.except.is_none()
+        self.within.is_none() && self.except.is_none() && !self.is_everywhere
     }
 
     pub(super) fn ids(&self, dom: &Dom) -> [HashSet<NodeId>; 2] {
@@ -41,15 +50,27 @@ impl Scope {
             .map(|selector| selector.iter().flat_map(|own| own.select(dom)).map(Node::id).collect())
     }
 
-    /// The elements that `within` names whose text the model does not have.
+    pub(super) fn is_everywhere(&self) -> bool {
+        self.is_everywhere
+    }
+
+    /// The texts in it that the model does not have. For a search everywhere, also its elements and its comments.
     pub(super) fn fields<'a>(&self, dom: &'a Dom) -> Vec<Node<'a>> {
-        let mut fields: Vec<_> = self.within.iter().flat_map(|within| within.select(dom)).collect();
-        fields.retain(|node| matches!(node.name(), "title" | "option" | "textarea"));
-        if !fields.is_empty() {
-            let ids = self.ids(dom);
-            fields.retain(|&field| self.holds(&ids, field));
-        }
-        fields
+        let ids = self.ids(dom);
+        let is_named = |parent: Node<'_>| {
+            ids[0].contains(&parent.id())
+                && matches!(parent.name(), "title" | "option" | "textarea" | "script" | "style")
+        };
+        let is_beyond_body = |parent: Node<'_>| {
+            let is_template = |node: Node<'_>| node.name() == "template" && !node.is_component();
+            matches!(parent.name(), "title" | "option")
+                || (!holds_raw_text(parent.name()) && parent.ancestors().chain([parent]).any(is_template))
+        };
+        let is_field = |node: &Node<'_>| match (node.kind(), node.parent()) {
+            (Kind::Text, Some(parent)) => is_named(parent) || (self.is_everywhere && is_beyond_body(parent)),
+            (kind, _) => self.is_everywhere && matches!(kind, Kind::Element | Kind::Comment),
+        };
+        dom.root().descendants().filter(is_field).filter(|&node| self.holds(&ids, node)).collect()
     }
 
     /// The ranges of `document` to look in; `None` for all of it.
@@ -59,7 +80,7 @@ impl Scope {
         snapshot: &Snapshot,
         document: &Document,
     ) -> Result<Option<Vec<Range>>, Error> {
-        if self.is_everything() {
+        if self.within.is_none() && self.except.is_none() {
             return Ok(None);
         }
         let ids = self.ids(dom);

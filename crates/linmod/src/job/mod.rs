@@ -13,7 +13,7 @@ pub use self::report::{Report, Texts};
 use self::run::Run;
 use crate::build::Edit;
 use crate::editor::Selectors;
-use crate::{Change, Converter, Editor, Error, Syntax, WriteMode};
+use crate::{Change, Converter, Editor, Error, Part, Syntax, Translation, WriteMode};
 
 /// How to read an input, what to do to it, and how to write it. It is what the `linmod` command runs on each file.
 ///
@@ -40,6 +40,7 @@ pub struct Job {
     is_pasted: bool,
     change: Option<Change>,
     text: Option<String>,
+    translations: Option<(Vec<Translation>, Part)>,
     edits: Vec<Edit>,
     selectors: Arc<Selectors>,
     format: Option<Format>,
@@ -69,6 +70,7 @@ impl Job {
             is_pasted: false,
             change: None,
             text: None,
+            translations: None,
             edits: Vec::new(),
             selectors: Arc::default(),
             format: None,
@@ -103,6 +105,11 @@ impl Job {
     /// Takes over the changes to an input's [text](Editor::text), before the edits.
     pub fn take_over_text(self, text: &str) -> Self {
         Self { text: Some(text.into()), ..self }
+    }
+
+    /// Takes back an input's [segments](Editor::segments), before its text and the edits.
+    pub fn take_over_segments(self, translations: Vec<Translation>, part: Part) -> Self {
+        Self { translations: Some((translations, part)), ..self }
     }
 
     /// Adds edits. Each sees the result of the one before.

@@ -79,6 +79,9 @@ impl<'a> Run<'a> {
         if let Some(change) = &self.job.change {
             editor.apply(change)?;
         }
+        if let Some((translations, part)) = &self.job.translations {
+            self.take(editor.take_over_segments(translations, part)?)?;
+        }
         if let Some(text) = &self.job.text {
             self.take(editor.take_over_text(text)?)?;
         }

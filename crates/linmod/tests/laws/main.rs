@@ -16,6 +16,7 @@ mod parsing;
 mod protocol;
 mod revisions;
 mod search;
+mod segments;
 mod soup;
 mod source;
 mod syntaxes;

@@ -1,0 +1,90 @@
+//! Text out and back, with its markup on the right words.
+
+use linmod_html::plumbing::Access;
+use linmod_html::{Kind, Node, Page, Segment, Translation};
+
+use super::scope::Scope;
+use super::{Editor, Error, Note, Outcome};
+use crate::Converter;
+
+/// Which part of a page has [segments](Editor::segments). Take them back with the part that they were listed with.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Part {
+    within: Option<String>,
+    except: Option<String>,
+}
+
+impl Part {
+    /// The whole page.
+    pub fn all() -> Self {
+        Self::default()
+    }
+
+    /// Only the elements that a CSS selector matches.
+    pub fn within(self, selector: &str) -> Self {
+        Self { within: Some(selector.into()), ..self }
+    }
+
+    /// Not the elements that a CSS selector matches. Inside a segment, each is one empty tag.
+    pub fn except(self, selector: &str) -> Self {
+        Self { except: Some(selector.into()), ..self }
+    }
+}
+
+impl Editor {
+    /// The text of each block, of the title and of the attributes that people read, in order. Linear.
+    ///
+    /// ```
+    /// use linmod::{Editor, Part, Translation};
+    ///
+    /// let mut editor = Editor::parse("<P>Do <B>not</B> open the <A HREF=/v>valve</A>.")?;
+    /// let segment = &editor.segments(&Part::all())?[0];
+    /// assert_eq!(segment.text, "Do <b1>not</b1> open the <a2>valve</a2>.");
+    ///
+    /// let german = Translation::new(&segment.id, "Das <a2>Ventil</a2> <b1>nicht</b1> drehen.");
+    /// editor.take_over_segments(&[german], &Part::all())?;
+    /// assert_eq!(editor.render(), "<P>Das <A HREF=/v>Ventil</A> <B>nicht</B> drehen.");
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A selector is malformed.
+    pub fn segments(&self, part: &Part) -> Result<Vec<Segment>, Error> {
+        let page = self.page()?;
+        Ok(page.segments(&access(&self.converter, &self.scope_of(part)?, page)))
+    }
+
+    /// Takes back any of the [`segments`](Self::segments), in any order, as one transaction. Linear.
+    ///
+    /// # Errors
+    /// An id is not the page's, a tag is unknown, repeated or misnested, or a template's code is missing.
+    pub fn take_over_segments(&mut self, translations: &[Translation], part: &Part) -> Result<Outcome, Error> {
+        let scope = self.scope_of(part)?;
+        let (page, lost) = self.page()?.translated(translations, |page| access(&self.converter, &scope, page))?;
+        let notes = lost.into_iter().map(Note::LostTag).collect();
+        Ok(Outcome { transaction: self.commit_page(page)?, matches: Some(translations.len()), notes })
+    }
+
+    fn scope_of(&self, part: &Part) -> Result<Scope, Error> {
+        Scope::new([part.within.as_deref(), part.except.as_deref()], &self.selectors)
+    }
+}
+
+fn access<'c>(converter: &'c Converter, scope: &Scope, page: &Page) -> impl Fn(Node<'_>) -> Access + use<'c> {
+    let [within, except] = scope.ids(page.dom());
+    let is_narrowed = scope.is_narrowed();
+    // Parsoid writes wikitext from what these were made of, and makes titles and alternative texts itself.
+    let is_made = move |node: Node<'_>| {
+        let has_own_source =
+            |name| matches!(name, "mw:Entity" | "mw:DisplaySpace" | "mw:Nowiki" | "mw:LanguageVariant");
+        let types = node.attribute("typeof").unwrap_or_default();
+        node.name() == "head" || types.split_ascii_whitespace().any(has_own_source) || converter.is_generated(node)
+    };
+    move |node| match node.kind() {
+        Kind::Document if is_narrowed => Access::Unwanted,
+        Kind::Element if except.contains(&node.id()) || (converter.is_wiki() && is_made(node)) => Access::Closed,
+        Kind::Element if within.contains(&node.id()) => Access::Wanted,
+        Kind::Element if converter.is_wiki() => Access::TextOnly,
+        _ => Access::Inherited,
+    }
+}

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use linmod::build::{Edit, Position};
+use linmod::build::{Edit, Position, WordList};
 use linmod::html::{Options, Page};
 use linmod::{Converter, Document, Editor, Item, ReadOptions, Search, WriteMode};
 use linmod_bench::timing::{best_times, print_median, timed};
@@ -33,6 +33,7 @@ fn main() -> Result<()> {
     print_median("pages_attribute_with_undo_vs_lolhtml", ratios(attribute_with_undo));
     print_median("pages_attribute_opened_with_undo_vs_lolhtml", ratios(attribute_opened_with_undo));
     print_median("pages_ten_ops_vs_one", ratios(ten_ops));
+    print_median("pages_list_vs_one", ratios(list));
     Ok(())
 }
 
@@ -160,4 +161,23 @@ fn ten_ops(converter: &Converter, page: &[u8]) -> Option<[Duration; 2]> {
     let wanted = by_one_run_each?;
     let ten = || timed(|| job(&edits), |output| output.as_ref() == Some(&wanted));
     Some(best_times(ROUNDS, ten, || timed(|| job(&edits[..1]), Option::is_some)))
+}
+
+/// A list of 1,500 pairs, of which three can match, over one pair. As in the command, each is compiled once for all pages.
+fn list(converter: &Converter, page: &[u8]) -> Option<[Duration; 2]> {
+    const STARTS: [&str; 15] =
+        ["re", "con", "th", "in", "pro", "st", "de", "an", "wh", "ex", "ma", "for", "be", "col", "un"];
+    const SYLLABLES: [&str; 10] = ["or", "iz", "ter", "al", "en", "og", "el", "is", "ur", "ad"];
+    let made_up = (0..1497).map(|index| [STARTS[index % 15], SYLLABLES[index / 15 % 10], SYLLABLES[index / 150], "q"].concat());
+    let old = ["color", "center", "gray"].map(String::from).into_iter().chain(made_up);
+    let pairs = WordList::new(old.map(|old| (old, "Qzx".to_owned()))).expect("each has one replacement");
+    let [many, one] = [Edit::replace_list(Search::list(pairs)), Edit::replace_text("color", "Qzx")]
+        .map(|edit| linmod::Job::new(converter.clone()).edits([edit]).expect("it is valid"));
+
+    let editor = Editor::new(converter.clone(), read(converter, page));
+    let counts = ["color", "center", "gray"].map(|word| editor.find(word).len());
+    let run = |job: &linmod::Job, count: usize| {
+        timed(|| job.run(page, None).expect("it is within the limits"), |report| report.matches == [Some(count)])
+    };
+    Some(best_times(ROUNDS, || run(&many, counts.iter().sum()), || run(&one, counts[0])))
 }

@@ -20,6 +20,7 @@
 //! # Ok::<(), linmod_core::DocumentError>(())
 //! ```
 
+mod added;
 mod annotation;
 mod attributes;
 mod data;

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::Deserialize;
 
+use crate::added::Added;
 use crate::{Annotation, AnnotationSet, Data, Element, ElementId, Hash, Item, LazyOriginals, Original};
 
 /// A value in a [`Store`].
@@ -29,9 +30,8 @@ pub struct Store(Arc<Layers>);
 
 #[derive(Clone, Default)]
 struct Layers {
-    /// In the order of their arrival, which a Change spells out.
-    order: Vec<Hash>,
-    values: HashMap<Hash, StoreValue>,
+    /// A Change spells out the order of their arrival.
+    values: Added,
     annotation_lists: Vec<Arc<AnnotationList>>,
     pages: Vec<LazyOriginals>,
 }
@@ -88,7 +88,7 @@ impl Store {
 
     /// Adds an annotation and its original.
     pub fn insert(&mut self, annotation: &Annotation) {
-        if !annotation.is_reference() && !self.0.values.contains_key(annotation.hash()) {
+        if !annotation.is_reference() && self.0.values.get(annotation.hash()).is_none() {
             entries_of(annotation).for_each(|(hash, value)| self.define(hash, value));
         }
     }
@@ -98,10 +98,7 @@ impl Store {
         let is_reference =
             |value: &StoreValue| matches!(value, StoreValue::Original(original) if original.is_reference());
         if self.0.values.get(&hash).is_none_or(|old| is_reference(old) && !is_reference(&value)) {
-            let layers = Arc::make_mut(&mut self.0);
-            if layers.values.insert(hash.clone(), value).is_none() {
-                layers.order.push(hash);
-            }
+            Arc::make_mut(&mut self.0).values.insert(hash, value);
         }
     }
 
@@ -144,7 +141,7 @@ impl Store {
 
     /// Adds the values of `other`. Where both define a hash, this store's value stays.
     pub fn merge(&mut self, other: &Store) {
-        other.0.order.iter().for_each(|hash| self.define(hash.clone(), other.0.values[hash].clone()));
+        other.0.values.iter().for_each(|(hash, value)| self.define(hash.clone(), value.clone()));
         other.0.pages.iter().for_each(|page| self.insert_page(page));
         for list in &other.0.annotation_lists {
             if !self.0.annotation_lists.iter().any(|known| Arc::ptr_eq(known, list)) {
@@ -159,8 +156,9 @@ impl Store {
         let pages = self.0.pages.iter().rev().flat_map(LazyOriginals::distinct);
         let mut loaded: BTreeMap<_, _> = lists.collect();
         loaded.extend(pages.map(|original| (original.hash().clone(), StoreValue::Original(original))));
-        let added = |hash: &Hash| (hash.clone(), loaded.remove(hash).unwrap_or_else(|| self.0.values[hash].clone()));
-        let mut entries: Vec<_> = self.0.order.iter().map(added).collect();
+        let added =
+            |(hash, value): (&Hash, &StoreValue)| (hash.clone(), loaded.remove(hash).unwrap_or_else(|| value.clone()));
+        let mut entries: Vec<_> = self.0.values.iter().map(added).collect();
         entries.extend(loaded);
         entries.retain(|(_, value)| !matches!(value, StoreValue::Original(original) if original.is_reference()));
         entries
@@ -250,6 +248,7 @@ pub(crate) fn is_resolved(item: Item<'_>) -> bool {
 
 impl fmt::Debug for Store {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Store").field("added", &self.0.order).finish_non_exhaustive()
+        let added: Vec<_> = self.0.values.iter().map(|(hash, _)| hash).collect();
+        f.debug_struct("Store").field("added", &added).finish_non_exhaustive()
     }
 }

@@ -276,6 +276,21 @@ impl Page {
         Self { derived: Arc::default(), ..self.clone() }
     }
 
+    /// The same page with its text made from that of `previous`, if it is one edit after that. A shelved page would
+    /// otherwise go through all its edits.
+    pub fn revived_after(&self, previous: &Self) -> Self {
+        let mut page = self.shelved();
+        let address = |link: &Option<Arc<Link>>| link.as_ref().map(Arc::as_ptr);
+        let follows = |link: &&Arc<Link>| {
+            Arc::ptr_eq(&self.input, &previous.input) && address(&link.earlier) == address(&previous.last_edit)
+        };
+        if let Some(link) = self.last_edit.as_ref().filter(follows) {
+            let text = OnceLock::from(Arc::from(link.patches.apply(previous.text())));
+            page.derived = Arc::new(Derived { text, ..Derived::default() });
+        }
+        page
+    }
+
     /// Whether both are one version of one input.
     pub fn is(&self, other: &Self) -> bool {
         let address = |page: &Self| page.last_edit.as_ref().map(Arc::as_ptr);

@@ -117,8 +117,11 @@ impl PageEdit {
             _ => None,
         };
         let mut earlier: Vec<_> = std::iter::successors(untold(self), |edit| untold(edit)).collect();
+        let mut previous = None;
         while let Some(edit) = earlier.pop() {
-            edit.told.get_or_init(|| edit.compare(None));
+            let page = previous.map_or_else(|| edit.page.shelved(), |previous| edit.page.revived_after(&previous));
+            edit.told.get_or_init(|| edit.compare(Some(&page)));
+            previous = Some(page);
         }
         self.told.get_or_init(|| self.compare(live))
     }

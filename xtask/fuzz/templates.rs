@@ -2,8 +2,9 @@
 
 #![no_main]
 
+use linmod::build::Edit;
 use linmod::html::plumbing::scan;
-use linmod::{Converter, Edit, Job, Syntax};
+use linmod::{Converter, Job, Syntax};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&choice, bytes)) = bytes.split_first() else { return };
@@ -27,6 +28,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         3 => r#"[{"op": "rename", "select": "b, p", "tag": "div"}]"#,
         _ => r#"[{"op": "addClass", "select": "*", "name": "k"}]"#,
     };
-    let edits: Vec<Edit> = serde_json::from_str(script).unwrap();
+    let edits = Edit::parse_script(script).unwrap();
     let _ = job.edits(edits).unwrap().run(text.as_bytes(), None);
 });

@@ -51,7 +51,7 @@ fn a_search_is_refused(search: Search, cause: &str) {
 #[test_case("Read our <a href=/t>terms</a>", "our terms", "our new terms" => "Read our new <a href=/t>terms</a>"; "an added word gets what its neighbours share")]
 #[test_case("<b>green</b> tea", "green", "green leaf" => "<b>green leaf</b> tea"; "or what its only neighbour has")]
 #[test_case("caf&eacute;\n  noir", "café noir", "café crème" => "caf&eacute;\n  crème"; "words and whitespace keep their bytes")]
-#[test_case("<i>gr</i>ey", "grey", "green" => "<i>green</i>"; "a word has the markup of its first character")]
+#[test_case("<i>gr</i>ey", "grey", "green" => "<i>gr</i>een"; "the letters that stay keep their markup")]
 #[test_case("<button>Yes</button><button>No</button>", "No", "Later" => "<button>Yes</button><button>Later</button>"; "twins stay two")]
 #[test_case("<p>a", "a", "<b>&" => "<p>&lt;b&gt;&amp;"; "text stays text")]
 fn text_is_replaced(html: &str, find: &str, with: &str) -> String {

@@ -74,7 +74,7 @@ fn a_store_with_markup_that_is_not_what_it_claims_is_refused(markup: &str) {
 fn a_link_that_loses_its_text_is_noted() {
     let mut editor = Editor::parse("<p>Read our <a href=/t>terms</a>.").unwrap();
     let outcome = editor.search(Search::text("our terms")).unwrap().replace("on").unwrap();
-    assert_eq!(outcome.notes, [Note::Lost("<a href=\"/t\">".into())]);
+    assert_eq!(outcome.notes, [Note::Guess("our terms".into()), Note::Lost("<a href=\"/t\">".into())]);
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn a_mistake_is_found_before_any_input(edit: Edit) -> ErrorKind {
 
 #[test]
 fn a_strict_job_refuses_what_another_warns_of() {
-    let job = job([Edit::replace_text("our terms", "on")]);
+    let job = job([Edit::replace_text("our terms", "our")]);
     let html = b"<p>Read our <a href=/t>terms</a>";
     assert_eq!(job.run(html, None).unwrap().warnings, [Note::Lost("<a href=\"/t\">".into())]);
     assert_eq!(job.strict().run(html, None).unwrap_err().kind(), ErrorKind::Strict);

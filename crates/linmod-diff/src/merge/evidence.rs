@@ -67,7 +67,8 @@ impl<'a> Evidence<'a> {
             let holder = if let Holder::One(other) = holder { Some(*other) } else { None };
             votes.total += 1;
             holder.into_iter().for_each(|other| *votes.by_element.entry(other).or_default() += 1);
-            let is_name = word.is_prose() && spelling.contains(char::is_alphabetic);
+            let is_shown = word.is_prose() || (spelling.starts_with("alt=") && base.elements[index].prose > 0);
+            let is_name = is_shown && spelling.contains(char::is_alphabetic);
             firsts[usize::from(!is_name)].get_or_insert(holder);
         }
         votes.first = firsts[0].or(firsts[1]).flatten();

@@ -29,6 +29,7 @@ pub(super) struct Identity<'a> {
     reshuffled: FxHashSet<usize>,
     /// The hashes that just one element has in the base, and just one on the side.
     unique: FxHashSet<u64>,
+    ids: [FxHashSet<&'a str>; 2],
     /// Elements of the base whose children are yet to be matched.
     pending: Vec<usize>,
 }
@@ -42,6 +43,7 @@ impl<'a> Identity<'a> {
             partners,
             reshuffled: FxHashSet::default(),
             unique: FxHashSet::default(),
+            ids: outlines.map(|outline| outline.elements.iter().filter_map(|element| element.id).collect()),
             pending: Vec::new(),
         };
         let all = outlines.map(|outline| (ROOT + 1..outline.elements.len()).collect());
@@ -172,11 +174,18 @@ impl<'a> Identity<'a> {
         }
         let evidence = Evidence::new(self.outlines, [&group[0], &group[1]]);
         let free = group[0].iter().filter(|&&old| self.partner(old).is_none());
-        pairs.extend(free.filter_map(|&old| Some([old, evidence.sure_partner(old)?])));
+        let by_words = free.filter_map(|&old| Some([old, evidence.sure_partner(old)?]));
+        pairs.extend(by_words.filter(|&pair| !self.ids_tell_apart(pair)));
         // Some ids are counted anew whenever an item is added.
         let by_id = self.unique_pairs(group, |element| element.id);
         pairs.extend(by_id.into_iter().filter(|&[old, new]| !evidence.votes_of(old).speak_against(new)));
         pairs
+    }
+
+    /// Two short elements with other ids are other items, unless the ids were only counted anew.
+    fn ids_tell_apart(&self, [old, new]: [usize; 2]) -> bool {
+        let Some((was, is)) = self.element(0, old).id.zip(self.element(1, new).id) else { return false };
+        was != is && self.element(0, old).prose < MANY_WORDS && !self.ids[1].contains(was) && !self.ids[0].contains(is)
     }
 
     fn match_by_content(&mut self, group: &Group) {
@@ -220,7 +229,7 @@ impl<'a> Identity<'a> {
             let is_allowed = |evidence: &Evidence<'_>| {
                 let votes = evidence.votes_of(old);
                 ((element.is_cell() || element.name == "dd") && element.prose < SOME_WORDS)
-                    || (votes.allow(new) && !votes.speak_against(new))
+                    || (votes.allow(new) && !votes.speak_against(new) && !self.ids_tell_apart([old, new]))
             };
             if self.are_free([old, new]) && !is_elsewhere && evidence.as_ref().is_none_or(is_allowed) {
                 self.pair([old, new]);

@@ -2,10 +2,16 @@
 
 use std::ops::Range;
 
-use imara_diff::{Algorithm, Diff, InternedInput};
+use imara_diff::{Algorithm, Diff, InternedInput, Token};
 
 use super::{BASE, OURS, THEIRS};
-use crate::slide::Hunk;
+use crate::slide::{Hunk, differences};
+
+/// git's algorithm takes quadratic time where most lines are common. It is not used for more such lines than this.
+const MOST_COMMON: usize = 4096;
+
+/// A line that stands more often than this is common.
+const COMMON: usize = 64;
 
 /// A stretch of the result.
 #[derive(Clone)]
@@ -55,9 +61,20 @@ pub(super) fn starts(text: &[u8]) -> Vec<usize> {
 /// The lines that differ.
 pub(super) fn hunks(old: &[u8], new: &[u8]) -> Vec<Hunk> {
     let input = InternedInput::new(old, new);
+    if is_repetitive(&input) {
+        return differences(&input.before, &input.after);
+    }
     let mut diff = Diff::compute(Algorithm::Histogram, &input);
     diff.postprocess_no_heuristic(&input);
     diff.hunks().map(|hunk| [hunk.before, hunk.after].map(|range| range.start as usize..range.end as usize)).collect()
+}
+
+fn is_repetitive(input: &InternedInput<&[u8]>) -> bool {
+    let mut counts = vec![0; input.interner.num_tokens() as usize];
+    input.before.iter().chain(&input.after).for_each(|line| counts[line.0 as usize] += 1);
+    let is_rare = |line: &Token| counts[line.0 as usize] <= COMMON;
+    let common = |lines: &[Token]| lines.iter().filter(|line| !is_rare(line)).count();
+    [&input.before, &input.after].into_iter().any(|lines| common(lines) > MOST_COMMON.max(lines.len() * 3 / 4))
 }
 
 /// Runs of parts with no line between them that is sure to be the same line on all sides. A blank line or a bare tag is

@@ -168,7 +168,8 @@ fn list(converter: &Converter, page: &[u8]) -> Option<[Duration; 2]> {
     const STARTS: [&str; 15] =
         ["re", "con", "th", "in", "pro", "st", "de", "an", "wh", "ex", "ma", "for", "be", "col", "un"];
     const SYLLABLES: [&str; 10] = ["or", "iz", "ter", "al", "en", "og", "el", "is", "ur", "ad"];
-    let made_up = (0..1497).map(|index| [STARTS[index % 15], SYLLABLES[index / 15 % 10], SYLLABLES[index / 150], "q"].concat());
+    let made_up =
+        (0..1497).map(|index| [STARTS[index % 15], SYLLABLES[index / 15 % 10], SYLLABLES[index / 150], "q"].concat());
     let old = ["color", "center", "gray"].map(String::from).into_iter().chain(made_up);
     let pairs = WordList::new(old.map(|old| (old, "Qzx".to_owned()))).expect("each has one replacement");
     let [many, one] = [Edit::replace_list(Search::list(pairs)), Edit::replace_text("color", "Qzx")]

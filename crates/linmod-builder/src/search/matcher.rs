@@ -9,20 +9,17 @@ use linmod_core::{Document, Range};
 use linmod_words::{is_in_word, is_inside_known_word, is_space};
 use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
-use regex_automata::hybrid::dfa::{Cache, DFA};
-use regex_automata::util::{interpolate, syntax};
+use regex_automata::util::interpolate;
 use unicode_normalization::char::is_combining_mark;
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::overrun::{Overrun, SAMPLED};
 use super::phrases::{Likeness, Phrases};
 use super::stretch::{self, Ends, Stretch};
 use super::surroundings::is_turkish;
 use super::view::{Reading, Skips, View, is_invisible};
 use super::{Found, Search, group_index};
 use crate::BuildError;
-
-/// In a long stretch, how far the regex reads is measured at every so many matches.
-const SAMPLED: usize = 64;
 
 /// It is no letter, no space and no mark.
 const BEYOND: &str = "\u{fffc}";
@@ -348,37 +345,6 @@ fn is_cluster_edge(text: &str, at: usize, clusters: &OnceCell<Vec<usize>>) -> bo
 fn is_inside_word(text: &str, at: usize) -> bool {
     let joins = |c: char| is_in_word(c) || is_combining_mark(c);
     is_inside_known_word(text, at).unwrap_or_else(|| text[..at].ends_with(joins) && text[at..].starts_with(joins))
-}
-
-/// Each search takes linear time, but a regex such as `.*x|a` reads to the end for every match.
-struct Overrun {
-    automaton: DFA,
-    cache: Cache,
-    read: usize,
-}
-
-impl Overrun {
-    fn new(regex: &Regex, ignores_case: bool) -> Option<Self> {
-        // An automaton cannot look for Unicode's word boundaries. ASCII's make it read about as far.
-        let pattern = regex.as_str().replace(r"\b", r"(?-u:\b)").replace(r"\B", r"(?-u:\B)");
-        let automaton = DFA::builder()
-            .syntax(syntax::Config::new().case_insensitive(ignores_case).utf8(false))
-            .build(&pattern)
-            .ok()?;
-        Some(Self { cache: automaton.create_cache(), automaton, read: 0 })
-    }
-
-    /// `None` if the searches so far have read the text many times over.
-    fn sample(&mut self, text: &str, found: ops::Range<usize>) -> Option<()> {
-        let input = regex_automata::Input::new(text).range(found.start..).anchored(regex_automata::Anchored::Yes);
-        let start = self.automaton.start_state_forward(&mut self.cache, &input).ok();
-        let states = text.as_bytes()[found.start..].iter().scan(start, |state, &byte| {
-            *state = self.automaton.next_state(&mut self.cache, (*state)?, byte).ok();
-            state.filter(|state| !state.is_dead())
-        });
-        self.read += states.count() * SAMPLED;
-        (self.read <= (1 << 26) + 64 * text.len()).then_some(())
-    }
 }
 
 impl Template<'_> {

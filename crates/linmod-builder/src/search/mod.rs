@@ -1,13 +1,15 @@
 //! Finding text as the page reads, and replacing it word by word.
 //!
 //! `stretch` gathers the text between the things that end a match, and `view` says how that reads. `matcher` finds
-//! matches in a view, `words` compares each with its replacement, and `replace` makes operations of the differences.
+//! matches in a view, `words` compares each with its replacement, and `rewriter` makes operations of the differences.
 
 mod list;
 mod matcher;
+mod overrun;
 mod phrases;
 mod plain;
 mod replace;
+mod rewriter;
 mod stretch;
 mod surroundings;
 mod view;

@@ -6,7 +6,8 @@ use std::ops::Range;
 use linmod_core::{Document, Element};
 use linmod_transaction::Transaction;
 
-use super::replace::{Asked, Rewriter, Spelled, changes};
+use super::replace::{Asked, Spelled, changes};
+use super::rewriter::Rewriter;
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, View};
 use crate::BuildError;

@@ -187,7 +187,7 @@ impl Converter {
     /// The document as the DOM that a browser would make of its HTML.
     ///
     /// # Errors
-    /// Edits have taken the document past a [limit](Limits).
+    /// Edits have taken the document past a [limit](crate::Limits).
     pub fn to_dom(&self, document: &Document, mode: WriteMode) -> Result<RcDom, ReadError> {
         let syntax = Some(syntax_of(document.properties())).filter(|&syntax| syntax != Syntax::Detect);
         let dom = Dom::parse(self.render_as(document, mode).into(), syntax.unwrap_or(Syntax::Html), self.limits)?;

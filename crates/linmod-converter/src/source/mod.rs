@@ -77,8 +77,13 @@ impl Loaded {
     pub(crate) fn patch(&self, converter: &Converter, document: &Document) -> Patched {
         let alignment = Alignment::new(self, document, document.sources());
         let mut spliced = splice::splice(converter, self, document, &alignment);
+        // The peak of memory is here, where the new text is made.
+        drop(alignment);
         let (head, tail) = self.shell_patches(document, &mut spliced.warnings);
-        let patches = Patches::new(head.into_iter().chain(spliced.patches).chain(tail).collect());
+        let mut patches = spliced.patches;
+        patches.splice(..0, head);
+        patches.extend(tail);
+        let patches = Patches::new(patches);
         spliced.warnings.sort_by_key(|(position, _)| *position);
         let mut lines = Lines::new(&self.text);
         let mut warnings: Vec<_> =

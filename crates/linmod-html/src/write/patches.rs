@@ -24,7 +24,11 @@ impl Patches {
     /// Sorts patches and joins those that meet. Insertions at one position keep their order, and precede a removal there.
     pub fn new(mut list: Vec<Patch>) -> Self {
         list.retain(|(range, text)| !range.is_empty() || !text.is_empty());
-        list.sort_by_key(|(range, _)| (range.start, !range.is_empty()));
+        // Sorting takes memory, and most lists are in order.
+        let place = |(range, _): &Patch| (range.start, !range.is_empty());
+        if !list.is_sorted_by_key(place) {
+            list.sort_by_key(place);
+        }
         list.dedup_by(|(next, more), (last, text)| {
             let meets = next.start <= last.end;
             if meets {

@@ -126,7 +126,7 @@ fn excerpt(text: &str) -> String {
 }
 
 /// As [`visible`], cut off after `most` characters.
-pub(crate) fn visible_up_to(text: &str, most: usize) -> String {
+fn visible_up_to(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or_else(|| visible(text), |(end, _)| visible(&text[..end]) + "…")
 }
 

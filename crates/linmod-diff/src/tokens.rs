@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
 use linmod_core::{AnnotationSet, Document, Element, Item, Name, NodeSpec, utf16_len};
-use linmod_words::tokens as words;
+use linmod_words::html_tokens;
 
 use crate::Strictness;
 use crate::keys::{Keys, hash_of};
@@ -182,7 +182,7 @@ fn push_words<'a>(
     let mut start = 0;
     // A no-break space is a character to a browser.
     let is_soft = |c: char| c.is_ascii_whitespace();
-    for word in words(&text).flat_map(|word| split_by(word, is_soft)) {
+    for word in html_tokens(&text) {
         let own = match text {
             Cow::Borrowed(whole) => whole[start..start + word.len()].into(),
             Cow::Owned(_) => word.to_owned().into(),
@@ -193,16 +193,6 @@ fn push_words<'a>(
         offset += width;
         start += word.len();
     }
-}
-
-/// Cuts `text` wherever `test` changes its answer.
-fn split_by(mut text: &str, test: impl Fn(char) -> bool) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let first = test(text.chars().next()?);
-        let (part, rest) = text.split_at(text.find(|c| test(c) != first).unwrap_or(text.len()));
-        text = rest;
-        Some(part)
-    })
 }
 
 /// Whitespace does not show at the edge of a line or after other whitespace. Where it is all of an element, it counts.

@@ -37,3 +37,18 @@ pub fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
         Some(token)
     })
 }
+
+/// As [`tokens`], where the whitespace that HTML collapses is apart from other whitespace, such as a no-break space.
+pub fn html_tokens(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text).flat_map(|token| split_by(token, |c| c.is_ascii_whitespace()))
+}
+
+/// Cuts `text` wherever `test` changes its answer.
+fn split_by(mut text: &str, test: impl Fn(char) -> bool) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let first = test(text.chars().next()?);
+        let (part, rest) = text.split_at(text.find(|c| test(c) != first).unwrap_or(text.len()));
+        text = rest;
+        Some(part)
+    })
+}

@@ -97,8 +97,7 @@ impl Settler<'_> {
             let is_guarded =
                 |child: usize| self.matched.base_of(side, child).is_some_and(|old| self.guarded.contains(&old));
             let children = outline.elements[versions[side]].children.iter().filter(|&&child| !is_guarded(child));
-            let children: Vec<_> = children.map(|&child| &outline.elements[child]).collect();
-            for child in children.into_iter().filter(|child| names.contains(&child.name)) {
+            for child in children.map(|&child| &outline.elements[child]).filter(|child| names.contains(&child.name)) {
                 let text = self.text(side, child.range.clone());
                 let source = Source::new(&text, self.syntax);
                 self.expected.whole.extend(Outline::new(&source).elements.get(1).map(|own| own.hash));

@@ -1,7 +1,9 @@
 //! The XML of a segment.
 
+use linmod_words::html_tokens;
+
 use super::SegmentFault;
-use super::tokens::{Content, Thing, Token, text_token, words};
+use super::tokens::{Content, Thing, Token, text_token};
 use crate::entities::decode_references;
 
 /// A piece of a segment's XML. A tag is given by what stands between its brackets, without the slash.
@@ -56,7 +58,7 @@ pub(super) fn parse(xml: &str, source: &Content<'_>) -> Result<Vec<Token>, Segme
     let mut tokens = Vec::new();
     for part in segment_parts(xml) {
         if let SegmentPart::Text(text) = part {
-            tokens.extend(words(&decode_references(text)).map(|word| text_token(word, source.is_verbatim)));
+            tokens.extend(html_tokens(&decode_references(text)).map(|word| text_token(word, source.is_verbatim)));
         }
         if let SegmentPart::Start(label) | SegmentPart::Empty(label) = part {
             let tag = tag_of(label, source)?;

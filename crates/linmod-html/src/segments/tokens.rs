@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use linmod_words::html_tokens;
+
 use crate::dom::Dom;
 use crate::entities::{self, Within};
 use crate::node::Visit;
@@ -110,7 +112,7 @@ impl<'a> Content<'a> {
             {
                 self.push_source(node.dom, node.extent().range(), Within::Text);
             }
-            _ => words(node.data()).for_each(|word| self.push(text_token(word, self.is_verbatim), None)),
+            _ => html_tokens(node.data()).for_each(|word| self.push(text_token(word, self.is_verbatim), None)),
         }
     }
 
@@ -133,7 +135,7 @@ impl<'a> Content<'a> {
         let mut locator = Locator::new(entities::segments(source, Span::from(range.clone()), within), range.start);
         let mut start = Some(range.start);
         let mut reached = 0;
-        for word in words(&text) {
+        for word in html_tokens(&text) {
             reached += word.len();
             let end = locator.locate(reached);
             self.push(text_token(word, self.is_verbatim), start.zip(end).map(|(start, end)| &source[start..end]));
@@ -153,19 +155,6 @@ impl<'a> Content<'a> {
         }
         self
     }
-}
-
-/// As [`linmod_words::tokens`], where a no-break space is apart from other whitespace.
-pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
-    linmod_words::tokens(text).flat_map(|mut token| {
-        std::iter::from_fn(move || {
-            let is_soft = token.chars().next()?.is_ascii_whitespace();
-            let (part, rest) =
-                token.split_at(token.find(|c: char| c.is_ascii_whitespace() != is_soft).unwrap_or(token.len()));
-            token = rest;
-            Some(part)
-        })
-    })
 }
 
 pub(super) fn text_token(word: &str, is_verbatim: bool) -> Token {

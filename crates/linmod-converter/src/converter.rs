@@ -23,6 +23,8 @@ pub struct Converter {
     pub(crate) limits: Limits,
     pub(crate) ordinary: Option<ElementTest>,
     pub(crate) hooks: Hooks,
+    #[cfg(feature = "mediawiki")]
+    pub(crate) namespaces: Arc<[(String, String)]>,
 }
 
 impl Converter {
@@ -33,6 +35,8 @@ impl Converter {
             limits: Limits::default(),
             ordinary: None,
             hooks: Hooks::default(),
+            #[cfg(feature = "mediawiki")]
+            namespaces: Arc::default(),
         }
     }
 

@@ -1,5 +1,8 @@
 //! What a schema has to say about edits that are made on the page's HTML, where its rules do not see them.
 
+use std::cell::OnceCell;
+use std::collections::HashSet;
+
 use linmod_core::{Document, Operation};
 use linmod_html::Node;
 
@@ -25,6 +28,10 @@ pub(crate) struct WikiHooks {
     pub(crate) release: fn(Tag, &str) -> Tag,
     /// The operations that bring back what the document before an edit had, and the one after it still needs.
     pub(crate) restore: fn(&Document, &Document) -> Vec<Operation>,
+    /// The [indexes](DomNode::index) of the elements in a body that are hand-written, though generated ones are around them.
+    pub(crate) islands: fn(DomNode<'_>) -> HashSet<usize>,
+    /// Refuses markup that the second document has gained, and that wikitext cannot express.
+    pub(crate) check: fn(&Document, &Document) -> Result<(), String>,
 }
 
 impl Converter {
@@ -37,9 +44,23 @@ impl Converter {
 /// For the crates that build on this one.
 #[doc(hidden)]
 impl Converter {
-    /// Whether edits by selector pass over `element`.
+    /// Whether `element` is generated, or lies in one that is.
     pub fn is_generated(&self, element: Node<'_>) -> bool {
         self.hooks.generated.is_some_and(|test| element.ancestors().chain([element]).map(DomNode).any(test))
+    }
+
+    /// A test for the elements of one page that edits by selector pass over.
+    pub fn passes_over(&self) -> impl Fn(Node<'_>) -> bool {
+        let hooks = self.hooks;
+        let islands = OnceCell::new();
+        move |element| {
+            let Some(test) = hooks.generated else { return false };
+            let upwards = || std::iter::once(element).chain(element.ancestors()).map(DomNode);
+            let Some(distance) = upwards().position(test) else { return false };
+            let Some(wiki) = hooks.wiki else { return true };
+            let islands = islands.get_or_init(|| (wiki.islands)(DomNode(element.dom().body())));
+            !upwards().take(distance).any(|node| islands.contains(&node.index()))
+        }
     }
 
     /// Whether the model has to see each edit of the HTML as it is made.

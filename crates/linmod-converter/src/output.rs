@@ -120,14 +120,17 @@ impl Converter {
     }
 
     fn check(&self, document: &Document, written: impl FnOnce() -> String) -> Result<(), WriteError> {
-        let (Some(check), Some(first)) = (self.hooks.check, Loaded::first_of(document)) else { return Ok(()) };
-        if !first.text.contains(check.marker) {
-            return Ok(());
-        }
+        let Some(first) = Loaded::first_of(document) else { return Ok(()) };
+        self.check_wikitext(&first.baseline, document)?;
+        let Some(check) = self.hooks.check.filter(|check| first.text.contains(check.marker)) else { return Ok(()) };
         let is_revised = document.sources().latest().is_some_and(|latest| !latest.is::<Loaded>());
         let edited = if is_revised { Edited::InTheHtml } else { Edited::InTheModel };
         let before = Version { document: &first.baseline, html: &first.text };
         check.run([before, Version { document, html: &written() }], edited, first.dialect)
+    }
+
+    fn check_wikitext(&self, before: &Document, after: &Document) -> Result<(), WriteError> {
+        self.hooks.wiki.map_or(Ok(()), |wiki| (wiki.check)(before, after).map_err(WriteError::Refused))
     }
 
     /// Runs the schema's [check](Self::with_save_check) on the edits that lead from `before` to `after`. Call it for
@@ -151,6 +154,7 @@ impl Converter {
     /// The schema objects.
     pub fn check_edits(&self, before: &Document, after: &Document) -> Result<(), WriteError> {
         let Some(check) = self.hooks.check.filter(|_| before != after) else { return Ok(()) };
+        self.check_wikitext(before, after)?;
         let old = self.render(before);
         if !old.contains(check.marker) {
             return Ok(());

@@ -1,6 +1,6 @@
 //! A schema's objection to a page that edits have made, and which edits can give it cause.
 
-use linmod_core::{Document, Element};
+use linmod_core::{Attributes, Data, Document, Element};
 use linmod_html::plumbing::{Dialect, Dom};
 
 use crate::{Fragment, WriteError};
@@ -42,7 +42,9 @@ impl SaveCheck {
         before.html != after.html
             && (edited == Edited::InTheHtml
                 || count(before) != count(after)
-                || !self.has_same_marked_nodes(before.document, after.document))
+                || !self.has_same_marked_nodes(before.document, after.document)
+                || !attributes(before.document).eq(attributes(after.document))
+                || internal_items(before.document) != internal_items(after.document))
     }
 
     fn has_same_marked_nodes(self, before: &Document, after: &Document) -> bool {
@@ -59,4 +61,14 @@ impl SaveCheck {
         };
         document.nodes().filter_map(|node| node.element()).filter(is_marked).collect()
     }
+}
+
+/// A marked node may write one of these.
+fn internal_items(document: &Document) -> Option<Data> {
+    document.data(document.internal_list()?.inner_range()).ok()
+}
+
+/// A new value may stand for a marked node that the page does not show yet.
+fn attributes(document: &Document) -> impl Iterator<Item = &Attributes> {
+    document.nodes().filter_map(|node| Some(node.element()?.attributes())).filter(|own| !own.is_empty())
 }

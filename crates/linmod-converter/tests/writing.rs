@@ -229,10 +229,10 @@ mod wiki {
     }
 
     #[test]
-    fn template_output_is_never_touched() {
+    fn of_a_templates_output_only_a_listed_body_is_edited() {
         let template = format!(r##"<div typeof="mw:Transclusion" about="#mwt1">cat{LIST}</div>"##);
-        let edited = LISTED.replace(r#"{"id":"n"}"#, r#"{"id":"n","html":"é dog"}"#);
-        check(&format!("{LISTED}{template}"), swap("cat", "dog"), &format!("{edited}{template}"));
+        let edited = template.replace("&eacute; cat", "&eacute; dog");
+        check(&format!("{LISTED}{template}"), swap("cat", "dog"), &format!("{LISTED}{edited}"));
     }
 
     #[test]

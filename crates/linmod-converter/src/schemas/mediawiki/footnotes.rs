@@ -10,7 +10,7 @@ use super::vocabulary::{
     Name, has_type, in_group_of, is_follow, is_list, is_ref, is_sub_reference, is_template_output, is_within, name_of,
 };
 use super::wikitext::RefTags;
-use crate::{DomNode, Fragment};
+use crate::{DomNode, Fragment, Html};
 
 #[derive(Default)]
 pub(super) struct Footnotes<'a> {
@@ -25,6 +25,7 @@ pub(super) struct Footnotes<'a> {
 
 pub(super) struct Footnote<'a> {
     pub(super) origin: Origin,
+    pub(super) place: Place,
     pub(super) name: Option<Name>,
     pub(super) follows: Option<Name>,
     /// The text that it gives its name.
@@ -38,6 +39,13 @@ pub(super) enum Origin {
     HandWritten,
     /// It is in the output of a template or of a list, so its text is saved from elsewhere.
     Generated,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    InText,
+    /// It defines a name, and is no use of it.
+    InList,
 }
 
 pub(super) enum Body<'a> {
@@ -56,6 +64,10 @@ impl Body<'_> {
             Body::Listed(node) => Some(node.text()),
             _ => None,
         }
+    }
+
+    pub(super) fn listed_html(&self) -> Option<Html> {
+        if let Body::Listed(node) = self { Some(node.children().map(DomNode::html).collect()) } else { None }
     }
 }
 
@@ -96,13 +108,14 @@ impl<'a> Footnotes<'a> {
         }
         if is_ref(node) {
             self.abouts.extend(node.attribute("about"));
-            self.add(&mw, origin_of(node));
+            self.add(&mw, origin_of(node), Place::InText);
         }
-        let held = if is_list(node) { list_definitions(node) } else { references_in(&mw) };
-        held.iter().for_each(|mw| self.add(mw, origin_of(node)));
+        let (held, place) =
+            if is_list(node) { (list_definitions(node), Place::InList) } else { (references_in(&mw), Place::InText) };
+        held.iter().for_each(|mw| self.add(mw, origin_of(node), place));
     }
 
-    fn add(&mut self, mw: &Value, origin: Origin) {
+    fn add(&mut self, mw: &Value, origin: Origin, place: Place) {
         let name = name_of(mw);
         let body = self.body(&mw["body"]["html"], &mw["body"]["id"]);
         let (definition, own) = match name {
@@ -111,7 +124,7 @@ impl<'a> Footnotes<'a> {
             None => (Body::None, body),
         };
         let follows = mw["attrs"]["follow"].as_str().map(|name| in_group_of(mw, name));
-        self.all.push(Footnote { origin, name, follows, definition, own });
+        self.all.push(Footnote { origin, place, name, follows, definition, own });
     }
 
     fn body(&self, html: &Value, id: &Value) -> Body<'a> {

@@ -71,8 +71,7 @@ pub(super) fn page_properties() -> [NodeRule; 2] {
         if tag.get("href").map(category_of).is_some_and(|old| (&*old.0, old.1.as_deref()) == (title, sort_key)) {
             return Markup::element(&tag);
         }
-        let sort_key = sort_key.map(|key| format!("#{}", escaped(key, " #"))).unwrap_or_default();
-        let href = href_of(title, tag.get("href")) + &sort_key;
+        let href = category_href(title, sort_key, tag.get("href"));
         let tag = without_expansion(typed(tag, "rel", "mw:PageProp/Category"), "mw:sortKey");
         Markup::element(&retargeted(tag, Some(&href)))
     });
@@ -102,7 +101,8 @@ fn split_prefix(href: &str) -> (&str, &str) {
     href.split_at(href.len() - rest.len())
 }
 
-fn unescaped(text: &str) -> String {
+/// Text without its percent escapes.
+pub fn unescaped(text: &str) -> String {
     percent_decode_str(text).decode_utf8().map_or_else(|_| text.to_owned(), Into::into)
 }
 
@@ -113,7 +113,7 @@ fn escaped(text: &str, others: &str) -> String {
 }
 
 /// The title as a reader knows it, with its section if it has one. The query of a link to a missing page is left out.
-pub(super) fn title_of(href: &str) -> String {
+pub fn title_of(href: &str) -> String {
     let rest = split_prefix(href).1;
     let (page, section) = rest.split_at(rest.find('#').unwrap_or(rest.len()));
     (unescaped(page.split('?').next().unwrap_or(page)) + &unescaped(section)).replace('_', " ")
@@ -122,10 +122,23 @@ pub(super) fn title_of(href: &str) -> String {
 /// There is always a prefix, so that no title reads as the scheme of a URL.
 pub fn href_of(title: &str, old: Option<&str>) -> String {
     let prefix = old.map(|old| split_prefix(old).0).filter(|prefix| !prefix.is_empty()).unwrap_or("./");
-    prefix.to_owned() + &escaped(&title.replace(' ', "_"), "")
+    let title = title.replace(' ', "_");
+    let (page, section) = title.split_at(title.find('#').unwrap_or(title.len()));
+    // Parsoid saves a section as it is spelled, so only a percent sign that reads as an escape gets one.
+    let section =
+        if unescaped(section) == section { escaped(section, "").replace("%25", "%") } else { escaped(section, "") };
+    let old_section =
+        old.and_then(|old| Some(&old[old.find('#')?..])).filter(|old| unescaped(old) == unescaped(&section));
+    [prefix, &escaped(page, ""), old_section.unwrap_or(&section)].concat()
 }
 
-fn category_of(href: &str) -> (String, Option<String>) {
+/// As [`href_of`], for the link that puts a page in a category.
+pub fn category_href(title: &str, sort_key: Option<&str>, old: Option<&str>) -> String {
+    href_of(title, old) + &sort_key.map(|key| format!("#{}", escaped(key, " #"))).unwrap_or_default()
+}
+
+/// The title and the sort key.
+pub fn category_of(href: &str) -> (String, Option<String>) {
     let (page, sort_key) = href.split_once('#').map_or((href, None), |(page, key)| (page, Some(key)));
     (title_of(page), sort_key.map(unescaped))
 }

@@ -1,8 +1,8 @@
-//! Refusing a page in which edits have cost a reference its text, or given it another's.
+//! Refusing a page in which edits have cost a reference its text, or would make Cite show an error.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::footnotes::{Body, Footnote, Footnotes, Origin};
+use super::footnotes::{Body, Footnote, Footnotes, Origin, Place};
 use super::vocabulary::Name;
 use super::wikitext::RefTags;
 use crate::Fragment;
@@ -11,6 +11,7 @@ pub(super) fn check(before: &Fragment, after: &Fragment) -> Result<(), String> {
     let before = Footnotes::of(before);
     let after = Footnotes::of(after);
     check_names(&before, &after)?;
+    check_parameters(&before, &after)?;
     check_follows(&before, &after)?;
     check_own_texts(&before, &after)
 }
@@ -19,7 +20,10 @@ pub(super) fn check(before: &Fragment, after: &Fragment) -> Result<(), String> {
 #[derive(Default)]
 struct Citation<'a> {
     is_used: bool,
+    is_list_defined: bool,
     definitions: Vec<&'a Body<'a>>,
+    /// Those of the definitions that a template gives.
+    generated: Vec<&'a Body<'a>>,
     details: Vec<&'a Body<'a>>,
     /// How many have a body with nothing in it.
     empty: usize,
@@ -32,13 +36,15 @@ fn citations<'a>(page: &'a Footnotes<'a>, removed: &RefTags) -> BTreeMap<&'a Nam
         let is_generated = footnote.origin == Origin::Generated;
         for name in footnote.name.iter().chain(&footnote.follows) {
             let is_stale = is_generated && removed.mentioned.contains(&name[1]);
-            citations.entry(name).or_default().is_used |= !is_stale;
+            citations.entry(name).or_default().is_used |= !is_stale && footnote.place == Place::InText;
         }
         let Some(name) = &footnote.name else { continue };
         let citation = citations.entry(name).or_default();
         let is_stale = is_generated && removed.defined.contains(&name[1]);
+        citation.is_list_defined |= footnote.place == Place::InList && !is_stale;
         if footnote.defines_its_name() && !is_stale {
             citation.definitions.push(&footnote.definition);
+            citation.generated.extend(is_generated.then_some(&footnote.definition));
         }
         citation.details.push(&footnote.own);
         citation.empty += usize::from(matches!(footnote.definition, Body::Empty));
@@ -65,13 +71,22 @@ fn check_names(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), Stri
         if has_gained_a_rival(&old, &new) {
             return Err(format!("the name {shown:?} is taken by a reference with another text; choose a free one"));
         }
+        if has_split(&old, &new) {
+            return Err(format!("the reference {shown:?} is defined more than once, and its texts would differ"));
+        }
+        if old.is_used && !new.is_used && new.is_list_defined {
+            return Err(format!("the list would still define the reference {shown:?}, which nothing uses any more"));
+        }
     }
     Ok(())
 }
 
 /// Someone who deletes all the text of a reference has asked for that.
 fn is_lost(old: &Citation<'_>, new: &Citation<'_>) -> bool {
-    new.is_used && new.definitions.is_empty() && !old.definitions.is_empty() && new.empty <= old.empty
+    (new.is_used || new.is_list_defined)
+        && new.definitions.is_empty()
+        && !old.definitions.is_empty()
+        && new.empty <= old.empty
 }
 
 fn has_details_for_text(old: &Citation<'_>, new: &Citation<'_>) -> bool {
@@ -85,6 +100,36 @@ fn has_gained_a_rival(old: &Citation<'_>, new: &Citation<'_>) -> bool {
     !old.definitions.is_empty()
         && new.definitions.len() > old.definitions.len()
         && texts(&new.definitions).len() > texts(&old.definitions).len().max(1)
+}
+
+/// A template saves its own wikitext, whatever the list shows.
+fn has_split(old: &Citation<'_>, new: &Citation<'_>) -> bool {
+    let shown = |citation: &Citation<'_>| citation.generated.iter().find_map(|body| body.listed_html());
+    let has_own_too = new.definitions.len() > new.generated.len();
+    texts(&new.definitions).len() > texts(&old.definitions).len().max(1)
+        || (has_own_too && shown(old).zip(shown(new)).is_some_and(|(old, new)| old != new))
+}
+
+/// The `<ref>` tags that parameters have gained have no output yet, so they are judged by their wikitext.
+fn check_parameters(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
+    let added = after.in_wikitext.without(&before.in_wikitext);
+    let definitions = |name: &String| {
+        let is_named = |own: &&Footnote<'_>| own.name.as_ref().is_some_and(|[_, own]| own == name);
+        after.all.iter().filter(is_named).filter(|own| own.defines_its_name()).collect::<Vec<_>>()
+    };
+    for (name, text) in &added.texts {
+        let mut hand_written = definitions(name).into_iter().filter(|own| own.origin == Origin::HandWritten);
+        if hand_written.any(|own| own.definition.text().as_deref().map(str::trim) != Some(text))
+            || after.in_wikitext.texts.iter().any(|(other, own)| other == name && own != text)
+        {
+            return Err(format!("the name {name:?} is taken by a reference with another text; choose a free one"));
+        }
+    }
+    let is_undefined = |name: &&String| !after.in_wikitext.defined.contains(*name) && definitions(name).is_empty();
+    match added.mentioned.iter().filter(is_undefined).min() {
+        Some(name) => Err(format!("a parameter would use the reference {name:?}, which nothing defines")),
+        None => Ok(()),
+    }
 }
 
 fn texts(bodies: &[&Body<'_>]) -> BTreeSet<String> {

@@ -6,6 +6,7 @@ mod footnotes;
 mod generated;
 mod links;
 mod losses;
+mod nesting;
 mod parsoid;
 mod reference_bodies;
 mod references;
@@ -23,12 +24,25 @@ use crate::{Converter, DomNode, Html, Markup, NodeRule, Parsed, Rewrite, Subtree
 pub mod plumbing {
     pub use super::citations::{defined_name, free_name};
     pub use super::data_mw::KEY_ORDER;
-    pub use super::links::href_of;
-    pub use super::reference_bodies::index_in;
-    pub use super::vocabulary::{INDEX, mw};
+    pub use super::links::{category_href, category_of, href_of, title_of, unescaped};
+    pub use super::nesting::{is_link, is_nowiki};
+    pub use super::reference_bodies::{index_in, listed};
+    pub use super::vocabulary::{INDEX, MAIN_INDEX, mw};
 }
 
 impl Converter {
+    /// The same, where a wiki calls a namespace `local`. `canonical` is its English name, or `local` again for a namespace
+    /// of the wiki's own. The verbs for wikis know the English names, and those that a page shows.
+    pub fn with_namespace(mut self, local: &str, canonical: &str) -> Self {
+        self.namespaces = self.namespaces.iter().cloned().chain([(local.into(), canonical.into())]).collect();
+        self
+    }
+
+    /// The names that [`with_namespace`](Self::with_namespace) was given, each with its canonical one.
+    pub fn namespaces(&self) -> &[(String, String)] {
+        &self.namespaces
+    }
+
     /// The first schema for Parsoid's HTML, which stored Changes and scripts may count on. For new work, take
     /// [`parsoid`](Self::parsoid): it can edit more, where this one leaves things opaque or refuses.
     ///
@@ -42,6 +56,8 @@ impl Converter {
             records: &["typeof", "about", "data-mw"],
             release: data_mw::without_expansion,
             restore: citations::restore_bodies,
+            islands: references::hand_written_bodies,
+            check: nesting::check,
         });
         links::rules()
             .into_iter()

@@ -1,8 +1,9 @@
 //! Writing each reference's body where it belongs.
 //!
-//! An edit goes back to the place that held the body, unless that is in the output of a template, which is never
-//! touched. The body then goes into the holder's `data-mw`, where Parsoid looks first. When a holder is removed, the
-//! first reference that is left inherits the body.
+//! An edit goes back to the place that held the body, also in a list that a template made: Parsoid keeps the wikitext's
+//! spelling only for a body that it finds there. Where a follow reference shares such a place, the body goes into the
+//! holder's `data-mw`, where Parsoid looks first. When a holder is removed, the first reference that is left inherits
+//! the body.
 
 use std::collections::{HashMap, HashSet};
 
@@ -17,7 +18,8 @@ fn values<'a>(element: &'a Element, key: &str) -> impl Iterator<Item = &'a Value
     element.attributes().get(key).and_then(Value::as_array).into_iter().flatten()
 }
 
-fn listed(element: &Element) -> impl Iterator<Item = (usize, &str)> {
+/// The index of each body that a node lists, and the id of the element that has it.
+pub fn listed(element: &Element) -> impl Iterator<Item = (usize, &str)> {
     values(element, LISTED)
         .zip(values(element, LISTED_IDS))
         .filter_map(|(index, id)| Some((index.as_u64()? as usize, id.as_str()?)))
@@ -30,7 +32,11 @@ pub fn index_in(reference: &Element, key: &str) -> Option<usize> {
 
 /// The markup of a node that lists references, with their bodies as they are now.
 pub(super) fn list_with_bodies(element: &Element, tag: &Tag, cx: &mut Writing<'_, '_>) -> Option<Html> {
-    let own = listed(element).filter(|&(index, _)| cx.internal_item_state(index) == Some(ItemState::InPage));
+    let own = listed(element).filter(|&(index, _)| match cx.internal_item_state(index) {
+        Some(ItemState::InPage) => true,
+        Some(ItemState::Edited) => !cx.state(holders).followed.contains(&index),
+        _ => false,
+    });
     let indexes: HashMap<_, _> = own.map(|(index, id)| (id, index)).collect();
     let original = (!indexes.is_empty()).then(|| cx.parse_original(element))??;
     let first = original.nodes().next();
@@ -45,6 +51,8 @@ pub(super) fn list_with_bodies(element: &Element, tag: &Tag, cx: &mut Writing<'_
 #[derive(Default)]
 struct Holders {
     listed: HashSet<usize>,
+    /// The listed bodies whose elements also have the text of a follow reference.
+    followed: HashSet<usize>,
     /// The best claim to each body, with the offset of its node.
     owners: HashMap<usize, (Claim, usize)>,
 }
@@ -61,6 +69,7 @@ fn holders(document: &Document) -> Holders {
     let mut holders = Holders::default();
     for (offset, element) in document.nodes().filter_map(|node| Some((node.offset(), node.element()?))) {
         holders.listed.extend(listed(element).map(|(index, _)| index));
+        holders.followed.extend(followed(element));
         let defined: HashSet<_> = values(element, DEFINED_IDS).filter_map(Value::as_str).collect();
         let by_list =
             listed(element).filter(|(_, id)| defined.contains(id)).map(|(index, _)| (index, Claim::CameWithIt));
@@ -82,6 +91,16 @@ fn holders(document: &Document) -> Holders {
         }
     }
     holders
+}
+
+fn followed(list: &Element) -> Vec<usize> {
+    let html = listed(list).next().and_then(|_| list.original()?.html());
+    let Some(parsed) = html.filter(|html| html.contains("mw:Cite/Follow")).and_then(|html| Fragment::new(&html)) else {
+        return Vec::new();
+    };
+    let follows = parsed.nodes().flat_map(DomNode::subtree).filter(|&node| is_follow(node));
+    let ids: HashSet<_> = follows.filter_map(|node| node.parent()?.attribute("id")).collect();
+    listed(list).filter(|(_, id)| ids.contains(id)).map(|(index, _)| index).collect()
 }
 
 pub(super) fn write(element: &Element, cx: &mut Writing<'_, '_>) -> Markup {
@@ -118,7 +137,9 @@ fn new_body(element: &Element, old: Option<&Value>, cx: &mut Writing<'_, '_>) ->
     let is_current = match (old.filter(|_| came_with_it), cx.internal_item_state(index)?) {
         (None, _) => !is_owner,
         _ if follows && !is_owner => true,
-        (_, ItemState::Edited) => false,
+        (Some(old), ItemState::Edited) => {
+            is_listed && !old["html"].is_string() && !cx.state(holders).followed.contains(&index)
+        }
         (Some(old), ItemState::Unchanged) if follows => old["id"].is_string() || old["html"].is_string(),
         (Some(old), _) => is_listed || old["html"].is_string(),
     };

@@ -172,6 +172,18 @@ pub(super) fn reference(flavour: Flavour) -> NodeRule {
         .write(reference_bodies::write)
 }
 
+/// The elements that have the bodies of hand-written references, and nothing else. Whatever made their list, what
+/// Parsoid saves is what they hold.
+pub(super) fn hand_written_bodies(body: DomNode<'_>) -> HashSet<usize> {
+    let ids = Flavour::Parsoid.survey(body).ids;
+    let is_body = |node: &DomNode<'_>| {
+        node.attribute("id").is_some_and(|id| ids.contains(id))
+            && is_within(*node, is_list)
+            && !node.children().any(is_follow)
+    };
+    body.subtree().filter(is_body).map(DomNode::index).collect()
+}
+
 /// Notes on a generated node which bodies it lists.
 pub(super) fn note_listed(node: DomNode<'_>, element: Element, cx: &mut Reading<'_, '_>, flavour: Flavour) -> Element {
     if !cx.is_in_page(node) || flavour.page(cx).ids.is_empty() {

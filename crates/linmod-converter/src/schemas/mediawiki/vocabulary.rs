@@ -7,7 +7,7 @@ use crate::{DomNode, Match};
 /// On a reference, the index of its body. That of a sub-reference has the details.
 pub const INDEX: &str = "index";
 /// On a sub-reference, the index of the main text.
-pub(super) const MAIN_INDEX: &str = "mainIndex";
+pub const MAIN_INDEX: &str = "mainIndex";
 /// On a node that lists references, the indexes of their bodies, and the ids of the elements that hold those.
 pub(super) const LISTED: &str = "references";
 pub(super) const LISTED_IDS: &str = "referenceIds";

@@ -1,6 +1,6 @@
 //! The `<ref>` tags in the parameters of templates. They are what is saved, whatever the templates' output still shows.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use linmod_core::Value;
 
@@ -10,6 +10,8 @@ pub(super) struct RefTags {
     pub(super) mentioned: HashSet<String>,
     /// Those of the tags that have content.
     pub(super) defined: HashSet<String>,
+    /// Each of those with its content.
+    pub(super) texts: BTreeSet<(String, String)>,
 }
 
 impl RefTags {
@@ -25,18 +27,25 @@ impl RefTags {
 
     /// The names that these mention or define, and `other` does not.
     pub(super) fn without(&self, other: &Self) -> Self {
-        Self { mentioned: &self.mentioned - &other.mentioned, defined: &self.defined - &other.defined }
+        Self {
+            mentioned: &self.mentioned - &other.mentioned,
+            defined: &self.defined - &other.defined,
+            texts: &self.texts - &other.texts,
+        }
     }
 
     fn add_wikitext(&mut self, wikitext: &str) {
-        let mut pieces = wikitext.split('<').skip(1).peekable();
-        while let Some(piece) = pieces.next() {
-            let Some((tag, content)) = piece.split_once('>') else { continue };
+        let starts: Vec<_> = wikitext.match_indices('<').map(|(at, _)| at + 1).collect();
+        let ends: Vec<_> = starts.iter().filter(|&&at| after_word(&wikitext[at..], "/ref").is_some()).collect();
+        for (&start, piece) in starts.iter().zip(wikitext.split('<').skip(1)) {
+            let Some((tag, _)) = piece.split_once('>') else { continue };
             let Some(name) = after_word(tag, "ref ").and_then(name_in) else { continue };
-            let is_empty = content.trim().is_empty() && pieces.peek().is_some_and(|next| next.starts_with('/'));
+            let end = ends.get(ends.partition_point(|&&end| end < start)).map_or(start + piece.len(), |&&end| end - 1);
+            let content = wikitext[start + tag.len() + 1..end].trim();
             self.mentioned.insert(name.into());
-            if !tag.ends_with('/') && !is_empty {
+            if !tag.ends_with('/') && !content.is_empty() {
                 self.defined.insert(name.into());
+                self.texts.insert((name.into(), content.into()));
             }
         }
     }

@@ -12,8 +12,9 @@ use crate::files::{self, Format};
 use crate::revisions::{self, MergeArgs};
 
 /// The options of every command that mean nothing to `merge`.
-const NOT_FOR_MERGE: [&str; 12] = [
+const NOT_FOR_MERGE: [&str; 13] = [
     "schema",
+    "namespace",
     "from_clipboard",
     "max_depth",
     "max_attributes",
@@ -47,7 +48,8 @@ const SCRIPT_EXAMPLE: &str = r#"A script is a JSON array. Each edit sees the res
 By text:     replaceText, replaceList, remove, annotate, wrapIn, insertHtml
 By selector: setAttribute, removeAttribute, replaceInAttribute, addClass, removeClass,
              rename, unwrap, remove, setText, insertHtml, wrapIn, move
-For wikis:   retargetLink, addCategory, removeCategory, setParameter, insertTemplate, insertReference
+For wikis:   retargetLink, addCategory, removeCategory, replaceCategory, insertReference,
+             insertTemplate, removeTemplate, renameTemplate, setParameter, renameParameter
 By offset:   insert, remove, replace, attributes, annotate, convert, wrap, insertDocument, insertText
 History:     undo, redo"#;
 
@@ -118,6 +120,9 @@ pub(crate) struct Input {
     /// Which elements are editable
     #[arg(long, global = true, default_value = "web")]
     schema: SchemaName,
+    /// A wiki's own name for a namespace, as in Kategorie=Category, or the name of one that only this wiki has
+    #[arg(long, global = true, value_name = "NAME[=ENGLISH]", hide_short_help = true)]
+    namespace: Vec<String>,
     /// How the markup is read [default: by the name and the content]
     #[arg(long, global = true, value_parser = syntaxes())]
     pub(crate) syntax: Option<Syntax>,
@@ -336,6 +341,9 @@ impl Input {
             SchemaName::Parsoid => Converter::parsoid(),
             SchemaName::Mediawiki => Converter::mediawiki(),
         };
+        let names = self.namespace.iter().map(|name| name.split_once('=').unwrap_or((name, name)));
+        let converter =
+            names.fold(converter, |converter, (local, canonical)| converter.with_namespace(local, canonical));
         let mut job = Job::new(converter.with_limits(self.limits()));
         if let Some(syntax) = self.syntax {
             job = job.syntax(syntax);

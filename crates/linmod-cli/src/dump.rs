@@ -20,6 +20,8 @@ use crate::task::{Done, Task};
 /// How many bytes of lines each thread is handed at a time.
 const BATCH: usize = 8 << 20;
 
+const TAR_HEADER: u64 = 512;
+
 struct Dump<'a> {
     task: &'a Task<'a>,
     name: String,
@@ -62,9 +64,24 @@ pub(crate) fn run(task: &Task<'_>, file: &Path, field: &str) -> Result<()> {
     Ok(())
 }
 
+/// An archive's headers would be glued to some lines, and those would be passed on unedited.
+fn check_unpacked(start: &[u8]) -> Result<()> {
+    let is_tar = start.get(257..262) == Some(b"ustar") && start.contains(&0);
+    ensure!(!is_tar, "it is a tar archive, not JSON Lines; unpack it with `tar -xOf`, or `tar -xzOf` for a .tar.gz");
+    ensure!(
+        !start.starts_with(b"\x1f\x8b"),
+        "it is compressed with gzip; unpack it with `zcat`, or `tar -xzOf` for a .tar.gz"
+    );
+    Ok(())
+}
+
 impl Dump<'_> {
     fn copy(&mut self, input: &mut impl BufRead, output: impl Write) -> io::Result<()> {
         let limit = self.task.cli.input.max_bytes;
+        let mut start = Vec::new();
+        input.take(TAR_HEADER).read_to_end(&mut start)?;
+        check_unpacked(&start).map_err(|error| io::Error::other(format!("{}: {error}", self.name)))?;
+        let input = &mut io::Cursor::new(start).chain(input);
         let mut output = BufWriter::new(output);
         let mut batch = Vec::new();
         let mut size = 0;

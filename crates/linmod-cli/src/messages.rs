@@ -50,7 +50,7 @@ pub(crate) struct Tally {
     pub(crate) pages: usize,
     pub(crate) refused: usize,
     pub(crate) passed_over: BTreeMap<Reason, usize>,
-    matches: usize,
+    matches: Option<usize>,
     changed: usize,
     /// What has matched in no page so far.
     unmatched: Option<Vec<String>>,
@@ -60,7 +60,7 @@ impl Tally {
     pub(crate) fn add(&mut self, outcome: Option<&crate::task::Done>) {
         self.pages += 1;
         let Some(outcome) = outcome else { return self.refused += 1 };
-        self.matches += outcome.matches;
+        self.matches = outcome.matches.map(|count| count + self.matches.unwrap_or(0)).or(self.matches);
         self.changed += usize::from(outcome.is_changed);
         self.unmatched
             .get_or_insert_with(|| outcome.unmatched.clone())
@@ -70,11 +70,11 @@ impl Tally {
     pub(crate) fn sum_up(&self, noun: &str, verb: &str) {
         let never: Vec<_> =
             self.unmatched.iter().flatten().map(|target| format!("; no match for {target:?}")).collect();
-        let matches = counted(self.matches, "match", "es");
+        let matches = self.matches.map(|count| counted(count, "match", "es") + "; ").unwrap_or_default();
         let pages = counted(self.pages, noun, "s");
         let reasons: Vec<_> = self.passed_over.iter().map(|(reason, &count)| reason.describe(count)).collect();
         let passed_over =
             if reasons.is_empty() { String::new() } else { format!("; passed over {}", reasons.join(", ")) };
-        say(format_args!("{matches}; {} of {pages} {verb}{}{passed_over}", self.changed, never.concat()));
+        say(format_args!("{matches}{} of {pages} {verb}{}{passed_over}", self.changed, never.concat()));
     }
 }

@@ -25,7 +25,8 @@ pub(crate) struct Task<'a> {
 #[derive(Default)]
 pub(crate) struct Done {
     pub(crate) output: Vec<u8>,
-    pub(crate) matches: usize,
+    /// `None` if no edit looks for anything.
+    pub(crate) matches: Option<usize>,
     pub(crate) is_changed: bool,
     /// The searches and the selectors that matched nothing.
     pub(crate) unmatched: Vec<String>,
@@ -129,7 +130,7 @@ impl<'a> Task<'a> {
         let missed = self.job.script().iter().zip(&report.matches).filter(|(_, matches)| **matches == Some(0));
         Done {
             unmatched: missed.filter_map(|(edit, _)| edit.target()).map(str::to_owned).collect(),
-            matches: report.matches.iter().flatten().sum(),
+            matches: report.matches.iter().flatten().copied().reduce(|sum, count| sum + count),
             is_changed: report.is_changed,
             warnings: report.warnings,
             output: report.bytes,

@@ -39,6 +39,31 @@ pub enum Error {
     /// A title or a name is empty, or has characters that a wiki does not allow in it.
     #[error("{0:?} is not a valid title or name")]
     BadTitle(String),
+    /// A title starts with a word and a colon, and nothing tells whether that is the wiki's name for categories.
+    #[error("the page does not show whether {0:?} is this wiki's word for Category; give that word with --namespace")]
+    UnknownNamespace(String),
+    /// Wikitext opens something that would run on into the page.
+    #[error("{wikitext:?} does not close its {opener}")]
+    Unclosed {
+        /// The wikitext.
+        wikitext: String,
+        /// What it opens.
+        opener: String,
+    },
+    /// Wikitext is empty, or would end the reference that it is for.
+    #[error("{0:?} cannot be the text of a reference")]
+    BadReference(String),
+    /// A parameter would get the name of another.
+    #[error("a call of {template:?} already has the parameter {name:?}")]
+    ParameterTaken {
+        /// The template, as the call names it.
+        template: String,
+        /// The parameter.
+        name: String,
+    },
+    /// Without this template, a reference would have no text.
+    #[error("a reference has nothing but {0:?} in it, and would show an error without that")]
+    EmptiesReference(String),
     /// The JSON is not a document.
     #[error(transparent)]
     Json(#[from] JsonError),

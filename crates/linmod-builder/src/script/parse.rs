@@ -6,12 +6,12 @@ use linmod_core::{Element, Internal, Value, parse_part};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
-use super::request::{ElementEdit, FoundEdit, Request, WikiEdit};
+use super::request::{CallEdit, Calls, Citation, ElementEdit, FoundEdit, Request, WikiEdit};
 use super::{Op, Source};
 use crate::search::Quota;
 use crate::{Metadata, Search, WordList, Wrapping};
 
-const OPS: [&str; 30] = [
+const OPS: &[&str] = &[
     "insert",
     "remove",
     "replace",
@@ -42,6 +42,10 @@ const OPS: [&str; 30] = [
     "setParameter",
     "insertTemplate",
     "insertReference",
+    "replaceCategory",
+    "removeTemplate",
+    "renameTemplate",
+    "renameParameter",
 ];
 
 pub(super) fn op(raw: &RawValue) -> Result<Op, String> {
@@ -144,7 +148,7 @@ impl<'a> Fields<'a> {
                 let is_raw = matches!(name, "setAttribute" | "replaceInAttribute") && self.or_default("raw")?;
                 Op::Request(Request::Elements(selector, quota, if is_raw { edit.raw() } else { edit }))
             }
-            _ => return Err(format!("unknown op `{name}`{}", hint(name, OPS))),
+            _ => return Err(format!("unknown op `{name}`{}", hint(name, OPS.iter().copied()))),
         })
     }
 
@@ -183,13 +187,35 @@ impl<'a> Fields<'a> {
             "addCategory" => WikiEdit::AddCategory(self.take("title")?, self.optional("sortKey")?),
             "removeCategory" => WikiEdit::RemoveCategory(self.take("title")?),
             "setParameter" if !self.has("value") => return Err(self.missing(&["value"])),
-            "setParameter" => {
-                WikiEdit::SetParameter(self.take("template")?, self.take("name")?, self.optional("value")?)
-            }
+            "setParameter" => WikiEdit::Calls(
+                self.calls("template")?,
+                CallEdit::SetParameter(self.take("name")?, self.optional("value")?),
+            ),
+            "renameParameter" => WikiEdit::Calls(
+                self.calls("template")?,
+                CallEdit::RenameParameter(self.take("from")?, self.take("to")?),
+            ),
+            "renameTemplate" => WikiEdit::Calls(self.calls("from")?, CallEdit::Rename(self.take("to")?)),
+            "removeTemplate" => WikiEdit::Calls(self.calls("template")?, CallEdit::Remove),
+            "replaceCategory" => WikiEdit::ReplaceCategory(self.take("from")?, self.take("to")?),
             "insertTemplate" => WikiEdit::InsertTemplate(self.search()?, self.take("template")?, self.parameters()?),
-            "insertReference" => WikiEdit::InsertReference(self.search()?, self.take("html")?, self.optional("name")?),
+            "insertReference" => WikiEdit::InsertReference(self.search()?, self.citation()?, self.optional("name")?),
             _ => return Ok(None),
         }))
+    }
+
+    fn calls(&mut self, key: &'static str) -> Result<Calls, String> {
+        let having = self.or_default::<BTreeMap<String, Option<String>>>("where")?.into_iter().collect();
+        Ok(Calls { template: self.take(key)?, having, quota: self.quota()? })
+    }
+
+    fn citation(&mut self) -> Result<Citation, String> {
+        match (self.optional("html")?, self.optional("wikitext")?) {
+            (Some(html), None) => Ok(Citation::Html(html)),
+            (None, Some(wikitext)) => Ok(Citation::Wikitext(wikitext)),
+            (None, None) => Err(self.missing(&["html", "wikitext"])),
+            _ => Err("give `html` or `wikitext`, not both".into()),
+        }
     }
 
     fn parameters(&mut self) -> Result<Vec<(String, String)>, String> {

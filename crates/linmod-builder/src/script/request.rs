@@ -50,9 +50,33 @@ pub enum WikiEdit {
     RetargetLink(String, String),
     AddCategory(String, Option<String>),
     RemoveCategory(String),
-    SetParameter(String, String, Option<String>),
+    ReplaceCategory(String, String),
+    Calls(Calls, CallEdit),
     InsertTemplate(Search, String, Vec<(String, String)>),
-    InsertReference(Search, String, Option<String>),
+    InsertReference(Search, Citation, Option<String>),
+}
+
+/// Which calls of a template are meant.
+#[derive(Clone, Debug, Default)]
+pub struct Calls {
+    pub template: String,
+    /// The values that parameters must have; `None` for one that must be missing.
+    pub having: Vec<(String, Option<String>)>,
+    pub quota: Quota,
+}
+
+#[derive(Clone, Debug)]
+pub enum CallEdit {
+    SetParameter(String, Option<String>),
+    RenameParameter(String, String),
+    Rename(String),
+    Remove,
+}
+
+#[derive(Clone, Debug)]
+pub enum Citation {
+    Html(String),
+    Wikitext(String),
 }
 
 /// Where an [`Edit`](crate::Edit) puts something, seen from its match.
@@ -96,7 +120,9 @@ impl Request {
                 search.pattern()
             }
             Request::Wiki(WikiEdit::RetargetLink(title, _) | WikiEdit::AddCategory(title, _)) => title,
-            Request::Wiki(WikiEdit::RemoveCategory(title) | WikiEdit::SetParameter(title, ..)) => title,
+            Request::Wiki(WikiEdit::RemoveCategory(title) | WikiEdit::ReplaceCategory(title, _)) => title,
+            Request::Wiki(WikiEdit::Calls(_, CallEdit::RenameParameter(name, _))) => name,
+            Request::Wiki(WikiEdit::Calls(calls, _)) => &calls.template,
         }
     }
 }

@@ -97,6 +97,12 @@ impl Matcher {
         Self { limit: bytes.min(LARGEST), ..self }
     }
 
+    /// The same, where every match counts.
+    pub fn without_quota(mut self) -> Self {
+        self.search.quota = super::Quota::default();
+        self
+    }
+
     /// Refuses replacements that are more than a page may hold, before they take the memory for it.
     pub(super) fn spend(&mut self, replacement: &str) -> Result<(), BuildError> {
         self.spent = self.spent.saturating_add(replacement.len());

@@ -20,7 +20,8 @@ pub(super) struct Chosen<'a> {
 impl<'a> Chosen<'a> {
     pub(super) fn among(editor: &'a Editor, mut nodes: Vec<Node<'a>>, quota: Quota) -> Result<Self, Error> {
         let all = nodes.len();
-        nodes.retain(|&node| !editor.converter.is_generated(node));
+        let passes_over = editor.converter.passes_over();
+        nodes.retain(|&node| !passes_over(node));
         let notes = Vec::from_iter((nodes.len() < all).then_some(Note::PassedOver(all - nodes.len())));
         nodes.truncate(quota.check(nodes.len())?);
         Ok(Self { editor, nodes, notes })

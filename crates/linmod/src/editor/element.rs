@@ -53,15 +53,19 @@ impl<'a> ElementMut<'a, '_> {
     ) -> Result<(), Error> {
         let old = self.converter.is_wiki().then(|| self.edits.attribute(self.node, name).map(str::to_owned));
         edit(self.edits, self.node)?;
-        if old.is_some_and(|old| old.as_deref() != self.edits.attribute(self.node, name)) {
-            self.release(name)
-        } else {
-            Ok(())
+        let Some(old) = old.filter(|old| old.as_deref() != self.edits.attribute(self.node, name)) else {
+            return Ok(());
+        };
+        // Wikitext has a link without brackets only while its text is its address.
+        let is_bare = name == "href" && self.node.name() == "a" && old.is_some_and(|old| old == self.node.text());
+        if let Some(address) = self.edits.attribute(self.node, name).filter(|_| is_bare).map(str::to_owned) {
+            self.set_text(&address)?;
         }
+        self.release(name)
     }
 
     /// In a wiki, a value that a template gave the attribute would overrule the new one.
-    fn release(&mut self, name: &str) -> Result<(), Error> {
+    pub(super) fn release(&mut self, name: &str) -> Result<(), Error> {
         for (key, value) in self.converter.released(name, |key| self.edits.attribute(self.node, key)) {
             match value {
                 Some(value) => self.edits.set_attribute(self.node, key, &value)?,

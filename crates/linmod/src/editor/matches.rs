@@ -7,9 +7,11 @@ use linmod_html::{At, EditError, Edits, Page};
 use super::chosen::at;
 use super::page::Staged;
 use super::scope::Scope;
+#[cfg(feature = "mediawiki")]
+use super::wiki;
 use super::{Editor, Error, Note, Outcome, fields};
 use crate::build::{BuildError, Found, Search};
-use crate::{Annotation, Document, Range};
+use crate::{Annotation, Document, Range, Transaction};
 
 const LONG_REPLACEMENT: usize = 1024;
 
@@ -39,6 +41,16 @@ impl Editor {
         Ok(Matches { scope: Scope::of(&search, &self.selectors)?, editor: self, search })
     }
 
+    /// The ranges of `scope` in which text may be found; `None` for all of the document.
+    #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
+    pub(super) fn searchable(&self, document: &Document, scope: Option<Vec<Range>>) -> Option<Vec<Range>> {
+        #[cfg(feature = "mediawiki")]
+        if self.converter.is_wiki() {
+            return wiki::text::without_bare_links(document, scope);
+        }
+        scope
+    }
+
     pub(super) fn matcher(&self, search: &Search) -> Result<Matcher, Error> {
         Ok(Matcher::new(search)?.with_limit(self.converter.limits().input_bytes))
     }
@@ -63,13 +75,14 @@ impl Matches<'_> {
             })?;
             ranges = self.scope_in(document, page)?;
         }
-        found.extend(matcher.find(document, ranges.as_deref())?);
+        found.extend(matcher.find(document, self.editor.searchable(document, ranges).as_deref())?);
         matcher.finish()?;
         Ok(found)
     }
 
     fn scope_in(&self, document: &Document, page: &Page) -> Result<Option<Vec<Range>>, Error> {
-        self.scope.ranges_in(page.dom(), &Snapshot::of(&self.editor.converter, document, page)?, document)
+        let converter = &self.editor.converter;
+        self.scope.ranges_in(converter, page.dom(), &Snapshot::of(converter, document, page)?, document)
     }
 
     fn settled(&mut self) -> Result<Staged, Error> {
@@ -118,12 +131,26 @@ impl Matches<'_> {
             }
             ranges = self.scope_in(&staged.document, &page)?;
         }
+        let ranges = self.editor.searchable(&staged.document, ranges);
         let transaction = matcher.replace(&staged.document, ranges.as_deref(), with)?;
+        let (transaction, left) = self.for_wiki(&staged.document, transaction)?;
         let (unused, pairs) = matcher.unused_pairs();
         let guesses = matcher.take_guesses();
         let mut outcome = self.editor.commit_text(staged, transaction, guesses, Some(matcher.finish()?))?;
         outcome.notes.extend((0 < unused && unused < pairs).then_some(Note::UnusedPairs(unused, pairs)));
+        outcome.notes.extend(left);
         Ok(outcome)
+    }
+
+    /// A replacement as a wiki wants it, and the note for what it leaves in the parameters of templates.
+    #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
+    fn for_wiki(&self, document: &Document, transaction: Transaction) -> Result<(Transaction, Option<Note>), Error> {
+        #[cfg(feature = "mediawiki")]
+        if self.editor.converter.is_wiki() {
+            let left = (!self.scope.is_narrowed()).then(|| wiki::text::left_in_parameters(document, &self.search));
+            return Ok((wiki::text::with_entities(transaction)?, left.flatten()));
+        }
+        Ok((transaction, None))
     }
 
     /// Removes their text. The comments and the empty elements in them stay.
@@ -143,9 +170,25 @@ impl Matches<'_> {
 
     fn change_annotation(mut self, method: Method, annotation: &Annotation) -> Result<Outcome, Error> {
         let staged = self.settled()?;
-        let ranges = self.ranges_in(&staged.document)?;
+        let (ranges, left) = self.ranges_for(&staged.document, method, annotation)?;
         let transaction = method.apply(&staged.document, &ranges, annotation)?;
-        Ok(Outcome::of(self.editor.commit_staged(staged, Some(transaction))?, Some(ranges.len())))
+        let transaction = self.editor.commit_staged(staged, Some(transaction))?;
+        Ok(Outcome { transaction, matches: Some(ranges.len()), notes: Vec::from_iter(left) })
+    }
+
+    #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
+    fn ranges_for(
+        &self,
+        document: &Document,
+        method: Method,
+        annotation: &Annotation,
+    ) -> Result<(Vec<Range>, Option<Note>), Error> {
+        let ranges = self.ranges_in(document)?;
+        #[cfg(feature = "mediawiki")]
+        if self.editor.converter.is_wiki() && matches!(method, Method::Set) {
+            return Ok(wiki::text::outside_links(document, annotation, ranges));
+        }
+        Ok((ranges, None))
     }
 
     /// Those of the matches that have offsets.
@@ -170,7 +213,8 @@ impl Matches<'_> {
         self.editor.build_model()?;
         let page = self.editor.page()?;
         let snapshot = Snapshot::of(&self.editor.converter, self.editor.document(), page)?;
-        let scope = self.scope.ranges_in(page.dom(), &snapshot, snapshot.document())?;
+        let scope = self.scope.ranges_in(&self.editor.converter, page.dom(), &snapshot, snapshot.document())?;
+        let scope = self.editor.searchable(snapshot.document(), scope);
         let mut matcher = Matcher::new(&self.search)?;
         let found = matcher.find(snapshot.document(), scope.as_deref())?;
         matcher.finish()?;

@@ -34,7 +34,7 @@ pub use self::segments::Part;
 use self::version::Version;
 use crate::build::{self, Edit, Metadata, PlainText, Search};
 use crate::{Annotation, Converter, Data, Document, Error, History, Range, ReadOptions, Saved, Transaction, WriteMode};
-use linmod_builder::plumbing::Shown;
+use linmod_builder::plumbing::{Matcher, Shown};
 
 type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
 
@@ -170,7 +170,9 @@ impl Editor {
 
     /// The ranges that have `text` as the page reads; see [`Search`]. Linear.
     pub fn find(&self, text: &str) -> Vec<Range> {
-        Search::text(text).find(self.document()).unwrap_or_default().iter().map(build::Found::range).collect()
+        let scope = self.searchable(self.document(), None);
+        let found = Matcher::new(&Search::text(text)).and_then(|mut own| own.find(self.document(), scope.as_deref()));
+        found.unwrap_or_default().iter().map(build::Found::range).collect()
     }
 
     /// The visible text; see [`PlainText`]. Linear.

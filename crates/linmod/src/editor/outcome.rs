@@ -32,6 +32,10 @@ pub enum Note {
     UnusedPairs(usize, usize),
     /// This many matches were passed over, because a template made them.
     PassedOver(usize),
+    /// This many matches were left, because they are in the parameters of a wiki's templates.
+    InParameters(usize),
+    /// This many matches were not made links, because they are parts of links.
+    InLinks(usize),
     /// A new reference has this name, because the one that was asked for is taken.
     Renamed(String),
     /// This value looks like template code, and was written as text.
@@ -54,6 +58,8 @@ impl Note {
         !matches!(
             self,
             Note::PassedOver(_)
+                | Note::InParameters(_)
+                | Note::InLinks(_)
                 | Note::UnusedPairs(..)
                 | Note::Renamed(_)
                 | Note::EscapedCode(_)
@@ -94,6 +100,10 @@ fn losses(document: &Document, transaction: &Transaction) -> Vec<Note> {
     build::lost_annotations(document, transaction).into_iter().map(start_tag).collect()
 }
 
+fn matches(count: usize) -> String {
+    format!("{count} {}", if count == 1 { "match" } else { "matches" })
+}
+
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -104,8 +114,9 @@ impl fmt::Display for Note {
                 "which new word gets which markup of {words:?} is a guess; to be sure, use segments and --from-segments"
             ),
             Note::UnusedPairs(unused, all) => write!(f, "{unused} of the list's {all} pairs matched nothing"),
-            Note::PassedOver(1) => write!(f, "passed over 1 match that a template made"),
-            Note::PassedOver(count) => write!(f, "passed over {count} matches that a template made"),
+            Note::PassedOver(count) => write!(f, "passed over {} that a template made", matches(*count)),
+            Note::InParameters(count) => write!(f, "left {} in the parameters of templates", matches(*count)),
+            Note::InLinks(count) => write!(f, "passed over {} inside other links", matches(*count)),
             Note::EscapedCode(value) => {
                 write!(f, "{value:?} looks like template code, and is written as text; --raw writes it as typed")
             }

@@ -1,6 +1,6 @@
 //! Which text a search may look at.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use linmod_converter::Snapshot;
 use linmod_html::plumbing::{Code, Dom, NodeId, Visit, holds_raw_text, scan};
@@ -9,7 +9,7 @@ use linmod_html::{Kind, Node, Selector};
 use super::page::translated;
 use super::{Error, Selectors};
 use crate::build::Search;
-use crate::{Document, Range};
+use crate::{Converter, Document, Range, ReadOptions, Syntax};
 
 /// Where to look.
 #[derive(Debug)]
@@ -76,6 +76,7 @@ impl Scope {
     /// The ranges of `document` to look in; `None` for all of it.
     pub(super) fn ranges_in(
         &self,
+        converter: &Converter,
         dom: &Dom,
         snapshot: &Snapshot,
         document: &Document,
@@ -84,24 +85,89 @@ impl Scope {
             return Ok(None);
         }
         let ids = self.ids(dom);
-        // How many of the open elements each selector matches.
-        let mut depths = [usize::from(self.within.is_none()), 0];
-        let texts = dom.root().walk().filter_map(|visit| {
-            let (Visit::Enter(node) | Visit::Leave(node)) = visit;
-            let is_entering = matches!(visit, Visit::Enter(_));
-            for (depth, _) in depths.iter_mut().zip(&ids).filter(|(_, ids)| ids.contains(&node.id())) {
-                *depth = if is_entering { *depth + 1 } else { *depth - 1 };
+        let texts = texts_in(dom.root(), &ids, self.within.is_none());
+        let mut ranges = snapshot.ranges_of(texts.filter(|(_, is_in_scope)| *is_in_scope).map(|(text, _)| text));
+        let places = detached_places(converter, snapshot, dom);
+        for item in snapshot.ranges_without_source() {
+            match places.get(&item.from) {
+                Some(place) => ranges.extend(self.ranges_of_detached(converter, &ids, place, item)?),
+                None => ranges.extend(self.within.is_none().then_some(item)),
             }
-            (is_entering && node.kind() == Kind::Text && depths[0] > 0 && depths[1] == 0).then_some(node)
-        });
-        let mut ranges = snapshot.ranges_of(texts);
-        if self.within.is_none() {
-            ranges.extend(snapshot.ranges_without_source());
-            ranges.sort_by_key(|range| range.from);
         }
+        ranges.sort_by_key(|range| range.from);
         translated(snapshot, document, &mut ranges)?;
         Ok(Some(ranges))
     }
+
+    /// The parts of an internal item to look in. Where selectors reach into it, its markup is read as a page by itself.
+    fn ranges_of_detached(
+        &self,
+        converter: &Converter,
+        ids: &[HashSet<NodeId>; 2],
+        place: &Detached<'_>,
+        item: Range,
+    ) -> Result<Vec<Range>, Error> {
+        let (holder, html) = match place {
+            Detached::Children(holder) => (*holder, holder.inner_html()),
+            Detached::Held(holder, html) => (*holder, &**html),
+        };
+        let is_within = self.holds(ids, holder);
+        let is_reached = |node: Node<'_>| ids.iter().any(|ids| ids.contains(&node.id()));
+        let is_uniform = matches!(place, Detached::Children(_)) && !holder.descendants().skip(1).any(is_reached);
+        if is_uniform || holder.ancestors().chain([holder]).any(|node| ids[1].contains(&node.id())) {
+            return Ok(Vec::from_iter(is_within.then_some(item)));
+        }
+
+        let options = ReadOptions::new().encoding("utf-8").syntax(Syntax::Html);
+        let page = converter.open(html.as_bytes(), &options)?;
+        let own_ids = self.ids(page.dom());
+        let own_texts = texts_in(page.body(), &own_ids, is_within);
+        let verdicts: Vec<_> = match place {
+            Detached::Children(_) => texts_in(holder, ids, is_within).collect(),
+            Detached::Held(..) => texts_in(page.body(), &own_ids, is_within).collect(),
+        };
+        let chosen = own_texts.zip(verdicts).filter(|(_, (_, is_in_scope))| *is_in_scope).map(|((text, _), _)| text);
+        let snapshot = Snapshot::of(converter, &converter.read_page(page.clone(), &options)?, &page)?;
+        let ranges = snapshot.ranges_of(chosen).into_iter().filter(|range| range.to <= item.len());
+        Ok(ranges.map(|range| Range::new(item.from + range.from, item.from + range.to)).collect())
+    }
+}
+
+/// Where a page has the markup of an internal item that was read from a copy of it.
+#[cfg_attr(not(feature = "mediawiki"), expect(dead_code, reason = "only wikis say where"))]
+pub(super) enum Detached<'a> {
+    /// As the children of this element.
+    Children(Node<'a>),
+    /// In an attribute of this element.
+    Held(Node<'a>, String),
+}
+
+#[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "only wikis say where"))]
+fn detached_places<'a>(converter: &Converter, snapshot: &Snapshot, dom: &'a Dom) -> HashMap<usize, Detached<'a>> {
+    #[cfg(feature = "mediawiki")]
+    if converter.is_wiki() {
+        return super::wiki::bodies::places(snapshot, dom);
+    }
+    HashMap::new()
+}
+
+/// Each text in `root`, and whether it is in the scope that has these `ids`.
+fn texts_in<'a>(
+    root: Node<'a>,
+    ids: &[HashSet<NodeId>; 2],
+    is_root_within: bool,
+) -> impl Iterator<Item = (Node<'a>, bool)> {
+    // How many of the open elements each selector matches.
+    let mut depths = [usize::from(is_root_within), 0];
+    root.walk().filter_map(move |visit| {
+        let (Visit::Enter(node) | Visit::Leave(node)) = visit;
+        let is_entering = matches!(visit, Visit::Enter(_));
+        for (depth, _) in depths.iter_mut().zip(ids).filter(|(_, ids)| node != root && ids.contains(&node.id())) {
+            *depth = if is_entering { *depth + 1 } else { *depth - 1 };
+        }
+        let [within, excepted] = depths;
+        (is_entering && node.kind() == Kind::Text).then_some((node, within > 0 && excepted == 0))
+    })
 }
 
 /// Maps the parts of a text node that are not template code. `map` is told whether a part is the first, and the last.

@@ -24,12 +24,14 @@
 //! | Walk the DOM, and ask where a node is | [`Node`], [`Attribute`], [`Page::locate`] |
 //! | Find elements | [`Selector`], [`Page::select`] |
 //! | Change, move and insert elements | [`Page::edited`], with [`Edits`] |
+//! | List or change the addresses | [`Page::addresses`], [`Page::with_addresses`], [`Move`] |
 //! | Replace ranges of the text yourself | [`Page::patched`] |
 //! | Get the bytes back | [`Page::to_bytes`] |
 //!
 //! The tree is built by [html5ever](https://docs.rs/html5ever). This crate knows no document model: `linmod` builds
 //! rich text, search and undo on it.
 
+mod addresses;
 mod code;
 mod dom;
 mod edit;
@@ -51,6 +53,7 @@ mod value;
 mod warning;
 mod write;
 
+pub use self::addresses::{Address, Mention, Move};
 pub use self::dom::Kind;
 pub use self::edit::{At, EditError, Edits, Refusal, ValuePart, Writing};
 pub use self::encoding::{Undecodable, Unwritable, decode_text};

@@ -223,6 +223,52 @@ impl<'a> Edits<'a> {
         self.keep(element, draft, patches)
     }
 
+    /// Puts `to`, which may be several classes, in the place of the class `from`. None of them is added twice.
+    pub fn rename_class(&mut self, element: Node<'a>, from: &str, to: &str) -> Done {
+        check_class(element, from)?;
+        check_class(element, to.split_ascii_whitespace().next().unwrap_or_default())?;
+        let old = self.attribute(element, "class").unwrap_or_default();
+        let has_code = self.syntax().is_template() && !code::scan(old, self.syntax()).is_empty();
+        // Code may decide whether a class is there.
+        let is_there = |name: &&str| *name != from && !has_code && old.split_ascii_whitespace().any(|own| own == *name);
+        let new = to.split_ascii_whitespace().filter(|name| !is_there(name)).collect::<Vec<_>>().join(" ");
+        if new.is_empty() {
+            return self.remove_class(element, from);
+        }
+        if !self.goes_by_spelling(element) {
+            let parts = old.split_inclusive(|c: char| c.is_ascii_whitespace());
+            let renamed =
+                |part: &str| if part.trim_ascii() == from { part.replacen(from, &new, 1) } else { part.into() };
+            return self.set_attribute(element, "class", &parts.map(renamed).collect::<String>());
+        }
+
+        let draft = self.draft(element, "class");
+        let mut patches = Vec::new();
+        for spelling in &draft.found {
+            let words = value::words(&draft.tag, spelling.value.clone(), &draft.code).into_iter();
+            let written = draft.written(&new, Draft::quote(spelling), Writing::Text);
+            let own: Vec<_> =
+                words.filter(|word| draft.tag[word.clone()] == *from).map(|word| (word, written.clone())).collect();
+            patches.extend((!own.is_empty()).then(|| draft.with_quotes(spelling, own)).into_iter().flatten());
+        }
+        self.keep(element, draft, patches)
+    }
+
+    /// Gives an attribute another name. Its place and its value keep their bytes.
+    ///
+    /// # Errors
+    /// The element has both attributes.
+    pub fn rename_attribute(&mut self, element: Node<'a>, from: &str, to: &str) -> Done {
+        self.check_element(element)?;
+        self.check_name(element, to)?;
+        let draft = self.draft(element, from);
+        if !draft.found.is_empty() && !from.eq_ignore_ascii_case(to) && !self.draft(element, to).found.is_empty() {
+            return Err(EditError::new(element, Refusal::Taken { from: from.into(), to: to.into() }));
+        }
+        let patches = draft.found.iter().map(|spelling| (spelling.name.clone(), to.to_owned())).collect();
+        self.keep(element, draft, patches)
+    }
+
     pub(super) fn goes_by_spelling(&self, element: Node<'_>) -> bool {
         let has_draft = || self.nodes.get(&element.id).is_some_and(|edit| edit.retag.respelled.is_some());
         (self.syntax().is_template() && element.start_tag().is_some()) || has_draft()

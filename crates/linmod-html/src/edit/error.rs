@@ -43,6 +43,8 @@ pub enum Refusal {
     ChangesReading { from: String, to: String },
     #[error("the text would end the {name} that it is put in, or would not stay text there")]
     EndsElement { name: String },
+    #[error("the element has the attribute {to:?} already, so {from:?} cannot get that name")]
+    Taken { from: String, to: String },
     #[error("{name} cannot have content")]
     Void { name: String },
     #[error("every page has its {name}, so that cannot be removed, moved, renamed or wrapped, nor given siblings")]

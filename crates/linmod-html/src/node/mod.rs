@@ -157,6 +157,11 @@ impl<'a> Node<'a> {
         self.attributes().find(|attribute| attribute.is_named(name)).map(Attribute::value)
     }
 
+    /// Whether it has a class. In a template, a class that code adds to is not sure to be that one.
+    pub fn has_class(self, name: &str) -> bool {
+        self.attributes().any(|own| own.is_named("class") && own.has_word(|word| word == name))
+    }
+
     /// Its parent.
     #[inline]
     pub fn parent(self) -> Option<Self> {

@@ -41,6 +41,16 @@ impl Translation {
     pub fn new(id: impl Into<String>, text: impl Into<String>) -> Self {
         Self { id: id.into(), text: text.into() }
     }
+
+    /// The id of its segment.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The new text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
 }
 
 /// A tag that a translation lacks. Its element is gone.

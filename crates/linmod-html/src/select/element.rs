@@ -9,7 +9,6 @@ use selectors::matching::ElementSelectorFlags;
 use selectors::{Element, OpaqueElement};
 
 use super::grammar::{NoPseudoElement, State, Types, Word};
-use crate::node::Visit;
 use crate::{Attribute, Kind, Node};
 
 #[derive(Clone, Copy, Debug)]
@@ -111,7 +110,7 @@ impl Element for Candidate<'_> {
             State::Required => is_field && self.has("required"),
             State::Optional => is_field && !self.has("required"),
             State::Language(wanted) => self.is_in_language(wanted),
-            State::Among(set) => context.extra_data[*set][self.0.id.index()],
+            State::Among(set) => context.extra_data.members[*set][self.0.id.index()],
             State::Never => false,
         }
     }
@@ -183,14 +182,7 @@ fn is_stand_in(element: Node<'_>) -> bool {
     element.dom.has_page_tags && element.dom.dialect.syntax.is_dialect() && element.is_skeleton()
 }
 
-/// The elements from `root` on, in document order. The contents of a template are in no document.
+/// The elements from `root` on, in document order, with the contents of each `template`.
 pub(super) fn elements(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    let next = move |&visit: &_| match visit {
-        Visit::Enter(node) if node.is_html_template() => root.step(Visit::Leave(node)),
-        _ => root.step(visit),
-    };
-    std::iter::successors(Some(Visit::Enter(root)), next).filter_map(|visit| match visit {
-        Visit::Enter(node) if node.is_element() && !is_stand_in(node) => Some(node),
-        _ => None,
-    })
+    root.descendants().filter(|&node| node.is_element() && !is_stand_in(node))
 }

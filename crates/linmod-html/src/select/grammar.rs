@@ -15,8 +15,7 @@ use super::sets::{self, Set};
 pub(super) struct Types;
 
 impl SelectorImpl for Types {
-    /// The members of each [`Set`] so far.
-    type ExtraMatchingData<'a> = Vec<Vec<bool>>;
+    type ExtraMatchingData<'a> = Progress;
     type AttrValue = Word;
     type Identifier = Word;
     type LocalName = Word;
@@ -26,6 +25,15 @@ impl SelectorImpl for Types {
     type BorrowedLocalName = str;
     type NonTSPseudoClass = State;
     type PseudoElement = NoPseudoElement;
+}
+
+/// What the matching of one selector knows beside the page.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// The members of each [`Set`] so far.
+    pub(super) members: Vec<Vec<bool>>,
+    /// Whether the selector names `template`, so that its `:has()` looks into those.
+    pub(super) enters_templates: bool,
 }
 
 /// Any name or value in a selector.
@@ -156,6 +164,10 @@ impl<'i> Parser<'i> for Grammar {
             let set = Set::parse(self, name, arguments)?;
             sets.borrow_mut().push(set);
             return Ok(State::Among(sets.borrow().len() - 1));
+        }
+        if name.eq_ignore_ascii_case("contains") {
+            // It is only checked here. What is matched is its set.
+            return Ok(arguments.expect_ident_or_string().map(|_| State::Never)?);
         }
         if !name.eq_ignore_ascii_case("lang") {
             return Err(ParseError::custom(SelectorParseErrorKind::UnsupportedPseudoClassOrElement));

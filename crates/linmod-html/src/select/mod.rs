@@ -8,7 +8,7 @@ mod sweep;
 use std::fmt;
 use std::str::FromStr;
 
-use cssparser::{BasicParseErrorKind, ParseErrorKind};
+use cssparser::{BasicParseErrorKind, ParseError, ParseErrorKind, Token};
 use selectors::context::{
     MatchingContext, MatchingForInvalidation, MatchingMode, NeedsSelectorFlags, QuirksMode, SelectorCaches,
 };
@@ -16,7 +16,7 @@ use selectors::matching::matches_selector;
 use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 
 use self::element::{Candidate, elements};
-use self::grammar::{Grammar, Types};
+use self::grammar::{Grammar, Progress, Types};
 use self::sets::Set;
 use crate::Node;
 use crate::dom::Dom;
@@ -30,6 +30,9 @@ const PREFIX: &str = "write a prefix with an escaped colon, as in epub\\:type";
 
 /// A list of CSS selectors. It matches what `querySelectorAll` does, `:has()` and `:nth-child()` included, in
 /// linear time.
+///
+/// It also has `:contains("text")`, for elements whose text has that, in the same case and with any whitespace between
+/// the words. A selector that names `template`, as `template img` does, reaches into those elements.
 ///
 /// ```
 /// use linmod_html::{Page, Selector};
@@ -45,6 +48,8 @@ pub struct Selector {
     text: String,
     list: SelectorList<Types>,
     sets: Vec<Set>,
+    /// For each selector of the list, whether it names `template`.
+    enters_templates: Vec<bool>,
 }
 
 /// Why a text is not a selector.
@@ -66,7 +71,7 @@ impl FromStr for Selector {
         check_brackets(text).map_err(|(position, cause)| refusal(column_of(position), cause))?;
         let mut parser = cssparser::Parser::new(text);
         match SelectorList::parse(&Grammar { sets: None }, &mut parser, ParseRelative::No) {
-            Ok(list) => Ok(Self::with_sets(text).unwrap_or_else(|| Self { text: text.into(), list, sets: Vec::new() })),
+            Ok(list) => Ok(Self::with_sets(text).unwrap_or_else(|| Self::new(text, list, Vec::new()))),
             Err(error) => Err(match slip_in_brackets(text) {
                 Some((position, cause)) => refusal(column_of(position), cause),
                 None => refusal(parser.current_source_location().column as usize, cause_of(&error.kind)),
@@ -130,17 +135,46 @@ fn cause_of(kind: &ParseErrorKind<SelectorParseErrorKind>) -> &'static str {
     }
 }
 
+/// Whether what is left of a selector has `template` as the name of an element.
+fn names_template(parser: &mut cssparser::Parser<'_>) -> bool {
+    let mut is_named = false;
+    let mut follows_mark = false;
+    while let Ok(token) = parser.next_including_whitespace().cloned() {
+        is_named |= match &token {
+            Token::Ident(name) => !follows_mark && name.eq_ignore_ascii_case("template"),
+            Token::Function(name) if !name.eq_ignore_ascii_case("contains") => {
+                parser.parse_nested_block(|inner| Ok::<_, ParseError<()>>(names_template(inner))).unwrap_or(false)
+            }
+            _ => false,
+        };
+        follows_mark = matches!(token, Token::Delim('.') | Token::Colon);
+    }
+    is_named
+}
+
 impl Selector {
+    fn new(text: &str, list: SelectorList<Types>, sets: Vec<Set>) -> Self {
+        let each =
+            cssparser::Parser::new(text).parse_comma_separated(|own| Ok::<_, ParseError<()>>(names_template(own)));
+        Self { text: text.into(), list, sets, enters_templates: each.unwrap_or_default() }
+    }
+
     fn with_sets(text: &str) -> Option<Self> {
         let grammar = Grammar { sets: Some(Default::default()) };
         let list = SelectorList::parse(&grammar, &mut cssparser::Parser::new(&sets::renamed(text)?), ParseRelative::No)
             .ok()?;
-        Some(Self { text: text.into(), list, sets: grammar.sets?.into_inner() })
+        Some(Self::new(text, list, grammar.sets?.into_inner()))
     }
 
     /// The elements that match, in document order. A fragment has a `body`, but no `html` and no `head`.
     #[doc(hidden)]
     pub fn select<'a>(&self, dom: &'a Dom) -> Vec<Node<'a>> {
+        self.select_with_hidden(dom).0
+    }
+
+    /// The same, and apart from them the elements that would match if they were not in a `template`.
+    #[doc(hidden)]
+    pub fn select_with_hidden<'a>(&self, dom: &'a Dom) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
         let quirks = if dom.dialect.is_quirky && dom.is_page() && !dom.dialect.is_literal {
             QuirksMode::Quirks
         } else {
@@ -155,17 +189,30 @@ impl Selector {
             NeedsSelectorFlags::No,
             MatchingForInvalidation::No,
         );
+        context.extra_data = Progress { members: Vec::new(), enters_templates: self.enters_templates.contains(&true) };
         for set in &self.sets {
             let members = set.members(dom, &mut context);
-            context.extra_data.push(members);
+            context.extra_data.members.push(members);
         }
-        let (swept, direct): (Vec<_>, Vec<_>) = self.list.slice().iter().partition(|own| sweep::is_needed(own));
-        let swept: Vec<_> = swept.into_iter().map(|own| sweep::matches(own, dom, &mut context)).collect();
-        let is_match = |node: &Node<'_>| {
-            swept.iter().any(|matches| matches[node.id().index()])
-                || direct.iter().any(|own| matches_selector(own, 0, None, Candidate(*node), &mut context))
+        let list = self.list.slice();
+        let swept: Vec<_> =
+            list.iter().map(|own| sweep::is_needed(own).then(|| sweep::matches(own, dom, &mut context))).collect();
+        let mut is_match = |index: usize, node: Node<'_>| match &swept[index] {
+            Some(matches) => matches[node.id().index()],
+            None => matches_selector(&list[index], 0, None, Candidate(node), &mut context),
         };
-        elements(if dom.is_page() { dom.root() } else { dom.body() }).filter(is_match).collect()
+
+        let (mut found, mut hidden) = (Vec::new(), Vec::new());
+        let mut has_templates = false;
+        for node in elements(if dom.is_page() { dom.root() } else { dom.body() }) {
+            has_templates |= node.is_html_template();
+            if (0..list.len()).any(|index| is_match(index, node)) {
+                let is_reached = !(has_templates && node.ancestors().any(Node::is_html_template))
+                    || self.enters_templates.iter().enumerate().any(|(index, &enters)| enters && is_match(index, node));
+                if is_reached { found.push(node) } else { hidden.push(node) }
+            }
+        }
+        (found, hidden)
     }
 }
 

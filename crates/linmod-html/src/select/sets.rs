@@ -11,14 +11,15 @@ use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 use super::element::elements;
 use super::grammar::{Grammar, Types};
 use super::sweep;
-use crate::Node;
 use crate::dom::Dom;
+use crate::node::Visit;
+use crate::{Kind, Node};
 
 /// What a renamed pseudo-class starts with.
 pub(super) const PREFIX: &str = "-set-";
 
-const FUNCTIONS: [&str; 8] =
-    ["is", "where", "not", "has", "nth-child", "nth-last-child", "nth-of-type", "nth-last-of-type"];
+const FUNCTIONS: [&str; 9] =
+    ["contains", "is", "where", "not", "has", "nth-child", "nth-last-child", "nth-of-type", "nth-last-of-type"];
 
 /// Some of a page's elements. It may refer to the sets before it.
 #[derive(Clone)]
@@ -26,6 +27,7 @@ pub(super) enum Set {
     Any(SelectorList<Types>),
     NoneOf(SelectorList<Types>),
     Has(SelectorList<Types>),
+    Contains(String),
     Nth { step: i32, offset: i32, from: End, among: Among },
 }
 
@@ -46,7 +48,7 @@ pub(super) enum Among {
 /// A valid selector with those pseudo-classes renamed; `None` if none of them can be slow.
 pub(super) fn renamed(selector: &str) -> Option<String> {
     let lower = selector.to_ascii_lowercase();
-    let may_be_slow = ["~", "of-type", ":has(", "of", "\\"].iter().any(|sign| lower.contains(sign));
+    let may_be_slow = ["~", "of-type", ":has(", ":contains(", "of", "\\"].iter().any(|sign| lower.contains(sign));
     may_be_slow.then(|| {
         let mut text = String::new();
         rename(&mut Parser::new(selector), &mut text);
@@ -98,6 +100,7 @@ impl Set {
         let list = |arguments: &mut Parser<'_>| SelectorList::parse(grammar, arguments, ParseRelative::No);
         Ok(match name {
             "is" | "where" => Self::Any(list(arguments)?),
+            "contains" => Self::Contains(collapsed(arguments.expect_ident_or_string()?)),
             "not" => Self::NoneOf(list(arguments)?),
             "has" => Self::Has(SelectorList::parse(grammar, arguments, ParseRelative::ForHas)?),
             _ => {
@@ -120,6 +123,7 @@ impl Set {
                 union(list, |own| sweep::matches(own, dom, context)).into_iter().map(|is_in| !is_in).collect()
             }
             Self::Has(list) => union(list, |own| sweep::anchors(own, dom, context)),
+            Self::Contains(text) => containing(dom, text),
             Self::Nth { step, offset, from, among } => {
                 let counted = match among {
                     Among::Matches(list) => Some(union(list, |own| sweep::matches(own, dom, context))),
@@ -144,6 +148,52 @@ impl Set {
             }
         }
     }
+}
+
+fn collapsed(text: &str) -> String {
+    let mut collapsed = String::new();
+    push_collapsed(text, &mut collapsed);
+    collapsed
+}
+
+fn push_collapsed(text: &str, collapsed: &mut String) {
+    for c in text.chars() {
+        match c.is_whitespace() {
+            true if collapsed.ends_with(' ') => {}
+            true => collapsed.push(' '),
+            false => collapsed.push(c),
+        }
+    }
+}
+
+/// The elements whose text has `wanted`, with the whitespace of both collapsed.
+fn containing(dom: &Dom, wanted: &str) -> Vec<bool> {
+    let mut text = String::new();
+    let mut extents = Vec::new();
+    let mut open = Vec::new();
+    for visit in dom.root().walk() {
+        match visit {
+            Visit::Enter(node) if node.kind() == Kind::Text => push_collapsed(node.data(), &mut text),
+            Visit::Enter(node) if node.is_element() => {
+                open.push(extents.len());
+                extents.push((node.id.index(), text.len()..text.len()));
+            }
+            Visit::Leave(node) if node.is_element() => {
+                open.pop().into_iter().for_each(|own| extents[own].1.end = text.len())
+            }
+            _ => {}
+        }
+    }
+    // The elements start in order, so the first match at or after each start only ever moves on.
+    let mut members = vec![false; dom.node_count()];
+    let mut next = text.find(wanted);
+    for (index, extent) in extents {
+        if next.is_some_and(|at| at < extent.start) {
+            next = text[extent.start..].find(wanted).map(|at| extent.start + at);
+        }
+        members[index] = next.is_some_and(|at| at + wanted.len() <= extent.end);
+    }
+    members
 }
 
 /// Whether `distance` is `step` taken zero or more times.

@@ -8,7 +8,7 @@ use selectors::matching::{CompoundSelectorMatchingResult, matches_compound_selec
 use selectors::parser::{Combinator, Component, Selector};
 
 use super::element::{Candidate, elements};
-use super::grammar::Types;
+use super::grammar::{Progress, Types};
 use crate::Node;
 use crate::dom::Dom;
 
@@ -28,7 +28,8 @@ pub(super) fn matches(selector: &Selector<Types>, dom: &Dom, context: &mut Match
 pub(super) fn anchors(selector: &Selector<Types>, dom: &Dom, context: &mut MatchingContext<'_, Types>) -> Vec<bool> {
     let steps: Vec<_> = combinators(selector).collect();
     steps.into_iter().rev().fold(vec![true; dom.node_count()], |candidates, (start, combinator)| {
-        reaching(dom, &matching(selector, start, candidates, dom, context), combinator)
+        let found = matching(selector, start, candidates, dom, context);
+        reaching(dom, &found, combinator, &context.extra_data)
     })
 }
 
@@ -68,11 +69,13 @@ fn goes_on(combinator: Combinator) -> bool {
 }
 
 /// The elements from which `combinator` leads to one that was `found`.
-fn reaching(dom: &Dom, found: &[bool], combinator: Combinator) -> Vec<bool> {
+fn reaching(dom: &Dom, found: &[bool], combinator: Combinator, progress: &Progress) -> Vec<bool> {
     let mut reaching = vec![false; found.len()];
     for node in elements(dom.root()).collect::<Vec<_>>().into_iter().rev() {
         let own = node.id().index();
-        if let Some(from) = source_of(node, combinator) {
+        let is_hidden =
+            !combinator.is_sibling() && !progress.enters_templates && node.parent().is_some_and(Node::is_html_template);
+        if let Some(from) = source_of(node, combinator).filter(|_| !is_hidden) {
             reaching[from] |= found[own] || (goes_on(combinator) && reaching[own]);
         }
     }

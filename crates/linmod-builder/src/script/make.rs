@@ -2,7 +2,7 @@
 
 use linmod_core::Annotation;
 
-use super::request::{ElementEdit, FoundEdit, Method, Position, Request, WikiEdit};
+use super::request::{EVERY_ELEMENT, ElementEdit, FoundEdit, Method, PageEdit, Position, Request, WikiEdit};
 use super::{Edit, Op};
 use crate::Search;
 use crate::search::Quota;
@@ -67,6 +67,26 @@ impl Edit {
     /// `removeClass`.
     pub fn remove_class(selector: &str, name: &str) -> Self {
         Self::of_elements(selector, ElementEdit::RemoveClass(name.into()))
+    }
+
+    /// `renameClass` on every element.
+    pub fn rename_class(from: &str, to: &str) -> Self {
+        Self::of_elements(EVERY_ELEMENT, ElementEdit::RenameClass(from.into(), to.into()))
+    }
+
+    /// `renameAttribute` on every element.
+    pub fn rename_attribute(from: &str, to: &str) -> Self {
+        Self::of_elements(EVERY_ELEMENT, ElementEdit::RenameAttribute(from.into(), to.into()))
+    }
+
+    /// `removeComments`, of those that have a match of `search`, or of all but the conditional ones.
+    pub fn remove_comments(search: Option<Search>) -> Self {
+        Request::Page(PageEdit::RemoveComments(search)).into()
+    }
+
+    /// `replaceUrl`.
+    pub fn replace_url(from: &str, to: &str) -> Self {
+        Request::Page(PageEdit::ReplaceUrl(from.into(), to.into())).into()
     }
 
     /// `rename`.

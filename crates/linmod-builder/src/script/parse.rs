@@ -6,7 +6,7 @@ use linmod_core::{Element, Internal, Value, parse_part};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
-use super::request::{CallEdit, Calls, Citation, ElementEdit, FoundEdit, Request, WikiEdit};
+use super::request::{CallEdit, Calls, Citation, EVERY_ELEMENT, ElementEdit, FoundEdit, PageEdit, Request, WikiEdit};
 use super::{Op, Source};
 use crate::search::Quota;
 use crate::{Metadata, Search, WordList, Wrapping};
@@ -30,6 +30,10 @@ const OPS: &[&str] = &[
     "replaceInAttribute",
     "addClass",
     "removeClass",
+    "renameClass",
+    "renameAttribute",
+    "removeComments",
+    "replaceUrl",
     "rename",
     "unwrap",
     "setText",
@@ -140,9 +144,19 @@ impl<'a> Fields<'a> {
             "insertText" => Op::InsertText(self.take("offset")?, self.take("text")?),
             "undo" => Op::Undo,
             "redo" => Op::Redo,
+            "removeComments" => {
+                let search = searches.then(|| self.pattern()).transpose()?;
+                Op::Request(Request::Page(PageEdit::RemoveComments(search)))
+            }
+            "replaceUrl" => Op::Request(Request::Page(PageEdit::ReplaceUrl(self.take("from")?, self.take("to")?))),
             _ if let Some(edit) = self.wiki_edit(name)? => Op::Request(Request::Wiki(edit)),
             _ if OPS.contains(&name) => {
-                let selector = self.take("select")?;
+                let selector = match name {
+                    "renameClass" | "renameAttribute" => {
+                        self.optional("select")?.unwrap_or_else(|| EVERY_ELEMENT.into())
+                    }
+                    _ => self.take("select")?,
+                };
                 let quota = self.quota()?;
                 let edit = self.element_edit(name)?;
                 let is_raw = matches!(name, "setAttribute" | "replaceInAttribute") && self.or_default("raw")?;
@@ -171,6 +185,8 @@ impl<'a> Fields<'a> {
             }
             "addClass" => ElementEdit::AddClass(self.take("name")?),
             "removeClass" => ElementEdit::RemoveClass(self.take("name")?),
+            "renameClass" => ElementEdit::RenameClass(self.take("from")?, self.take("to")?),
+            "renameAttribute" => ElementEdit::RenameAttribute(self.take("from")?, self.take("to")?),
             "rename" => ElementEdit::Rename(self.take("tag")?),
             "unwrap" => ElementEdit::Unwrap,
             "setText" => ElementEdit::SetText(self.take("text")?),

@@ -14,8 +14,18 @@ use crate::{BuildError, Search};
 pub enum Request {
     Found(Search, FoundEdit),
     Elements(String, Quota, ElementEdit),
+    Page(PageEdit),
     Wiki(WikiEdit),
 }
+
+#[derive(Clone, Debug)]
+pub enum PageEdit {
+    RemoveComments(Option<Search>),
+    ReplaceUrl(String, String),
+}
+
+/// The selector of an edit that is for the whole page unless it names one.
+pub const EVERY_ELEMENT: &str = "*, template *";
 
 #[derive(Clone, Debug)]
 pub enum FoundEdit {
@@ -36,6 +46,8 @@ pub enum ElementEdit {
     ReplaceRawInAttribute(String, Search, String),
     AddClass(String),
     RemoveClass(String),
+    RenameClass(String, String),
+    RenameAttribute(String, String),
     Rename(String),
     Unwrap,
     Remove,
@@ -115,7 +127,10 @@ impl Request {
                 _,
                 ElementEdit::ReplaceInAttribute(_, search, _) | ElementEdit::ReplaceRawInAttribute(_, search, _),
             ) => search.pattern(),
+            Request::Elements(_, _, ElementEdit::RenameClass(name, _) | ElementEdit::RenameAttribute(name, _)) => name,
             Request::Elements(selector, ..) => selector,
+            Request::Page(PageEdit::RemoveComments(search)) => search.as_ref().map_or("<!--", Search::pattern),
+            Request::Page(PageEdit::ReplaceUrl(from, _)) => from,
             Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)) => {
                 search.pattern()
             }

@@ -38,6 +38,7 @@ pub struct Matcher {
     limit: usize,
     spent: usize,
     skips: Skips,
+    counts_empty: bool,
     pub(super) guesses: Vec<String>,
     /// For each pair of a list, whether it has matched.
     is_used: Vec<bool>,
@@ -77,7 +78,17 @@ impl Matcher {
         };
         search.needles.0.get_or_init(|| needles.clone());
         let is_used = vec![false; search.list.as_ref().map_or(0, |list| list.0.len())];
-        Ok(Self { search, needles, count: 0, limit: LARGEST, spent: 0, skips, guesses: Vec::new(), is_used })
+        Ok(Self {
+            search,
+            needles,
+            count: 0,
+            limit: LARGEST,
+            spent: 0,
+            skips,
+            counts_empty: false,
+            guesses: Vec::new(),
+            is_used,
+        })
     }
 
     fn compile(search: &Search, skips: Skips) -> Result<[Needle; 2], BuildError> {
@@ -95,6 +106,11 @@ impl Matcher {
     /// The same, where the replacements may add up to `bytes`.
     pub fn with_limit(self, bytes: usize) -> Self {
         Self { limit: bytes.min(LARGEST), ..self }
+    }
+
+    /// The same, where a regex's empty match counts, unless it touches the match before it.
+    pub fn with_empty_matches(self) -> Self {
+        Self { counts_empty: true, ..self }
     }
 
     /// The same, where every match counts.
@@ -253,8 +269,12 @@ impl Matcher {
             }
             return Some(matches);
         }
+        let mut last_end = None;
         for searches in 1.. {
             let Some(range) = needle.find(&padded, from) else { break };
+            if range.is_empty() && range.end > text.len() {
+                break;
+            }
             let seen = if range.end <= text.len() { &padded } else { text };
             let Some(range) = Some(range).filter(|range| range.end <= text.len()).or_else(|| needle.find(text, from))
             else {
@@ -267,11 +287,13 @@ impl Matcher {
                 let overrun = overrun.get_or_insert_with(|| Overrun::new(regex, self.search.ignores_case));
                 overrun.as_mut().map_or(Some(()), |overrun| overrun.sample(text, range.clone()))?;
             }
-            if range.is_empty() || !is_edge(range.start) || !is_edge(range.end) {
+            let is_counted = !range.is_empty() || (self.counts_empty && last_end != Some(range.end));
+            if !is_counted || !is_edge(range.start) || !is_edge(range.end) {
                 from = next_start(text, range.start, self.search.is_whole_word);
                 continue;
             }
             from = range.end;
+            last_end = Some(range.end);
             take(range.clone(), needle.found(seen, range));
         }
         Some(matches)
@@ -309,7 +331,7 @@ fn needle(search: &Search, phrases: &[String]) -> Result<Needle, BuildError> {
 
 impl Needle {
     fn find(&self, text: &str, from: usize) -> Option<ops::Range<usize>> {
-        let rest = text.get(from..).filter(|rest| !rest.is_empty())?;
+        let rest = text.get(from..)?;
         match self {
             Needle::Text(finder) if finder.needle().is_empty() => None,
             Needle::Phrases(_) => None,

@@ -89,6 +89,12 @@ impl Matcher {
         rewriter.finish(document)
     }
 
+    /// How many matches a text without markup has.
+    pub fn count_in_plain(&mut self, text: &str) -> Result<usize, BuildError> {
+        let view = self.view(text);
+        Ok(self.matches(&view, [true; 2], None).ok_or(BuildError::SlowRegex { offset: 0 })?.len())
+    }
+
     /// A text without markup, such as a title's, with its matches replaced.
     /// `edges` says whether it is the start of its whole, and whether the end.
     pub fn replace_in_plain(

@@ -62,6 +62,8 @@ impl<'a> Chosen<'a> {
             }
             ElementEdit::AddClass(name) => self.each(edits, |element| element.add_class(name)),
             ElementEdit::RemoveClass(name) => self.each(edits, |element| element.remove_class(name)),
+            ElementEdit::RenameClass(from, to) => self.each(edits, |element| element.rename_class(from, to)),
+            ElementEdit::RenameAttribute(from, to) => self.each(edits, |element| element.rename_attribute(from, to)),
             ElementEdit::Rename(tag) => self.each(edits, |element| element.rename(tag)),
             ElementEdit::Unwrap => self.each(edits, |element| element.unwrap()),
             ElementEdit::Remove => self.each(edits, |element| element.remove()),
@@ -91,7 +93,7 @@ impl<'a> Chosen<'a> {
         with: &str,
         writing: Writing,
     ) -> Result<usize, Error> {
-        let mut matcher = self.editor.matcher(&search.clone().exact())?;
+        let mut matcher = self.editor.matcher(&search.clone().exact())?.with_empty_matches();
         let template = matcher.template(with)?;
         let scope = Scope::of(search, &self.editor.selectors)?;
         let ids = self.nodes.first().map(|first| scope.ids(first.dom())).unwrap_or_default();
@@ -108,6 +110,16 @@ impl<'a> Chosen<'a> {
             element.change(name, |edits, node| edits.map_attribute(node, name, writing, replaced))
         })?;
         Ok(matcher.finish()?)
+    }
+}
+
+/// Whether an edit has anything to do with an element. Only those count as its matches.
+pub(super) fn concerns(edit: &ElementEdit, element: Node<'_>) -> bool {
+    let has = |name: &str| element.attributes().any(|own| own.name().eq_ignore_ascii_case(name));
+    match edit {
+        ElementEdit::RenameClass(from, _) => element.has_class(from),
+        ElementEdit::RenameAttribute(from, _) => has(from),
+        _ => true,
     }
 }
 

@@ -85,6 +85,17 @@ impl<'a> ElementMut<'a, '_> {
         self.change("class", |edits, node| Ok(edits.remove_class(node, name)?))
     }
 
+    /// Puts `to`, which may be several classes, in the place of the class `from`. None of them is added twice.
+    pub fn rename_class(&mut self, from: &str, to: &str) -> Result<(), Error> {
+        self.change("class", |edits, node| Ok(edits.rename_class(node, from, to)?))
+    }
+
+    /// Gives an attribute another name. It is refused if the element has both.
+    pub fn rename_attribute(&mut self, from: &str, to: &str) -> Result<(), Error> {
+        self.release(from)?;
+        Ok(self.edits.rename_attribute(self.node, from, to)?)
+    }
+
     /// Gives it another tag name. One that would make its text a script or a style is refused.
     pub fn rename(&mut self, tag: &str) -> Result<(), Error> {
         Ok(self.edits.rename(self.node, tag)?)

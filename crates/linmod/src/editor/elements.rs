@@ -9,10 +9,10 @@ use linmod_converter::Snapshot;
 use linmod_html::plumbing::NodeId;
 use linmod_html::{At, Edits, Lines, Node, Page, Selector};
 
-use super::chosen::Chosen;
+use super::chosen::{Chosen, concerns};
 use super::element::{ElementMut, ElementRef};
 use super::page::translated;
-use super::{Editor, ElementHandle, Error, Outcome};
+use super::{Editor, ElementHandle, Error, Note, Outcome};
 use crate::Range;
 use crate::build::Search;
 
@@ -115,7 +115,7 @@ impl Elements<'_> {
     pub fn list(&self) -> Result<Vec<ElementRef<'_>>, Error> {
         let editor = &*self.editor;
         let page = editor.page()?;
-        let mut nodes = self.nodes(page);
+        let (mut nodes, _) = self.nodes(page);
         self.offsets.listed.get_or_init(|| nodes.iter().map(|node| node.id()).collect());
         nodes.truncate(self.quota.check(nodes.len())?);
         let mut lines = Lines::new(page.text());
@@ -126,16 +126,25 @@ impl Elements<'_> {
         Ok(nodes.into_iter().map(element).collect())
     }
 
-    fn nodes<'a>(&self, page: &'a Page) -> Vec<Node<'a>> {
+    /// The note for the elements that are not among them only because they are in a `template`. Linear.
+    pub fn hidden(&self) -> Option<Note> {
+        let page =
+            self.editor.page().ok().filter(|page| page.root().descendants().any(|node| node.name() == "template"))?;
+        let count = self.nodes(page).1.len();
+        (count > 0).then_some(Note::InTemplates(count))
+    }
+
+    /// Those that match, and those that a `template` hides.
+    fn nodes<'a>(&self, page: &'a Page) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
         match &self.target {
-            Target::Selector(selector) => page.select(selector),
-            Target::Element(handle) => Vec::from_iter(handle.find(page)),
+            Target::Selector(selector) => selector.select_with_hidden(page.dom()),
+            Target::Element(handle) => (Vec::from_iter(handle.find(page)), Vec::new()),
         }
     }
 
     /// Makes the edits that `edit` asks for on each, all at once.
     pub fn for_each(self, edit: impl FnMut(&mut ElementMut<'_, '_>) -> Result<(), Error>) -> Result<Outcome, Error> {
-        self.commit(|chosen, edits| chosen.each(edits, edit))
+        self.commit(|_| true, |chosen, edits| chosen.each(edits, edit))
     }
 
     /// See [`ElementMut::set_attribute`].
@@ -167,6 +176,16 @@ impl Elements<'_> {
     /// See [`ElementMut::remove_class`].
     pub fn remove_class(self, name: &str) -> Result<Outcome, Error> {
         self.for_each(|element| element.remove_class(name))
+    }
+
+    /// See [`ElementMut::rename_class`]. Only those that have the class count.
+    pub fn rename_class(self, from: &str, to: &str) -> Result<Outcome, Error> {
+        self.apply(&ElementEdit::RenameClass(from.into(), to.into()))
+    }
+
+    /// See [`ElementMut::rename_attribute`]. Only those that have the attribute count.
+    pub fn rename_attribute(self, from: &str, to: &str) -> Result<Outcome, Error> {
+        self.apply(&ElementEdit::RenameAttribute(from.into(), to.into()))
     }
 
     /// See [`ElementMut::rename`].
@@ -201,25 +220,33 @@ impl Elements<'_> {
 
     /// Moves them to the first element that the selector `to` matches. They keep their order and their bytes.
     pub fn move_to(self, to: &str, at: At) -> Result<Outcome, Error> {
-        self.commit(|chosen, edits| chosen.move_to(edits, to, at))
+        self.commit(|_| true, |chosen, edits| chosen.move_to(edits, to, at))
     }
 
     pub(super) fn apply(self, edit: &ElementEdit) -> Result<Outcome, Error> {
         let mut note = None;
-        let mut outcome = self.commit(|chosen, edits| {
-            note = chosen.escaped_code(edit);
-            chosen.apply(edits, edit)
-        })?;
+        let mut outcome = self.commit(
+            |node| concerns(edit, node),
+            |chosen, edits| {
+                note = chosen.escaped_code(edit);
+                chosen.apply(edits, edit)
+            },
+        )?;
         outcome.notes.extend(note.filter(|_| outcome.matches != Some(0)));
         Ok(outcome)
     }
 
     fn commit(
         self,
+        is_concerned: impl Fn(Node<'_>) -> bool,
         edit: impl for<'a> FnOnce(&Chosen<'a>, &mut Edits<'a>) -> Result<usize, Error>,
     ) -> Result<Outcome, Error> {
         let page = self.editor.page()?;
-        let chosen = Chosen::among(self.editor, self.nodes(page), self.quota)?;
+        let (mut nodes, hidden) = self.nodes(page);
+        nodes.retain(|&node| is_concerned(node));
+        let hidden = hidden.into_iter().filter(|&node| is_concerned(node)).count();
+        let mut chosen = Chosen::among(self.editor, nodes, self.quota)?;
+        chosen.notes.extend((hidden > 0).then_some(Note::InTemplates(hidden)));
         let mut matches = 0;
         let edited = page.edited(|edits| edit(&chosen, edits).map(|count| matches = count))?;
         let notes = chosen.notes;

@@ -1,6 +1,8 @@
 //! A document with its converter and its undo history.
 
+mod addresses;
 mod chosen;
+mod comments;
 mod element;
 mod elements;
 mod fields;

@@ -36,6 +36,12 @@ pub enum Note {
     InParameters(usize),
     /// This many matches were not made links, because they are parts of links.
     InLinks(usize),
+    /// This many matches were passed over, because they are inside `template` elements.
+    InTemplates(usize),
+    /// This old start of addresses is left in places that are no addresses.
+    Mentioned(String, linmod_html::Mention),
+    /// A comment that starts like this was removed, though a program may act on it.
+    RemovedDirective(String),
     /// A new reference has this name, because the one that was asked for is taken.
     Renamed(String),
     /// This value looks like template code, and was written as text.
@@ -60,6 +66,8 @@ impl Note {
             Note::PassedOver(_)
                 | Note::InParameters(_)
                 | Note::InLinks(_)
+                | Note::InTemplates(_)
+                | Note::Mentioned(..)
                 | Note::UnusedPairs(..)
                 | Note::Renamed(_)
                 | Note::EscapedCode(_)
@@ -117,6 +125,17 @@ impl fmt::Display for Note {
             Note::PassedOver(count) => write!(f, "passed over {} that a template made", matches(*count)),
             Note::InParameters(count) => write!(f, "left {} in the parameters of templates", matches(*count)),
             Note::InLinks(count) => write!(f, "passed over {} inside other links", matches(*count)),
+            Note::InTemplates(count) => {
+                write!(
+                    f,
+                    "passed over {} inside <template>; a selector that names template reaches those",
+                    matches(*count)
+                )
+            }
+            Note::Mentioned(from, linmod_html::Mention { holder, count, line, .. }) => {
+                write!(f, "line {line}: left {} for {from} in {holder}", matches(*count))
+            }
+            Note::RemovedDirective(start) => write!(f, "removed the comment {start:?}, which a program may act on"),
             Note::EscapedCode(value) => {
                 write!(f, "{value:?} looks like template code, and is written as text; --raw writes it as typed")
             }

@@ -46,8 +46,10 @@ impl Scope {
     }
 
     pub(super) fn ids(&self, dom: &Dom) -> [HashSet<NodeId>; 2] {
-        [&self.within, &self.except]
-            .map(|selector| selector.iter().flat_map(|own| own.select(dom)).map(Node::id).collect())
+        let within = self.within.iter().flat_map(|own| own.select(dom));
+        // Text in a `template` is left out as any other would be.
+        let except = self.except.iter().flat_map(|own| <[_; 2]>::from(own.select_with_hidden(dom))).flatten();
+        [within.map(Node::id).collect(), except.map(Node::id).collect()]
     }
 
     pub(super) fn is_everywhere(&self) -> bool {

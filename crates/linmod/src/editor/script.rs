@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use linmod_builder::plumbing::{ElementEdit, FoundEdit, Matcher, Request, WikiEdit};
+use linmod_builder::plumbing::{ElementEdit, FoundEdit, Matcher, PageEdit, Request, WikiEdit};
 use linmod_html::Selector;
 
 use super::{Editor, Error, Note, Outcome};
@@ -35,7 +35,8 @@ impl Selectors {
                     _ => Ok(()),
                 }
             }
-            Some(Request::Wiki(_)) | None => Ok(()),
+            Some(Request::Page(PageEdit::RemoveComments(Some(search)))) => self.compile_search(search, ""),
+            Some(Request::Page(_) | Request::Wiki(_)) | None => Ok(()),
         }
     }
 
@@ -58,6 +59,8 @@ impl Editor {
         match edit.request() {
             Some(Request::Found(search, edit)) => self.search(search.clone())?.apply(edit),
             Some(Request::Elements(selector, quota, edit)) => self.select(selector)?.with_quota(*quota).apply(edit),
+            Some(Request::Page(PageEdit::RemoveComments(search))) => self.remove_comments(search.as_ref()),
+            Some(Request::Page(PageEdit::ReplaceUrl(from, to))) => self.replace_url(from, to),
             #[cfg(feature = "mediawiki")]
             Some(Request::Wiki(edit)) => self.wiki()?.apply(edit),
             #[cfg(not(feature = "mediawiki"))]

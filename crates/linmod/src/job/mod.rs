@@ -180,11 +180,33 @@ impl Job {
         Run::new(self, self.classify_text(html)).finish(|_| {})
     }
 
+    /// Reads HTML that is text already as [`run_on_text`](Self::run_on_text) would, and leaves the editing to the caller.
+    ///
+    /// # Errors
+    /// The input is past a limit.
+    pub fn open_text(&self, html: &str, purpose: Purpose) -> Result<Editor, Error> {
+        self.editor_for(&self.classify_text(html), purpose, input::Start::WithPage)
+    }
+
     /// Reads an input as [`run`](Self::run) would, and leaves the editing to the caller.
     ///
     /// # Errors
     /// The input cannot be read.
     pub fn open(&self, input: &[u8], name: Option<&Path>, purpose: Purpose) -> Result<Editor, Error> {
         self.editor_for(&self.classify(input, name)?, purpose, input::Start::WithPage)
+    }
+}
+
+#[cfg(feature = "epub")]
+impl Job {
+    pub(crate) fn translations(&self) -> &[Translation] {
+        self.translations.as_ref().map_or(&[], |(translations, _)| translations)
+    }
+
+    /// The same for one document of a book, with its share of the translations.
+    pub(crate) fn for_member(&self, share: Vec<Translation>) -> Self {
+        let translations =
+            self.translations.as_ref().filter(|_| !share.is_empty()).map(|(_, part)| (share, part.clone()));
+        Self { syntax: self.syntax.or(Some(Syntax::Xhtml)), format: Some(Format::Html), translations, ..self.clone() }
     }
 }

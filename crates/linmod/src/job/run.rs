@@ -58,7 +58,7 @@ impl<'a> Run<'a> {
     }
 
     fn open(&mut self) -> Result<Editor, Error> {
-        let is_by_selector = |edit: &Edit| matches!(edit.request(), Some(Request::Elements(..)));
+        let is_by_selector = |edit: &Edit| matches!(edit.request(), Some(Request::Elements(..) | Request::Page(_)));
         let starts_with_page = self.job.text.is_none() && self.job.edits.first().is_none_or(is_by_selector);
         let counts_offsets =
             self.job.change.is_some() || self.format == Format::Json || self.job.edits.iter().any(Edit::is_by_offset);

@@ -62,14 +62,7 @@ pub(in crate::editor) fn outside_links(
 /// The note for the matches of a search in the parameters of templates.
 pub(in crate::editor) fn left_in_parameters(document: &Document, search: &Search) -> Option<Note> {
     let mut matcher = Matcher::new(search).ok()?.without_quota();
-    note_on_parameters(document, |value| {
-        let mut count = 0;
-        let counted = matcher.replace_in_plain(&without_comments(value), [true; 2], |found| {
-            count += 1;
-            found.text().into()
-        });
-        counted.map_or(0, |_| count)
-    })
+    note_on_parameters(document, |value| matcher.count_in_plain(&without_comments(value)).unwrap_or(0))
 }
 
 /// The transaction with each new no-break space as an entity, which the next person to edit the wikitext can see.

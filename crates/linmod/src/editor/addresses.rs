@@ -1,0 +1,61 @@
+//! Listing and changing a page's addresses.
+
+use linmod_html::{Address, Move, Node};
+
+use super::{Editor, Error, Note, Outcome};
+
+impl Editor {
+    /// The addresses of the page, in order; see [`Page::addresses`](linmod_html::Page::addresses). Linear.
+    pub fn addresses(&self) -> Result<Vec<Address>, Error> {
+        Ok(self.page()?.addresses())
+    }
+
+    /// Changes each address to what `map` gives for it, unless that is `None`, as one transaction. Linear.
+    ///
+    /// In a wiki it is given only the external links that no template made, as Parsoid saves no other address.
+    ///
+    /// ```
+    /// let mut editor = linmod::Editor::parse("<A HREF=a.htm>a</A><p style='background: url(b.gif)'>")?;
+    /// editor.map_addresses(|address| Some(address.url.strip_suffix(".htm")?.to_owned() + ".html"))?;
+    /// assert_eq!(editor.render(), "<A HREF=a.html>a</A><p style='background: url(b.gif)'>");
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    pub fn map_addresses(&mut self, mut map: impl FnMut(&Address) -> Option<String>) -> Result<Outcome, Error> {
+        let mut count = 0;
+        let counted = |address: &Address| map(address).inspect(|_| count += 1);
+        let transaction = if self.converter.is_wiki() {
+            self.map_external_links(counted)?.transaction
+        } else {
+            self.commit_page(self.page()?.with_addresses(counted)?)?
+        };
+        Ok(Outcome::of(transaction, Some(count)))
+    }
+
+    /// Changes the start of each address; see [`Move`]. The notes count the mentions that are left in text and in code.
+    pub fn replace_url(&mut self, from: &str, to: &str) -> Result<Outcome, Error> {
+        let change = Move::new(from, to);
+        if self.converter.is_wiki() {
+            let mut outcome = self.map_addresses(|address| change.apply(&address.url))?;
+            let is_left = |address: &&Address| change.apply(&address.url).is_some() && change.apply(to).is_none();
+            let left = self.addresses()?.iter().filter(is_left).count();
+            outcome.notes.extend((left > 0).then_some(Note::PassedOver(left)));
+            return Ok(outcome);
+        }
+        let (page, count, left) = self.page()?.with_move(&change)?;
+        let notes = left.into_iter().map(|mention| Note::Mentioned(from.into(), mention)).collect();
+        Ok(Outcome { transaction: self.commit_page(page)?, matches: Some(count), notes })
+    }
+
+    fn map_external_links(&mut self, mut map: impl FnMut(&Address) -> Option<String>) -> Result<Outcome, Error> {
+        let addresses = self.addresses()?;
+        let address_of = |link: Node<'_>| {
+            let value = link.attributes().find(|own| own.name() == "href")?.value_range()?;
+            let next = addresses.get(addresses.partition_point(|address| address.range.start < value.start));
+            next.filter(|address| address.range.end <= value.end)
+        };
+        self.select("a[rel~='mw:ExtLink']")?.for_each(|link| match address_of(**link).and_then(&mut map) {
+            Some(new) => link.set_attribute("href", &new),
+            None => Ok(()),
+        })
+    }
+}

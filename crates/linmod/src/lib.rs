@@ -25,6 +25,7 @@
 //! | Load a page, in any encoding | [`Editor::read`], or [`Converter::read`] with [`ReadOptions`] for XHTML and templates |
 //! | Find and replace text as the page reads | [`Editor::search`], with a [`Search`] |
 //! | Edit elements by CSS selector | [`Editor::select`] |
+//! | List or change its addresses | [`Editor::addresses`], [`Editor::map_addresses`], [`Editor::replace_url`] |
 //! | Let a tool edit the plain text | [`Editor::text`], [`Editor::take_over_text`] |
 //! | Take the real changes from a respelled copy | [`Editor::take_over`] |
 //! | Undo and redo | [`Editor::undo`], [`Editor::redo`] |
@@ -48,10 +49,13 @@
 //! | [`diff`] | Diff and merge | `converter` |
 //! | [`words`] | The word diff | `converter` |
 //! | `wiki` | The verbs of a Wikipedia bot | `mediawiki` |
+//! | `epub` | Books, whose content documents a job edits | `epub` |
 //! | `filibuster` | Which call changed the document? | `filibuster` |
 
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod editor;
+#[cfg(feature = "epub")]
+pub mod epub;
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod error;
 #[cfg(all(feature = "builder", feature = "converter"))]
@@ -97,7 +101,7 @@ pub use linmod_builder::Search;
 pub use linmod_converter::{Converter, ReadOptions, Saved};
 pub use linmod_core::{Annotation, Document, Range};
 #[cfg(feature = "converter")]
-pub use linmod_html::{At, Segment, Translation};
+pub use linmod_html::{Address, At, Segment, Translation};
 #[cfg(feature = "transaction")]
 pub use linmod_transaction::{Authority, Change, Client, Transaction};
 

@@ -15,7 +15,7 @@ use roxmltree::{Document, Node};
 use serde_json::Value;
 
 /// Deeper XML is refused, because its parser recurses.
-const DEEPEST: usize = 600;
+pub(crate) const DEEPEST: usize = 600;
 
 /// Why a file has no translations to give.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -116,7 +116,7 @@ fn read_xliff(xml: &str) -> Result<Vec<Translation>, FileError> {
     Ok(translations)
 }
 
-fn depth_of(xml: &str) -> usize {
+pub(crate) fn depth_of(xml: &str) -> usize {
     let depths = segment_parts(xml).scan(0_usize, |depth, part| {
         match part {
             SegmentPart::Start(tag) if !tag.starts_with(['!', '?']) => *depth += 1,

@@ -7,12 +7,14 @@ use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
-use crate::edit_args::{EditArgs, PartArgs, SearchArgs};
+use crate::edit_args::{EditArgs, PartArgs};
 use crate::files::{self, Format};
+use crate::query_args::{ShowArgs, Sources};
 use crate::revisions::{self, MergeArgs};
 
 /// The options of every command that mean nothing to `merge`.
-const NOT_FOR_MERGE: [&str; 13] = [
+const NOT_FOR_MERGE: [&str; 14] = [
+    "check",
     "schema",
     "namespace",
     "from_clipboard",
@@ -34,12 +36,15 @@ Examples:
   linmod edit site/ --replace grey green --diff               see what would change
   linmod edit site/ --set-attr 'a[href^=http]' rel noopener --in-place
   linmod show page.html --select 'img:not([alt])'             list elements
+  linmod show site/ --select 'img:not([alt])' --check         fail if there are any
+  linmod edit site/ --replace-url //old.test //new.test --in-place
   linmod text page.html                                       print the visible text
   linmod segments page.html --to xliff                        print the text to translate
   linmod diff old.html new.html                               show the changes by words
   linmod merge base.html ours.html theirs.html
 
-Exit status: 0 on success, 1 for refused input, 2 for wrong usage, 3 for a merge with conflicts.";
+Exit status: 0 on success, 1 for refused input, 2 for wrong usage, 3 for a merge with conflicts,
+4 if --check finds something.";
 
 const SCRIPT_EXAMPLE: &str = r#"A script is a JSON array. Each edit sees the result of the one before:
   [{"op": "replaceText", "find": "grey tea", "with": "green tea", "except": "code"},
@@ -47,7 +52,8 @@ const SCRIPT_EXAMPLE: &str = r#"A script is a JSON array. Each edit sees the res
 
 By text:     replaceText, replaceList, remove, annotate, wrapIn, insertHtml
 By selector: setAttribute, removeAttribute, replaceInAttribute, addClass, removeClass,
-             rename, unwrap, remove, setText, insertHtml, wrapIn, move
+             renameClass, renameAttribute, rename, unwrap, remove, setText, insertHtml, wrapIn, move
+Anywhere:    replaceUrl, removeComments
 For wikis:   retargetLink, addCategory, removeCategory, replaceCategory, insertReference,
              insertTemplate, removeTemplate, renameTemplate, setParameter, renameParameter
 By offset:   insert, remove, replace, attributes, annotate, convert, wrap, insertDocument, insertText
@@ -55,7 +61,7 @@ History:     undo, redo"#;
 
 /// Edit HTML as a rich-text document, changing only the bytes that an edit touches.
 ///
-/// FILE is HTML, a document in a .json file, or - for standard input.
+/// FILE is HTML, an EPUB, a document in a .json file, or - for standard input.
 #[derive(Parser)]
 #[command(name = "linmod", version, after_help = EXAMPLES)]
 pub(crate) struct Cli {
@@ -82,20 +88,10 @@ pub(crate) enum Command {
     Parse { file: PathBuf },
     /// Print the document as HTML
     Render { file: PathBuf },
-    /// Print an outline, or the matches of a search or a selector, with their places
-    Show {
-        file: PathBuf,
-        /// List the places that have this text
-        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-        find: Option<String>,
-        /// List the elements that match
-        #[arg(long, value_name = "SELECTOR", conflicts_with = "find")]
-        select: Option<String>,
-        #[command(flatten)]
-        search: SearchArgs,
-    },
+    /// Print the matches of a search or a selector, the addresses, or an outline
+    Show(Box<ShowArgs>),
     /// Print the visible text, a line for each block; `edit --from-text` takes it back
-    Text { file: PathBuf },
+    Text(Sources),
     /// Print the text with its inline tags, to translate; `edit --from-segments` takes it back
     Segments {
         file: PathBuf,
@@ -112,6 +108,8 @@ pub(crate) enum Command {
     Merge(MergeArgs),
     /// Print a script that completes the commands and flags in a shell
     Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
 }
 
 #[derive(Args)]
@@ -161,6 +159,9 @@ pub(crate) struct Output {
     /// Print a unified diff of the HTML in place of the result
     #[arg(long, global = true)]
     pub(crate) diff: bool,
+    /// Exit with 4 if show finds something, diff finds a change, or edit would change a file; edit then only names the files
+    #[arg(long, global = true, conflicts_with = "in_place")]
+    pub(crate) check: bool,
     /// When to colour a diff
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "always")]
@@ -230,10 +231,29 @@ impl Cli {
             Command::Apply { file, .. } | Command::Parse { file } | Command::Render { file } => {
                 std::slice::from_ref(file)
             }
-            Command::Show { file, .. } | Command::Text { file } | Command::Segments { file, .. } => {
-                std::slice::from_ref(file)
-            }
-            Command::Diff { .. } | Command::Merge(_) | Command::Completions { .. } => &[],
+            Command::Segments { file, .. } => std::slice::from_ref(file),
+            Command::Show(show) => &show.sources.files,
+            Command::Text(sources) => &sources.files,
+            Command::Diff { .. } | Command::Merge(_) | Command::Completions { .. } | Command::Man => &[],
+        }
+    }
+
+    pub(crate) fn edit(&self) -> Option<&EditArgs> {
+        if let Command::Edit(edit) = &self.command { Some(edit) } else { None }
+    }
+
+    pub(crate) fn has_many_files(&self) -> bool {
+        let takes_folders = matches!(self.command, Command::Edit(_) | Command::Show(_) | Command::Text(_));
+        takes_folders && !matches!(self.files(), [file] if !file.is_dir())
+    }
+
+    /// The paths that `--jsonl` names.
+    pub(crate) fn fields(&self) -> &[String] {
+        match &self.command {
+            Command::Edit(edit) => &edit.jsonl,
+            Command::Show(show) => &show.sources.jsonl,
+            Command::Text(sources) => &sources.jsonl,
+            _ => &[],
         }
     }
 
@@ -252,9 +272,10 @@ impl Cli {
 
     /// Refuses an output that would take the place of an input, or of another output. Only a result may replace the page
     /// that it was made from.
-    pub(crate) fn check_outputs(&self, pages: &[PathBuf]) -> anyhow::Result<()> {
+    pub(crate) fn check_outputs<'a>(&self, pages: impl Iterator<Item = &'a PathBuf> + Clone) -> anyhow::Result<()> {
         let is_page = matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. })
-            && !self.output.diff;
+            && !self.output.diff
+            && !self.edit().is_some_and(|edit| edit.changed_only);
         let mut outputs = Vec::new();
         if let Command::Edit(edit) = &self.command {
             outputs.extend(edit.save_change.iter().map(|path| ("--save-change", path)));
@@ -265,7 +286,7 @@ impl Cli {
         }
         let other_inputs = self.other_inputs();
         for (index, &(flag, path)) in outputs.iter().enumerate() {
-            let pages = pages.iter().filter(|_| !(flag == "-o" && is_page));
+            let pages = pages.clone().map(|page| -> &PathBuf { page }).filter(|_| !(flag == "-o" && is_page));
             let mut others = pages.chain(&other_inputs).chain(outputs[..index].iter().map(|(_, other)| *other));
             if let Some(other) = others.find(|other| files::is_same_file(path, other)) {
                 anyhow::bail!("{flag} would overwrite {}", files::name(other));
@@ -277,12 +298,17 @@ impl Cli {
     fn mistake(&self) -> Option<&'static str> {
         let files = self.files();
         let output = &self.output;
-        let edit = if let Command::Edit(edit) = &self.command { Some(&**edit) } else { None };
+        let edit = self.edit();
         let is_for_one_page = edit.is_some_and(|edit| {
             [&edit.save_change, &edit.trace, &edit.from_text, &edit.from_segments].into_iter().any(Option::is_some)
         });
-        let is_dump = edit.is_some_and(|edit| edit.jsonl.is_some());
-        let are_many = files.len() > 1 || (edit.is_some() && files.iter().any(|file| file.is_dir()));
+        let is_dump = edit.is_some() && !self.fields().is_empty();
+        let are_many = edit.is_some() && self.has_many_files();
+        let can_check = match &self.command {
+            Command::Show(show) => show.has_target(),
+            Command::Edit(edit) => output.path.is_none() && edit.save_change.is_none(),
+            command => matches!(command, Command::Diff { .. }),
+        };
         let fits_diff = |count| matches!(count, 2 | 7..=9) || (count == 1 && revisions::is_diff_driver());
         let is_odd_diff = matches!(&self.command, Command::Diff { files } if !fits_diff(files.len()));
         let has_spare_label = matches!(&self.command, Command::Merge(merge) if merge.labels.len() > 3);
@@ -302,10 +328,24 @@ impl Cli {
                 "--jsonl takes one file, and no --save-change, --trace, --from-text or --from-segments",
             ),
             (
-                is_dump && (output.diff || output.to.is_some()),
-                "--jsonl writes JSON Lines, so it cannot go with --diff or --to",
+                edit.is_some_and(|edit| edit.changed_only) && output.in_place,
+                "--changed-only would drop the other lines of the file",
             ),
-            (are_many && !output.in_place && !output.diff, "several files need --in-place or --diff"),
+            (is_dump && output.to.is_some(), "--jsonl writes JSON Lines, so it cannot go with --to"),
+            (is_dump && output.diff && output.in_place, "with --jsonl, give --diff or --in-place, not both"),
+            (!self.fields().is_empty() && files.iter().any(|file| file.is_dir()), "--jsonl takes files, not folders"),
+            (
+                are_many && !output.in_place && !output.diff && !output.check,
+                "several files need --in-place, --diff or --check",
+            ),
+            (
+                output.check && !can_check,
+                "--check goes with diff, with show and --find, --select or --urls, and with an edit that writes no file",
+            ),
+            (
+                output.to == Some(Format::Html) && matches!(self.command, Command::Segments { .. }),
+                "segments prints JSON Lines, or XLIFF with --to xliff",
+            ),
             (
                 are_many && is_for_one_page,
                 "--save-change, --trace, --from-text and --from-segments take one file at a time",

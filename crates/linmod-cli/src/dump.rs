@@ -1,21 +1,19 @@
-//! Editing the HTML in JSON Lines: in parallel, in order and in bounded memory.
+//! Working through JSON Lines: in parallel, in order and in bounded memory.
 
-use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
-use std::ops::Range;
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use serde_json::value::RawValue;
 
 use crate::claim::Claim;
-use crate::files;
+use crate::fields::{self, Field};
 use crate::messages::{self, Tally};
-use crate::saving::Prepared;
+use crate::query::{Origin, Part};
 use crate::task::{Done, Task};
+use crate::{files, output};
 
 /// How many bytes of lines each thread is handed at a time.
 const BATCH: usize = 8 << 20;
@@ -24,20 +22,50 @@ const TAR_HEADER: u64 = 512;
 
 struct Dump<'a> {
     task: &'a Task<'a>,
-    name: String,
-    field: &'a str,
+    file: &'a Path,
     progress: ProgressBar,
-    tally: Tally,
+    tally: &'a mut Tally,
     lines: usize,
 }
 
-pub(crate) fn run(task: &Task<'_>, file: &Path, field: &str) -> Result<()> {
-    let claim = task.replaces(file).then(|| Claim::of(file)).transpose().with_context(|| files::name(file))?;
+/// What is printed for the lines of a dump.
+#[derive(Clone, Copy, PartialEq)]
+enum Printing {
+    AllLines,
+    ChangedLines,
+    /// A diff, or the answers to a query.
+    Reports,
+}
+
+pub(crate) fn run(task: &Task<'_>, paths: &[impl AsRef<Path>]) -> Result<Tally> {
+    let replaced = paths.first().map(AsRef::as_ref).filter(|file| task.replaces(file));
+    let claim = replaced.map(|file| Claim::of(file).with_context(|| files::name(file))).transpose()?;
+    let mut tally = Tally::default();
+    let write_all = |output: &mut dyn Write| {
+        paths.iter().try_for_each(|file| write(task, file.as_ref(), &mut tally, output))?;
+        let is_unchanged = claim.as_ref().map_or(Ok(()), |claim| claim.check(None));
+        is_unchanged.with_context(|| replaced.map(files::name).unwrap_or_default())
+    };
+    output::stream(replaced.or(output::path(task.cli)), write_all)?;
+    tally.sum_up(task, "line");
+    let fate = if printing(task) == Printing::AllLines { "passed on as they are" } else { "refused" };
+    ensure!(tally.refused == 0, "{} of {} lines were {fate}", tally.refused, tally.pages);
+    Ok(tally)
+}
+
+fn printing(task: &Task<'_>) -> Printing {
+    match task.cli.edit() {
+        _ if task.cli.output.diff || task.cli.output.check => Printing::Reports,
+        Some(edit) if edit.changed_only => Printing::ChangedLines,
+        Some(_) => Printing::AllLines,
+        None => Printing::Reports,
+    }
+}
+
+fn write(task: &Task<'_>, file: &Path, tally: &mut Tally, output: &mut dyn Write) -> Result<()> {
     let (input, progress): (Box<dyn Read>, _) = if files::is_standard_stream(file) {
-        (
-            Box::new(io::stdin()),
-            ProgressBar::new_spinner().with_style(ProgressStyle::with_template("{bytes} at {bytes_per_sec}")?),
-        )
+        let style = ProgressStyle::with_template("{bytes} at {bytes_per_sec}")?;
+        (Box::new(io::stdin()), ProgressBar::new_spinner().with_style(style))
     } else {
         let input = File::open(file).with_context(|| files::name(file))?;
         let style = ProgressStyle::with_template("{wide_bar} {bytes} of {total_bytes}, {eta} left")?;
@@ -45,23 +73,20 @@ pub(crate) fn run(task: &Task<'_>, file: &Path, field: &str) -> Result<()> {
         (Box::new(input), progress)
     };
     let mut input = BufReader::with_capacity(1 << 20, progress.wrap_read(input));
-    let mut dump = Dump { task, name: files::name(file), field, progress, tally: Tally::default(), lines: 0 };
-    let result = match crate::output_path(task.cli).or(task.cli.output.in_place.then_some(file)) {
-        Some(path) => Prepared::by(path, |output| Ok(dump.copy(&mut input, output)?)).and_then(|prepared| {
-            claim.as_ref().map_or(Ok(()), |claim| claim.check(None)).with_context(|| files::name(file))?;
-            prepared.put_in_place()
-        }),
-        // A reader that has stopped reading, such as `head`, is no error.
-        None => dump.copy(&mut input, io::stdout().lock()).or_else(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Ok(()),
-            _ => Err(error.into()),
-        }),
-    };
+    let mut start = Vec::new();
+    input.by_ref().take(TAR_HEADER).read_to_end(&mut start).with_context(|| files::name(file))?;
+    check_unpacked(&start).with_context(|| files::name(file))?;
+
+    let (matches_before, changed_before) = (tally.matches.unwrap_or(0), tally.changed);
+    let mut dump = Dump { task, file, progress, tally, lines: 0 };
+    let result = dump.copy(&mut io::Cursor::new(start).chain(input), output);
     dump.progress.finish_and_clear();
     result?;
-    dump.tally.sum_up("line", "changed");
-    ensure!(dump.tally.refused == 0, "{} of {} lines were passed on as they are", dump.tally.refused, dump.tally.pages);
-    Ok(())
+    let last_line = match &task.query {
+        Some(query) => query.sum_up(file, tally.matches.unwrap_or(0) - matches_before),
+        None => task.name_if_changed(file, tally.changed > changed_before),
+    };
+    Ok(output.write_all(last_line.as_bytes())?)
 }
 
 /// An archive's headers would be glued to some lines, and those would be passed on unedited.
@@ -76,13 +101,8 @@ fn check_unpacked(start: &[u8]) -> Result<()> {
 }
 
 impl Dump<'_> {
-    fn copy(&mut self, input: &mut impl BufRead, output: impl Write) -> io::Result<()> {
+    fn copy(&mut self, input: &mut impl BufRead, output: &mut dyn Write) -> io::Result<()> {
         let limit = self.task.cli.input.max_bytes;
-        let mut start = Vec::new();
-        input.take(TAR_HEADER).read_to_end(&mut start)?;
-        check_unpacked(&start).map_err(|error| io::Error::other(format!("{}: {error}", self.name)))?;
-        let input = &mut io::Cursor::new(start).chain(input);
-        let mut output = BufWriter::new(output);
         let mut batch = Vec::new();
         let mut size = 0;
         loop {
@@ -92,35 +112,38 @@ impl Dump<'_> {
             size += len + 256;
             batch.extend((len > 0).then_some(line));
             if len == 0 || is_cut_off || size >= BATCH * rayon::current_num_threads() {
-                self.edit_all(std::mem::take(&mut batch), &mut output)?;
+                self.do_all(std::mem::take(&mut batch), output)?;
                 size = 0;
             }
-            if is_cut_off {
-                copy_rest_of_line(input, &mut output)?;
-            }
-            if len == 0 {
-                return output.flush();
+            match printing(self.task) {
+                _ if len == 0 => return Ok(()),
+                _ if !is_cut_off => {}
+                Printing::AllLines => copy_rest_of_line(input, output)?,
+                _ => copy_rest_of_line(input, &mut io::sink())?,
             }
         }
     }
 
-    fn edit_all(&mut self, lines: Vec<Vec<u8>>, output: &mut impl Write) -> io::Result<()> {
-        let task = self.task;
-        let field = self.field;
-        let edit = |line: &Vec<u8>| (!line.trim_ascii().is_empty()).then(|| edit(task, line, field));
-        let results: Vec<_> = lines.par_iter().with_max_len(1).map(edit).collect();
+    fn do_all(&mut self, lines: Vec<Vec<u8>>, output: &mut dyn Write) -> io::Result<()> {
+        let Self { task, file, lines: before, .. } = *self;
+        let run = |(index, line): (usize, &Vec<u8>)| {
+            (!line.trim_ascii().is_empty()).then(|| do_line(task, file, before + index + 1, line))
+        };
+        let results: Vec<_> = lines.par_iter().enumerate().with_max_len(1).map(run).collect();
         for (line, result) in lines.iter().zip(results) {
             self.lines += 1;
-            let place = || format!("{}: line {}", self.name, self.lines);
-            match &result {
-                Some(Ok(outcome)) if outcome.is_changed => output.write_all(&outcome.output)?,
-                _ => output.write_all(line)?,
+            match (printing(task), &result) {
+                (Printing::Reports, Some(Ok((_, done)))) => output.write_all(&done.output)?,
+                (_, Some(Ok((new, done)))) if done.is_changed => output.write_all(new.as_bytes())?,
+                (Printing::AllLines, _) => output.write_all(line)?,
+                _ => {}
             }
             let Some(result) = result else { continue };
-            self.tally.add(result.as_ref().ok());
+            self.tally.add(result.as_ref().ok().map(|(_, done)| done));
+            let place = || format!("{}: line {}", files::name(file), self.lines);
             match result {
-                Ok(outcome) if outcome.warnings.is_empty() => {}
-                Ok(outcome) => self.progress.suspend(|| messages::warnings(&place(), &outcome.warnings)),
+                Ok((_, done)) if done.warnings.is_empty() => {}
+                Ok((_, done)) => self.progress.suspend(|| messages::warnings(&place(), &done.warnings)),
                 Err(error) => self.progress.suspend(|| messages::refusal(&error.context(place()))),
             }
         }
@@ -128,7 +151,7 @@ impl Dump<'_> {
     }
 }
 
-fn copy_rest_of_line(input: &mut impl BufRead, output: &mut impl Write) -> io::Result<()> {
+fn copy_rest_of_line(input: &mut impl BufRead, output: &mut dyn Write) -> io::Result<()> {
     let mut part = Vec::new();
     while !part.ends_with(b"\n") {
         part.clear();
@@ -140,35 +163,38 @@ fn copy_rest_of_line(input: &mut impl BufRead, output: &mut impl Write) -> io::R
     Ok(())
 }
 
-/// The output is the new line, if it has changed.
-fn edit(task: &Task<'_>, line: &[u8], field: &str) -> Result<Done> {
+/// Also gives the new line, if it has changed.
+fn do_line(task: &Task<'_>, file: &Path, number: usize, line: &[u8]) -> Result<(String, Done)> {
     let limit = task.cli.input.max_bytes;
     ensure!(line.len() <= limit, linmod::Error::from(linmod::ReadError::TooLarge { limit }));
     let line = std::str::from_utf8(line).context("it is not UTF-8")?;
-    let range = locate(line, field)?;
-    let html: String =
-        serde_json::from_str(&line[range.clone()]).map_err(|_| anyhow!("{field} is not a string of valid text"))?;
-    let mut outcome = task.sum_up(task.job.run_on_text(&html)?);
-    let html = String::from_utf8(std::mem::take(&mut outcome.output))?;
-    if outcome.is_changed {
-        outcome.output = [&line[..range.start], &serde_json::to_string(&html)?, &line[range.end..]].concat().into();
+    let fields = fields::find(line, task.cli.fields())?;
+    let has_several = fields.len() > 1;
+    let mut new = String::new();
+    let mut copied = 0;
+    let mut all = Vec::new();
+    for Field { path, range, html } in fields {
+        let (result, done) = match do_field(task, Origin { file, part: Part::Record(number, &path) }, &html) {
+            Ok((result, done)) if has_several => (result, done.within(&path)),
+            Err(error) if has_several => return Err(error.context(path)),
+            alone => alone?,
+        };
+        if done.is_changed {
+            new.extend([&line[copied..range.start], &serde_json::to_string(std::str::from_utf8(&result)?)?]);
+            copied = range.end;
+        }
+        all.push(done);
     }
-    Ok(outcome)
+    new.extend((copied > 0).then(|| &line[copied..]));
+    Ok((new, all.into_iter().reduce(Done::and).unwrap_or_default()))
 }
 
-/// Where the value at a dotted path stands. A number in the path picks an item of an array.
-fn locate(line: &str, path: &str) -> Result<Range<usize>> {
-    let mut json = line.trim_start_matches('\u{feff}').trim_ascii();
-    for key in path.split('.') {
-        let value = match key.parse::<usize>() {
-            Ok(index) if json.starts_with('[') => {
-                serde_json::from_str::<Vec<&RawValue>>(json).map(|items| items.get(index).copied())
-            }
-            _ => serde_json::from_str::<HashMap<String, &RawValue>>(json).map(|mut fields| fields.remove(key)),
-        };
-        let value = value.map_err(|error| anyhow!("no JSON object has {key}: see column {}", error.column()))?;
-        json = value.with_context(|| format!("it has no field {path}"))?.get();
+fn do_field(task: &Task<'_>, origin: Origin<'_>, html: &str) -> Result<(Vec<u8>, Done)> {
+    match (&task.query, origin.part) {
+        (Some(query), _) => Ok((Vec::new(), query.ask(&mut task.job.open_text(html, query.purpose())?, origin)?)),
+        (None, Part::Record(_, field)) if task.cli.output.diff => {
+            Ok(task.sum_up(task.job.run_on_text(html)?, &format!("{}:{field}", origin.name())))
+        }
+        (None, _) => Ok(task.sum_up(task.job.run_on_text(html)?, "")),
     }
-    let start = json.as_ptr().addr() - line.as_ptr().addr();
-    Ok(start..start + json.len())
 }

@@ -10,7 +10,11 @@ use linmod::{Part, Search};
 use crate::files;
 
 /// The flags that are edits, each with the number of its values.
-const FLAGS: [(&str, usize); 8] = [
+const FLAGS: [(&str, usize); 12] = [
+    ("rename_class", 2),
+    ("rename_attr", 2),
+    ("replace_url", 2),
+    ("remove_comments", 1),
     ("replace", 2),
     ("replace_list", 1),
     ("set_attr", 3),
@@ -23,7 +27,7 @@ const FLAGS: [(&str, usize); 8] = [
 
 #[derive(Args)]
 pub(crate) struct EditArgs {
-    /// Files or folders; more than one file needs --in-place or --diff
+    /// Files or folders; more than one file needs --in-place, --diff or --check
     #[arg(value_name = "FILE", required = true)]
     pub(crate) files: Vec<PathBuf>,
     /// Take over the changes to what `linmod text` printed, before any other edit
@@ -50,6 +54,18 @@ pub(crate) struct EditArgs {
     /// Replace every match in the value of an attribute
     #[arg(long, num_args = 4, value_names = ["SELECTOR", "NAME", "OLD", "NEW"], allow_hyphen_values = true)]
     replace_attr: Vec<String>,
+    /// Rename a class on every element
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], allow_hyphen_values = true)]
+    rename_class: Vec<String>,
+    /// Rename an attribute on every element
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"])]
+    rename_attr: Vec<String>,
+    /// Change the start of every address; an OLD that starts with // stands for any scheme
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"])]
+    replace_url: Vec<String>,
+    /// Remove all comments but the conditional ones
+    #[arg(long, num_args = 0, default_missing_value = "")]
+    remove_comments: Vec<String>,
     /// Give elements another tag
     #[arg(long, num_args = 2, value_names = ["SELECTOR", "TAG"])]
     rename: Vec<String>,
@@ -62,9 +78,12 @@ pub(crate) struct EditArgs {
     /// Write the values of --set-attr and --replace-attr as typed, so that they can be template code
     #[arg(long)]
     raw: bool,
-    /// Read JSON Lines, and edit the HTML at this dotted path of each line
+    /// Read JSON Lines, and edit the HTML at this dotted path of each line; * stands for each item of an array
     #[arg(long, value_name = "FIELD")]
-    pub(crate) jsonl: Option<String>,
+    pub(crate) jsonl: Vec<String>,
+    /// With --jsonl, print only the lines that change
+    #[arg(long, requires = "jsonl")]
+    pub(crate) changed_only: bool,
     /// Save the transactions as a Change, for `linmod apply`
     #[arg(long, value_name = "CHANGE.json")]
     pub(crate) save_change: Option<PathBuf>,
@@ -188,6 +207,10 @@ impl EditArgs {
             "replace_attr" => {
                 Edit::replace_in_attribute(&values[0], &values[1], self.search.search(&values[2]), &values[3])
             }
+            "rename_class" => Edit::rename_class(&values[0], &values[1]),
+            "rename_attr" => Edit::rename_attribute(&values[0], &values[1]),
+            "replace_url" => Edit::replace_url(&values[0], &values[1]),
+            "remove_comments" => Edit::remove_comments(None),
             "rename" => Edit::rename(&values[0], &values[1]),
             "unwrap" => Edit::unwrap(&values[0]),
             _ => Edit::remove(&values[0]),

@@ -1,7 +1,7 @@
 //! Finding and reading files, and the standard streams.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
@@ -70,15 +70,4 @@ pub(crate) fn identity(path: &Path) -> Result<(u64, u64), PathBuf> {
         return Ok((metadata.dev(), metadata.ino()));
     }
     Err(path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into()))
-}
-
-/// Writes the result. A reader that has stopped reading, such as `head`, is no error.
-pub(crate) fn print(bytes: &[u8]) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(error).context("cannot write to standard output")
-        }
-        _ => Ok(()),
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -18,13 +19,35 @@ pub(crate) enum Reason {
     Ignored,
 }
 
-#[derive(Default)]
-pub(crate) struct Found {
-    /// Each file comes once, in the order of the paths.
-    pub(crate) files: Vec<PathBuf>,
-    /// Those of them that were not named, but lie in a folder.
-    pub(crate) unnamed: HashSet<PathBuf>,
+/// The files that some paths name, and the pages of the folders among them, `.gitignore` minded.
+///
+/// Each file comes once: in the order of the paths, and in a folder by name. Only the names in the folders that are
+/// open are in memory.
+pub(crate) struct Pages<'a> {
+    paths: std::slice::Iter<'a, PathBuf>,
+    syntax: Option<Syntax>,
+    open: Vec<Listing>,
+    /// Those of the files so far that may come again.
+    seen: HashSet<Result<(u64, u64), PathBuf>>,
+    has_several_paths: bool,
     pub(crate) passed_over: BTreeMap<Reason, usize>,
+}
+
+pub(crate) struct Page {
+    pub(crate) path: PathBuf,
+    /// Whether a path names it, or else it lies in a folder.
+    pub(crate) is_named: bool,
+}
+
+/// What is still to come of one folder.
+struct Listing {
+    folder: PathBuf,
+    /// The names, run together, as a folder can have millions. That of a folder ends in a slash.
+    names: String,
+    /// Where each is, from the last to the first.
+    ranges: Vec<Range<u32>>,
+    /// The entries whose names are not Unicode.
+    others: Vec<PathBuf>,
 }
 
 impl Reason {
@@ -39,43 +62,92 @@ impl Reason {
     }
 }
 
-/// The files that `paths` name, and the pages of the folders among them, `.gitignore` minded.
-pub(crate) fn expand(paths: &[PathBuf], syntax: Option<Syntax>) -> Result<Found> {
-    let mut found = Found::default();
-    for path in paths {
-        if path.is_dir() { found.walk(path, syntax)? } else { found.files.push(path.clone()) }
+impl<'a> Pages<'a> {
+    pub(crate) fn new(paths: &'a [PathBuf], syntax: Option<Syntax>) -> Self {
+        let has_several_paths = paths.len() > 1;
+        let (seen, passed_over) = Default::default();
+        Self { paths: paths.iter(), syntax, open: Vec::new(), seen, has_several_paths, passed_over }
     }
-    let mut seen = HashSet::new();
-    found.files.retain(|path| seen.insert(identity(path)));
-    Ok(found)
-}
 
-impl Found {
     pub(crate) fn pass_over(&mut self, reason: Reason, count: usize) {
         if count > 0 {
             *self.passed_over.entry(reason).or_default() += count;
         }
     }
 
-    fn walk(&mut self, folder: &Path, syntax: Option<Syntax>) -> Result<()> {
-        let mut present = 1;
+    fn list(&mut self, folder: PathBuf) -> Result<Listing> {
+        let mut listing = Listing { folder, names: String::new(), ranges: Vec::new(), others: Vec::new() };
         let mut visited = 0;
-        for entry in ignore::WalkBuilder::new(folder).require_git(false).sort_by_file_path(Path::cmp).build() {
+        let walk = ignore::WalkBuilder::new(&listing.folder).require_git(false).max_depth(Some(1)).build();
+        for entry in walk.filter(|entry| !entry.as_ref().is_ok_and(|entry| entry.depth() == 0)) {
             let entry = entry?;
             visited += 1;
             match entry.file_type() {
-                Some(kind) if kind.is_dir() => present += fs::read_dir(entry.path())?.count(),
+                Some(kind) if kind.is_dir() => listing.add(entry.path(), "/")?,
                 Some(kind) if kind.is_symlink() => self.pass_over(Reason::Link, 1),
                 Some(kind) if !kind.is_file() => self.pass_over(Reason::OtherKind, 1),
-                _ if let Some(reason) = reason_by_name(entry.path(), syntax) => self.pass_over(reason, 1),
-                _ => {
-                    self.unnamed.insert(entry.path().into());
-                    self.files.push(entry.into_path());
-                }
+                _ if let Some(reason) = reason_by_name(entry.path(), self.syntax) => self.pass_over(reason, 1),
+                _ => listing.add(entry.path(), "")?,
             }
         }
-        self.pass_over(Reason::Ignored, present.saturating_sub(visited));
+        self.pass_over(Reason::Ignored, fs::read_dir(&listing.folder)?.count().saturating_sub(visited));
+        let name = |range: &Range<u32>| listing.names[range.start as usize..range.end as usize].trim_end_matches('/');
+        listing.ranges.sort_unstable_by(|a, b| name(b).cmp(name(a)));
+        listing.others.sort_unstable_by(|a, b| b.cmp(a));
+        Ok(listing)
+    }
+
+    fn is_new(&mut self, path: &Path) -> bool {
+        #[cfg(unix)]
+        let has_other_names = || fs::metadata(path).is_ok_and(|own| std::os::unix::fs::MetadataExt::nlink(&own) > 1);
+        #[cfg(not(unix))]
+        let has_other_names = || false;
+        !(self.has_several_paths || has_other_names()) || self.seen.insert(identity(path))
+    }
+}
+
+impl Iterator for Pages<'_> {
+    type Item = Result<Page>;
+
+    fn next(&mut self) -> Option<Result<Page>> {
+        loop {
+            let (path, is_folder) = match self.open.last_mut().map(Listing::pop) {
+                Some(Some(entry)) => entry,
+                Some(None) => {
+                    self.open.pop();
+                    continue;
+                }
+                None => self.paths.next().map(|path| (path.clone(), path.is_dir()))?,
+            };
+            if is_folder {
+                match self.list(path) {
+                    Ok(listing) => self.open.push(listing),
+                    Err(error) => return Some(Err(error)),
+                }
+            } else if self.is_new(&path) {
+                return Some(Ok(Page { path, is_named: self.open.is_empty() }));
+            }
+        }
+    }
+}
+
+impl Listing {
+    fn add(&mut self, path: &Path, ending: &str) -> Result<()> {
+        let Some(name) = path.file_name().and_then(|name| name.to_str()) else {
+            self.others.push(path.into());
+            return Ok(());
+        };
+        let start = self.names.len().try_into()?;
+        self.names.extend([name, ending]);
+        self.ranges.push(start..self.names.len().try_into()?);
         Ok(())
+    }
+
+    /// The next entry, and whether it is a folder.
+    fn pop(&mut self) -> Option<(PathBuf, bool)> {
+        let Some(range) = self.ranges.pop() else { return self.others.pop().map(|path| (path.clone(), path.is_dir())) };
+        let name = &self.names[range.start as usize..range.end as usize];
+        Some((self.folder.join(name.trim_end_matches('/')), name.ends_with('/')))
     }
 }
 

@@ -4,11 +4,16 @@ mod args;
 mod claim;
 mod dump;
 mod edit_args;
+mod fields;
 mod files;
 mod folders;
 mod listing;
+mod manual;
 mod many;
 mod messages;
+mod output;
+mod query;
+mod query_args;
 mod revisions;
 mod saving;
 mod show;
@@ -23,8 +28,12 @@ use anyhow::Result;
 use clap::{ColorChoice, CommandFactory};
 
 use self::args::{Cli, Command};
+use self::messages::Tally;
 use self::task::Task;
 use self::unified::Colour;
+
+/// The exit status of `--check` when there is something to see.
+const FOUND: u8 = 4;
 
 fn main() -> ExitCode {
     run(&Cli::from_env()).unwrap_or_else(|error| {
@@ -34,29 +43,41 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: &Cli) -> Result<ExitCode> {
-    cli.check_outputs(cli.files())?;
+    cli.check_outputs(cli.files().iter())?;
     let task = Task::new(cli, colour(cli))?;
-    match (&cli.command, cli.files()) {
+    let has_findings = match (&cli.command, cli.files()) {
         (Command::Merge(arguments), _) => return revisions::merge(&task, arguments),
-        (Command::Diff { files }, _) => deliver(cli, &revisions::diff(&task, files)?)?,
+        (Command::Diff { files }, _) => {
+            let (text, differs) = revisions::diff(&task, files)?;
+            output::deliver(cli, &text).map(|()| differs)?
+        }
         (Command::Completions { shell }, _) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "linmod", &mut script);
-            deliver(cli, &script)?;
+            output::deliver(cli, &script).map(|()| false)?
         }
-        (Command::Edit(edit), [file]) if let Some(field) = &edit.jsonl => dump::run(&task, file, field)?,
-        (command, [file]) if !(file.is_dir() && matches!(command, Command::Edit(_))) => {
-            let outcome = task.run(file)?;
-            messages::unmatched(&files::name(file), &outcome.unmatched);
-            messages::warnings(&files::name(file), &outcome.warnings);
-            if cli.output.in_place || !task.replaces(file) {
-                deliver(cli, &outcome.output)?;
-            }
-            outcome.change.map_or(Ok(()), saving::Prepared::put_in_place)?;
-        }
-        (_, paths) => many::run(&task, paths)?,
+        (Command::Man, _) => output::stream(output::path(cli), |output| Ok(manual::write(output)?)).map(|()| false)?,
+        (_, paths) if !cli.fields().is_empty() => dump::run(&task, paths)?.has_findings(&task),
+        (_, [file]) if !cli.has_many_files() => run_on_one(&task, file)?.has_findings(&task),
+        (_, paths) => many::run(&task, paths)?.has_findings(&task),
+    };
+    Ok(if has_findings && cli.output.check { FOUND.into() } else { ExitCode::SUCCESS })
+}
+
+fn run_on_one(task: &Task<'_>, file: &Path) -> Result<Tally> {
+    let cli = task.cli;
+    let done = task.run(file)?;
+    if !cli.output.check {
+        messages::unmatched(&files::name(file), &done.unmatched);
     }
-    Ok(ExitCode::SUCCESS)
+    messages::warnings(&files::name(file), &done.warnings);
+    if cli.output.in_place || !task.replaces(file) {
+        output::deliver(cli, &done.output)?;
+    }
+    let mut tally = Tally::default();
+    tally.add(Some(&done));
+    done.change.map_or(Ok(()), saving::Prepared::put_in_place)?;
+    Ok(tally)
 }
 
 fn colour(cli: &Cli) -> Colour {
@@ -65,15 +86,7 @@ fn colour(cli: &Cli) -> Colour {
     let is_paged = std::env::var_os("GIT_PAGER_IN_USE").is_some() && std::env::var_os("NO_COLOR").is_none();
     match cli.output.color {
         ColorChoice::Always => Colour::On,
-        ColorChoice::Auto if output_path(cli).is_none() && (is_terminal || is_paged) => Colour::On,
+        ColorChoice::Auto if output::path(cli).is_none() && (is_terminal || is_paged) => Colour::On,
         _ => Colour::Off,
     }
-}
-
-fn output_path(cli: &Cli) -> Option<&Path> {
-    cli.output.path.as_deref().filter(|path| !files::is_standard_stream(path))
-}
-
-fn deliver(cli: &Cli, output: &[u8]) -> Result<()> {
-    output_path(cli).map_or_else(|| files::print(output), |path| saving::write(path, output))
 }

@@ -1,5 +1,6 @@
-//! Editing many files.
+//! Working through many files: in parallel, in order and in bounded memory.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -7,59 +8,86 @@ use indicatif::ProgressBar;
 use linmod::html::NotAPage;
 use rayon::prelude::*;
 
-use crate::files;
-use crate::folders::{self, Reason};
+use crate::folders::{Page, Pages, Reason};
 use crate::messages::{self, Tally};
 use crate::task::{Done, Task};
+use crate::{files, output};
 
-enum Fate {
-    Done(Box<Done>),
-    PassedOver,
-    Refused,
+/// How many files each thread is handed at a time.
+const BATCH: usize = 128;
+
+struct Run<'a> {
+    task: &'a Task<'a>,
+    progress: ProgressBar,
+    tally: Tally,
+    /// The files in folders that turned out to be no pages.
+    others: usize,
 }
 
-/// Works in parallel, and goes on past a file that is refused.
-pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<()> {
-    let mut found = folders::expand(paths, task.cli.input.syntax)?;
-    task.cli.check_outputs(&found.files)?;
-    let progress = ProgressBar::new(found.files.len() as u64);
-    let run = |path: &PathBuf| {
-        let result = task.run(path);
-        progress.inc(1);
+/// It goes on past a file that is refused.
+pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<Tally> {
+    let mut pages = Pages::new(paths, task.cli.input.syntax);
+    let mut run = Run { task, progress: ProgressBar::hidden(), tally: Tally::default(), others: 0 };
+    if task.cli.output.in_place {
+        // No file is changed until all are found, and no reader that stops reading can stop the work halfway.
+        let all = pages.by_ref().collect::<Result<Vec<_>>>()?;
+        run.progress = ProgressBar::new(all.len() as u64);
+        let mut diffs = Vec::new();
+        run.do_all(&mut all.into_iter().map(Ok), &mut diffs)?;
+        run.progress.finish_and_clear();
+        output::deliver(task.cli, &diffs)?;
+    } else {
+        output::stream(output::path(task.cli), |output| run.do_all(&mut pages, output))?;
+    }
+    pages.pass_over(Reason::OtherKind, run.others);
+    let mut tally = run.tally;
+    tally.passed_over = pages.passed_over;
+    tally.sum_up(task, "file");
+    ensure!(tally.refused == 0, "{} of {} files were refused", tally.refused, tally.pages);
+    Ok(tally)
+}
+
+impl Run<'_> {
+    fn do_all(&mut self, pages: &mut impl Iterator<Item = Result<Page>>, output: &mut dyn Write) -> Result<()> {
+        loop {
+            let mut batch = Vec::new();
+            for page in pages.take(BATCH * rayon::current_num_threads()) {
+                page.map_or_else(|error| self.refuse(&error), |page| batch.push(page));
+            }
+            if batch.is_empty() {
+                return Ok(());
+            }
+            self.task.cli.check_outputs(batch.iter().map(|page| &page.path))?;
+            let Self { task, progress, .. } = &*self;
+            let run = |page: &Page| {
+                let result = task.run(&page.path);
+                progress.inc(1);
+                result
+            };
+            let results: Vec<_> = batch.par_iter().map(run).collect();
+            batch.iter().zip(results).try_for_each(|(page, result)| self.take(page, result, output))?;
+        }
+    }
+
+    fn take(&mut self, page: &Page, result: Result<Done>, output: &mut dyn Write) -> Result<()> {
         match result {
             Ok(done) => {
                 if !done.warnings.is_empty() {
-                    progress.suspend(|| messages::warnings(&files::name(path), &done.warnings));
+                    self.progress.suspend(|| messages::warnings(&files::name(&page.path), &done.warnings));
                 }
-                Fate::Done(Box::new(done))
+                self.tally.add(Some(&done));
+                output.write_all(&done.output)?;
             }
-            Err(error) if is_other_text(&error) && found.unnamed.contains(path) => Fate::PassedOver,
-            Err(error) => {
-                progress.suspend(|| messages::refusal(&error));
-                Fate::Refused
-            }
+            Err(error) if is_other_text(&error) && !page.is_named => self.others += 1,
+            Err(error) => self.refuse(&error),
         }
-    };
-    let fates: Vec<_> = found.files.par_iter().map(run).collect();
-    progress.finish_and_clear();
-
-    let mut tally = Tally::default();
-    let mut output = Vec::new();
-    for fate in fates {
-        match fate {
-            Fate::Done(done) => {
-                tally.add(Some(&done));
-                output.extend(done.output);
-            }
-            Fate::PassedOver => found.pass_over(Reason::OtherKind, 1),
-            Fate::Refused => tally.add(None),
-        }
+        Ok(())
     }
-    crate::deliver(task.cli, &output)?;
-    tally.passed_over = found.passed_over;
-    tally.sum_up("file", if task.cli.output.in_place { "changed" } else { "would change" });
-    ensure!(tally.refused == 0, "{} of {} files were refused", tally.refused, tally.pages);
-    Ok(())
+
+    fn refuse(&mut self, error: &anyhow::Error) {
+        self.progress.suspend(|| messages::refusal(error));
+        self.tally.add(None);
+    }
 }
 
 /// Binary data under a page's name is worth a message of its own.

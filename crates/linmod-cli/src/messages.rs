@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use linmod::{ErrorKind, Limit, Note};
+use linmod::epub::BookError;
+use linmod::{ErrorKind, Limit};
 
 use crate::folders::Reason;
 use crate::show::visible;
+use crate::task::{Done, Task};
 
 /// More warnings than this about one page are only counted.
 const MOST_WARNINGS: usize = 20;
@@ -19,7 +21,12 @@ pub(crate) fn say(message: impl Display) {
 }
 
 pub(crate) fn refusal(error: &anyhow::Error) {
-    let advice = match error.downcast_ref().map(linmod::Error::kind) {
+    let kind = match error.downcast_ref() {
+        Some(BookError::TooLarge { .. }) => Some(ErrorKind::Limit(Limit::Bytes)),
+        Some(BookError::InMember { cause, .. }) => Some(cause.kind()),
+        _ => error.downcast_ref().map(linmod::Error::kind),
+    };
+    let advice = match kind {
         Some(ErrorKind::Limit(Limit::Bytes)) => "; --max-bytes raises it",
         Some(ErrorKind::Limit(Limit::Depth)) => "; --max-depth raises it",
         Some(ErrorKind::Limit(Limit::Attributes)) => "; --max-attributes raises it",
@@ -33,7 +40,7 @@ pub(crate) fn unmatched(place: &str, targets: &[String]) {
     targets.iter().for_each(|target| say(format_args!("{place}: no match for {target:?}")));
 }
 
-pub(crate) fn warnings(place: &str, warnings: &[Note]) {
+pub(crate) fn warnings(place: &str, warnings: &[String]) {
     warnings.iter().take(MOST_WARNINGS).for_each(|warning| say(format_args!("{place}: {warning}")));
     if warnings.len() > MOST_WARNINGS {
         say(format_args!("{place}: and {}", counted(warnings.len() - MOST_WARNINGS, "more warning", "s")));
@@ -50,31 +57,49 @@ pub(crate) struct Tally {
     pub(crate) pages: usize,
     pub(crate) refused: usize,
     pub(crate) passed_over: BTreeMap<Reason, usize>,
-    matches: Option<usize>,
-    changed: usize,
+    pub(crate) matches: Option<usize>,
+    pub(crate) changed: usize,
     /// What has matched in no page so far.
     unmatched: Option<Vec<String>>,
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, outcome: Option<&crate::task::Done>) {
+    pub(crate) fn add(&mut self, outcome: Option<&Done>) {
         self.pages += 1;
         let Some(outcome) = outcome else { return self.refused += 1 };
         self.matches = outcome.matches.map(|count| count + self.matches.unwrap_or(0)).or(self.matches);
         self.changed += usize::from(outcome.is_changed);
+        if outcome.matches.is_none() {
+            return;
+        }
         self.unmatched
             .get_or_insert_with(|| outcome.unmatched.clone())
             .retain(|target| outcome.unmatched.contains(target));
     }
 
-    pub(crate) fn sum_up(&self, noun: &str, verb: &str) {
-        let never: Vec<_> =
-            self.unmatched.iter().flatten().map(|target| format!("; no match for {target:?}")).collect();
-        let matches = self.matches.map(|count| counted(count, "match", "es") + "; ").unwrap_or_default();
-        let pages = counted(self.pages, noun, "s");
-        let reasons: Vec<_> = self.passed_over.iter().map(|(reason, &count)| reason.describe(count)).collect();
-        let passed_over =
-            if reasons.is_empty() { String::new() } else { format!("; passed over {}", reasons.join(", ")) };
-        say(format_args!("{matches}{} of {pages} {verb}{}{passed_over}", self.changed, never.concat()));
+    /// Whether `--check` has cause to fail.
+    pub(crate) fn has_findings(&self, task: &Task<'_>) -> bool {
+        if task.query.is_some() { self.matches.is_some_and(|count| count > 0) } else { self.changed > 0 }
+    }
+
+    pub(crate) fn sum_up(&self, task: &Task<'_>, noun: &str) {
+        let output = &task.cli.output;
+        let is_brief = task.query.is_some() || output.check;
+        let mut parts = Vec::new();
+        if !is_brief {
+            let is_tried = output.diff && !output.in_place;
+            let verb = if is_tried { "would change" } else { "changed" };
+            parts.extend(self.matches.map(|count| counted(count, "match", "es")));
+            parts.push(format!("{} of {} {verb}", self.changed, counted(self.pages, noun, "s")));
+        }
+        let never = self.unmatched.iter().flatten().filter(|_| !output.check);
+        parts.extend(never.map(|target| format!("no match for {target:?}")));
+        // Whoever asks a site a question would expect its templates to answer too, but not its images.
+        let reasons = self.passed_over.iter().filter(|(reason, _)| !is_brief || **reason == Reason::Template);
+        let reasons: Vec<_> = reasons.map(|(reason, &count)| reason.describe(count)).collect();
+        parts.extend((!reasons.is_empty()).then(|| format!("passed over {}", reasons.join(", "))));
+        if !parts.is_empty() {
+            say(parts.join("; "));
+        }
     }
 }

@@ -60,17 +60,22 @@ pub(crate) fn with_paths_apart(mut arguments: Vec<OsString>) -> Vec<OsString> {
     arguments
 }
 
-pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<Vec<u8>> {
+/// Also says whether `--check` has found a change.
+pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<(Vec<u8>, bool)> {
     match arguments {
         [name, old, _, old_mode, new, _, new_mode, renamed @ ..] => {
             let sides = [[name, old], [renamed.first().unwrap_or(name), new]];
-            Ok(as_driver(task, sides, [old_mode, new_mode]))
+            let text = as_driver(task, sides, [old_mode, new_mode]);
+            let differs = !text.is_empty();
+            Ok((text, differs))
         }
         [old, new] => {
             let sides = [[old; 2], [new; 2]];
-            compared(task, sides, &load(task, sides)?, "")
+            let documents @ [old, new] = &load(task, sides)?;
+            let differs = task.cli.output.check && !Diff::new(old, new).differences().is_empty();
+            Ok((compared(task, sides, documents, "")?, differs))
         }
-        _ => Ok(format!("* Unmerged path {}\n", files::name(&arguments[0])).into()),
+        _ => Ok((format!("* Unmerged path {}\n", files::name(&arguments[0])).into(), true)),
     }
 }
 
@@ -136,7 +141,7 @@ pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<ExitCode> 
     }
 
     let merged = linmod::diff::merge(&base, &ours, &theirs, &options)?;
-    crate::deliver(cli, &merged.bytes)?;
+    crate::output::deliver(cli, &merged.bytes)?;
     if merged.conflicts == 0 {
         return Ok(ExitCode::SUCCESS);
     }

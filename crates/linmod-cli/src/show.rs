@@ -1,57 +1,26 @@
-//! What `show` and `text` print.
+//! Showing a document, an element or a match on a terminal.
 
 use std::fmt::Write;
-use std::path::Path;
 
-use anyhow::Result;
 use linmod::build::Found;
-use linmod::{Annotation, Attributes, Document, Editor, Element, ElementRef, Item, Part, Range, SourceMap};
-
-use crate::args::Command;
-use crate::files::{self, Format};
+use linmod::{Annotation, Attributes, Document, Element, ElementRef, Item, Range};
 
 /// The characters shown of an attribute or an opaque node, and on each side of a match.
 const EXCERPT: usize = 48;
 
-/// Adds a search or a selector that matches nothing to `unmatched`.
-pub(crate) fn run(command: &Command, editor: &mut Editor, unmatched: &mut Vec<String>) -> Result<String> {
-    let (target, lines) = match command {
-        Command::Show { find: Some(text), search, .. } => {
-            let found = editor.search(search.search(text))?.list()?;
-            (text, matches(editor.document(), &found))
-        }
-        Command::Show { select: Some(selector), .. } => {
-            editor.model()?;
-            (selector, editor.select(selector)?.list()?.iter().map(element).collect())
-        }
-        Command::Show { .. } => return Ok(outline(editor.model()?)),
-        _ => return Ok(editor.model().map(|_| editor.text())?),
-    };
-    unmatched.extend(lines.is_empty().then(|| target.clone()));
-    Ok(lines)
-}
-
-pub(crate) fn segments(editor: &Editor, part: &Part, format: Option<Format>, file: &Path) -> Result<String> {
-    let segments = editor.segments(part)?;
-    if format != Some(Format::Xliff) {
-        return Ok(linmod::segments::to_json_lines(&segments));
-    }
-    let language = editor.page()?.body().parent().and_then(|html| html.attribute("lang"));
-    let is_tag = |own: &&str| !own.is_empty() && own.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
-    Ok(linmod::segments::to_xliff(&segments, &files::name(file), language.filter(is_tag).unwrap_or("und")))
-}
-
-fn place(range: Option<Range>, location: Option<linmod::Location>) -> String {
+/// A range as a script spells it, and a line and a column.
+pub(crate) fn place(range: Option<Range>, location: Option<String>) -> String {
     let range = range.map_or("-".into(), |range| format!("[{}, {}]", range.from, range.to));
     location.map_or_else(|| range.clone(), |location| format!("{range}  {location}"))
 }
 
-fn element(element: &ElementRef<'_>) -> String {
+/// Its whole start tag, and as much of the rest as fits a line.
+pub(crate) fn element(element: &ElementRef<'_>) -> String {
+    let tag_len = element.start_tag().map_or(0, |tag| tag.len());
     let html = element.outer_html();
-    let html = html[..html.floor_char_boundary(8 * EXCERPT)].split_ascii_whitespace().collect::<Vec<_>>().join(" ");
-    let name = if element.start_tag().is_none() { format!("({}) ", element.name()) } else { String::new() };
-    let shown = visible_up_to(&html, 2 * EXCERPT);
-    format!("{}  {name}{shown}\n", place(element.offsets(), element.location()))
+    let words: Vec<_> = html[..html.floor_char_boundary(tag_len + 8 * EXCERPT)].split_ascii_whitespace().collect();
+    let name = if tag_len == 0 { format!("({}) ", element.name()) } else { String::new() };
+    name + &visible_up_to(&words.join(" "), tag_len.max(2 * EXCERPT))
 }
 
 /// A line for each node and each stretch of text with one set of annotations, with its offset.
@@ -92,7 +61,7 @@ pub(crate) fn lines(document: &Document, range: std::ops::Range<usize>) -> Vec<(
     lines
 }
 
-fn outline(document: &Document) -> String {
+pub(crate) fn outline(document: &Document) -> String {
     let width = document.len().to_string().len();
     lines(document, 0..document.len()).into_iter().map(|(offset, line)| format!("{offset:>width$}  {line}\n")).collect()
 }
@@ -139,27 +108,22 @@ pub(crate) fn visible(text: &str) -> String {
     shown
 }
 
-/// A line for each match: its range as a script spells it, its line and column, and the text around it.
-fn matches(document: &Document, found: &[Found]) -> String {
-    let locations = SourceMap::of(document).map(|map| map.locations(found.iter().map(|found| found.range().from)));
-    let line = |(index, found): (usize, &Found)| {
-        let range = found.range();
-        if range.is_empty() {
-            return format!("-  «{}»\n", visible(found.text()));
-        }
-        let place = place(Some(range), locations.as_ref().and_then(|locations| locations[index]));
-        let block = document.node_around(range.from).map_or(range, |node| node.inner_range());
-        // One unit less, if that is the middle of a character.
-        let text = |ranges: [std::ops::Range<usize>; 2]| ranges.into_iter().find_map(|range| document.text(range).ok());
-        let start = range.from.saturating_sub(EXCERPT).max(block.from);
-        let end = (range.to + EXCERPT).min(block.to);
-        let [before, found, after] = [
-            text([start..range.from, start + 1..range.from]),
-            document.text(range).ok(),
-            text([range.to..end, range.to..end - 1]),
-        ]
-        .map(|part| visible(&part.unwrap_or_default()));
-        format!("{place}  {before}«{found}»{after}\n")
-    };
-    found.iter().enumerate().map(line).collect()
+/// A match with the text around it.
+pub(crate) fn in_context(document: &Document, found: &Found) -> String {
+    let range = found.range();
+    if range.is_empty() {
+        return format!("«{}»", visible(found.text()));
+    }
+    let block = document.node_around(range.from).map_or(range, |node| node.inner_range());
+    // One unit less, if that is the middle of a character.
+    let text = |ranges: [std::ops::Range<usize>; 2]| ranges.into_iter().find_map(|range| document.text(range).ok());
+    let start = range.from.saturating_sub(EXCERPT).max(block.from);
+    let end = (range.to + EXCERPT).min(block.to);
+    let [before, found, after] = [
+        text([start..range.from, start + 1..range.from]),
+        document.text(range).ok(),
+        text([range.to..end, range.to..end - 1]),
+    ]
+    .map(|part| visible(&part.unwrap_or_default()));
+    format!("{before}«{found}»{after}")
 }

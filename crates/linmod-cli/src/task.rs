@@ -2,37 +2,59 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use linmod::build::Edit;
-use linmod::{Job, Note, Purpose, Report, Texts};
+use linmod::epub::Book;
+use linmod::{Editor, Job, Note, Part, Purpose, Report, Texts};
 
 use crate::args::{Cli, Command};
 use crate::claim::Claim;
 use crate::edit_args::EditArgs;
+use crate::files::{self, Format};
+use crate::query::{self, Origin, Query};
 use crate::saving::Prepared;
+use crate::show::visible;
 use crate::trace::Trace;
 use crate::unified::{self, Colour};
-use crate::{files, show};
 
 /// A command with all that its files share.
 pub(crate) struct Task<'a> {
     pub(crate) cli: &'a Cli,
     pub(crate) job: Job,
+    pub(crate) query: Option<Query>,
     pub(crate) colour: Colour,
 }
 
-/// What there is to print and to say about one page.
+/// What there is to print and to say about one page, or about the pages of one file.
 #[derive(Default)]
 pub(crate) struct Done {
     pub(crate) output: Vec<u8>,
-    /// `None` if no edit looks for anything.
+    /// `None` if nothing was looked for.
     pub(crate) matches: Option<usize>,
     pub(crate) is_changed: bool,
     /// The searches and the selectors that matched nothing.
     pub(crate) unmatched: Vec<String>,
-    pub(crate) warnings: Vec<Note>,
+    pub(crate) warnings: Vec<String>,
     /// It is put in place last, so that a job that fails leaves none.
     pub(crate) change: Option<Prepared>,
+}
+
+impl Done {
+    /// That of two pages together.
+    pub(crate) fn and(mut self, other: Self) -> Self {
+        self.output.extend(other.output);
+        self.matches = self.matches.into_iter().chain(other.matches).reduce(|sum, count| sum + count);
+        self.is_changed |= other.is_changed;
+        self.unmatched.retain(|target| other.unmatched.contains(target));
+        self.warnings.extend(other.warnings);
+        self
+    }
+
+    /// The same, where each warning names a part of the file.
+    pub(crate) fn within(mut self, part: &str) -> Self {
+        self.warnings.iter_mut().for_each(|warning| *warning = format!("{part}: {warning}"));
+        self
+    }
 }
 
 impl<'a> Task<'a> {
@@ -60,81 +82,160 @@ impl<'a> Task<'a> {
             Command::Apply { change, .. } => {
                 job = job.apply(serde_json::from_str(&read(change)?).with_context(|| files::name(change))?);
             }
+            // A mistake in what is looked for is told once, and not for each file.
+            Command::Show(show) => {
+                let mut empty = Editor::parse("")?;
+                show.select.iter().try_for_each(|selector| empty.select(selector).map(drop))?;
+                show.find.iter().try_for_each(|text| empty.search(show.search.search(text))?.list().map(drop))?;
+            }
             _ => {}
         }
-        Ok(Self { cli, job, colour })
-    }
-
-    fn edit_args(&self) -> Option<&EditArgs> {
-        if let Command::Edit(edit) = &self.cli.command { Some(edit) } else { None }
+        Ok(Self { cli, job, query: Query::of(cli), colour })
     }
 
     pub(crate) fn run(&self, file: &Path) -> Result<Done> {
-        let result = match (&self.cli.command, self.edit_args().and_then(|edit| edit.trace.as_ref())) {
-            (Command::Show { .. } | Command::Text { .. } | Command::Segments { .. }, _) => self.show(file),
-            (_, Some(report)) => {
+        let result = match (&self.cli.command, &self.query, self.cli.edit().and_then(|edit| edit.trace.as_ref())) {
+            (Command::Segments { part, .. }, ..) => self.segments(file, &part.part()),
+            (_, Some(query), _) => self.ask(file, query),
+            (.., Some(report)) => {
                 let trace = Trace::default();
                 trace.run(report, || self.edit(file, Some(&trace)))
             }
-            (_, None) => self.edit(file, None),
+            _ => self.edit(file, None),
         };
         result.with_context(|| files::name(file))
     }
 
-    fn show(&self, file: &Path) -> Result<Done> {
-        let purpose =
-            if matches!(self.cli.command, Command::Show { .. }) { Purpose::Offsets } else { Purpose::Content };
-        let mut editor =
-            self.job.open(&files::read(file, self.cli.input.max_bytes)?, files::own_name(file), purpose)?;
-        let mut done = Done::default();
-        let output = match &self.cli.command {
-            Command::Segments { part, .. } => show::segments(&editor, &part.part(), self.cli.output.to, file)?,
-            command => show::run(command, &mut editor, &mut done.unmatched)?,
+    fn read(&self, file: &Path) -> Result<(Vec<u8>, Option<Book>)> {
+        let limit = self.cli.input.max_bytes;
+        let input = files::read(file, limit)?;
+        let is_named_so =
+            file.extension().is_some_and(|own| own.eq_ignore_ascii_case("epub")) && input.starts_with(b"PK");
+        let book = (is_named_so || Book::is_one(&input)).then(|| Book::read(&input, limit)).transpose()?;
+        Ok((input, book))
+    }
+
+    fn ask(&self, file: &Path, query: &Query) -> Result<Done> {
+        let mut done = match self.read(file)? {
+            (input, None) => {
+                let mut editor = self.job.open(&input, files::own_name(file), query.purpose())?;
+                query.ask(&mut editor, Origin { file, part: query::Part::Whole })?
+            }
+            (_, Some(book)) => {
+                let mut answers = Vec::new();
+                for member in book.documents() {
+                    let origin = Origin { file, part: query::Part::Member(member.name()) };
+                    let answer = query.ask(&mut member.open(&self.job)?, origin);
+                    answers.push(answer.with_context(|| member.name().to_owned())?.within(member.name()));
+                }
+                answers.into_iter().reduce(Done::and).unwrap_or_default()
+            }
         };
-        done.output = output.into_bytes();
+        done.output.extend(query.sum_up(file, done.matches.unwrap_or(0)).bytes());
         Ok(done)
+    }
+
+    fn segments(&self, file: &Path, part: &Part) -> Result<Done> {
+        let (segments, first_page) = match self.read(file)? {
+            (input, None) => {
+                let editor = self.job.open(&input, files::own_name(file), Purpose::Content)?;
+                (editor.segments(part)?, Some(editor))
+            }
+            (_, Some(book)) => {
+                (book.segments(&self.job, part)?, book.documents().first().map(|own| own.open(&self.job)).transpose()?)
+            }
+        };
+        let output = if self.cli.output.to == Some(Format::Xliff) {
+            linmod::segments::to_xliff(
+                &segments,
+                &files::name(file),
+                first_page.as_ref().and_then(language).unwrap_or("und"),
+            )
+        } else {
+            linmod::segments::to_json_lines(&segments)
+        };
+        Ok(Done { output: output.into(), ..Done::default() })
     }
 
     fn edit(&self, file: &Path, trace: Option<&Trace>) -> Result<Done> {
         let claim = self.replaces(file).then(|| Claim::of(file)).transpose()?;
-        let input = files::read(file, self.cli.input.max_bytes)?;
-        let observe = |editor: &mut _| trace.into_iter().for_each(|trace| trace.observe(editor));
-        let mut report = self.job.run_observed(&input, files::own_name(file), observe)?;
-        let change = self.edit_args().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take());
-        let change = change.map(|(path, change)| Prepared::with(path, &serde_json::to_vec(&change)?)).transpose()?;
-        if let Some(claim) = claim {
-            let bytes = std::mem::take(&mut report.bytes);
-            if report.is_changed || !self.cli.output.in_place {
-                let page = Prepared::with(file, &bytes)?;
+        let (input, book) = self.read(file)?;
+        let (result, mut done) = match book {
+            Some(book) => self.edit_book(file, book)?,
+            None => self.edit_page(file, &input, trace)?,
+        };
+        match claim {
+            Some(claim) if done.is_changed || !self.cli.output.in_place => {
+                let page = Prepared::with(file, &result)?;
                 claim.check(Some(&input))?;
                 page.put_in_place()?;
             }
+            Some(_) => {}
+            None if self.cli.output.diff => {}
+            None if self.cli.output.check => done.output.extend(self.name_if_changed(file, done.is_changed).bytes()),
+            None => done.output = result,
         }
-        if let Some(Texts { before, after }) = report.texts.take() {
-            report.bytes = unified::diff(&files::name(file), &before, &after, self.colour).into();
-        }
-        Ok(Done { change, ..self.sum_up(report) })
+        Ok(done)
+    }
+
+    /// What `--check` prints for a file, in place of the result.
+    pub(crate) fn name_if_changed(&self, file: &Path, is_changed: bool) -> String {
+        let is_asked = self.cli.output.check && !self.cli.output.diff;
+        if is_asked && is_changed { files::name(file) + "\n" } else { String::new() }
+    }
+
+    fn edit_page(&self, file: &Path, input: &[u8], trace: Option<&Trace>) -> Result<(Vec<u8>, Done)> {
+        let observe = |editor: &mut _| trace.into_iter().for_each(|trace| trace.observe(editor));
+        let mut report = self.job.run_observed(input, files::own_name(file), observe)?;
+        let change = self.cli.edit().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take());
+        let change = change.map(|(path, change)| Prepared::with(path, &serde_json::to_vec(&change)?)).transpose()?;
+        let (result, done) = self.sum_up(report, &files::name(file));
+        Ok((result, Done { change, ..done }))
+    }
+
+    fn edit_book(&self, file: &Path, mut book: Book) -> Result<(Vec<u8>, Done)> {
+        let is_for_one_page =
+            |edit: &EditArgs| [&edit.from_text, &edit.save_change, &edit.trace].into_iter().any(Option::is_some);
+        ensure!(
+            self.cli.output.to.is_none() && self.cli.edit().is_some_and(|edit| !is_for_one_page(edit)),
+            "this is an EPUB, which has many pages: it takes `edit`, without --to, --from-text, --save-change or --trace"
+        );
+        let reports = book.edit(&self.job)?;
+        let sums = book.documents().iter().zip(reports).map(|(member, mut report)| {
+            report.warnings.retain(|note| !matches!(note, Note::UnusedPairs(..)));
+            let origin = Origin { file, part: query::Part::Member(member.name()) };
+            self.sum_up(report, &origin.name()).1.within(&visible(member.name()))
+        });
+        let done = sums.reduce(Done::and).unwrap_or_default();
+        Ok((book.to_bytes()?, done))
     }
 
     /// Whether the result takes the place of `file`.
     pub(crate) fn replaces(&self, file: &Path) -> bool {
-        self.cli.output.in_place || crate::output_path(self.cli).is_some_and(|path| files::is_same_file(path, file))
+        self.cli.output.in_place || crate::output::path(self.cli).is_some_and(|path| files::is_same_file(path, file))
     }
 
-    pub(crate) fn sum_up(&self, mut report: Report) -> Done {
+    /// The result of a job, and the rest of its report. A diff has `name` at its head.
+    pub(crate) fn sum_up(&self, report: Report, name: &str) -> (Vec<u8>, Done) {
         // No one page of many is expected to have a whole list.
-        let is_one_page = |edit: &EditArgs| edit.jsonl.is_none() && matches!(&edit.files[..], [file] if !file.is_dir());
-        report
-            .warnings
-            .retain(|note| !matches!(note, Note::UnusedPairs(..)) || self.edit_args().is_some_and(is_one_page));
+        let is_one_page = self.cli.fields().is_empty() && !self.cli.has_many_files();
+        let warnings = report.warnings.iter().filter(|note| is_one_page || !matches!(note, Note::UnusedPairs(..)));
         let missed = self.job.script().iter().zip(&report.matches).filter(|(_, matches)| **matches == Some(0));
-        Done {
+        let diff = report.texts.map(|Texts { before, after }| unified::diff(name, &before, &after, self.colour));
+        let done = Done {
             unmatched: missed.filter_map(|(edit, _)| edit.target()).map(str::to_owned).collect(),
             matches: report.matches.iter().flatten().copied().reduce(|sum, count| sum + count),
             is_changed: report.is_changed,
-            warnings: report.warnings,
-            output: report.bytes,
+            warnings: warnings.map(Note::to_string).collect(),
+            output: diff.unwrap_or_default().into(),
             change: None,
-        }
+        };
+        (report.bytes, done)
     }
+}
+
+fn language(editor: &Editor) -> Option<&str> {
+    let html = editor.page().ok()?.body().parent()?;
+    let is_tag = |own: &&str| !own.is_empty() && own.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+    html.attribute("lang").or(html.attribute("xml:lang")).filter(is_tag)
 }

@@ -1,0 +1,39 @@
+//! Where the result goes.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::args::Cli;
+use crate::files;
+use crate::saving::Prepared;
+
+/// The file that `-o` names.
+pub(crate) fn path(cli: &Cli) -> Option<&Path> {
+    cli.output.path.as_deref().filter(|path| !files::is_standard_stream(path))
+}
+
+pub(crate) fn deliver(cli: &Cli, bytes: &[u8]) -> Result<()> {
+    stream(path(cli), |output| Ok(output.write_all(bytes)?))
+}
+
+/// Has `write` fill a file, whole or not at all, or else standard output. A reader that has stopped reading, such as
+/// `head`, is no error.
+pub(crate) fn stream(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let buffered = |output: &mut dyn Write| {
+        let mut output = BufWriter::new(output);
+        write(&mut output)?;
+        Ok(output.flush()?)
+    };
+    match path {
+        Some(path) => Prepared::by(path, |file| buffered(file))?.put_in_place(),
+        None => buffered(&mut io::stdout().lock()).or_else(|error: anyhow::Error| {
+            match error.downcast_ref::<io::Error>().filter(|_| error.chain().len() == 1).map(io::Error::kind) {
+                Some(io::ErrorKind::BrokenPipe) => Ok(()),
+                Some(_) => Err(error.context("cannot write to standard output")),
+                None => Err(error),
+            }
+        }),
+    }
+}

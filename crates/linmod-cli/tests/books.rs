@@ -1,0 +1,119 @@
+//! EPUBs, judged by their members' bytes.
+
+use std::fs;
+use std::io::{Cursor, Read, Write};
+use std::process::Command;
+
+use tempfile::TempDir;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+const BOOK: &[u8] = include_bytes!("../../../fixtures/recipes/tea.epub");
+
+type Members = Vec<(String, CompressionMethod, String)>;
+
+fn members(book: &[u8]) -> Members {
+    let mut archive = ZipArchive::new(Cursor::new(book)).unwrap();
+    let member = |index| {
+        let mut member = archive.by_index(index).unwrap();
+        let mut text = String::new();
+        member.read_to_string(&mut text).unwrap();
+        (member.name().unwrap().into_owned(), member.compression(), text)
+    };
+    (0..members_in(book)).map(member).collect()
+}
+
+fn members_in(book: &[u8]) -> usize {
+    ZipArchive::new(Cursor::new(book)).unwrap().len()
+}
+
+fn with_member(name: &str, text: &str) -> Vec<u8> {
+    let mut writer = ZipWriter::new_append(Cursor::new(BOOK.to_vec())).unwrap();
+    writer.start_file(name, SimpleFileOptions::default()).unwrap();
+    writer.write_all(text.as_bytes()).unwrap();
+    writer.finish().unwrap().into_inner()
+}
+
+fn encryption(algorithm: &str) -> Vec<u8> {
+    let data = format!(r#"<EncryptionMethod Algorithm="{algorithm}"/><CipherReference URI="book/a"/>"#);
+    with_member("META-INF/encryption.xml", &format!("<encryption><EncryptedData>{data}</EncryptedData></encryption>"))
+}
+
+/// The status, the output, the messages, and the book afterwards.
+fn run(book: &[u8], arguments: &str, other_file: &str) -> (i32, String, String, Vec<u8>) {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("a.epub"), book).unwrap();
+    fs::write(folder.path().join("other"), other_file).unwrap();
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_linmod")).current_dir(&folder).args(arguments.split(' ')).output().unwrap();
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2, "something was unpacked or left behind");
+    let [printed, said] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), printed, said, fs::read(folder.path().join("a.epub")).unwrap())
+}
+
+#[test]
+fn an_edit_changes_only_the_content_documents() {
+    let (status, _, said, edited) = run(BOOK, "edit a.epub --replace colour color --keep-case --in-place", "");
+    assert_eq!((status, &*said), (0, ""));
+    let mut wanted = members(BOOK);
+    for (_, _, text) in wanted.iter_mut().filter(|(name, ..)| name.ends_with("html")) {
+        *text = text.replace("olour", "olor");
+    }
+    assert_eq!(members(&edited), wanted);
+    assert_eq!(&edited[30..58], b"mimetypeapplication/epub+zip");
+}
+
+#[test]
+fn a_book_without_a_match_keeps_its_bytes() {
+    let (status, _, said, after) = run(BOOK, "edit a.epub --replace coffee tea --in-place", "");
+    assert_eq!((status, &*said, &*after), (0, "linmod: a.epub: no match for \"coffee\"\n", BOOK));
+}
+
+#[test]
+fn diffs_matches_and_warnings_name_the_member() {
+    assert!(
+        run(BOOK, "edit a.epub --replace hides masks --diff", "").1.starts_with("--- a.epub/book/text/two.xhtml\n")
+    );
+    assert_eq!(run(BOOK, "show a.epub --select i", "").1, "a.epub/book/text/thé.xhtml:7:46: <i>leaf</i>\n");
+    let said = run(BOOK, "edit a.epub --replace leaf. . --check", "").2;
+    assert!(said.starts_with("linmod: a.epub: book/text/thé.xhtml: <i> lost"), "{said}");
+}
+
+#[test]
+fn the_text_comes_in_reading_order() {
+    let text = run(BOOK, "text a.epub", "").1;
+    assert!(text.starts_with("Leaves\nColour tells much of a leaf.\nMilk\n"), "{text}");
+}
+
+#[test]
+fn segments_go_back_to_their_own_documents() {
+    let segments = run(BOOK, "segments a.epub", "").1;
+    let (status, _, said, edited) =
+        run(BOOK, "edit a.epub --from-segments other --in-place", &segments.replace("Milk", "Milch"));
+    assert_eq!((status, &*said), (0, ""));
+    let translated = |(name, method, text): (String, _, String)| (name, method, text.replace("Milk", "Milch"));
+    assert_eq!(members(&edited), members(BOOK).into_iter().map(translated).collect::<Members>());
+}
+
+#[test]
+fn an_obfuscated_font_is_no_obstacle() {
+    assert_eq!(
+        run(&encryption("http://www.idpf.org/2008/embedding"), "edit a.epub --replace Milk Tea --check", "").0,
+        4
+    );
+}
+
+#[test]
+fn a_refused_book_is_left_as_it_is() {
+    let cases = [
+        (encryption("http://www.w3.org/2001/04/xmlenc#aes128-cbc"), "--strict", "book/a is encrypted"),
+        (with_member("META-INF/signatures.xml", "<signatures/>"), "--strict", "signed"),
+        (with_member("../large", &"a".repeat(99_000)), "--max-bytes=90000", "--max-bytes raises it"),
+        (BOOK[..BOOK.len() - 30].to_vec(), "--strict", "not a sound zip"),
+        (BOOK.to_vec(), "--rename-attr epub:type a:b", "nav.xhtml: edit 2"),
+    ];
+    for (book, flags, cause) in cases {
+        let (status, _, said, after) = run(&book, &format!("edit a.epub --replace Milk Tea --in-place {flags}"), "");
+        assert!(status == 1 && said.contains(cause) && after == book, "{cause}: {said}");
+    }
+}

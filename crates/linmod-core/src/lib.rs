@@ -69,8 +69,8 @@ pub use self::original::{LazyOriginals, Original, OriginalSource};
 pub use self::piece::Origin;
 pub use self::piece::utf16_len;
 pub use self::range::Range;
-pub use self::schema::{AnnotationSpec, Conventions, Importer, NodeKind, NodeSpec, Schema};
+pub use self::schema::{AnnotationSpec, Conventions, Importer, NodeKind, NodeSpec, Role, Schema};
 #[doc(hidden)]
-pub use self::schema::{Claim, MarkupGuard};
+pub use self::schema::{Claim, MarkupGuard, SourceKeeper};
 pub use self::select::{SelectMode, Selected};
 pub use self::store::{Store, StoreValue};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-pub use self::spec::{AnnotationSpec, NodeKind, NodeSpec};
+pub use self::spec::{AnnotationSpec, NodeKind, NodeSpec, Role};
 pub(crate) use self::spec::{Guards, INTERNAL_ITEM, INTERNAL_LIST};
 use crate::{Annotation, Attributes, Document, Name, Operation, Properties};
 
@@ -36,6 +36,8 @@ struct Types {
     text: NodeSpec,
     nodes: FxHashMap<Name, NodeSpec>,
     annotations: FxHashMap<Name, AnnotationSpec>,
+    first_in_role: FxHashMap<Role, Name>,
+    keeper: Option<Arc<dyn SourceKeeper>>,
     conventions: Conventions,
     markup_guard: Option<MarkupGuard>,
     importer: Option<Importer>,
@@ -74,6 +76,16 @@ pub enum Claim<'a> {
 #[doc(hidden)]
 pub type MarkupGuard = fn(Claim<'_>, &Properties) -> bool;
 
+/// Stores the text that a document was read from beside its JSON, for a crate that cannot read such a text itself.
+#[doc(hidden)]
+pub trait SourceKeeper: Send + Sync {
+    /// What it takes to restore the source; `None` if the document has none.
+    fn save(&self, document: &Document) -> Option<Value>;
+
+    /// A document that is equal to `document`, which came from JSON, and has the source that was saved with it.
+    fn restore(&self, saved: &Value, document: &Document) -> Result<Document, String>;
+}
+
 impl Schema {
     /// A schema with the model's own types only.
     pub fn new() -> Self {
@@ -82,6 +94,8 @@ impl Schema {
             text: NodeSpec::new("text", NodeKind::Inline),
             nodes: FxHashMap::default(),
             annotations: FxHashMap::default(),
+            first_in_role: FxHashMap::default(),
+            keeper: None,
             conventions: Conventions::default(),
             markup_guard: None,
             importer: None,
@@ -95,7 +109,11 @@ impl Schema {
 
     /// Adds a node type, or replaces the one of that name.
     pub fn with_node(mut self, spec: NodeSpec) -> Self {
-        Arc::make_mut(&mut self.0).nodes.insert(spec.name().clone(), spec);
+        let types = Arc::make_mut(&mut self.0);
+        if let Some(role) = spec.role() {
+            types.first_in_role.entry(role).or_insert_with(|| spec.name().clone());
+        }
+        types.nodes.insert(spec.name().clone(), spec);
         self
     }
 
@@ -124,6 +142,17 @@ impl Schema {
         self
     }
 
+    #[doc(hidden)]
+    pub fn with_source_keeper(mut self, keeper: Arc<dyn SourceKeeper>) -> Self {
+        Arc::make_mut(&mut self.0).keeper = Some(keeper);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn source_keeper(&self) -> Option<&dyn SourceKeeper> {
+        self.0.keeper.as_deref()
+    }
+
     /// The same, where `importer` prepares each document that is inserted into another: by renaming what clashes, say.
     pub fn with_importer(mut self, importer: Importer) -> Self {
         Arc::make_mut(&mut self.0).importer = Some(importer);
@@ -149,6 +178,11 @@ impl Schema {
     #[inline]
     pub fn node(&self, name: &Name) -> Option<&NodeSpec> {
         self.0.nodes.get(name)
+    }
+
+    /// The first type that was given this role.
+    pub fn node_playing(&self, role: Role) -> Option<&NodeSpec> {
+        self.node(self.0.first_in_role.get(&role)?)
     }
 
     /// The annotation type of this name.

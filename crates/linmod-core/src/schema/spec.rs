@@ -28,6 +28,24 @@ pub enum NodeKind {
     RemovableMeta,
 }
 
+/// What a node is to an editor's commands, which know no names of types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Role {
+    /// A list. Its attribute `style`, if it has one, is `bullet` or `number`.
+    List,
+    /// An item of a list.
+    Item,
+    /// A quotation, which Enter and Backspace can leave.
+    Quote,
+    /// A table. It holds rows, or sections that hold those.
+    Table,
+    /// A row of a table.
+    Row,
+    /// A cell. It may have the attributes `colspan` and `rowspan`, and a `style` of `header` or `data`.
+    Cell,
+}
+
 /// The values that some attributes are restricted to.
 #[derive(Clone, Default)]
 pub(crate) struct Guards(Vec<(Box<str>, Guard)>);
@@ -55,6 +73,7 @@ fn names<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<Name> {
 pub struct NodeSpec {
     name: Name,
     kind: NodeKind,
+    role: Option<Role>,
     children: Option<Vec<Name>>,
     parents: Option<Vec<Name>>,
     defaults: Attributes,
@@ -77,6 +96,7 @@ impl NodeSpec {
         Self {
             name: name.into(),
             kind,
+            role: None,
             children: None,
             parents: None,
             defaults: Attributes::new(),
@@ -90,6 +110,16 @@ impl NodeSpec {
             text: None,
             requirement: None,
         }
+    }
+
+    /// Gives it a role. Where a command makes a node, it takes the schema's first type with that role.
+    pub fn playing(self, role: Role) -> Self {
+        Self { role: Some(role), ..self }
+    }
+
+    /// See [`playing`](Self::playing).
+    pub fn role(&self) -> Option<Role> {
+        self.role
     }
 
     /// Lets it hold only these types, and meta items.

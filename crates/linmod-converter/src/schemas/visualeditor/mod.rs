@@ -4,7 +4,7 @@ mod annotations;
 mod images;
 mod tables;
 
-use linmod_core::{Conventions, Element, NodeKind, NodeSpec, Value};
+use linmod_core::{Conventions, Element, NodeKind, NodeSpec, Role, Value};
 use linmod_html::plumbing::decode_references;
 
 pub(super) use self::images::figure_parts;
@@ -45,7 +45,7 @@ fn aliens() -> Vec<NodeRule> {
             Match::nothing(),
         )
         .opaque(),
-        NodeRule::new(NodeSpec::new("alienTableCell", NodeKind::Block), Match::nothing()).opaque(),
+        NodeRule::new(NodeSpec::new("alienTableCell", NodeKind::Block).playing(Role::Cell), Match::nothing()).opaque(),
         NodeRule::alien(marked),
     ]
 }
@@ -90,16 +90,17 @@ fn blocks() -> Vec<NodeRule> {
         tagged(heading, "level", &[("h1", 1), ("h2", 2), ("h3", 3), ("h4", 4), ("h5", 5), ("h6", 6)]),
         NodeRule::new(preformatted, Match::tags(["pre"])),
         tagged(section, "style", &[("section", "section"), ("header", "header"), ("footer", "footer")]),
+        NodeRule::new(NodeSpec::new("blockquote", NodeKind::Branch).playing(Role::Quote), Match::tags(["blockquote"])),
         plain("horizontalRule", NodeKind::Block, "hr"),
         plain("break", NodeKind::Inline, "br"),
     ];
-    rules.extend(["article", "blockquote", "center", "div"].map(|name| plain(name, NodeKind::Branch, name)));
+    rules.extend(["article", "center", "div"].map(|name| plain(name, NodeKind::Branch, name)));
     rules
 }
 
 fn lists() -> Vec<NodeRule> {
-    let list = |name, item| NodeSpec::new(name, NodeKind::Branch).children([item]);
-    let item = |name, list| NodeSpec::new(name, NodeKind::Branch).parents([list]);
+    let list = |name, item| NodeSpec::new(name, NodeKind::Branch).children([item]).playing(Role::List);
+    let item = |name, list| NodeSpec::new(name, NodeKind::Branch).parents([list]).playing(Role::Item);
     let checking = |tag| Match::tags([tag]).rdfa_types(["ve:checkList"]);
     let typed = |tag: Tag| {
         if tag.attributes().any(|(_, value)| value.contains("ve:checkList")) {

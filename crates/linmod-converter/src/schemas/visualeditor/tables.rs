@@ -1,6 +1,6 @@
 //! Tables.
 
-use linmod_core::{Element, NodeKind, NodeSpec, Value};
+use linmod_core::{Element, NodeKind, NodeSpec, Role, Value};
 
 use super::{number, saying, string, tagged};
 use crate::{DomNode, Markup, Match, NodeRule, Tag};
@@ -14,10 +14,13 @@ const ALIGNMENTS: [(&str, &str, &str); 2] =
 pub(super) fn rules() -> Vec<NodeRule> {
     let branch = |name| NodeSpec::new(name, NodeKind::Branch);
     let section = branch("tableSection").parents(["table"]).children(["tableRow"]);
-    let row = branch("tableRow").parents(["tableSection"]).children(["tableCell", "alienTableCell"]);
-    let cell = branch("tableCell").parents(["tableRow"]).default_attribute("style", "data");
+    let row = branch("tableRow").parents(["tableSection"]).children(["tableCell", "alienTableCell"]).playing(Role::Row);
+    let cell = branch("tableCell").parents(["tableRow"]).default_attribute("style", "data").playing(Role::Cell);
     vec![
-        NodeRule::new(branch("table").children(["tableSection", "tableCaption"]), Match::tags(["table"])),
+        NodeRule::new(
+            branch("table").children(["tableSection", "tableCaption"]).playing(Role::Table),
+            Match::tags(["table"]),
+        ),
         NodeRule::new(branch("tableCaption").parents(["table"]), Match::tags(["caption"])),
         tagged(section, "style", &[("tbody", "body"), ("thead", "header"), ("tfoot", "footer")]),
         NodeRule::new(row, Match::tags(["tr"]))

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::{Bound, RangeBounds};
 
-use linmod_core::{Conventions, Document, Hash, Range, Store, Value};
+use linmod_core::{Conventions, Document, Hash, Store};
 
-use crate::{AuthorId, Transaction, TransactionError};
+use crate::{AuthorId, Selection, Transaction, TransactionError};
 
 /// Consecutive transactions with the store values that they introduce and the selections that they leave.
 ///
@@ -28,18 +28,6 @@ pub struct Change {
     /// One for each transaction.
     pub(crate) stores: Vec<Store>,
     pub(crate) selections: BTreeMap<AuthorId, Selection>,
-}
-
-/// What an author has selected.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Selection {
-    /// Nothing.
-    Null,
-    /// A range, or a cursor.
-    Linear(Range),
-    /// Some other kind. The range of a table selection moves with edits; the rest is passed on as it came.
-    Other(Value),
 }
 
 impl Change {
@@ -117,18 +105,7 @@ impl Change {
 
     pub(crate) fn translate_selections(&mut self, transactions: &[Transaction]) {
         for (&author, selection) in &mut self.selections {
-            let moved =
-                |range| transactions.iter().fold(range, |range, next| next.translate_selection(range, Some(author)));
-            match selection {
-                Selection::Linear(range) => *range = moved(*range),
-                Selection::Other(value) if let Some(table) = table_range(value) => match moved(table) {
-                    range if range.is_empty() => *selection = Selection::Null,
-                    range => {
-                        (value["tableRange"]["from"], value["tableRange"]["to"]) = (range.from.into(), range.to.into())
-                    }
-                },
-                _ => {}
-            }
+            transactions.iter().for_each(|transaction| selection.follow(transaction, Some(author)));
         }
     }
 
@@ -200,11 +177,6 @@ impl Change {
         *document = scratch;
         Ok(())
     }
-}
-
-fn table_range(selection: &Value) -> Option<Range> {
-    let offset = |key: &str| usize::try_from(selection["tableRange"][key].as_u64()?).ok();
-    Some(Range::new(offset("from")?, offset("to")?)).filter(|_| selection["type"] == "table")
 }
 
 impl PartialEq for Change {

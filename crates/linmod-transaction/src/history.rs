@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use linmod_core::{Document, DocumentError};
 
 use crate::revision::Direction;
-use crate::{Policy, Transaction, TransactionError};
+use crate::{Policy, Selection, Transaction, TransactionError};
 
 /// One user's undo and redo stacks for one document.
 ///
@@ -34,13 +34,34 @@ pub struct History {
     cap: Option<usize>,
     /// How many groups are open, and whether the outermost has a transaction yet.
     group: (usize, bool),
+    restored: Option<Selection>,
+}
+
+/// What made a step of a [`History`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Input {
+    /// Typing. It joins the step before, if that was typing too and the cursor has not moved since.
+    Typing,
+    /// Any other command.
+    Other,
 }
 
 #[derive(Clone, Debug, Default)]
 struct Stack {
     /// Consecutive transactions that end at the current document. The first, if any, starts a step.
     entries: VecDeque<(Role, Transaction)>,
-    steps: usize,
+    /// One for each step.
+    steps: VecDeque<Option<Box<Selections>>>,
+}
+
+/// The selections around a step.
+#[derive(Clone, Debug)]
+struct Selections {
+    before: Selection,
+    /// In the document after the step's last transaction.
+    after: Selection,
+    input: Input,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,12 +84,12 @@ impl History {
 
     /// How many steps can be undone.
     pub fn undo_len(&self) -> usize {
-        self.undo.steps
+        self.undo.steps.len()
     }
 
     /// How many steps can be redone.
     pub fn redo_len(&self) -> usize {
-        self.redo.steps
+        self.redo.steps.len()
     }
 
     /// Commits a transaction as a step, or as part of the open group. What was undone can no longer be redone.
@@ -86,7 +107,7 @@ impl History {
     #[doc(hidden)]
     #[inline]
     pub fn record(&mut self, transaction: Transaction) {
-        if self.redo.steps > 0 {
+        if !self.redo.steps.is_empty() {
             self.redo = Stack::default();
         }
         let (open, started) = self.group;
@@ -95,9 +116,32 @@ impl History {
         self.enforce_cap();
     }
 
+    /// Notes the selections around the transaction that was just committed, so that undo and redo can
+    /// [restore](Self::restored_selection) them.
+    pub fn note_selections(&mut self, before: Selection, after: Selection, input: Input) {
+        let Some((role, _)) = self.undo.entries.back() else { return };
+        let is_in_group = self.group.0 > 0;
+        if *role == Role::StartsStep && input == Input::Typing && !is_in_group && self.undo.was_typing_up_to(&before) {
+            self.undo.steps.pop_back();
+            self.undo.entries.back_mut().into_iter().for_each(|(role, _)| *role = Role::ContinuesStep);
+        }
+        let input = if is_in_group { Input::Other } else { input };
+        let starts_step = self.undo.entries.back().is_some_and(|(role, _)| *role == Role::StartsStep);
+        match self.undo.steps.back_mut() {
+            Some(Some(step)) => step.after = after,
+            Some(step) if starts_step => *step = Some(Box::new(Selections { before, after, input })),
+            _ => {}
+        }
+    }
+
+    /// The selection that the last undo or redo brings back, if one was [noted](Self::note_selections) for its step.
+    pub fn restored_selection(&self) -> Option<&Selection> {
+        self.restored.as_ref()
+    }
+
     /// Notes someone else's transaction, which the document has already got.
     pub fn record_foreign(&mut self, transaction: &Transaction) {
-        for stack in [&mut self.undo, &mut self.redo].into_iter().filter(|stack| stack.steps > 0) {
+        for stack in [&mut self.undo, &mut self.redo].into_iter().filter(|stack| !stack.steps.is_empty()) {
             stack.push(Role::Foreign, transaction.clone());
         }
     }
@@ -121,6 +165,7 @@ impl History {
     #[tracing::instrument(name = "History::undo", level = "debug", skip_all, ret, err(level = "debug"))]
     pub fn undo(&mut self, document: &mut Document) -> Result<Option<Transaction>, TransactionError> {
         let undone = self.undo.revert(&mut self.redo, document)?;
+        self.restored = self.redo.selection_after().filter(|_| undone.is_some());
         self.group.1 = false;
         Ok(undone)
     }
@@ -129,6 +174,7 @@ impl History {
     #[tracing::instrument(name = "History::redo", level = "debug", skip_all, ret, err(level = "debug"))]
     pub fn redo(&mut self, document: &mut Document) -> Result<Option<Transaction>, TransactionError> {
         let redone = self.redo.revert(&mut self.undo, document)?;
+        self.restored = self.undo.selection_after().filter(|_| redone.is_some());
         self.enforce_cap();
         Ok(redone)
     }
@@ -151,8 +197,9 @@ impl History {
         }
         let reversals: Vec<_> =
             stack.entries.drain(start..).rev().map(|(_, transaction)| transaction.reversed()).collect();
-        stack.steps -= 1;
+        stack.steps.pop_back();
         opposite.push_step(reversals.iter().cloned());
+        self.restored = None;
         self.group.1 &= direction == Direction::Forward;
         self.enforce_cap();
         Some(reversals)
@@ -162,7 +209,7 @@ impl History {
     pub fn forget_last(&mut self) {
         if let Some(start) = self.undo.last_step() {
             self.undo.entries.range_mut(start..).for_each(|(role, _)| *role = Role::Foreign);
-            self.undo.steps -= 1;
+            self.undo.steps.pop_back();
             self.undo.drop_orphans();
             self.group.1 = false;
         }
@@ -177,11 +224,12 @@ impl History {
         self.redo = Stack::default();
         for reverse in reverses {
             let is_last = self.undo.entries.back().is_some_and(|(role, last)| {
-                *role == Role::StartsStep && last.reversed().operations() == reverse.operations()
+                *role != Role::Foreign && last.reversed().operations() == reverse.operations()
             });
             if is_last {
-                self.undo.entries.pop_back();
-                self.undo.steps -= 1;
+                if self.undo.entries.pop_back().is_some_and(|(role, _)| role == Role::StartsStep) {
+                    self.undo.steps.pop_back();
+                }
                 self.undo.drop_orphans();
             } else {
                 self.forget_last();
@@ -192,11 +240,11 @@ impl History {
 
     #[inline]
     fn enforce_cap(&mut self) {
-        while self.cap.is_some_and(|cap| self.undo.steps > cap) {
+        while self.cap.is_some_and(|cap| self.undo.steps.len() > cap) {
             self.undo.entries.pop_front();
-            self.undo.steps -= 1;
+            self.undo.steps.pop_front();
             self.undo.drop_orphans();
-            self.group.1 &= self.undo.steps > 0;
+            self.group.1 &= !self.undo.steps.is_empty();
         }
     }
 }
@@ -204,7 +252,9 @@ impl History {
 impl Stack {
     #[inline]
     fn push(&mut self, role: Role, transaction: Transaction) {
-        self.steps += usize::from(role == Role::StartsStep);
+        if role == Role::StartsStep {
+            self.steps.push_back(None);
+        }
         self.entries.push_back((role, transaction));
     }
 
@@ -212,6 +262,20 @@ impl Stack {
         for (index, transaction) in transactions.into_iter().enumerate() {
             self.push(if index == 0 { Role::StartsStep } else { Role::ContinuesStep }, transaction);
         }
+    }
+
+    fn selection_after(&self) -> Option<Selection> {
+        Some(self.steps.back()?.as_ref()?.after.clone())
+    }
+
+    /// Whether the step before the last was typing, and left the cursor at what is now `selection`.
+    fn was_typing_up_to(&self, selection: &Selection) -> bool {
+        let previous = self.steps.iter().rev().nth(1).and_then(Option::as_ref);
+        let between = self.entries.iter().rev().skip(1).take_while(|(role, _)| *role == Role::Foreign).count();
+        let foreign = self.entries.range(self.entries.len() - 1 - between..self.entries.len() - 1);
+        previous.is_some_and(|step| {
+            step.input == Input::Typing && followed(&step.after, foreign.map(|own| &own.1)) == *selection
+        })
     }
 
     fn last_step(&self) -> Option<usize> {
@@ -256,11 +320,27 @@ impl Stack {
         }
         let whole = if let [only] = &reversals[..] { only.clone() } else { Transaction::squash(&reversals)? };
         *document = result;
+        let later = self.entries.iter().rev().take_while(|(role, _)| *role == Role::Foreign).count();
+        let selections = self.steps.pop_back().flatten().map(|step| Selections {
+            before: followed(&step.after, self.entries.range(self.entries.len() - later..).map(|own| &own.1)),
+            after: followed(&step.before, foreign.iter()),
+            input: Input::Other,
+        });
         self.entries.truncate(start);
-        self.steps -= 1;
         self.entries.extend(foreign.into_iter().map(|transaction| (Role::Foreign, transaction)));
         self.drop_orphans();
         opposite.push_step(reversals);
+        if let Some(step) = opposite.steps.back_mut() {
+            *step = selections.map(Box::new);
+        }
+        // Typing after an undo is a step of its own.
+        self.steps.back_mut().into_iter().flatten().for_each(|step| step.input = Input::Other);
         Ok(Some(whole))
     }
+}
+
+fn followed<'a>(selection: &Selection, transactions: impl Iterator<Item = &'a Transaction>) -> Selection {
+    let mut selection = selection.clone();
+    transactions.for_each(|transaction| selection.follow(transaction, None));
+    selection
 }

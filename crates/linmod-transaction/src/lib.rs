@@ -29,16 +29,18 @@ mod operations;
 mod protocol;
 mod rebase;
 mod revision;
+mod selection;
 mod squash;
 mod transaction;
 mod translate;
 
-pub use self::change::{Change, Selection};
+pub use self::change::Change;
 pub use self::draft::{Draft, End};
 pub use self::error::{Conflict, TransactionError};
-pub use self::history::History;
+pub use self::history::{History, Input};
 pub use self::protocol::{Authority, Client, Message, ProtocolError, Rebasing, Received};
 pub use self::rebase::{Policy, Rebased};
+pub use self::selection::{Selection, Slot, TableSelection};
 pub use self::transaction::{AuthorId, Transaction};
 pub use self::translate::{ActiveRange, Insertions, Modifications, Side};
 

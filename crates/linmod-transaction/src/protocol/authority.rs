@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use linmod_core::{Document, Hash, JsonError, Schema, Store};
+use linmod_core::{Document, Hash, JsonError, Schema, Store, Value};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{Client, Message, ProtocolError, Rebasing, digest};
+use super::{Client, Message, ProtocolError, Rebasing, digest, stock};
 use crate::{AuthorId, Change, Selection, Transaction, TransactionError};
 
 /// The version of the saved state.
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 
 /// The one place where the edits of a document get their order.
 ///
@@ -64,6 +64,9 @@ struct Saved<D, S> {
     format: u64,
     document: D,
     state: S,
+    /// Format 1 has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    source: Option<Value>,
 }
 
 impl Authority {
@@ -115,7 +118,7 @@ impl Authority {
         client.for_document(self.id()).with_selections(self.selections().clone())
     }
 
-    /// Forgets an author's state and selection.
+    /// Forgets an author's state and selection. Call it when they disconnect: a client that comes back starts afresh.
     pub fn leave(&mut self, author: AuthorId) {
         self.state.authors.remove(&author);
         self.state.history.selections.remove(&author);
@@ -133,6 +136,47 @@ impl Authority {
             Some(skipped) if skipped <= history.len() => Ok(history.slice(skipped..)),
             Some(_) => Err(ProtocolError::WrongStart { found: start, least: history.start, most: history.end() }),
         }
+    }
+
+    /// As [`since`](Self::since) for VisualEditor's own client: one Change for each run of one author's transactions.
+    ///
+    /// That client is sent no HTML. It starts with an empty paragraph, so from 0 the first Change replaces that by the
+    /// document as it first was. That takes time linear in the document and the history.
+    ///
+    /// ```
+    /// # use linmod_core::{Annotation, AnnotationSet, Data, Document, Element, Schema, AnnotationSpec};
+    /// # use linmod_transaction::{Authority, Rebasing};
+    /// # let schema = Schema::new().with_annotation(AnnotationSpec::new("textStyle/bold"));
+    /// # let tea = Data::annotated("tea", &AnnotationSet::EMPTY.with(Annotation::bold()));
+    /// # let document = Document::new(&schema, Data::node(Element::new("paragraph"), tea))?;
+    /// let authority = Authority::new(document, Rebasing::Spans);
+    /// let mut blank = Document::new(&schema, Data::node(Element::new("paragraph"), ""))?;
+    /// for change in authority.catch_up(0)? {
+    ///     change.apply(&mut blank)?;
+    /// }
+    /// assert_eq!(blank.root().text(), "tea");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`since`](Self::since). Or the history has no place for that first Change, because the document had nothing in
+    /// its store. One that was read from HTML with any tag has.
+    pub fn catch_up(&self, start: usize) -> Result<Vec<Change>, ProtocolError> {
+        let mut missed = self.since(start)?;
+        if start == 0 {
+            let mut first = self.document.clone();
+            missed.reversed().apply(&mut first)?;
+            stock::open_with(&mut missed, &first)?;
+        }
+        let mut end = 0;
+        let runs = missed.transactions.chunk_by(|a, b| a.author() == b.author()).map(|run| {
+            end += run.len();
+            missed.slice(end - run.len()..end)
+        });
+        let mut changes: Vec<_> = runs.collect();
+        changes.extend((missed.is_empty() && !missed.selections.is_empty()).then(|| missed.clone()));
+        Ok(changes)
     }
 
     /// Drops all but the last `len` transactions of the history, so that memory stays bounded. A client that is further
@@ -167,8 +211,11 @@ impl Authority {
         let unseen = self.unseen(&own, change.start)?;
         let mut document = self.document.clone();
         let rebased = change.rebase(&unseen, self.state.rebasing.policy(&self.as_seen(&unseen, change)?))?;
-        let accepted = rebased.rebased;
+        let mut accepted = rebased.rebased;
         accepted.apply(&mut document)?;
+        if self.state.rebasing == Rebasing::Spans {
+            stock::clear_unknown_selections(&mut accepted, &document);
+        }
         self.state.history.append(&accepted)?;
         self.document = document;
         own.rejections = change.len() - accepted.len();
@@ -188,7 +235,10 @@ impl Authority {
         if named.into_iter().any(|other| other != Some(author)) {
             return Err(ProtocolError::WrongAuthor { author });
         }
-        let digest = digest::of_change(change);
+        if self.state.rebasing == Rebasing::Spans {
+            stock::check(author, change)?;
+        }
+        let digest = digest::of_message(message);
         match message.number {
             Some(found) if found <= own.number => return Err(ProtocolError::Repeated),
             Some(found) if found > own.number + 1 => {
@@ -197,7 +247,8 @@ impl Authority {
             None if digest.is_some() && digest == own.digest => return Err(ProtocolError::Repeated),
             _ => own.number += 1,
         }
-        own.digest = digest.or(own.digest.take());
+        // What was taken back may be typed again.
+        own.digest = digest.or(own.digest.take().filter(|_| message.backtrack == 0));
         Ok(())
     }
 
@@ -224,19 +275,26 @@ impl Authority {
         Ok(document)
     }
 
-    /// All of its state, to go on from after a restart. The document's source is not part of that.
+    /// All of its state, to go on from after a restart. That includes the file that the document was read from, so the
+    /// page is still saved with only the edited bytes changed. Linear.
     pub fn to_json(&self) -> String {
-        serde_json::to_string(&Saved { format: FORMAT, document: &self.document, state: &self.state })
+        let source = self.document.schema().source_keeper().and_then(|keeper| keeper.save(&self.document));
+        serde_json::to_string(&Saved { format: FORMAT, document: &self.document, state: &self.state, source })
             .expect("all keys are strings")
     }
 
     /// Reads what [`to_json`](Self::to_json) gave. The clients go on as if nothing had happened.
+    ///
+    /// `schema` has to be the converter's own for the document to get its source back.
     pub fn from_json(schema: &Schema, json: &str) -> Result<Self, ProtocolError> {
         let saved: Saved<&RawValue, State> = serde_json::from_str(json).map_err(JsonError::from)?;
         if saved.format > FORMAT {
             return Err(JsonError::Format(saved.format).into());
         }
         let mut document = Document::from_json(schema, saved.document.get())?;
+        if let Some((source, keeper)) = saved.source.zip(schema.source_keeper()) {
+            document = keeper.restore(&source, &document).map_err(ProtocolError::BadSource)?;
+        }
         saved.state.history.stores.iter().for_each(|store: &Store| document.merge_store(store));
         Ok(Self { document, state: saved.state })
     }

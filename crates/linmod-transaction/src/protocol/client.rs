@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use linmod_core::{Document, Store};
+use linmod_core::{AnnotationSet, Document, Store};
 
 use super::{Message, ProtocolError, Rebasing};
-use crate::{AuthorId, Change, History, Selection, Transaction, TransactionError};
+use crate::{AuthorId, Change, History, Input, Selection, Transaction, TransactionError};
 
 /// One author's copy of a document that an [`Authority`](super::Authority) holds.
 ///
@@ -18,6 +18,8 @@ pub struct Client {
     document: Document,
     /// The document without `pending`.
     confirmed: Document,
+    /// The values that everyone has. The document's own store also has all of each page that a part was pasted from.
+    shared: Store,
     /// Its own transactions that the authority has not confirmed, from the length of the confirmed history on.
     pending: Change,
     /// How many of them are sent.
@@ -28,6 +30,8 @@ pub struct Client {
     selections: Change,
     sent_selection: Option<Selection>,
     history: History,
+    /// What typing takes, where that is not what the cursor stands in.
+    typing: Option<AnnotationSet>,
 }
 
 /// What a broadcast did to a client's document.
@@ -49,6 +53,7 @@ impl Client {
             rebasing,
             id: None,
             confirmed: document.clone(),
+            shared: document.store().clone(),
             document,
             pending: Change::empty(history_len),
             sent: 0,
@@ -57,6 +62,7 @@ impl Client {
             selections: Change::empty(0).with_selection(author, Selection::Null),
             sent_selection: None,
             history: History::new(),
+            typing: None,
         }
     }
 
@@ -98,6 +104,23 @@ impl Client {
     /// Sets its own selection, which then moves with every edit.
     pub fn select(&mut self, selection: Selection) {
         self.selections.selections.insert(self.author, selection);
+        self.typing = None;
+    }
+
+    /// Its own selection.
+    pub fn selection(&self) -> &Selection {
+        self.selections().get(&self.author).unwrap_or(&Selection::Null)
+    }
+
+    /// The document without its unconfirmed edits.
+    pub fn confirmed_document(&self) -> &Document {
+        &self.confirmed
+    }
+
+    /// Its own edits that are not confirmed yet, which follow the [confirmed document](Self::confirmed_document). Take them
+    /// from a client that has to join anew. The authority may have committed some, if only its answer was lost.
+    pub fn unconfirmed(&self) -> &Change {
+        &self.pending
     }
 
     /// Adds values to its store, for transactions that refer to them by hash.
@@ -105,12 +128,15 @@ impl Client {
         self.document.merge_store(values);
     }
 
-    /// Commits an edit of its own, as one step of its undo history.
+    /// Commits an edit of its own, as one step of its undo history. One that changes nothing is passed over.
     ///
     /// # Errors
     ///
     /// The transaction does not fit its document.
     pub fn edit(&mut self, transaction: Transaction) -> Result<(), TransactionError> {
+        if transaction.is_no_op() && transaction.len_before() == self.document.len() {
+            return Ok(());
+        }
         let transaction = transaction.with_author(self.author);
         self.history
             .commit(&mut self.document, transaction.clone())
@@ -121,17 +147,26 @@ impl Client {
 
     /// Takes back its own last edit, as a new one, and leaves other people's alone; see [`History::undo`].
     pub fn undo(&mut self) -> Result<Option<Transaction>, TransactionError> {
-        Ok(self.history.undo(&mut self.document)?.inspect(|undone| self.note_own(undone.clone())))
+        Ok(self.history.undo(&mut self.document)?.inspect(|undone| self.note_reverted(undone)))
     }
 
     /// Takes back its last undo.
     pub fn redo(&mut self) -> Result<Option<Transaction>, TransactionError> {
-        Ok(self.history.redo(&mut self.document)?.inspect(|redone| self.note_own(redone.clone())))
+        Ok(self.history.redo(&mut self.document)?.inspect(|redone| self.note_reverted(redone)))
     }
 
     /// See [`History::forget_last`].
     pub fn forget_last(&mut self) {
         self.history.forget_last();
+    }
+
+    fn note_reverted(&mut self, transaction: &Transaction) {
+        if !transaction.is_no_op() {
+            self.note_own(transaction.clone());
+        }
+        if let Some(selection) = self.history.restored_selection().cloned() {
+            self.select(selection);
+        }
     }
 
     /// Queues a transaction that the document has got, with the values that the authority may lack.
@@ -140,7 +175,7 @@ impl Client {
         if self.document.schema().conventions() == linmod_core::Conventions::Preserving {
             self.document.note_twins(transaction.operations.to_mut());
         }
-        let store = transaction.values(|hash| self.confirmed.store().get(hash).is_some());
+        let store = transaction.values(|hash| self.shared.get(hash).is_some());
         self.selections.translate_selections(std::slice::from_ref(&transaction));
         // The others move it by the transaction just as well.
         self.sent_selection = self.selections().get(&self.author).cloned();
@@ -194,6 +229,7 @@ impl Client {
             }
             start += len;
         }
+        broadcast.stores.iter().for_each(|store| self.shared.merge(store));
         Ok(received)
     }
 
@@ -226,6 +262,31 @@ impl Client {
         self.sent = self.sent.min(self.pending.len());
         received.applied.extend(undone.transactions.into_iter().chain(transposed.transactions));
         received.rejected.extend(rejected.transactions);
+        Ok(())
+    }
+}
+
+/// For the commands of `linmod-builder`.
+#[doc(hidden)]
+impl Client {
+    pub fn typing(&self) -> Option<&AnnotationSet> {
+        self.typing.as_ref()
+    }
+
+    pub fn edit_by_command(
+        &mut self,
+        transaction: Transaction,
+        input: Input,
+        selection: Selection,
+        typing: Option<AnnotationSet>,
+    ) -> Result<(), TransactionError> {
+        if !transaction.is_no_op() {
+            let before = self.selection().clone();
+            self.edit(transaction)?;
+            self.history.note_selections(before, selection.clone(), input);
+        }
+        self.select(selection);
+        self.typing = typing;
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use linmod_core::{Document, Hash, Item};
 
-use crate::Change;
+use super::Message;
 
 /// Equal for documents with the same text and the same types of tags. Linear.
 pub(super) fn of_document(document: &Document) -> String {
@@ -14,8 +14,9 @@ pub(super) fn of_document(document: &Document) -> String {
     Hash::of_parts(parts).to_string()
 }
 
-/// `None` for a change without transactions, which does no harm twice.
-pub(super) fn of_change(change: &Change) -> Option<Hash> {
-    let json = serde_json::to_string(&(change.start, &change.transactions)).ok();
-    json.filter(|_| !change.is_empty()).map(|json| Hash::of(&json))
+/// `None` for a message without transactions, which does no harm twice.
+pub(super) fn of_message(Message { backtrack, change, .. }: &Message) -> Option<Hash> {
+    let json = serde_json::to_string(&(change.start, &change.transactions)).ok().filter(|_| !change.is_empty())?;
+    // Someone who types a rejected edit again may send the same transactions with the same start.
+    Some(if *backtrack == 0 { Hash::of(&json) } else { Hash::of(&format!("{json}{backtrack}")) })
 }

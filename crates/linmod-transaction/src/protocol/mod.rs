@@ -6,6 +6,7 @@
 mod authority;
 mod client;
 mod digest;
+mod stock;
 
 use linmod_core::Document;
 use serde::{Deserialize, Serialize};
@@ -19,7 +20,8 @@ use crate::{AuthorId, Change, Policy, TransactionError};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Rebasing {
-    /// [`Policy::Spans`], which VisualEditor's own clients need.
+    /// [`Policy::Spans`], which VisualEditor's own clients need. The authority then also refuses what those cannot
+    /// take: author 0, and a transaction that changes nothing.
     #[default]
     Spans,
     /// [`Policy::Items`], which rejects less.
@@ -73,6 +75,14 @@ pub enum ProtocolError {
     WrongDocument { found: String, expected: String },
     #[error("author {author} sent a transaction or a selection that is not their own")]
     WrongAuthor { author: AuthorId },
+    #[error("VisualEditor's clients cannot follow author {author}; number the authors from 1")]
+    BadAuthor { author: AuthorId },
+    #[error("transaction {index} changes nothing, which VisualEditor's clients cannot take")]
+    NoOp { index: usize },
+    #[error("the history has no place for a Change that brings the first document")]
+    NoOpening,
+    #[error("the source in the saved state cannot be used: {0}")]
+    BadSource(String),
     #[error("the history before {kept} has been dropped, so the client has to join anew")]
     HistoryDropped { kept: usize },
     #[error("the change does not fit the document: {0}")]

@@ -1,6 +1,6 @@
 //! What an editor asks and does at the cursor.
 
-use linmod_core::{Annotation, Data, Document, DocumentError, Item, Range, utf16_len};
+use linmod_core::{Annotation, Data, Document, DocumentError, Item, Node, Range, Role, utf16_len};
 use linmod_transaction::Transaction;
 use unicode_segmentation::UnicodeSegmentation;
 
@@ -49,7 +49,7 @@ pub fn toggle_annotation(
     }
 }
 
-/// Splits the block of content at `offset`, as the Enter key does. Where that is all of a list item's own text, the item
+/// Splits the block of content at `offset`; [`enter`](crate::commands::enter()) is the whole Enter key. Where that is all of a list item's own text, the item
 /// is split too. The halves keep their attributes, but only the first has the `id`. O(log n).
 ///
 /// # Errors
@@ -60,8 +60,8 @@ pub fn split_block(document: &Document, offset: usize) -> Result<Transaction, Bu
     let Some(element) = block.element().filter(|_| block.spec().holds_content()) else {
         return Err(BuildError::NotAContentBranch { offset, name: block.name().clone() });
     };
-    // `listItem`, `checkListItem` and `definitionListItem`.
-    let is_item = |node: &linmod_core::Node<'_>| node.name().ends_with("istItem");
+    // A schema that gives no roles is known by its names.
+    let is_item = |node: &Node<'_>| node.spec().role() == Some(Role::Item) || node.name().ends_with("istItem");
     let item = block.parent().filter(is_item).and_then(|item| item.element());
     let second = if item.is_some() { element.clone() } else { element.clone().with_generated(None) };
     let mut tags = Data::from_iter([Item::Close(element.name())]);

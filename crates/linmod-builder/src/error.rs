@@ -1,6 +1,6 @@
 //! Why a transaction cannot be built.
 
-use linmod_core::{DocumentError, Name};
+use linmod_core::{DocumentError, Name, Role};
 use linmod_transaction::TransactionError;
 
 /// Why an edit makes no sense for a document. Each message names the offset and the cause.
@@ -24,6 +24,14 @@ pub enum BuildError {
     NoInternalList { offset: usize },
     #[error("offset {offset}: the document to insert cannot be read: {error}")]
     Unreadable { offset: usize, error: Box<dyn std::error::Error + Send + Sync> },
+    #[error("nothing is selected, so the command needs a range")]
+    NoCaret,
+    #[error("offset {offset}: the range starts in one body of text and ends in another, such as a reference's")]
+    AcrossBodies { offset: usize },
+    #[error("the schema has no type for the role {role:?}")]
+    NoType { role: Role },
+    #[error("offset {offset}: {fault}")]
+    Table { offset: usize, fault: crate::commands::TableFault },
     #[error("bad regex {pattern:?}: {cause}")]
     BadRegex { pattern: String, cause: String },
     #[error("the regex has no group {name:?}; write $$ for a dollar sign, and ${{1}}st for a group before letters")]

@@ -2,7 +2,7 @@
 //! more, with VisualEditor's results. Each gives a transaction that will commit, or a [`BuildError`].
 //!
 //! [`Search`] finds text as the page reads, and [`replace_matches`] replaces it word by word, keeping the markup.
-//! [`TransactionBuilder`] puts one together operation by operation, and [`Edit`] is an intention as data.
+//! [`commands`] has what an editor's keys do. [`TransactionBuilder`] puts one together operation by operation, and [`Edit`] is an intention as data.
 //!
 //! ```
 //! use linmod_core::{Data, Document, Element, Schema};
@@ -18,6 +18,7 @@
 
 mod annotate;
 mod builder;
+pub mod commands;
 mod convert;
 mod cursor;
 mod document;

@@ -1,0 +1,103 @@
+//! Joining two lines, and clearing away what that leaves empty.
+
+use linmod_core::{Data, Node, Role};
+use linmod_transaction::Side;
+
+use super::tree::{Way, bare_line, block_beside, close, is_wall, joined, line_at, paragraph, plays, sibling};
+use super::work::{Plan, Work};
+use crate::BuildError;
+
+/// Makes one line of the two that have these positions, in the place and the type of the first. There must be nothing but
+/// tags and unseen nodes between them. Gives the position where they meet.
+///
+/// No content moves, so all of it keeps its bytes: it is the tags between the two that go behind the second.
+pub(super) fn join(work: &mut Work, in_first: usize, in_second: usize) -> Result<usize, BuildError> {
+    let document = &work.document.clone();
+    let Some((first, second)) = line_at(document, in_first).zip(line_at(document, in_second)).filter(|(a, b)| a != b)
+    else {
+        return Ok(in_first);
+    };
+    let between = document.data(first.range().to..second.offset())?;
+    let mut plan = Plan::default();
+    plan.replace(first.inner_range().to..second.offset() + 1, Data::new());
+    if !between.is_empty() || first.name() != second.name() {
+        plan.replace_close_tag(second, joined([close(first), between]));
+    }
+    let starts_item = second.parent().is_some_and(|item| plays(item, Role::Item) && item.offset() > first.offset());
+    work.carry_out(plan)?;
+
+    // The first line has lost one close tag, and the second one open tag.
+    let gap = second.range().to - 2;
+    let since = work.now();
+    match work.document.clone().node_around(gap)? {
+        item if starts_item && !is_void(item) => join_to_previous_item(work, item)?,
+        _ => _ = prune(work, gap)?,
+    }
+    Ok(work.follow(since, first.inner_range().to, Side::After))
+}
+
+/// What an item had after its first line goes along with that line.
+fn join_to_previous_item(work: &mut Work, item: Node<'_>) -> Result<(), BuildError> {
+    let document = &work.document.clone();
+    let Some(previous) = sibling(document, item, Way::Back).filter(|own| own.name() == item.name()) else {
+        return Ok(());
+    };
+    let mut plan = Plan::default();
+    plan.replace_close_tag(previous, Data::new()).replace_open_tag(item, Data::new());
+    let sublists = block_beside(document, previous.inner_range().to, Way::Back).zip(block_beside(
+        document,
+        item.offset() + 1,
+        Way::Forward,
+    ));
+    if let Some((ours, theirs)) = sublists.filter(|(a, b)| plays(*a, Role::List) && a.name() == b.name()) {
+        plan.replace_close_tag(ours, Data::new()).replace_open_tag(theirs, Data::new());
+    }
+    work.carry_out(plan)
+}
+
+fn is_void(node: Node<'_>) -> bool {
+    node.children().all(|child| child.spec().is_meta() || child.spec().is_internal())
+}
+
+/// Removes the nodes around an offset between blocks that have nothing left in them. A wall stays, and gets an empty line.
+/// Gives where the offset is then.
+pub(super) fn prune(work: &mut Work, offset: usize) -> Result<usize, BuildError> {
+    let document = &work.document.clone();
+    let around = document.node_around(offset)?;
+    let is_only_child = |node: Node<'_>| {
+        node.parent().is_some_and(|parent| {
+            parent.children().all(|child| child == node || child.spec().is_meta() || child.spec().is_internal())
+        })
+    };
+    if around.spec().holds_content() || !is_void(around) {
+        return Ok(offset);
+    }
+    let outermost = around
+        .path()
+        .take_while(|&node| !is_wall(node))
+        .scan(true, |goes_on, node| std::mem::replace(goes_on, is_only_child(node)).then_some(node));
+    let since = work.now();
+    match outermost.last() {
+        Some(node) => {
+            let mut plan = Plan::default();
+            plan.remove(node.range());
+            work.carry_out(plan)?;
+            prune(work, work.follow(since, node.offset(), Side::Before))
+        }
+        None if around.spec().child_types().is_some() => Ok(offset),
+        None => {
+            let line = if around.element().is_some() { bare_line() } else { Data::node(paragraph(), "") };
+            let offset = if around.element().is_some() { offset } else { offset.min(document.body_range().to) };
+            work.replace(offset..offset, line).map(|()| offset + 1)
+        }
+    }
+}
+
+/// Removes a whole block, with what that leaves empty. Gives the offset where it was.
+pub(super) fn remove_block(work: &mut Work, block: Node<'_>) -> Result<usize, BuildError> {
+    let since = work.now();
+    let mut plan = Plan::default();
+    plan.remove(block.range());
+    work.carry_out(plan)?;
+    prune(work, work.follow(since, block.offset(), Side::Before))
+}

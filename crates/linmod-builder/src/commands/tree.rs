@@ -1,0 +1,147 @@
+//! The document as someone at a keyboard sees it: lines, and the walls that a join does not cross.
+
+use std::iter::successors;
+
+use linmod_core::{Data, Document, Element, Generated, Item, Node, Role};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Way {
+    Back,
+    Forward,
+}
+
+pub(super) fn plays(node: Node<'_>, role: Role) -> bool {
+    node.spec().role() == Some(role)
+}
+
+/// Whether lines inside it and outside it never join, as for a table, a cell or a caption.
+pub(super) fn is_wall(node: Node<'_>) -> bool {
+    let spec = node.spec();
+    let is_restricted = spec.child_types().is_some() || spec.parent_types().is_some();
+    node.element().is_none() || (is_restricted && !matches!(spec.role(), Some(Role::List | Role::Item)))
+}
+
+/// The innermost wall around a node, or the node itself.
+pub(super) fn room_of(node: Node<'_>) -> Node<'_> {
+    node.path().find(|&own| !own.is_text() && is_wall(own)).unwrap_or(node)
+}
+
+pub(super) fn is_paragraph(node: Node<'_>) -> bool {
+    node.name() == paragraph().name()
+}
+
+pub(super) fn is_generated(node: Node<'_>) -> bool {
+    node.element().is_some_and(|element| element.internal().generated.is_some())
+}
+
+/// Whether a reader sees nothing of it: a meta item, a comment, or the wrapper around a comment between blocks.
+pub(super) fn is_unseen(node: Node<'_>) -> bool {
+    let is_mere_wrapper = || {
+        let has_company =
+            node.next_sibling().is_some() || node.parent().is_some_and(|own| own.offset() + 1 < node.offset());
+        is_generated(node) && !node.inner_range().is_empty() && is_blank(node) && has_company
+    };
+    node.spec().is_meta() || node.element().is_some_and(|own| node.spec().text_of(own) == Some("")) || is_mere_wrapper()
+}
+
+/// Whether it has nothing in it that a reader sees.
+pub(super) fn is_blank(node: Node<'_>) -> bool {
+    node.children().all(is_unseen)
+}
+
+/// The line that has `offset`.
+pub(super) fn line_at(document: &Document, offset: usize) -> Option<Node<'_>> {
+    document.node_around(offset).ok().filter(|node| node.spec().holds_content())
+}
+
+/// The element that ends at `offset`.
+pub(super) fn element_before(document: &Document, offset: usize) -> Option<Node<'_>> {
+    matches!(document.around(offset), Ok([Some(Item::Close(_)), _])).then(|| {
+        let leaf = document.node_at(offset - 2).filter(|node| node.element().is_some() && node.range().to == offset);
+        leaf.or_else(|| document.node_around(offset - 1).ok())
+    })?
+}
+
+/// The nearest block on one side of `offset`, in the same parent, that a reader sees.
+pub(super) fn block_beside(document: &Document, offset: usize, way: Way) -> Option<Node<'_>> {
+    let at = move |offset| match way {
+        Way::Back => element_before(document, offset),
+        Way::Forward => document.node_at(offset),
+    };
+    successors(at(offset), move |node| at(edge(*node, way))).find(|&node| !is_unseen(node))
+}
+
+pub(super) fn sibling<'a>(document: &'a Document, node: Node<'_>, way: Way) -> Option<Node<'a>> {
+    block_beside(document, edge(node, way), way)
+}
+
+/// The offset just outside a node on one side.
+pub(super) fn edge(node: Node<'_>, way: Way) -> usize {
+    if way == Way::Back { node.offset() } else { node.range().to }
+}
+
+/// The offset just inside a node, for someone who enters it going `way`.
+pub(super) fn entrance(node: Node<'_>, way: Way) -> usize {
+    if way == Way::Back { node.inner_range().to } else { node.offset() + 1 }
+}
+
+/// The next line, leaf or wall from an offset between blocks; `None` if a wall around `offset` comes first.
+pub(super) fn neighbour(document: &Document, mut offset: usize, way: Way) -> Option<Node<'_>> {
+    loop {
+        offset = match block_beside(document, offset, way) {
+            Some(node) if node.spec().is_internal() => return None,
+            Some(node) if node.spec().holds_content() || node.spec().is_leaf() || is_wall(node) => return Some(node),
+            Some(node) => entrance(node, way),
+            None => edge(document.node_around(offset).ok().filter(|&parent| !is_wall(parent))?, way),
+        };
+    }
+}
+
+/// The next line from an offset between blocks, through any walls but those of the internal list.
+pub(super) fn next_line(document: &Document, mut offset: usize, way: Way) -> Option<Node<'_>> {
+    loop {
+        offset = match block_beside(document, offset, way) {
+            Some(node) if node.spec().holds_content() => return Some(node),
+            Some(node) if node.spec().is_leaf() || node.spec().is_internal() => edge(node, way),
+            Some(node) => entrance(node, way),
+            None => {
+                let parent = document.node_around(offset).ok()?;
+                edge(Some(parent).filter(|own| own.element().is_some() && !own.spec().is_internal())?, way)
+            }
+        };
+    }
+}
+
+pub(super) fn paragraph() -> Element {
+    Element::new("paragraph")
+}
+
+/// An element with the type and the attributes of a node, but none of its markup.
+pub(super) fn another_like(node: Node<'_>) -> Element {
+    Element::new(node.name()).with_attributes(node.element().map(|own| own.attributes().clone()).unwrap_or_default())
+}
+
+/// A line that has no tags of its own, for an item or a cell.
+pub(super) fn bare_line() -> Data {
+    Data::node(paragraph().with_generated(Some(Generated::Wrapper)), "")
+}
+
+pub(super) fn open(element: &Element) -> Data {
+    Data::from_iter([Item::Open(element)])
+}
+
+/// A copy of a node's open tag, for the second half of a split.
+pub(super) fn reopen(node: Node<'_>) -> Data {
+    node.element().map(open).unwrap_or_default()
+}
+
+pub(super) fn close(node: Node<'_>) -> Data {
+    Data::from_iter([Item::Close(node.name())])
+}
+
+pub(super) fn joined<const N: usize>(parts: [Data; N]) -> Data {
+    parts.iter().fold(Data::new(), |mut all, part| {
+        all.append(part);
+        all
+    })
+}

@@ -54,6 +54,8 @@ By text:     replaceText, replaceList, remove, annotate, wrapIn, insertHtml
 By selector: setAttribute, removeAttribute, replaceInAttribute, addClass, removeClass,
              renameClass, renameAttribute, rename, unwrap, remove, setText, insertHtml, wrapIn, move
 Anywhere:    replaceUrl, removeComments
+On tables:   insertRow, insertColumn, removeRow, removeColumn, mergeCells, splitCell
+As keys do:  type, enter, backspace, delete, indent, outdent, toggleList, paste
 For wikis:   retargetLink, addCategory, removeCategory, replaceCategory, insertReference,
              insertTemplate, removeTemplate, renameTemplate, setParameter, renameParameter
 By offset:   insert, remove, replace, attributes, annotate, convert, wrap, insertDocument, insertText

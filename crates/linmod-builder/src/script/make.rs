@@ -161,7 +161,7 @@ impl Edit {
 
     fn with_quota(mut self, change: impl FnOnce(&mut Quota)) -> Self {
         match &mut self.0 {
-            Op::Request(Request::Elements(_, quota, _)) => change(quota),
+            Op::Request(Request::Elements(_, quota, _) | Request::Cells(_, quota, ..)) => change(quota),
             Op::Request(Request::Wiki(WikiEdit::Calls(calls, _))) => change(&mut calls.quota),
             Op::Request(
                 Request::Found(search, _)

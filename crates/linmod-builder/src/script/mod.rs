@@ -11,7 +11,7 @@ use linmod_transaction::Transaction;
 use serde_json::value::RawValue;
 
 use self::parse::InOrder;
-use self::request::{FoundEdit, Method, Request};
+use self::request::{FoundEdit, Keystroke, Method, Request};
 use crate::search::Matcher;
 use crate::{BuildError, Found, Metadata, Search, Wrapping, replace_matches};
 
@@ -67,6 +67,7 @@ enum Op {
     InsertDocument(usize, Source, Option<Range>),
     InsertText(usize, String),
     Request(Request),
+    Keystroke(Keystroke, Option<Range>),
     Undo,
     Redo,
 }
@@ -120,6 +121,11 @@ impl Edit {
     }
 
     #[doc(hidden)]
+    pub fn keystroke(&self) -> Option<(&Keystroke, Option<Range>)> {
+        if let Op::Keystroke(keystroke, range) = &self.0 { Some((keystroke, *range)) } else { None }
+    }
+
+    #[doc(hidden)]
     pub fn request(&self) -> Option<&Request> {
         if let Op::Request(request) = &self.0 { Some(request) } else { None }
     }
@@ -150,7 +156,10 @@ impl Edit {
             Op::Wrap(range, wrapping) => crate::wrap(document, *range, wrapping),
             Op::InsertText(offset, text) => crate::insert_text(document, *offset, text),
             Op::Request(Request::Found(search, edit)) => edit_matches(document, search, edit),
-            Op::Request(_) => Err(BuildError::NeedsEditor),
+            Op::Keystroke(Keystroke::Command(command), Some(range)) => {
+                command.run(document, &(*range).into()).map(|edited| edited.transaction)
+            }
+            Op::Request(_) | Op::Keystroke(..) => Err(BuildError::NeedsEditor),
             Op::InsertDocument(offset, source, range) => {
                 let source = match source {
                     Source::Html(html) => read_html(html),

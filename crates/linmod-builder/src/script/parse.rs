@@ -6,8 +6,11 @@ use linmod_core::{Element, Internal, Value, parse_part};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
-use super::request::{CallEdit, Calls, Citation, EVERY_ELEMENT, ElementEdit, FoundEdit, PageEdit, Request, WikiEdit};
+use super::request::{
+    CallEdit, Calls, Citation, EVERY_ELEMENT, ElementEdit, FoundEdit, Keystroke, PageEdit, Position, Request, WikiEdit,
+};
 use super::{Op, Source};
+use crate::commands::{Command, TableEdit};
 use crate::search::Quota;
 use crate::{Metadata, Search, WordList, Wrapping};
 
@@ -40,6 +43,20 @@ const OPS: &[&str] = &[
     "insertHtml",
     "wrapIn",
     "move",
+    "type",
+    "enter",
+    "backspace",
+    "delete",
+    "indent",
+    "outdent",
+    "paste",
+    "toggleList",
+    "insertRow",
+    "insertColumn",
+    "removeRow",
+    "removeColumn",
+    "splitCell",
+    "mergeCells",
     "retargetLink",
     "addCategory",
     "removeCategory",
@@ -149,6 +166,11 @@ impl<'a> Fields<'a> {
                 Op::Request(Request::Page(PageEdit::RemoveComments(search)))
             }
             "replaceUrl" => Op::Request(Request::Page(PageEdit::ReplaceUrl(self.take("from")?, self.take("to")?))),
+            _ if let Some(keystroke) = self.keystroke(name)? => Op::Keystroke(keystroke, self.optional("range")?),
+            _ if let Some(edit) = self.table_edit(name)? => {
+                let to = (edit == TableEdit::MergeCells).then(|| self.take("to")).transpose()?;
+                Op::Request(Request::Cells(self.take("select")?, self.quota()?, edit, to))
+            }
             _ if let Some(edit) = self.wiki_edit(name)? => Op::Request(Request::Wiki(edit)),
             _ if OPS.contains(&name) => {
                 let selector = match name {
@@ -195,6 +217,42 @@ impl<'a> Fields<'a> {
             "move" => ElementEdit::Move(self.take("at")?, self.take("to")?),
             _ => ElementEdit::Remove,
         })
+    }
+
+    fn keystroke(&mut self, name: &str) -> Result<Option<Keystroke>, String> {
+        Ok(Some(Keystroke::Command(match name {
+            "type" => Command::Type(self.take("text")?),
+            "enter" => Command::Enter,
+            "backspace" => Command::Backspace,
+            "delete" => Command::Delete,
+            "indent" => Command::Indent,
+            "outdent" => Command::Outdent,
+            "toggleList" => Command::ToggleList(self.take("style")?),
+            "paste" => match (self.optional("html")?, self.optional("text")?) {
+                (Some(html), None) => return Ok(Some(Keystroke::PasteHtml(html))),
+                (None, Some(text)) => Command::PasteText(text),
+                (None, None) => return Err(self.missing(&["html", "text"])),
+                _ => return Err("give `html` or `text`, not both".into()),
+            },
+            _ => return Ok(None),
+        })))
+    }
+
+    fn table_edit(&mut self, name: &str) -> Result<Option<TableEdit>, String> {
+        let mut by_side = |before, after| match self.take("at")? {
+            Position::Before => Ok(before),
+            Position::After => Ok(after),
+            _ => Err("field `at`: expected `before` or `after`".to_owned()),
+        };
+        Ok(Some(match name {
+            "insertRow" => by_side(TableEdit::InsertRowBefore, TableEdit::InsertRowAfter)?,
+            "insertColumn" => by_side(TableEdit::InsertColumnBefore, TableEdit::InsertColumnAfter)?,
+            "removeRow" => TableEdit::RemoveRows,
+            "removeColumn" => TableEdit::RemoveColumns,
+            "splitCell" => TableEdit::SplitCells,
+            "mergeCells" => TableEdit::MergeCells,
+            _ => return Ok(None),
+        }))
     }
 
     fn wiki_edit(&mut self, name: &str) -> Result<Option<WikiEdit>, String> {

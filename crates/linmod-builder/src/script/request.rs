@@ -7,6 +7,7 @@ use linmod_transaction::Transaction;
 use serde::Deserialize;
 
 use crate::annotate::{annotate_all, clear_all};
+use crate::commands::{Command, TableEdit};
 use crate::search::Quota;
 use crate::{BuildError, Search};
 
@@ -14,6 +15,8 @@ use crate::{BuildError, Search};
 pub enum Request {
     Found(Search, FoundEdit),
     Elements(String, Quota, ElementEdit),
+    /// With the selector of the opposite corners, for merging.
+    Cells(String, Quota, TableEdit, Option<String>),
     Page(PageEdit),
     Wiki(WikiEdit),
 }
@@ -22,6 +25,13 @@ pub enum Request {
 pub enum PageEdit {
     RemoveComments(Option<Search>),
     ReplaceUrl(String, String),
+}
+
+/// A command of an editor, where pasted HTML is yet to be read.
+#[derive(Clone, Debug)]
+pub enum Keystroke {
+    Command(Command),
+    PasteHtml(String),
 }
 
 /// The selector of an edit that is for the whole page unless it names one.
@@ -128,7 +138,7 @@ impl Request {
                 ElementEdit::ReplaceInAttribute(_, search, _) | ElementEdit::ReplaceRawInAttribute(_, search, _),
             ) => search.pattern(),
             Request::Elements(_, _, ElementEdit::RenameClass(name, _) | ElementEdit::RenameAttribute(name, _)) => name,
-            Request::Elements(selector, ..) => selector,
+            Request::Elements(selector, ..) | Request::Cells(selector, ..) => selector,
             Request::Page(PageEdit::RemoveComments(search)) => search.as_ref().map_or("<!--", Search::pattern),
             Request::Page(PageEdit::ReplaceUrl(from, _)) => from,
             Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)) => {

@@ -1,6 +1,6 @@
 //! The converter: a schema with its rules, and the ways in.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Conventions, Document, Importer, JsonError, Schema, Sources};
 use linmod_html::Page;
@@ -10,7 +10,7 @@ use markup5ever_rcdom::RcDom;
 use crate::hooks::{ElementTest, Hooks};
 use crate::rule::{Rule, Rules};
 use crate::save_check::SaveCheck;
-use crate::source::Loaded;
+use crate::source::{Keeper, Loaded};
 use crate::{AnnotationRule, DomNode, Fragment, Limits, NodeRule, ReadError, ReadOptions, Syntax, guard, read};
 
 /// Converts between HTML and documents of one schema. Make it once: it is cheap to clone, and threads can share it.
@@ -18,7 +18,9 @@ use crate::{AnnotationRule, DomNode, Fragment, Limits, NodeRule, ReadError, Read
 /// It preserves markup, scripts included. It is not a sanitizer.
 #[derive(Clone, Debug)]
 pub struct Converter {
-    schema: Schema,
+    types: Schema,
+    /// Those with a [`Keeper`], which holds a converter and so is made only when this one is complete.
+    schema: OnceLock<Schema>,
     pub(crate) rules: Arc<Rules>,
     pub(crate) limits: Limits,
     pub(crate) ordinary: Option<ElementTest>,
@@ -30,7 +32,8 @@ pub struct Converter {
 impl Converter {
     pub(crate) fn without_rules() -> Self {
         Self {
-            schema: Schema::new().with_markup_guard(guard::accepts),
+            types: Schema::new().with_markup_guard(guard::accepts),
+            schema: OnceLock::new(),
             rules: Arc::default(),
             limits: Limits::default(),
             ordinary: None,
@@ -38,6 +41,11 @@ impl Converter {
             #[cfg(feature = "mediawiki")]
             namespaces: Arc::default(),
         }
+    }
+
+    /// Called after each change of how it reads.
+    fn changed(self) -> Self {
+        Self { schema: OnceLock::new(), ..self }
     }
 
     /// Marks the rules so far as those that came with the converter.
@@ -48,32 +56,32 @@ impl Converter {
 
     /// The same, where edits and normalized HTML follow other conventions.
     pub fn with_conventions(self, conventions: Conventions) -> Self {
-        Self { schema: self.schema.with_conventions(conventions), ..self }
+        Self { types: self.types.with_conventions(conventions), ..self }.changed()
     }
 
     /// Adds a node or meta type, or another rule for one.
     pub fn with_node(mut self, rule: NodeRule) -> Self {
-        self.schema = self.schema.with_node(rule.spec.clone());
+        self.types = self.types.with_node(rule.spec.clone());
         Arc::make_mut(&mut self.rules).add(Rule::Node(rule));
-        self
+        self.changed()
     }
 
     /// Adds an annotation type, or another rule for one.
     pub fn with_annotation(mut self, rule: AnnotationRule) -> Self {
-        self.schema = self.schema.with_annotation(rule.spec.clone());
+        self.types = self.types.with_annotation(rule.spec.clone());
         Arc::make_mut(&mut self.rules).add(Rule::Annotation(rule));
-        self
+        self.changed()
     }
 
     /// Lets every rule take elements with RDFa types that it does not name.
     pub fn with_other_rdfa_types(mut self) -> Self {
         Arc::make_mut(&mut self.rules).allow_other_types();
-        self
+        self.changed()
     }
 
     /// Has the elements that pass `test` read by their tags, although their RDFa types would make them opaque.
     pub fn with_ordinary_elements(self, test: fn(DomNode<'_>) -> bool) -> Self {
-        Self { ordinary: Some(test), ..self }
+        Self { ordinary: Some(test), ..self }.changed()
     }
 
     /// Has edits by selector pass over the elements that pass `test`, and all that is in them.
@@ -84,15 +92,16 @@ impl Converter {
     /// Has [`save`](Self::save) refuse what `check` objects to. That gets the page as it was read, if `marker`
     /// stands in it, and the page as it would be written.
     ///
-    /// Both are parsed for it. That is spared where the edits were made in the model, have left every node that has
-    /// `marker` in its markup as it was, and have not changed how often `marker` stands in the page.
+    /// Both are parsed for it. That is spared where the edits were made in the model, have left all attributes, the
+    /// internal list and every node that has `marker` in its markup as they were, and have not changed how often `marker`
+    /// stands in the page.
     pub fn with_save_check(self, marker: &'static str, check: fn(&Fragment, &Fragment) -> Result<(), String>) -> Self {
         Self { hooks: Hooks { check: Some(SaveCheck { marker, check }), ..self.hooks }, ..self }
     }
 
     /// See [`Schema::with_importer`].
     pub fn with_importer(self, importer: Importer) -> Self {
-        Self { schema: self.schema.with_importer(importer), ..self }
+        Self { types: self.types.with_importer(importer), ..self }.changed()
     }
 
     /// Its limits.
@@ -102,12 +111,15 @@ impl Converter {
 
     /// The same with other limits.
     pub fn with_limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
+        Self { limits, ..self }.changed()
     }
 
     /// Its types.
     pub fn schema(&self) -> &Schema {
-        &self.schema
+        self.schema.get_or_init(|| {
+            let plain = Self { schema: OnceLock::new(), ..self.clone() };
+            self.types.clone().with_source_keeper(Arc::new(Keeper(plain)))
+        })
     }
 
     /// Reads a page or a fragment from text, in linear time. The document keeps the text, to write it back.
@@ -162,7 +174,7 @@ impl Converter {
     /// # Errors
     /// It is not a document of this schema, or is nested too deeply.
     pub fn from_json(&self, json: &str) -> Result<Document, JsonError> {
-        let document = Document::from_json(&self.schema, json)?.with_depth_limit(self.limits.depth);
+        let document = Document::from_json(self.schema(), json)?.with_depth_limit(self.limits.depth);
         document.check_depth_limit()?;
         Ok(document)
     }
@@ -170,7 +182,7 @@ impl Converter {
     /// The syntax that it reads unless the options name one.
     #[doc(hidden)]
     pub fn default_syntax(&self) -> Syntax {
-        if self.schema.conventions() == Conventions::VisualEditor { Syntax::Html } else { Syntax::Detect }
+        if self.types.conventions() == Conventions::VisualEditor { Syntax::Html } else { Syntax::Detect }
     }
 
     /// Reads the body of a DOM. The document has no source, so it is always written normalized.

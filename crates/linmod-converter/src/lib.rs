@@ -26,6 +26,7 @@ mod item_state;
 mod layout;
 mod options;
 mod output;
+mod pasted;
 mod read;
 mod report;
 mod rule;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use linmod_core::Document;
+use linmod_core::{Document, Node};
 use linmod_html::Page;
 use linmod_html::plumbing::{Dialect, Dom, Form, Output, rcdom, respelled};
 use markup5ever_rcdom::RcDom;
@@ -29,6 +29,19 @@ impl Converter {
             Some(loaded) => loaded.patch(self, document).page.text().into(),
             None => self.normalized(document, mode.into()),
         }
+    }
+
+    /// The HTML of one node of a document, for a view. It is written from the model alone, in time linear in the node.
+    ///
+    /// ```
+    /// let converter = linmod_converter::Converter::web();
+    /// let document = converter.parse("<h1>Tea</h1><P CLASS=a>Hot")?;
+    /// let second = document.root().children().nth(1).unwrap();
+    /// assert_eq!(converter.render_node(&document, second), r#"<p class="a">Hot</p>"#);
+    /// # Ok::<(), linmod_converter::ReadError>(())
+    /// ```
+    pub fn render_node(&self, document: &Document, node: Node<'_>) -> String {
+        Renderer::new(self, document, Style::Normal).node(node)
     }
 
     /// As [`render_as`](Self::render_as), in the encoding that the document was read from. Characters outside it

@@ -8,7 +8,7 @@ use linmod_core::{Document, Element, Item, Items, Sources};
 use super::Loaded;
 
 /// Items that were at `old` and are at `new`. Their annotations and attributes may have changed.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) struct Kept {
     pub(super) old: usize,
     pub(super) new: usize,

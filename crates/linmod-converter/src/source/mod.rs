@@ -8,6 +8,7 @@ mod align;
 mod checkpoint;
 mod dirty;
 mod holders;
+mod keeper;
 mod map;
 mod respell;
 mod snapshot;
@@ -23,6 +24,7 @@ use rustc_hash::FxHashSet;
 
 use self::align::Alignment;
 use self::checkpoint::Checkpoint;
+pub(crate) use self::keeper::Keeper;
 pub use self::map::SourceMap;
 pub use self::snapshot::Snapshot;
 use crate::layout::Layout;

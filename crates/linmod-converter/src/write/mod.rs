@@ -8,7 +8,7 @@ pub(crate) mod returning;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use linmod_core::{Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original};
+use linmod_core::{Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original, Range};
 use linmod_html::Syntax;
 use rustc_hash::FxHashMap;
 
@@ -28,6 +28,8 @@ pub(crate) enum Style {
 pub(crate) struct Renderer<'a> {
     converter: &'a Converter,
     pub(crate) document: &'a Document,
+    /// The part of it that may be written.
+    extent: Range,
     style: Style,
     pub(crate) syntax: Syntax,
     state: Scratch,
@@ -62,6 +64,7 @@ impl<'a> Renderer<'a> {
         Self {
             converter,
             document,
+            extent: Range::new(0, document.len()),
             style,
             syntax: syntax_of(document.properties()),
             state: Scratch::default(),
@@ -157,7 +160,7 @@ impl<'a> Renderer<'a> {
 
     fn find_first_uses(&self) -> FxHashMap<Identity, usize> {
         let mut first_uses = FxHashMap::default();
-        for (offset, item) in self.document.items().with_offsets() {
+        for (offset, item) in self.document.items_in(self.extent).into_iter().flat_map(|items| items.with_offsets()) {
             let own = if let Item::Open(element) = item { element.original().map(Identity::of) } else { None };
             for identity in item.annotations().iter().filter_map(|annotation| self.identity_of(annotation)).chain(own) {
                 first_uses.entry(identity).or_insert(offset);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use linmod_core::{Element, Item, Items, NodeSpec, Place, Range};
+use linmod_core::{Element, Item, Items, Node, NodeSpec, Place, Range};
 use linmod_html::plumbing::{Within, escape};
 
 use super::{Markup, Renderer};
@@ -41,10 +41,22 @@ impl<'a> Renderer<'a> {
         self.write(Range::new(0, document.len()), document.properties().inner_whitespace.each_ref().map(String::as_str))
     }
 
+    /// One node, with the meta items after it that belong in it.
+    pub(crate) fn node(mut self, node: Node<'_>) -> String {
+        let is_hoisted = |next: &Node<'_>| {
+            next.spec().is_meta() && next.element().is_some_and(|own| own.internal().hoisted.is_some())
+        };
+        let last =
+            std::iter::successors(Some(node), |own| own.next_sibling().filter(is_hoisted)).last().unwrap_or(node);
+        self.extent = Range::new(node.offset(), last.range().to);
+        self.write(self.extent, ["", ""])
+    }
+
     /// Whole nodes, between the two records of whitespace that their parent has.
     pub(crate) fn write(&mut self, range: Range, [space, inside_end]: [&'a str; 2]) -> String {
         let document = self.document;
-        let find = || Rc::new(Returning::find(document));
+        let extent = self.extent;
+        let find = || Rc::new(Returning::find(document, extent));
         let mut blocks = Blocks {
             returning: self.returning.get_or_insert_with(find).clone(),
             renderer: self,

@@ -60,22 +60,22 @@ struct Home {
 }
 
 impl<'a> Returning<'a> {
-    pub(crate) fn find(document: &'a Document) -> Self {
+    pub(crate) fn find(document: &'a Document, extent: Range) -> Self {
         if document.schema().conventions() == Conventions::VisualEditor {
-            return Self::into_unchanged_branches(document);
+            return Self::into_unchanged_branches(document, extent);
         }
         let mut returning = Self::default();
-        for (offset, place) in document.meta_places(0..document.len()) {
+        for (offset, place) in document.meta_places(extent) {
             returning.at.entry(place).or_default().extend(document.element_at(offset));
             returning.skipped.insert(offset);
         }
         returning
     }
 
-    fn into_unchanged_branches(document: &'a Document) -> Self {
+    fn into_unchanged_branches(document: &'a Document, extent: Range) -> Self {
         let mut returning = Self::default();
         let mut homes = FxHashMap::<&Hash, Home>::default();
-        let mut items = document.items();
+        let Ok(mut items) = document.items_in(extent) else { return returning };
         while let (rest, origin, Some(item)) = (items.clone(), items.origin(), items.next()) {
             let Item::Open(element) = item else { continue };
             let Some(note) = &element.internal().hoisted else { continue };

@@ -33,6 +33,15 @@ pub enum Error {
     /// The place to move elements to is not there.
     #[error("no element matches {0:?}, so there is nowhere to move to")]
     NoTarget(String),
+    /// An edit of a table was given an element that is no cell, or one that the model does not have.
+    #[error("line {line}: this is no cell of a table that can be edited")]
+    NoCell {
+        /// The line of the element.
+        line: usize,
+    },
+    /// The selector for the opposite corner of some cells matches nothing in their table.
+    #[error("no cell of the same table matches {0:?}")]
+    NoCorner(String),
     /// A verb for wikis was used with another schema.
     #[error("this edit needs the schema parsoid or mediawiki")]
     NotAWiki,

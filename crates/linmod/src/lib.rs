@@ -28,6 +28,7 @@
 //! | List or change its addresses | [`Editor::addresses`], [`Editor::map_addresses`], [`Editor::replace_url`] |
 //! | Let a tool edit the plain text | [`Editor::text`], [`Editor::take_over_text`] |
 //! | Take the real changes from a respelled copy | [`Editor::take_over`] |
+//! | Handle an editor's keys | [`build::commands`], [`Editor::set_caret`] |
 //! | Undo and redo | [`Editor::undo`], [`Editor::redo`] |
 //! | Get the bytes, with any warnings | [`Editor::save`] |
 //! | Show or merge revisions | [`diff::Diff`], [`diff::merge`] |
@@ -130,6 +131,7 @@ pub use linmod_transaction::*;
 #[doc = include_str!("../../../docs/revisions.md")]
 #[doc = include_str!("../../../docs/translating.md")]
 #[doc = include_str!("../../../docs/wikipedia.md")]
+#[doc = include_str!("../../../docs/editors.md")]
 #[doc = include_str!("../../../docs/collaboration.md")]
 #[doc = include_str!("../../../docs/schemas.md")]
 #[doc = include_str!("../../../docs/tracing.md")]

@@ -5,23 +5,22 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use linmod_builder::plumbing::{ElementEdit, Quota};
-use linmod_converter::Snapshot;
 use linmod_html::plumbing::NodeId;
 use linmod_html::{At, Edits, Lines, Node, Page, Selector};
 
 use super::chosen::{Chosen, concerns};
 use super::element::{ElementMut, ElementRef};
-use super::page::translated;
+use super::page::offsets_of;
 use super::{Editor, ElementHandle, Error, Note, Outcome};
-use crate::Range;
 use crate::build::Search;
+use crate::{Document, Range};
 
 /// The elements that a selector matches; see [`Editor::select`].
 ///
 /// Each edit is one transaction and one step of the history, builds no model, takes linear time, and changes only the bytes concerned.
 /// It gives the DOM that it would give in a browser. Where HTML cannot express that, it is refused with nothing changed.
 pub struct Elements<'e> {
-    editor: &'e mut Editor,
+    pub(super) editor: &'e mut Editor,
     target: Target,
     quota: Quota,
     offsets: Offsets,
@@ -46,13 +45,10 @@ impl Offsets {
     }
 
     fn find(&self, editor: &Editor) -> Result<HashMap<NodeId, Range>, Error> {
-        let page = editor.page()?;
-        let snapshot = Snapshot::of(&editor.converter, editor.model()?, page)?;
-        let nodes: Vec<_> = self.listed.get().into_iter().flatten().map(|&id| page.dom().node(id)).collect();
-        let found = nodes.iter().zip(snapshot.offsets_of(&nodes)).filter_map(|(node, range)| Some((node.id(), range?)));
-        let (ids, mut ranges): (Vec<_>, Vec<_>) = found.unzip();
-        translated(&snapshot, editor.document(), &mut ranges)?;
-        Ok(ids.into_iter().zip(ranges).collect())
+        let dom = editor.page()?.dom();
+        let nodes: Vec<_> = self.listed.get().into_iter().flatten().map(|&id| dom.node(id)).collect();
+        let ranges = editor.ranges_of(editor.model()?, &nodes)?;
+        Ok(nodes.iter().zip(ranges).filter_map(|(node, range)| Some((node.id(), range?))).collect())
     }
 }
 
@@ -88,6 +84,11 @@ impl Editor {
     pub fn element(&mut self, handle: &ElementHandle) -> Result<Elements<'_>, Error> {
         handle.find(self.page()?).ok_or(Error::Gone)?;
         self.elements(Target::Element(handle.clone()))
+    }
+
+    /// For each node of the page, the items of `document` that it is or lies in.
+    pub(super) fn ranges_of(&self, document: &Document, nodes: &[Node<'_>]) -> Result<Vec<Option<Range>>, Error> {
+        offsets_of(&self.converter, document, self.page()?, nodes)
     }
 
     fn elements(&mut self, target: Target) -> Result<Elements<'_>, Error> {
@@ -132,6 +133,12 @@ impl Elements<'_> {
             self.editor.page().ok().filter(|page| page.root().descendants().any(|node| node.name() == "template"))?;
         let count = self.nodes(page).1.len();
         (count > 0).then_some(Note::InTemplates(count))
+    }
+
+    /// Those that may be edited, and what there is to say about the others.
+    pub(super) fn chosen(&self) -> Result<(Vec<Node<'_>>, Vec<Note>), Error> {
+        let Chosen { nodes, notes, .. } = Chosen::among(self.editor, self.nodes(self.editor.page()?).0, self.quota)?;
+        Ok((nodes, notes.into_iter().chain(self.hidden()).collect()))
     }
 
     /// Those that match, and those that a `template` hides.

@@ -1,5 +1,6 @@
 //! Committing, grouping, undoing and redoing.
 
+use linmod_builder::commands::Caret;
 use linmod_transaction::revisions::Direction;
 
 use super::page::Unsettled;
@@ -15,7 +16,7 @@ impl Editor {
 
     #[tracing::instrument(name = "Editor::commit", level = "debug", skip_all, err(level = "debug"))]
     pub(super) fn commit_as(&mut self, transaction: Transaction, unsettled: Unsettled) -> Result<(), Error> {
-        let heard = (!self.listeners.is_empty()).then(|| transaction.clone());
+        let heard = (!self.listeners.is_empty() || self.caret.is_some()).then(|| transaction.clone());
         self.change_model(|document, history| Ok(history.commit(document, transaction)?))?;
         self.unsettled = unsettled;
         self.has_offset_edits |= unsettled == Unsettled::Offsets;
@@ -99,6 +100,7 @@ impl Editor {
         };
         self.unsettled = if self.has_offset_edits { Unsettled::Offsets } else { Unsettled::Phrases };
         self.notify(reverted.as_ref());
+        self.caret = self.history.restored_selection().and_then(Caret::of).or(self.caret.take());
         Ok(reverted)
     }
 
@@ -118,6 +120,9 @@ impl Editor {
     }
 
     pub(super) fn notify(&mut self, transaction: Option<&Transaction>) {
+        if let Some(transaction) = transaction.filter(|_| self.caret.is_some()) {
+            self.move_caret(transaction);
+        }
         if let Some(transaction) = transaction.filter(|_| !self.listeners.is_empty()) {
             let (document, _) = self.version.model(self.page.get());
             self.listeners.iter_mut().for_each(|listener| listener(document, transaction));

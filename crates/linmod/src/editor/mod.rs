@@ -2,6 +2,7 @@
 
 mod addresses;
 mod chosen;
+mod commands;
 mod comments;
 mod element;
 mod elements;
@@ -21,6 +22,8 @@ pub(crate) mod wiki;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use linmod_builder::commands::Caret;
+use linmod_builder::plumbing::{Matcher, Shown};
 use linmod_diff::Diff;
 use linmod_html::Page;
 
@@ -36,7 +39,6 @@ pub use self::segments::Part;
 use self::version::Version;
 use crate::build::{self, Edit, Metadata, PlainText, Search};
 use crate::{Annotation, Converter, Data, Document, Error, History, Range, ReadOptions, Saved, Transaction, WriteMode};
-use linmod_builder::plumbing::{Matcher, Shown};
 
 type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
 
@@ -65,6 +67,7 @@ pub struct Editor {
     /// The document as it was handed in, if it has no source for the schema's check to compare it with.
     opened: Option<Document>,
     history: History,
+    caret: Option<Caret>,
     listeners: Vec<Listener>,
     selectors: Arc<Selectors>,
 }
@@ -113,6 +116,7 @@ impl Editor {
             memory: Memory::Keeps,
             opened: None,
             history: History::new(),
+            caret: None,
             listeners: Vec::new(),
             selectors: Arc::default(),
         }

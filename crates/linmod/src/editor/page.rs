@@ -7,12 +7,12 @@ use std::sync::{Arc, OnceLock};
 
 use linmod_converter::Snapshot;
 use linmod_diff::Diff;
-use linmod_html::Page;
+use linmod_html::{Node, Page};
 use linmod_transaction::revisions::Told;
 
 use super::version::{PageEdit, Version, revise};
 use super::{Editor, Error};
-use crate::{Data, Document, Insertions, Item, Operation, Range, ReadOptions, Transaction, is_whitespace};
+use crate::{Converter, Data, Document, Insertions, Item, Operation, Range, ReadOptions, Transaction, is_whitespace};
 
 /// The edits that the model has had since it was last like a reading of its text.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -212,14 +212,31 @@ fn is_word_for_word(transaction: &Transaction) -> bool {
     })
 }
 
+/// For each node of the page that `document` is written as, the items that it is or lies in; `None` outside the body.
+pub(super) fn offsets_of(
+    converter: &Converter,
+    document: &Document,
+    page: &Page,
+    nodes: &[Node<'_>],
+) -> Result<Vec<Option<Range>>, Error> {
+    let snapshot = Snapshot::of(converter, document, page)?;
+    let mut ranges = snapshot.offsets_of(nodes);
+    translated(&snapshot, document, ranges.iter_mut().flatten())?;
+    Ok(ranges)
+}
+
 /// Ranges of a snapshot's document as those of `document`. They differ where the HTML reads back differently, as
 /// whitespace that was typed at the edge of a block does.
-pub(super) fn translated(snapshot: &Snapshot, document: &Document, ranges: &mut [Range]) -> Result<(), Error> {
+pub(super) fn translated<'a>(
+    snapshot: &Snapshot,
+    document: &Document,
+    ranges: impl IntoIterator<Item = &'a mut Range>,
+) -> Result<(), Error> {
     let text = |document: &Document| document.text(0..document.len());
     let read = snapshot.document();
     if read.len() != document.len() || (read.shared_ends(document).0 != read.len() && text(read) != text(document)) {
         let difference = Diff::exact(read, document).transaction()?;
-        ranges.iter_mut().for_each(|range| *range = difference.translate_range(*range, Insertions::Include));
+        ranges.into_iter().for_each(|range| *range = difference.translate_range(*range, Insertions::Include));
     }
     Ok(())
 }

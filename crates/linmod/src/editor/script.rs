@@ -36,6 +36,9 @@ impl Selectors {
                 }
             }
             Some(Request::Page(PageEdit::RemoveComments(Some(search)))) => self.compile_search(search, ""),
+            Some(Request::Cells(selector, _, _, to)) => {
+                [selector].into_iter().chain(to).try_for_each(|own| self.add(own))
+            }
             Some(Request::Page(_) | Request::Wiki(_)) | None => Ok(()),
         }
     }
@@ -65,6 +68,10 @@ impl Editor {
             Some(Request::Wiki(edit)) => self.wiki()?.apply(edit),
             #[cfg(not(feature = "mediawiki"))]
             Some(Request::Wiki(_)) => Err(Error::NotAWiki),
+            Some(Request::Cells(selector, quota, edit, to)) => {
+                self.select(selector)?.with_quota(*quota).edit_cells(*edit, to.as_deref())
+            }
+            None if let Some((keystroke, range)) = edit.keystroke() => self.press(keystroke, range),
             None => self.run_on_model(edit),
         }
     }

@@ -6,6 +6,7 @@
 #![cfg(all(feature = "builder", feature = "mediawiki"))]
 
 mod algebra;
+mod commands;
 mod dom;
 mod editing;
 mod edits;

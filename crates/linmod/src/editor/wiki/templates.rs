@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use linmod_builder::plumbing::CallEdit;
-use linmod_converter::Snapshot;
 use linmod_converter::wiki_plumbing::{KEY_ORDER, href_of, mw, title_of};
 use linmod_html::Node;
 use serde_json::{Map, json};
@@ -12,8 +11,8 @@ use super::titles::{TEMPLATE, Title, Titles, checked, checked_name};
 use super::wikitext::{self, without_comments};
 use super::{Wiki, lines};
 use crate::build::{Metadata, TransactionBuilder};
-use crate::editor::page::{Staged, translated};
-use crate::{Element, Error, Outcome, Range, Value};
+use crate::editor::page::{Staged, offsets_of};
+use crate::{Element, Error, Outcome, Value};
 
 /// The offset of a node, and the index of one of its parts.
 type Call = (usize, usize);
@@ -164,16 +163,16 @@ impl Wiki<'_> {
         }
         let converter = &self.editor.converter;
         let page = converter.page_of(&staged.document)?;
-        let snapshot = Snapshot::of(converter, &staged.document, &page)?;
         let is_call = |node: &Node<'_>| {
             node.attribute("typeof").is_some_and(|types| types.contains("mw:Transclusion"))
                 && !node.parent().is_some_and(|parent| converter.is_generated(parent))
         };
         let firsts: Vec<_> = page.body().descendants().filter(is_call).collect();
-        let placed = firsts.iter().zip(snapshot.offsets_of(&firsts)).filter_map(|(&node, range)| Some((node, range?)));
-        let (firsts, mut ranges): (Vec<_>, Vec<Range>) = placed.unzip();
-        translated(&snapshot, &staged.document, &mut ranges)?;
-        let chosen = firsts.into_iter().zip(ranges).filter(|(_, range)| offsets.contains(&range.from));
+        let ranges = offsets_of(converter, &staged.document, &page, &firsts)?;
+        let chosen = firsts
+            .into_iter()
+            .zip(ranges)
+            .filter(|(_, range)| range.is_some_and(|range| offsets.contains(&range.from)));
         let runs: Vec<_> = chosen.map(|(first, _)| (first, last_of_group(first))).collect();
         staged.push_page(self.editor, &lines::without(&page, &runs)?)
     }

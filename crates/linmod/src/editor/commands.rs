@@ -1,0 +1,127 @@
+//! An editor's commands, at its caret and by selector.
+
+use linmod_builder::commands::{self, Caret, Command, Edited, Perform, TableEdit};
+use linmod_builder::plumbing::Keystroke;
+use linmod_html::Node;
+
+use super::{Editor, Elements, Error, Outcome};
+use crate::build::BuildError;
+use crate::{Range, Transaction};
+
+impl Editor {
+    /// Sets the caret that [commands](Perform) act at. It then moves with every edit.
+    ///
+    /// ```
+    /// use linmod::build::commands::{Caret, Command, ListStyle, Perform};
+    ///
+    /// let mut editor = linmod::Editor::parse("<H1>Tea</H1>")?;
+    /// editor.set_caret(Caret::at(4));
+    /// for command in [Command::Enter, Command::Type("Assam".into()), Command::ToggleList(ListStyle::Bullet)] {
+    ///     editor.perform(&command)?;
+    /// }
+    /// assert_eq!(editor.render(), "<H1>Tea</H1><ul><li><p>Assam</p></li></ul>");
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    pub fn set_caret(&mut self, caret: impl Into<Caret>) {
+        self.caret = Some(caret.into());
+    }
+
+    /// Pastes HTML from a clipboard at the caret, after [cleaning](crate::Converter::parse_pasted) it.
+    pub fn paste_html(&mut self, html: &str) -> Result<Transaction, Error> {
+        self.perform(&Command::Paste(self.converter.parse_pasted(html)?))
+    }
+
+    pub(super) fn press(&mut self, keystroke: &Keystroke, range: Option<Range>) -> Result<Outcome, Error> {
+        let earlier = self.caret.clone();
+        self.caret = range.map(Caret::from).or(earlier.clone());
+        let done = match keystroke {
+            Keystroke::Command(command) => self.perform(command),
+            Keystroke::PasteHtml(html) => self.paste_html(html),
+        };
+        Ok(Outcome::of(done.inspect_err(|_| self.caret = earlier)?, None))
+    }
+
+    pub(super) fn move_caret(&mut self, transaction: &Transaction) {
+        self.caret = self.caret.take().and_then(|caret| {
+            let mut selection = caret.selection();
+            selection.follow(transaction, None);
+            Some(Caret::of(&selection)?.typing_with(caret.typing().cloned()))
+        });
+    }
+}
+
+impl Perform for Editor {
+    type Error = Error;
+
+    fn caret(&self) -> Option<Caret> {
+        self.caret.clone()
+    }
+
+    fn perform(&mut self, command: &Command) -> Result<Transaction, Error> {
+        let before = self.caret.clone().ok_or(BuildError::NoCaret)?;
+        let Edited { transaction, caret, .. } = command.run(self.model()?, &before)?;
+        if !transaction.is_no_op() {
+            self.commit(transaction.clone())?;
+            self.history.note_selections(before.selection(), caret.selection(), command.input());
+        }
+        self.caret = Some(caret);
+        Ok(transaction)
+    }
+}
+
+impl Elements<'_> {
+    /// Changes the tables that have these cells. A row or a column that has several of them counts once. It builds the model.
+    ///
+    /// ```
+    /// use linmod::build::commands::TableEdit;
+    ///
+    /// let mut editor = linmod::Editor::parse("<table><tr><th>Tea</th></tr><tr><td>Assam</td></tr></table>")?;
+    /// editor.select("tr > :last-child")?.edit_table(TableEdit::InsertColumnAfter)?;
+    /// assert_eq!(editor.render(), "<table><tr><th>Tea</th><th></th></tr><tr><td>Assam</td><td></td></tr></table>");
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// One of them is no cell, or its table has a [fault](commands::TableFault).
+    pub fn edit_table(self, edit: TableEdit) -> Result<Outcome, Error> {
+        self.edit_cells(edit, None)
+    }
+
+    /// Merges each of these cells with all up to the opposite corner: the next cell of its table that `to` matches, or else
+    /// the last one.
+    pub fn merge_cells(self, to: &str) -> Result<Outcome, Error> {
+        self.edit_cells(TableEdit::MergeCells, Some(to))
+    }
+
+    pub(super) fn edit_cells(self, edit: TableEdit, to: Option<&str>) -> Result<Outcome, Error> {
+        let staged = self.editor.settled(|_| None)?;
+        let (nodes, notes) = self.chosen()?;
+        let page = self.editor.page()?;
+        let corners = to.map(|to| self.editor.selectors.get(to)).transpose()?.map(|to| page.select(&to));
+        let mut cells = Vec::new();
+        for &node in &nodes {
+            let opposite = corners.as_deref().map_or(Some(node), |corners| opposite_corner(node, corners));
+            cells.extend([node, opposite.ok_or_else(|| Error::NoCorner(to.unwrap_or_default().into()))?]);
+        }
+        let ranges = self.editor.ranges_of(&staged.document, &cells)?;
+        let offset = |(node, range): (&Node<'_>, Option<Range>)| {
+            let range = range.filter(|_| matches!(node.name(), "td" | "th"));
+            range.map(|range| range.from).ok_or_else(|| Error::NoCell { line: page.locate(node.extent().start()).line })
+        };
+        let offsets = cells.iter().zip(ranges).map(offset).collect::<Result<Vec<_>, _>>()?;
+        let pairs: Vec<_> = offsets.as_chunks().0.iter().map(|&[from, to]| (from, to)).collect();
+        let transaction = commands::edit_tables(&staged.document, &pairs, edit)?;
+        Ok(Outcome {
+            transaction: self.editor.commit_staged(staged, Some(transaction))?,
+            matches: Some(pairs.len()),
+            notes,
+        })
+    }
+}
+
+fn opposite_corner<'a>(cell: Node<'a>, corners: &[Node<'a>]) -> Option<Node<'a>> {
+    let table = |node: Node<'a>| node.ancestors().find(|above| above.name() == "table");
+    let (earlier, later) =
+        corners.split_at(corners.partition_point(|corner| corner.open().start() < cell.open().start()));
+    later.iter().chain(earlier.iter().rev()).copied().find(|&corner| table(corner) == table(cell))
+}

@@ -75,8 +75,8 @@ fn diffs_matches_and_warnings_name_the_member() {
         run(BOOK, "edit a.epub --replace hides masks --diff", "").1.starts_with("--- a.epub/book/text/two.xhtml\n")
     );
     assert_eq!(run(BOOK, "show a.epub --select i", "").1, "a.epub/book/text/thé.xhtml:7:46: <i>leaf</i>\n");
-    let said = run(BOOK, "edit a.epub --replace leaf. . --check", "").2;
-    assert!(said.starts_with("linmod: a.epub: book/text/thé.xhtml: <i> lost"), "{said}");
+    let said = run(BOOK, "edit a.epub --replace Leaves  --check", "").2;
+    assert!(said.starts_with("linmod: a.epub: book/text/nav.xhtml: <a href="), "{said}");
 }
 
 #[test]

@@ -148,9 +148,14 @@ impl Authority {
     /// # use linmod_transaction::{Authority, Rebasing};
     /// # let schema = Schema::new().with_annotation(AnnotationSpec::new("textStyle/bold"));
     /// # let tea = Data::annotated("tea", &AnnotationSet::EMPTY.with(Annotation::bold()));
-    /// # let document = Document::new(&schema, Data::node(Element::new("paragraph"), tea))?;
+    /// # let page = |text: Data| {
+    /// #     let mut data = Data::node(Element::new("paragraph"), text);
+    /// #     data.append(&Data::node(Element::new("internalList"), ""));
+    /// #     Document::new(&schema, data)
+    /// # };
+    /// # let document = page(tea)?;
     /// let authority = Authority::new(document, Rebasing::Spans);
-    /// let mut blank = Document::new(&schema, Data::node(Element::new("paragraph"), ""))?;
+    /// let mut blank = page("".into())?;
     /// for change in authority.catch_up(0)? {
     ///     change.apply(&mut blank)?;
     /// }

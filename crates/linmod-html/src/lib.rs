@@ -81,10 +81,12 @@ pub mod plumbing {
     pub use crate::lex::pieces::{Piece, SpelledAttribute, attributes_of, pieces};
     pub use crate::names::*;
     pub use crate::node::Visit;
+    pub use crate::page::Origin;
     pub use crate::parse::Balance;
     #[cfg(feature = "rcdom")]
     pub use crate::parse::rcdom;
     pub use crate::segments::{Access, SegmentPart, segment_parts, translatable_attributes};
+    pub use crate::select::Sight;
     pub use crate::span::Span;
 
     pub use crate::write::escape::{escape, escaped, fits_in_comment};

@@ -49,6 +49,14 @@ impl<'a> Lines<'a> {
         self.location
     }
 
+    /// The position of each line of `text`, for finding lines in any order.
+    #[doc(hidden)]
+    pub fn starts(text: &'a str) -> Vec<usize> {
+        let lines = Self::new(text);
+        let ends = memchr::memchr2_iter(b'\n', b'\r', lines.text).filter(|&at| lines.ends_line(at));
+        std::iter::once(0).chain(ends.map(|at| at + 1)).collect()
+    }
+
     fn go_back_to_line_of(&mut self, position: usize) {
         self.location.line -= (position..self.position).filter(|&at| self.ends_line(at)).count();
         self.location.column = 1;

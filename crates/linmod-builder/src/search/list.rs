@@ -54,6 +54,16 @@ impl WordList {
         Self::of_rows(if pairs_in(&by_semicolon) > pairs_in(&by_comma) { by_semicolon } else { by_comma })
     }
 
+    /// How many pairs it has.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether it has no pairs.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     fn of_rows(rows: Vec<Row>) -> Result<Self, ListError> {
         let mut pairs = Vec::new();
         let mut known = FxHashMap::default();

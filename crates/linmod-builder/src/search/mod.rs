@@ -241,6 +241,12 @@ impl Found {
         self.text.get(self.groups.get(index)?.clone()?)
     }
 
+    /// The name and the text of each of a regex's groups, from the first on.
+    pub fn groups(&self) -> impl Iterator<Item = (Option<&str>, Option<&str>)> {
+        let names = self.regex.iter().flat_map(|regex| regex.capture_names()).enumerate().skip(1);
+        names.map(|(index, name)| (name, self.group(index)))
+    }
+
     /// The text of a regex's named group.
     pub fn named(&self, name: &str) -> Option<&str> {
         self.group(group_index(self.regex.as_ref()?, name)?)

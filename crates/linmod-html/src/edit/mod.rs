@@ -116,6 +116,12 @@ impl<'a> Edits<'a> {
         }
     }
 
+    /// What has been asked of an element's tag so far. It can be taken out, and put into other edits of the same page.
+    #[doc(hidden)]
+    pub fn retag(&mut self, element: Node<'a>) -> &mut Retag {
+        &mut self.of(element).retag
+    }
+
     fn of(&mut self, node: Node<'_>) -> &mut NodeEdit {
         self.nodes.entry(node.id).or_default()
     }
@@ -272,7 +278,8 @@ impl<'a> Edits<'a> {
         let only_child =
             element.first_child().filter(|child| child.kind() == Kind::Text && child.next_sibling().is_none());
         let is_raw = element.html_name().is_some_and(holds_raw_text);
-        match only_child.filter(|_| !is_raw && !self.nodes.contains_key(&element.id)) {
+        let keeps_content = |edit: &NodeEdit| edit.fate == Fate::Stays && edit.start.is_empty() && edit.end.is_empty();
+        match only_child.filter(|_| !is_raw && self.nodes.get(&element.id).is_none_or(keeps_content)) {
             Some(child) if self.retext(child, text).is_ok() => Ok(()),
             _ if is_raw && element.text() == text => Ok(()),
             _ => self.put(element, At::Inner, vec![insert]),

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
 
 use self::modes::{ASCII_MODE, Joiner, mode_after};
+pub(crate) use self::sniff::declared;
 use self::sniff::sniff;
 pub use self::text::{Undecodable, decode_text};
 pub use self::unwritable::Unwritable;

@@ -21,9 +21,13 @@ pub(super) fn sniff(input: &[u8]) -> Option<&'static Encoding> {
     if !rest.is_empty() && Encoding::utf8_valid_up_to(rest) == rest.len() {
         return Some(UTF_8);
     }
-    let declared = declared_in_xml(input).or_else(|| declared_in_meta(input));
     let by_default = || (rest.is_empty() && xml_declaration(input).is_some()).then_some(UTF_8);
-    declared.or_else(by_default).or_else(|| (!rest.is_empty()).then(|| guess(input, ascii_len)))
+    declared(input).or_else(by_default).or_else(|| (!rest.is_empty()).then(|| guess(input, ascii_len)))
+}
+
+/// The encoding that an XML declaration or a `meta` tag names.
+pub(crate) fn declared(input: &[u8]) -> Option<&'static Encoding> {
+    declared_in_xml(input).or_else(|| declared_in_meta(input))
 }
 
 fn guess(input: &[u8], ascii_len: usize) -> &'static Encoding {

@@ -3,6 +3,7 @@
 mod element;
 mod grammar;
 mod sets;
+mod sight;
 mod sweep;
 
 use std::fmt;
@@ -18,6 +19,7 @@ use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 use self::element::{Candidate, elements};
 use self::grammar::{Grammar, Progress, Types};
 use self::sets::Set;
+pub use self::sight::Sight;
 use crate::Node;
 use crate::dom::Dom;
 

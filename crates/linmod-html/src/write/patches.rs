@@ -92,18 +92,6 @@ impl Patches {
         self.0.iter().zip(starts).map(|((range, text), start)| (range.clone(), start..start + text.len()))
     }
 
-    /// Where the byte at `position` is afterwards; `None` if it is replaced. Linear in the patches before it.
-    pub fn follow(&self, position: usize) -> Option<usize> {
-        let kept = self.untouched().take_while(|kept| kept.old <= position).last()?;
-        (position < kept.old + kept.len).then_some(kept.new + position - kept.old)
-    }
-
-    /// Where the byte at `position` was before; `None` if it is new.
-    pub fn follow_back(&self, position: usize) -> Option<usize> {
-        let kept = self.untouched().take_while(|kept| kept.new <= position).last()?;
-        (position < kept.new + kept.len).then_some(kept.old + position - kept.new)
-    }
-
     /// The patches that do what all of `steps` do, one after the other. O(n log n) in their size.
     pub(crate) fn composed(steps: &[&Self]) -> Self {
         match steps {

@@ -1,15 +1,18 @@
 //! A page: its bytes, its text, its edits and its DOM. Nothing else owns any of these.
 
+mod positions;
+
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
+pub use self::positions::Origin;
 use crate::code::{check, detect};
-use crate::dom::{Dialect, Dom};
+use crate::dom::{Dialect, Dom, NodeId};
 use crate::edit::{EditError, Edits, Refusal, namespaces};
 use crate::encoding::{Encoded, Output, Unwritable};
 use crate::lines::{Lines, Location};
-use crate::write::patches::Patches;
+use crate::write::patches::{Patches, Untouched};
 use crate::{Limits, Node, ReadError, Selector, Syntax, Warning, WarningKind};
 
 /// Choices for [`Page::read`].
@@ -66,6 +69,10 @@ struct Input {
 struct Link {
     patches: Patches,
     earlier: Option<Arc<Link>>,
+    /// How many edits lead to it, with this one.
+    depth: usize,
+    /// What the patches leave alone, for finding a position by bisection.
+    untouched: OnceLock<Vec<Untouched>>,
 }
 
 /// What follows from the input and the edits, made when it is first needed.
@@ -73,6 +80,8 @@ struct Link {
 struct Derived {
     text: OnceLock<Arc<str>>,
     dom: OnceLock<Dom>,
+    /// The nodes that have a source, by where it starts.
+    starts: OnceLock<Vec<(usize, NodeId)>>,
     rewritten_lines: OnceLock<Vec<usize>>,
     /// That of the page before the last edit, until its DOM has served to make this one's.
     previous: Mutex<Option<Arc<Derived>>>,
@@ -105,6 +114,11 @@ impl Page {
     /// The name of the encoding that it was read from, and is written in.
     pub fn encoding(&self) -> &'static str {
         self.input.encoded.name()
+    }
+
+    /// The name of the encoding that its XML declaration or a `meta` tag names, which may not be its own. Linear.
+    pub fn declared_encoding(&self) -> Option<&'static str> {
+        crate::encoding::declared(self.text().as_bytes()).map(|encoding| encoding.name())
     }
 
     /// The syntax that it is read in.
@@ -264,7 +278,11 @@ impl Page {
     /// The page without its DOM, and that DOM. It is given back if a clone shares the DOM.
     pub fn into_dom(mut self) -> Result<(Self, Dom), Self> {
         self.dom();
-        match Arc::get_mut(&mut self.derived).and_then(|derived| derived.dom.take()) {
+        let take = |derived: &mut Derived| {
+            derived.starts.take();
+            derived.dom.take()
+        };
+        match Arc::get_mut(&mut self.derived).and_then(take) {
             Some(dom) => Ok((self, dom)),
             None => Err(self),
         }
@@ -308,7 +326,12 @@ impl Page {
             let text = OnceLock::from(Arc::from(patches.apply(self.text())));
             let previous = Mutex::new(self.derived.dom.get().map(|_| self.derived.clone()));
             page.derived = Arc::new(Derived { text, previous, ..Derived::default() });
-            page.last_edit = Some(Arc::new(Link { patches, earlier: self.last_edit.clone() }));
+            page.last_edit = Some(Arc::new(Link {
+                patches,
+                earlier: self.last_edit.clone(),
+                depth: self.last_edit.as_ref().map_or(1, |link| link.depth + 1),
+                untouched: OnceLock::new(),
+            }));
         }
         page
     }
@@ -383,20 +406,6 @@ impl Page {
         let Input { text, encoded, .. } = &*self.input;
         let as_it_is = encoded.encode_as_it_is(self.text(), self.dialect);
         as_it_is.unwrap_or_else(|| encoded.encode_patched(text, &self.all_patches(), self.dialect))
-    }
-
-    /// Where the byte at `position` of another version of this page is here; `None` if this version lacks it. Linear in
-    /// the edits.
-    pub fn follow(&self, other: &Self, position: usize) -> Option<usize> {
-        let mut ours: Vec<_> = self.links().collect();
-        let mut theirs: Vec<_> = other.links().collect();
-        while ours.last().zip(theirs.last()).is_some_and(|(a, b)| Arc::ptr_eq(a, b)) {
-            ours.pop();
-            theirs.pop();
-        }
-        let position = Some(position).filter(|_| Arc::ptr_eq(&self.input, &other.input))?;
-        let shared = theirs.into_iter().try_fold(position, |position, link| link.patches.follow_back(position))?;
-        ours.into_iter().rev().try_fold(shared, |position, link| link.patches.follow(position))
     }
 
     /// Whether a browser makes the same of both, apart from whitespace that it does not show.

@@ -39,6 +39,12 @@ pub enum Error {
         /// The line of the element.
         line: usize,
     },
+    /// An edit of a table needs to know all its cells, and a template's code makes some of them.
+    #[error("line {line}: the template's code decides which cells this table has, so it cannot be edited as a grid")]
+    UnknownCells {
+        /// The line of the code.
+        line: usize,
+    },
     /// The selector for the opposite corner of some cells matches nothing in their table.
     #[error("no cell of the same table matches {0:?}")]
     NoCorner(String),
@@ -96,6 +102,21 @@ pub enum Error {
     /// The element of a handle is no longer in the page.
     #[error("the element is no longer in the page")]
     Gone,
+    /// An earlier edit of a [`LivePage`](crate::LivePage) was queued, and is now refused. All other edits stay.
+    #[error("an earlier edit of an element is refused, and has been left out: {0}")]
+    Queued(Box<Error>),
+    /// Undo or redo was asked for inside a group.
+    #[error("undo and redo cannot be used inside a group")]
+    OpenGroup,
+    /// An edit by offset was made on a page that is read in another way than its offsets are counted in.
+    #[error("this page is read as a template, and offsets are counted in its plain HTML; name a syntax to use them")]
+    OtherOffsets,
+    /// A page that was given as text would be written as UTF-8, and declares this other encoding.
+    #[error("the page was given as text and declares {0}, so its UTF-8 bytes would be misread; give it as bytes")]
+    OtherEncoding(&'static str),
+    /// HTML was needed, and the input is a document's JSON.
+    #[error("this is JSON, and no HTML page")]
+    NotHtml,
     /// A strict job met this warning.
     #[error("refused under --strict: {0}")]
     Strict(Note),
@@ -158,14 +179,17 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         match self {
             Self::InEdit { cause, .. } => cause.kind(),
+            // It is another element than the caller's that is gone.
+            Self::Queued(cause) if matches!(**cause, Self::Gone) => ErrorKind::Edit,
+            Self::Queued(cause) => cause.kind(),
             _ if let Some(limit) = self.limit() => ErrorKind::Limit(limit),
-            Self::Read(_) | Self::Json(_) | Self::Text(_) | Self::NotAPage(_) => ErrorKind::Input,
+            Self::Read(_) | Self::Json(_) | Self::Text(_) | Self::NotAPage(_) | Self::NotHtml => ErrorKind::Input,
             Self::Selector(_) => ErrorKind::Selector,
             Self::Build(
                 BuildError::BadRegex { .. } | BuildError::UnknownGroup { .. } | BuildError::SlowRegex { .. },
             ) => ErrorKind::Regex,
             Self::Gone => ErrorKind::Gone,
-            Self::Write(_) => ErrorKind::Output,
+            Self::Write(_) | Self::OtherEncoding(_) => ErrorKind::Output,
             Self::Strict(_) => ErrorKind::Strict,
             _ => ErrorKind::Edit,
         }

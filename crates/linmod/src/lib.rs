@@ -25,6 +25,7 @@
 //! | Load a page, in any encoding | [`Editor::read`], or [`Converter::read`] with [`ReadOptions`] for XHTML and templates |
 //! | Find and replace text as the page reads | [`Editor::search`], with a [`Search`] |
 //! | Edit elements by CSS selector | [`Editor::select`] |
+//! | Hold elements, and edit them one by one | [`LivePage`] |
 //! | List or change its addresses | [`Editor::addresses`], [`Editor::map_addresses`], [`Editor::replace_url`] |
 //! | Let a tool edit the plain text | [`Editor::text`], [`Editor::take_over_text`] |
 //! | Take the real changes from a respelled copy | [`Editor::take_over`] |
@@ -51,6 +52,7 @@
 //! | [`words`] | The word diff | `converter` |
 //! | `wiki` | The verbs of a Wikipedia bot | `mediawiki` |
 //! | `epub` | Books, whose content documents a job edits | `epub` |
+//! | `files` | Replacing a file whole or not at all | `files` |
 //! | `filibuster` | Which call changed the document? | `filibuster` |
 
 #[cfg(all(feature = "builder", feature = "converter"))]
@@ -59,6 +61,8 @@ mod editor;
 pub mod epub;
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod error;
+#[cfg(feature = "files")]
+pub mod files;
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod job;
 #[cfg(feature = "converter")]
@@ -107,7 +111,9 @@ pub use linmod_html::{Address, At, Segment, Translation};
 pub use linmod_transaction::{Authority, Change, Client, Transaction};
 
 #[cfg(all(feature = "builder", feature = "converter"))]
-pub use self::editor::{Editor, ElementHandle, ElementMut, ElementRef, Elements, Matches, Note, Outcome, Part};
+pub use self::editor::{
+    Editor, ElementHandle, ElementMut, ElementRef, Elements, LiveElement, LivePage, Matches, Note, Outcome, Part,
+};
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::error::{Error, ErrorKind, Limit};
 #[cfg(all(feature = "builder", feature = "converter"))]

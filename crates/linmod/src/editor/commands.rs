@@ -1,8 +1,10 @@
 //! An editor's commands, at its caret and by selector.
 
+use std::collections::HashSet;
+
 use linmod_builder::commands::{self, Caret, Command, Edited, Perform, TableEdit};
 use linmod_builder::plumbing::Keystroke;
-use linmod_html::Node;
+use linmod_html::{Node, Page};
 
 use super::{Editor, Elements, Error, Outcome};
 use crate::build::BuildError;
@@ -98,6 +100,9 @@ impl Elements<'_> {
         let (nodes, notes) = self.chosen()?;
         let page = self.editor.page()?;
         let corners = to.map(|to| self.editor.selectors.get(to)).transpose()?.map(|to| page.select(&to));
+        if let Some(code) = code_among_cells(page, &nodes) {
+            return Err(Error::UnknownCells { line: page.locate(code.open().start()).line });
+        }
         let mut cells = Vec::new();
         for &node in &nodes {
             let opposite = corners.as_deref().map_or(Some(node), |corners| opposite_corner(node, corners));
@@ -124,4 +129,19 @@ fn opposite_corner<'a>(cell: Node<'a>, corners: &[Node<'a>]) -> Option<Node<'a>>
     let (earlier, later) =
         corners.split_at(corners.partition_point(|corner| corner.open().start() < cell.open().start()));
     later.iter().chain(earlier.iter().rev()).copied().find(|&corner| table(corner) == table(cell))
+}
+
+/// Template code that decides which cells the table of one of `cells` has. A block around whole rows does not.
+fn code_among_cells<'a>(page: &'a Page, cells: &[Node<'a>]) -> Option<Node<'a>> {
+    let table_of = |node: Node<'a>| node.ancestors().find(|above| above.name() == "table").map(Node::id);
+    let tables: HashSet<_> = cells.iter().filter_map(|&cell| table_of(cell)).collect();
+    page.dom().code().iter().find_map(|code| {
+        let node = page.node_at(code.range.start)?;
+        let may_make_cells = match node.parent()?.name() {
+            "tr" => code.role.gives_output || code.role.is_of_block(),
+            "table" | "thead" | "tbody" | "tfoot" => code.role.gives_output,
+            _ => false,
+        };
+        (may_make_cells && tables.contains(&table_of(node)?)).then_some(node)
+    })
 }

@@ -11,7 +11,7 @@ use super::scope::Scope;
 use super::wiki;
 use super::{Editor, Error, Note, Outcome, fields};
 use crate::build::{BuildError, Found, Search};
-use crate::{Annotation, Document, Range, Transaction};
+use crate::{Annotation, Document, Location, Range, SourceMap, Transaction};
 
 const LONG_REPLACEMENT: usize = 1024;
 
@@ -39,6 +39,14 @@ impl Editor {
     /// A selector of the search is malformed.
     pub fn search(&mut self, search: Search) -> Result<Matches<'_>, Error> {
         Ok(Matches { scope: Scope::of(&search, &self.selectors)?, editor: self, search })
+    }
+
+    /// The line and the column of each match that was just [listed](Matches::list); `None` for one without offsets.
+    /// Linear.
+    pub fn locations(&self, found: &[Found]) -> Vec<Option<Location>> {
+        let Some(map) = SourceMap::of(self.document()) else { return vec![None; found.len()] };
+        let starts = map.locations(found.iter().map(|own| own.range().from));
+        starts.into_iter().zip(found).map(|(start, own)| start.filter(|_| !own.range().is_empty())).collect()
     }
 
     /// The ranges of `scope` in which text may be found; `None` for all of the document.

@@ -65,6 +65,14 @@ impl Editor {
         Ok(Outcome { transaction: self.commit_page(page)?, matches: Some(translations.len()), notes })
     }
 
+    /// The language tag that the page's `html` element has, as XLIFF wants it.
+    pub fn language(&self) -> Option<&str> {
+        let html = self.page().ok()?.body().parent()?;
+        let is_tag =
+            |own: &&str| !own.is_empty() && own.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+        html.attribute("lang").or(html.attribute("xml:lang")).filter(is_tag)
+    }
+
     fn scope_of(&self, part: &Part) -> Result<Scope, Error> {
         Scope::new([part.within.as_deref(), part.except.as_deref()], &self.selectors)
     }

@@ -31,7 +31,7 @@ pub enum Purpose {
 pub(super) struct Input<'a> {
     pub(super) bytes: &'a [u8],
     pub(super) format: Format,
-    name: Option<&'a Path>,
+    pub(super) name: Option<&'a Path>,
     /// All but the syntax.
     pub(super) options: ReadOptions,
 }
@@ -59,6 +59,26 @@ impl Job {
             (None, Syntax::Detect) => name.and_then(Syntax::of_path).unwrap_or_default(),
             (None, fixed) => fixed,
         }
+    }
+
+    /// The syntax to [merge](crate::diff::merge) versions of a file in: the dialect that one of them has, or else what
+    /// the name says. Linear.
+    pub fn syntax_of_versions(&self, versions: &[&[u8]], name: Option<&Path>) -> Syntax {
+        let read_as = |version: &&[u8]| Some(self.read_page(version, name).ok()?.0.syntax());
+        let dialect = versions.iter().filter_map(read_as).find(|syntax| syntax.is_dialect());
+        dialect.unwrap_or_else(|| self.syntax_of(name))
+    }
+
+    /// An input's page in its best reading, and the options to read its model with.
+    pub(crate) fn read_page(&self, bytes: &[u8], name: Option<&Path>) -> Result<(Page, ReadOptions), Error> {
+        let input =
+            Some(self.classify(bytes, name)?).filter(|input| input.format == Format::Html).ok_or(Error::NotHtml)?;
+        Ok((self.page_for(&input, Purpose::Content)?, input.options))
+    }
+
+    pub(crate) fn read_page_from_text(&self, html: &str, name: Option<&Path>) -> Result<(Page, ReadOptions), Error> {
+        let input = Input { name, ..self.classify_text(html) };
+        Ok((self.page_for(&input, Purpose::Content)?, input.options))
     }
 
     pub(super) fn classify<'a>(&self, bytes: &'a [u8], name: Option<&'a Path>) -> Result<Input<'a>, Error> {
@@ -158,9 +178,13 @@ impl Job {
         Ok(best.or_else(as_html).unwrap_or(document))
     }
 
+    pub(super) fn has_unknown_dialect(&self, name: Option<&Path>) -> bool {
+        self.syntax.is_none() && name.is_some_and(|name| has_extension(name, &UNKNOWN_DIALECTS))
+    }
+
     /// In a template of an unknown dialect, any line with one of the signs that such languages use may have code.
-    pub(super) fn check_unknown_dialect(&self, input: &Input<'_>, editor: &Editor) -> Result<(), Error> {
-        if self.syntax.is_some() || !input.name.is_some_and(|name| has_extension(name, &UNKNOWN_DIALECTS)) {
+    pub(crate) fn check_unknown_dialect(&self, name: Option<&Path>, editor: &Editor) -> Result<(), Error> {
+        if !self.has_unknown_dialect(name) {
             return Ok(());
         }
         let may_be_code = |line: &str| {

@@ -13,7 +13,7 @@ pub use self::report::{Report, Texts};
 use self::run::Run;
 use crate::build::Edit;
 use crate::editor::Selectors;
-use crate::{Change, Converter, Editor, Error, Part, Syntax, Translation, WriteMode};
+use crate::{Change, Converter, Editor, Error, Note, Part, Syntax, Translation, WriteMode};
 
 /// How to read an input, what to do to it, and how to write it. It is what the `linmod` command runs on each file.
 ///
@@ -194,6 +194,21 @@ impl Job {
     /// The input cannot be read.
     pub fn open(&self, input: &[u8], name: Option<&Path>, purpose: Purpose) -> Result<Editor, Error> {
         self.editor_for(&self.classify(input, name)?, purpose, input::Start::WithPage)
+    }
+}
+
+impl Job {
+    pub(crate) fn converter(&self) -> &Converter {
+        &self.converter
+    }
+
+    pub(crate) fn check_note(&self, note: &Note) -> Result<(), Error> {
+        if self.is_strict && note.is_damage() { Err(Error::Strict(note.clone())) } else { Ok(()) }
+    }
+
+    /// Whether it may refuse an edit of this input that an editor accepts.
+    pub(crate) fn is_wary_of(&self, name: Option<&Path>) -> bool {
+        self.is_strict || self.has_unknown_dialect(name)
     }
 }
 

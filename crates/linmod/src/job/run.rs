@@ -32,7 +32,7 @@ impl<'a> Run<'a> {
         }
         let before = self.job.wants_texts.then(|| editor.render());
         self.edit(&mut editor)?;
-        self.job.check_unknown_dialect(&self.input, &editor)?;
+        self.job.check_unknown_dialect(self.input.name, &editor)?;
         self.write(&editor)?;
         self.report.texts = before.map(|before| Texts { before, after: editor.render_as(self.job.mode) });
         if let Some(original) = self.original.as_ref().filter(|_| self.job.wants_change) {
@@ -102,9 +102,7 @@ impl<'a> Run<'a> {
 
     fn warn(&mut self, notes: impl IntoIterator<Item = Note>) -> Result<(), Error> {
         for note in notes {
-            if self.job.is_strict && note.is_damage() {
-                return Err(Error::Strict(note));
-            }
+            self.job.check_note(&note)?;
             self.report.warnings.push(note);
         }
         Ok(())

@@ -207,7 +207,7 @@ fn known_encoding(label: &str) -> Result<String, &'static str> {
 
 impl Cli {
     /// Parses the process's arguments, and exits with status 2 if they are wrong.
-    pub(crate) fn from_env() -> Self {
+    pub(crate) fn of(arguments: Vec<std::ffi::OsString>) -> Self {
         let mut command = Self::command();
         command.build();
         if let Some(merge) = command.find_subcommand_mut("merge") {
@@ -215,7 +215,7 @@ impl Cli {
                 |arg: clap::Arg| if NOT_FOR_MERGE.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg };
             *merge = std::mem::take(merge).mut_args(hidden);
         }
-        let matches: ArgMatches = command.get_matches_from(revisions::with_paths_apart(std::env::args_os().collect()));
+        let matches: ArgMatches = command.get_matches_from(revisions::with_paths_apart(arguments));
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         if let (Command::Edit(edit), Some(own)) = (&mut cli.command, matches.subcommand_matches("edit")) {
             edit.note_order(own);
@@ -238,6 +238,11 @@ impl Cli {
             Command::Text(sources) => &sources.files,
             Command::Diff { .. } | Command::Merge(_) | Command::Completions { .. } | Command::Man => &[],
         }
+    }
+
+    pub(crate) fn writes_files(&self) -> bool {
+        let has_side_files = |edit: &EditArgs| edit.save_change.is_some() || edit.trace.is_some();
+        self.output.in_place || self.output.path.is_some() || self.edit().is_some_and(has_side_files)
     }
 
     pub(crate) fn edit(&self) -> Option<&EditArgs> {

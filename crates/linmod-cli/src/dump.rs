@@ -6,9 +6,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
+use linmod::files::Claim;
 use rayon::prelude::*;
 
-use crate::claim::Claim;
 use crate::fields::{self, Field};
 use crate::messages::{self, Tally};
 use crate::query::{Origin, Part};
@@ -43,7 +43,7 @@ pub(crate) fn run(task: &Task<'_>, paths: &[impl AsRef<Path>]) -> Result<Tally> 
     let mut tally = Tally::default();
     let write_all = |output: &mut dyn Write| {
         paths.iter().try_for_each(|file| write(task, file.as_ref(), &mut tally, output))?;
-        let is_unchanged = claim.as_ref().map_or(Ok(()), |claim| claim.check(None));
+        let is_unchanged = claim.as_ref().map_or(Ok(()), Claim::check);
         is_unchanged.with_context(|| replaced.map(files::name).unwrap_or_default())
     };
     output::stream(replaced.or(output::path(task.cli)), write_all)?;

@@ -3,11 +3,11 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use linmod::files::Prepared;
 
 use crate::args::Cli;
 use crate::files;
-use crate::saving::Prepared;
 
 /// The file that `-o` names.
 pub(crate) fn path(cli: &Cli) -> Option<&Path> {
@@ -27,7 +27,11 @@ pub(crate) fn stream(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> 
         Ok(output.flush()?)
     };
     match path {
-        Some(path) => Prepared::by(path, |file| buffered(file))?.put_in_place(),
+        Some(path) => {
+            let mut prepared = Prepared::empty(path)?;
+            buffered(&mut prepared).with_context(|| format!("cannot write {}", path.display()))?;
+            Ok(prepared.put_in_place()?)
+        }
         None => buffered(&mut io::stdout().lock()).or_else(|error: anyhow::Error| {
             match error.downcast_ref::<io::Error>().filter(|_| error.chain().len() == 1).map(io::Error::kind) {
                 Some(io::ErrorKind::BrokenPipe) => Ok(()),

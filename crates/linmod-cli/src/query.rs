@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use linmod::build::Found;
 use linmod::html::Lines;
-use linmod::{Editor, ElementRef, Location, Purpose, Range, Search, SourceMap};
+use linmod::{Editor, ElementRef, Location, Purpose, Range, Search};
 use serde_json::Value;
 
 use crate::args::{Cli, Command};
@@ -104,10 +104,7 @@ impl Query {
             Target::Phrase(text, search) => {
                 let all = editor.search(search.clone())?.list()?;
                 let document = editor.document();
-                let locations =
-                    SourceMap::of(document).map(|map| map.locations(all.iter().map(|own| own.range().from)));
-                for (index, found) in all.iter().enumerate() {
-                    let location = locations.as_ref().and_then(|all| all[index]).filter(|_| !found.range().is_empty());
+                for (found, location) in all.iter().zip(editor.locations(&all)) {
                     add(location, Match::Phrase(found, show::in_context(document, found)));
                 }
                 Some(text)

@@ -2,18 +2,18 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::Args;
 use linmod::diff::{ConflictStyle, Diff, MergeOptions};
-use linmod::{Change, Document, Purpose, Syntax};
+use linmod::{Change, Document, Purpose};
 
 use crate::files;
 use crate::files::Format;
 use crate::listing::Listing;
 use crate::messages::{self, counted};
 use crate::show::visible;
+use crate::status;
 use crate::task::Task;
 
 #[derive(Args)]
@@ -122,7 +122,7 @@ fn compared(task: &Task<'_>, sides: [[&PathBuf; 2]; 2], [old, new]: &[Document; 
     })
 }
 
-pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<ExitCode> {
+pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<u8> {
     let cli = task.cli;
     let name = arguments.name.as_ref().unwrap_or(&arguments.ours);
     let read = |path: &Path| files::read(path, cli.input.max_bytes).with_context(|| files::name(path));
@@ -130,7 +130,7 @@ pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<ExitCode> 
 
     let label = |index: usize, usual| arguments.labels.get(index).map_or(usual, String::as_str);
     let mut options = MergeOptions::new()
-        .syntax(syntax_of(task, name, [&base, &ours, &theirs]))
+        .syntax(task.job.syntax_of_versions(&[&base, &ours, &theirs], Some(name)))
         .limits(cli.input.limits())
         .labels(label(0, "ours"), label(2, "theirs"))
         .base_label(label(1, "base"))
@@ -143,15 +143,8 @@ pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<ExitCode> 
     let merged = linmod::diff::merge(&base, &ours, &theirs, &options)?;
     crate::output::deliver(cli, &merged.bytes)?;
     if merged.conflicts == 0 {
-        return Ok(ExitCode::SUCCESS);
+        return Ok(status::DONE);
     }
     messages::say(format_args!("{}: {}", files::name(name), counted(merged.conflicts, "conflict", "s")));
-    Ok(ExitCode::from(3))
-}
-
-/// The dialect that one of the sides has, or else what the name says.
-fn syntax_of(task: &Task<'_>, name: &Path, sides: [&[u8]; 3]) -> Syntax {
-    let read_as = |side| Some(task.job.open(side, Some(name), Purpose::Content).ok()?.page().ok()?.syntax());
-    let dialect = sides.into_iter().filter_map(read_as).find(|syntax| syntax.is_dialect());
-    dialect.unwrap_or_else(|| task.job.syntax_of(Some(name)))
+    Ok(status::CONFLICTS)
 }

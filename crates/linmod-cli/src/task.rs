@@ -5,14 +5,13 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use linmod::build::Edit;
 use linmod::epub::Book;
+use linmod::files::{Claim, Prepared};
 use linmod::{Editor, Job, Note, Part, Purpose, Report, Texts};
 
 use crate::args::{Cli, Command};
-use crate::claim::Claim;
 use crate::edit_args::EditArgs;
 use crate::files::{self, Format};
 use crate::query::{self, Origin, Query};
-use crate::saving::Prepared;
 use crate::show::visible;
 use crate::trace::Trace;
 use crate::unified::{self, Colour};
@@ -149,7 +148,7 @@ impl<'a> Task<'a> {
             linmod::segments::to_xliff(
                 &segments,
                 &files::name(file),
-                first_page.as_ref().and_then(language).unwrap_or("und"),
+                first_page.as_ref().and_then(Editor::language).unwrap_or("und"),
             )
         } else {
             linmod::segments::to_json_lines(&segments)
@@ -165,11 +164,7 @@ impl<'a> Task<'a> {
             None => self.edit_page(file, &input, trace)?,
         };
         match claim {
-            Some(claim) if done.is_changed || !self.cli.output.in_place => {
-                let page = Prepared::with(file, &result)?;
-                claim.check(Some(&input))?;
-                page.put_in_place()?;
-            }
+            Some(claim) if done.is_changed || !self.cli.output.in_place => claim.replace(&input, &result)?,
             Some(_) => {}
             None if self.cli.output.diff => {}
             None if self.cli.output.check => done.output.extend(self.name_if_changed(file, done.is_changed).bytes()),
@@ -188,7 +183,9 @@ impl<'a> Task<'a> {
         let observe = |editor: &mut _| trace.into_iter().for_each(|trace| trace.observe(editor));
         let mut report = self.job.run_observed(input, files::own_name(file), observe)?;
         let change = self.cli.edit().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take());
-        let change = change.map(|(path, change)| Prepared::with(path, &serde_json::to_vec(&change)?)).transpose()?;
+        let change = change
+            .map(|(path, change)| anyhow::Ok(Prepared::with(path, &serde_json::to_vec(&change)?)?))
+            .transpose()?;
         let (result, done) = self.sum_up(report, &files::name(file));
         Ok((result, Done { change, ..done }))
     }
@@ -232,10 +229,4 @@ impl<'a> Task<'a> {
         };
         (report.bytes, done)
     }
-}
-
-fn language(editor: &Editor) -> Option<&str> {
-    let html = editor.page().ok()?.body().parent()?;
-    let is_tag = |own: &&str| !own.is_empty() && own.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
-    html.attribute("lang").or(html.attribute("xml:lang")).filter(is_tag)
 }

@@ -8,7 +8,7 @@ use anyhow::Result;
 use linmod::filibuster::Filibuster;
 use linmod::{Document, Editor, Operation, Transaction};
 
-use crate::{saving, show};
+use crate::show;
 
 /// How many items are shown on each side of a change. Showing all would make the report quadratic.
 const CONTEXT: usize = 160;
@@ -21,8 +21,8 @@ impl Trace {
     /// Runs `body`, and writes the report whether that succeeds or not.
     pub(crate) fn run<T>(&self, report: &Path, body: impl FnOnce() -> Result<T>) -> Result<T> {
         let result = self.0.run(body);
-        let written = saving::write(report, self.0.log().to_html().as_bytes());
-        result.and_then(|value| written.map(|()| value))
+        let written = linmod::files::write(report, self.0.log().to_html().as_bytes());
+        result.and_then(|value| Ok(written.map(|()| value)?))
     }
 
     pub(crate) fn observe(&self, editor: &mut Editor) {

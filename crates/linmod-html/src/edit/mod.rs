@@ -266,8 +266,13 @@ impl<'a> Edits<'a> {
 
     fn doom(&mut self, node: Node<'_>, fate: Fate) {
         let edit = self.of(node);
+        let fates = [edit.fate, fate];
         if fate > edit.fate {
             edit.fate = fate;
+        }
+        // An element has one fate, and being unwrapped must not bring back the children that it has lost.
+        if fates.contains(&Fate::Emptied) && fates.contains(&Fate::Unwrapped) {
+            node.children().for_each(|child| self.doom(child, Fate::Removed));
         }
     }
 

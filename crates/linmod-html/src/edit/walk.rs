@@ -50,13 +50,17 @@ struct Walk<'a> {
 
 pub(super) fn splice(edits: &Edits<'_>) -> Spliced {
     let dom = edits.dom;
+    // What is inserted beside a node stays on its line.
+    let is_alone =
+        |node: &Node<'_>| edits.nodes.get(&node.id).is_none_or(|edit| edit.before.is_empty() && edit.after.is_empty());
+    let leaving: Vec<_> = edits.leaving.iter().copied().filter(is_alone).collect();
     let mut walk = Walk {
         edits,
         splice: Splice::new(&dom.source, dom.dialect),
         ancestry: Vec::new(),
         current: None,
         altered: 0,
-        blanks: own_lines::blanks(&dom.source, &edits.leaving),
+        blanks: own_lines::blanks(&dom.source, &leaving),
         tail_start: dom.tail_start(),
         is_touched: touched(edits),
     };

@@ -91,6 +91,13 @@ impl Elements<'_> {
 
     /// Merges each of these cells with all up to the opposite corner: the next cell of its table that `to` matches, or else
     /// the last one.
+    ///
+    /// ```
+    /// let mut editor = linmod::Editor::parse("<table><tr><td id=a>Tea</td><td id=b></td></tr></table>")?;
+    /// editor.select("#a")?.merge_cells("#b")?;
+    /// assert_eq!(editor.render(), r#"<table><tr><td id=a colspan="2">Tea</td></tr></table>"#);
+    /// # Ok::<(), linmod::Error>(())
+    /// ```
     pub fn merge_cells(self, to: &str) -> Result<Outcome, Error> {
         self.edit_cells(TableEdit::MergeCells, Some(to))
     }

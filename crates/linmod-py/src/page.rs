@@ -1,0 +1,254 @@
+//! A page, and the edits that find their own targets.
+
+use std::path::PathBuf;
+
+use linmod::build::{Edit, Found};
+use linmod::html::Lines;
+use linmod::{Address, Editor, LivePage, Location, Part, Syntax, Translation};
+use pyo3::prelude::*;
+
+use crate::element::Element;
+use crate::errors::{self, Failure, Result};
+use crate::reading::{Html, Reading};
+use crate::search::{self, Search};
+use crate::shared::Shared;
+use crate::wiki::Wiki;
+
+/// The fields of a `linmod.Match`: its text, line and column, and the texts and the names of its groups.
+type MatchFields = (String, Option<usize>, Option<usize>, Vec<Option<String>>, Vec<Option<String>>);
+/// Those of a `linmod.Address`: its URL, holder and line.
+type AddressFields = (String, String, usize);
+/// Those of a `linmod.Segment`: its id, text, holder and line.
+type SegmentFields = (String, String, String, usize);
+
+#[pyclass(frozen, module = "linmod._native")]
+pub(crate) struct Page {
+    shared: Shared,
+    #[pyo3(get)]
+    encoding: &'static str,
+    #[pyo3(get)]
+    syntax: &'static str,
+}
+
+#[pymethods]
+impl Page {
+    #[new]
+    fn new(py: Python<'_>, html: Html, name: Option<PathBuf>, reading: Reading) -> Result<Self> {
+        let page = errors::detached(py, || match &html {
+            Html::Text(text) => Ok(LivePage::parse(&reading.job()?, text, name.as_deref())?),
+            Html::Bytes(bytes) => Ok(LivePage::open(&reading.job()?, bytes, name.as_deref())?),
+        })?;
+        let syntax = match page.syntax() {
+            Syntax::Detect | Syntax::Scripted => Syntax::Html,
+            syntax => syntax,
+        };
+        Ok(Self { encoding: page.encoding(), syntax: syntax.name(), shared: Shared::new(page) })
+    }
+
+    fn render(&self, py: Python<'_>) -> Result<String> {
+        self.shared.long(py, |page| Ok(page.render()?.into_owned()))
+    }
+
+    fn to_bytes(&self, py: Python<'_>) -> Result<Vec<u8>> {
+        self.shared.long(py, |page| Ok(page.to_bytes()?))
+    }
+
+    fn select(&self, py: Python<'_>, selector: &str) -> Result<Vec<Element>> {
+        let handles = self.shared.long(py, |page| Ok(page.select(selector)?))?;
+        Ok(Element::all(&self.shared, handles))
+    }
+
+    fn text(&self, py: Python<'_>) -> Result<String> {
+        self.shared.read(py, |editor| {
+            editor.model()?;
+            Ok(editor.text())
+        })
+    }
+
+    fn find(&self, py: Python<'_>, search: Search) -> Result<Vec<MatchFields>> {
+        let search = search.build()?;
+        self.shared.read(py, |editor| {
+            let found = editor.search(search)?.list()?;
+            Ok(found.iter().zip(editor.locations(&found)).map(match_fields).collect())
+        })
+    }
+
+    fn replace(&self, py: Python<'_>, search: Search, new: &str) -> Result<usize> {
+        let search = search.build()?;
+        self.shared.edit(py, |editor| editor.search(search)?.replace(new))
+    }
+
+    /// `pairs` has the text of each match that `find` gave, and its replacement.
+    fn replace_each(&self, py: Python<'_>, search: Search, pairs: Vec<(String, String)>) -> Result<usize> {
+        let search = search.build()?;
+        let mut answers = Answers::new(pairs);
+        self.shared.long(py, |page| {
+            page.edit(|editor| {
+                let outcome = editor.search(search)?.replace_with(|found| answers.next(found.text()))?;
+                answers.finish().map(|()| outcome)
+            })
+        })
+    }
+
+    fn replace_as_listed(&self, py: Python<'_>, search: Search) -> Result<usize> {
+        let search = search.build()?;
+        self.shared.edit(py, |editor| editor.search(search)?.replace_as_listed())
+    }
+
+    fn wrap_in(&self, py: Python<'_>, search: Search, start_tag: &str) -> Result<usize> {
+        let search = search.build()?;
+        self.shared.edit(py, |editor| editor.search(search)?.wrap_in(start_tag))
+    }
+
+    fn insert_html(&self, py: Python<'_>, search: Search, position: &str, html: &str) -> Result<usize> {
+        let (search, at) = (search.build()?, search::position(position)?);
+        self.shared.edit(py, |editor| editor.search(search)?.insert_html(at, html))
+    }
+
+    fn addresses(&self, py: Python<'_>) -> Result<Vec<AddressFields>> {
+        self.shared.read(py, |editor| address_fields(editor, editor.addresses()?))
+    }
+
+    /// Those that `set_addresses` goes through. In a wiki, they are fewer than `addresses`.
+    fn changeable_addresses(&self, py: Python<'_>) -> Result<Vec<AddressFields>> {
+        self.shared.read(py, |editor| {
+            let mut offered = Vec::new();
+            editor.map_addresses(|address| {
+                offered.push(address.clone());
+                None
+            })?;
+            address_fields(editor, offered)
+        })
+    }
+
+    /// `pairs` has each of the `changeable_addresses`, and what it becomes.
+    fn set_addresses(&self, py: Python<'_>, pairs: Vec<(String, Option<String>)>) -> Result<usize> {
+        let mut answers = Answers::new(pairs);
+        self.shared.long(py, |page| {
+            page.edit(|editor| {
+                let outcome = editor.map_addresses(|address| answers.next(&address.url))?;
+                answers.finish().map(|()| outcome)
+            })
+        })
+    }
+
+    fn replace_url(&self, py: Python<'_>, old: &str, new: &str) -> Result<usize> {
+        self.shared.edit(py, |editor| editor.replace_url(old, new))
+    }
+
+    fn segments(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>) -> Result<Vec<SegmentFields>> {
+        let segments = self.shared.read(py, |editor| editor.segments(&part(within, exclude)))?;
+        Ok(segments.into_iter().map(|own| (own.id, own.text, own.holder, own.line)).collect())
+    }
+
+    fn xliff(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>, name: &str) -> Result<String> {
+        self.shared.read(py, |editor| {
+            let segments = editor.segments(&part(within, exclude))?;
+            Ok(linmod::segments::to_xliff(&segments, name, editor.language().unwrap_or("und")))
+        })
+    }
+
+    fn take_over_segments(
+        &self,
+        py: Python<'_>,
+        pairs: Vec<(String, String)>,
+        within: Option<&str>,
+        exclude: Option<&str>,
+    ) -> Result<usize> {
+        let translations: Vec<_> = pairs.into_iter().map(|(id, text)| Translation::new(id, text)).collect();
+        self.shared.edit(py, |editor| editor.take_over_segments(&translations, &part(within, exclude)))
+    }
+
+    fn take_over_text(&self, py: Python<'_>, text: &str) -> Result<()> {
+        self.shared.edit(py, |editor| editor.take_over_text(text)).map(drop)
+    }
+
+    fn take_over(&self, py: Python<'_>, html: &str) -> Result<()> {
+        self.shared.edit(py, |editor| editor.take_over(html)).map(drop)
+    }
+
+    fn run(&self, py: Python<'_>, script: &str) -> Result<Vec<Option<usize>>> {
+        self.shared.long(py, |page| Ok(page.run(&Edit::parse_script(script).map_err(Failure::of)?)?))
+    }
+
+    fn wiki(&self) -> Wiki {
+        Wiki(self.shared.clone())
+    }
+
+    fn undo(&self, py: Python<'_>) -> Result<bool> {
+        self.shared.short(py, |page| Ok(page.undo()?))
+    }
+
+    fn redo(&self, py: Python<'_>) -> Result<bool> {
+        self.shared.short(py, |page| Ok(page.redo()?))
+    }
+
+    fn begin_group(&self, py: Python<'_>) -> Result<()> {
+        self.in_history(py, LivePage::begin_group)
+    }
+
+    fn end_group(&self, py: Python<'_>) -> Result<()> {
+        self.in_history(py, LivePage::end_group)
+    }
+
+    fn cancel_group(&self, py: Python<'_>) -> Result<()> {
+        self.in_history(py, LivePage::cancel_group)
+    }
+}
+
+impl Page {
+    fn in_history(&self, py: Python<'_>, step: fn(&mut LivePage)) -> Result<()> {
+        self.shared.short(py, |page| {
+            step(page);
+            Ok(())
+        })
+    }
+}
+
+#[pyfunction]
+pub(crate) fn read_segments(py: Python<'_>, file: &str) -> Result<Vec<(String, String)>> {
+    let translations = errors::detached(py, || linmod::segments::read(file).map_err(Failure::of))?;
+    Ok(translations.iter().map(|own| (own.id().into(), own.text().into())).collect())
+}
+
+/// What a Python function has returned for each target, with the text that it was asked about.
+///
+/// The function ran before the page was locked, so it or another thread may have edited the page since.
+struct Answers<T> {
+    rest: std::vec::IntoIter<(String, T)>,
+    is_outdated: bool,
+}
+
+impl<T: Default> Answers<T> {
+    fn new(pairs: Vec<(String, T)>) -> Self {
+        Self { rest: pairs.into_iter(), is_outdated: false }
+    }
+
+    fn next(&mut self, target: &str) -> T {
+        let answer = self.rest.next().filter(|(asked, _)| asked == target);
+        self.is_outdated |= answer.is_none();
+        answer.map(|(_, answer)| answer).unwrap_or_default()
+    }
+
+    fn finish(self) -> Result<()> {
+        if self.is_outdated || self.rest.len() > 0 {
+            return Err(Failure::of("the page was edited while its replacements were computed, so none is made"));
+        }
+        Ok(())
+    }
+}
+
+fn match_fields((found, location): (&Found, Option<Location>)) -> MatchFields {
+    let (names, groups) = found.groups().map(|(name, text)| (name.map(String::from), text.map(String::from))).unzip();
+    (found.text().into(), location.map(|own| own.line), location.map(|own| own.column), groups, names)
+}
+
+fn address_fields(editor: &Editor, addresses: Vec<Address>) -> std::result::Result<Vec<AddressFields>, linmod::Error> {
+    let mut lines = Lines::new(editor.page()?.text());
+    Ok(addresses.into_iter().map(|own| (own.url, own.holder, lines.locate(own.range.start).line)).collect())
+}
+
+fn part(within: Option<&str>, exclude: Option<&str>) -> Part {
+    let part = within.into_iter().fold(Part::all(), Part::within);
+    exclude.into_iter().fold(part, Part::except)
+}

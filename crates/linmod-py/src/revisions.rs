@@ -1,0 +1,100 @@
+//! Diff and merge.
+
+use std::path::PathBuf;
+
+use linmod::diff::{self, ConflictStyle, Difference, DifferenceKind, MergeOptions};
+use linmod::{Document, Purpose, html};
+use pyo3::prelude::*;
+
+use crate::errors::{self, Failure, Result};
+use crate::reading::{Html, Reading};
+
+/// The fields of a `linmod.Difference`: its kind, the old and the new text, their lines, and the text on either side.
+type DifferenceFields = (&'static str, String, String, Option<usize>, Option<usize>, String, String);
+
+#[pyclass(frozen, module = "linmod._native")]
+pub(crate) struct Diff {
+    old: Document,
+    new: Document,
+}
+
+#[pymethods]
+impl Diff {
+    #[new]
+    fn new(py: Python<'_>, old: Html, new: Html, name: Option<PathBuf>, reading: Reading) -> Result<Self> {
+        errors::detached(py, || {
+            let job = reading.job()?;
+            let model = |html: &Html| {
+                let editor = match html {
+                    Html::Text(text) => {
+                        job.clone().syntax(job.syntax_of(name.as_deref())).open_text(text, Purpose::Offsets)?
+                    }
+                    Html::Bytes(bytes) => job.open(bytes, name.as_deref(), Purpose::Offsets)?,
+                };
+                Ok::<_, linmod::Error>(editor.model()?.clone())
+            };
+            Ok(Self { old: model(&old)?, new: model(&new)? })
+        })
+    }
+
+    fn differences(&self, py: Python<'_>) -> Result<Vec<DifferenceFields>> {
+        errors::detached(py, || {
+            Ok(diff::Diff::new(&self.old, &self.new).differences().into_iter().map(fields).collect())
+        })
+    }
+
+    fn to_html(&self, py: Python<'_>, title: &str) -> Result<String> {
+        errors::detached(py, || Ok(diff::Diff::new(&self.old, &self.new).to_html(title)))
+    }
+}
+
+fn fields(difference: Difference) -> DifferenceFields {
+    let Difference { kind, old, new, lines: [old_line, new_line], context: [before, after], .. } = difference;
+    let kind = match kind {
+        DifferenceKind::Move => "move",
+        DifferenceKind::Formatting => "formatting",
+        DifferenceKind::Markup => "markup",
+        DifferenceKind::Head => "head",
+        _ => "content",
+    };
+    (kind, old, new, old_line, new_line, before, after)
+}
+
+/// Gives the merged text, the number of conflicts, and the merged bytes.
+#[pyfunction]
+pub(crate) fn merge(
+    py: Python<'_>,
+    versions: [Html; 3],
+    labels: [String; 3],
+    diff3: bool,
+    name: Option<PathBuf>,
+    reading: Reading,
+) -> Result<(String, usize, Vec<u8>)> {
+    errors::detached(py, || {
+        let is_text = versions.iter().all(|version| matches!(version, Html::Text(_)));
+        let contents @ [base, ours, theirs] = versions.each_ref().map(Html::as_bytes);
+        let [base_label, our_label, their_label] = &labels;
+        let encoding = if is_text { Some("utf-8") } else { reading.encoding.as_deref() };
+        let options = MergeOptions::new()
+            .syntax(reading.job()?.syntax_of_versions(&contents, name.as_deref()))
+            .limits(reading.limits())
+            .labels(our_label, their_label)
+            .base_label(base_label)
+            .conflict_style(if diff3 { ConflictStyle::Diff3 } else { ConflictStyle::Merge });
+        let options = encoding.into_iter().fold(options, MergeOptions::encoding);
+        let merged = diff::merge(base, ours, theirs, &options).map_err(Failure::of)?;
+        let text = if is_text {
+            String::from_utf8_lossy(&merged.bytes).into_owned()
+        } else {
+            decoded(&merged.bytes, &reading)?
+        };
+        Ok((text, merged.conflicts, merged.bytes))
+    })
+}
+
+fn decoded(bytes: &[u8], reading: &Reading) -> Result<String> {
+    let options = html::Options::new().limits(reading.limits());
+    let options = reading.encoding.as_deref().into_iter().fold(options, html::Options::encoding);
+    let page = html::Page::read(bytes, &options).map_err(Failure::of)?;
+    Ok(page.text().into())
+}

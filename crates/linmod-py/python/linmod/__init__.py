@@ -1,0 +1,56 @@
+"""Edit HTML by phrase or by selector, and change only the bytes that the edit touches.
+
+>>> import linmod
+>>> page = linmod.parse("<P>Read our <A HREF=/terms>terms</A>.")
+>>> page.select("a")[0]["rel"] = "noopener"
+>>> page.replace("our terms", "the rules")
+1
+>>> str(page)
+'<P>Read the <A HREF=/terms rel="noopener">rules</A>.'
+
+Start with `open` or `parse`, which give a `Page`.
+"""
+
+from ._element import Attributes, Element, Position
+from ._errors import EditWarning, Error, FileChangedError, LimitError, SelectorError, StaleElementError
+from ._native import __version__
+from ._page import Page, open, parse
+from ._reading import Limits, ReadOptions
+from ._records import Address, Segment
+from ._revisions import Difference, Merged, diff, diff_html, merge
+from ._search import Match, SearchOptions, WordList
+from ._wiki import CallOptions, Category, Link, Reference, Template, Wiki
+
+__all__ = [
+    "Address",
+    "Attributes",
+    "CallOptions",
+    "Category",
+    "Difference",
+    "EditWarning",
+    "Element",
+    "Error",
+    "FileChangedError",
+    "LimitError",
+    "Limits",
+    "Link",
+    "Match",
+    "Merged",
+    "Page",
+    "Position",
+    "ReadOptions",
+    "Reference",
+    "SearchOptions",
+    "Segment",
+    "SelectorError",
+    "StaleElementError",
+    "Template",
+    "Wiki",
+    "WordList",
+    "__version__",
+    "diff",
+    "diff_html",
+    "merge",
+    "open",
+    "parse",
+]

@@ -1,0 +1,51 @@
+"""The exceptions and the warning."""
+
+import sys
+import warnings
+from types import FrameType
+
+
+class Error(ValueError):
+    """linmod refuses an input or an edit. The page is as it was before the call."""
+
+    __module__ = "linmod"
+
+
+class SelectorError(Error):
+    """A CSS selector is malformed."""
+
+    __module__ = "linmod"
+
+
+class StaleElementError(Error):
+    """An element was used after an edit had removed it from its page."""
+
+    __module__ = "linmod"
+
+
+class LimitError(Error):
+    """The input or the result is past one of the `Limits`."""
+
+    __module__ = "linmod"
+
+
+class FileChangedError(Error):
+    """Another program has changed the file since it was read, so it was not saved."""
+
+    __module__ = "linmod"
+
+
+class EditWarning(UserWarning):
+    """An edit was made, but it did something that you may not expect, or left something undone."""
+
+    __module__ = "linmod"
+
+
+def warn(message: str) -> None:
+    """Issue an `EditWarning` that points to the nearest line outside this package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, EditWarning, stacklevel=level)

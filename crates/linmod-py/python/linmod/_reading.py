@@ -1,0 +1,60 @@
+"""How a page is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypedDict
+
+Schema = Literal["web", "visualeditor", "parsoid", "mediawiki"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Bounds on a page, past which it is refused with `LimitError`. `None` keeps the default.
+
+    Attributes:
+        input_bytes: The size of the HTML.
+        depth: How deeply elements nest.
+        attributes: The attributes of one element.
+        extra_elements: The elements that a parser adds to mend misnested tags.
+    """
+
+    input_bytes: int | None = None
+    depth: int | None = None
+    attributes: int | None = None
+    extra_elements: int | None = None
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keyword arguments of `open`, `parse`, `diff` and `merge`.
+
+    Attributes:
+        schema: The rules for reading. The default is "web"; use "parsoid" for the HTML of a wiki.
+        syntax: "html", "xhtml", or a template dialect such as "jinja". By default the name and the content decide.
+        encoding: The encoding of bytes. By default the byte-order mark, the declaration and the content decide.
+        strict: Refuse an edit that would otherwise warn of a guess or a loss.
+        namespaces: A wiki's own names for namespaces, each with the English one: `{"Kategorie": "Category"}`.
+        limits: Other `Limits` than the usual ones.
+    """
+
+    schema: Schema
+    syntax: str | None
+    encoding: str | None
+    strict: bool
+    namespaces: Mapping[str, str]
+    limits: Limits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """`ReadOptions` with their defaults, as the native module takes them."""
+
+    schema: Schema = "web"
+    syntax: str | None = None
+    encoding: str | None = None
+    strict: bool = False
+    namespaces: Mapping[str, str] = field(default_factory=dict)
+    limits: Limits = Limits()
+
+    @property
+    def namespace_pairs(self) -> list[tuple[str, str]]:
+        return list(self.namespaces.items())

@@ -1,0 +1,124 @@
+"""What to look for in a page's text, and what is found."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TypedDict
+
+from . import _native
+
+
+class SearchOptions(TypedDict, total=False):
+    """The keyword arguments of every method that looks for text.
+
+    Attributes:
+        regex: The target is a regular expression, in the syntax of Rust's `regex`: no look-around or backreferences.
+        ignore_case: Match letters of either case.
+        keep_case: Match either case, and give each replacement the capitals of its match.
+        ignore_accents: Pass over accents and other combining marks.
+        whole_word: Pass over a match that starts or ends inside a word.
+        exact: Match character for character, whitespace too.
+        everywhere: Also look in the title, in options, and in attributes that people read, such as `alt`.
+        within: Look only in the elements that this CSS selector matches.
+        exclude: Leave out the elements that this CSS selector matches.
+        first: Take only the first match.
+        expect: Raise `Error` unless there are exactly this many matches.
+    """
+
+    regex: bool
+    ignore_case: bool
+    keep_case: bool
+    ignore_accents: bool
+    whole_word: bool
+    exact: bool
+    everywhere: bool
+    within: str | None
+    exclude: str | None
+    first: bool
+    expect: int | None
+
+
+@dataclass(frozen=True)
+class Search:
+    """A target and its `SearchOptions` with their defaults, as the native module takes them."""
+
+    target: str | _native.WordList
+    _: KW_ONLY
+    regex: bool = False
+    ignore_case: bool = False
+    keep_case: bool = False
+    ignore_accents: bool = False
+    whole_word: bool = False
+    exact: bool = False
+    everywhere: bool = False
+    within: str | None = None
+    exclude: str | None = None
+    first: bool = False
+    expect: int | None = None
+
+
+class WordList:
+    """Pairs of an old phrase and a new one, for `Page.replace_list`. Make it once, and use it on many pages."""
+
+    __slots__ = ("_native",)
+
+    def __init__(self, pairs: Mapping[str, str] | Iterable[tuple[str, str]]) -> None:
+        listed = pairs.items() if isinstance(pairs, Mapping) else pairs
+        self._native = _native.WordList([(old, new) for old, new in listed])
+
+    @classmethod
+    def parse(cls, text: str) -> "WordList":
+        """Read the text of a list file, as the command's `--replace-list` does."""
+        words = cls.__new__(cls)
+        words._native = _native.WordList.parse(text)
+        return words
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    def __repr__(self) -> str:
+        return f"<linmod.WordList of {len(self)} pairs>"
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    """A match in a page's text. As with `re.Match`, `match[1]` and `match["name"]` give a regex's groups.
+
+    Attributes:
+        text: The text as it reads, with its whitespace collapsed.
+        line: Its line in the HTML, from 1. It is `None` in a title, an option or an attribute.
+        column: Its column in characters, from 1.
+    """
+
+    text: str
+    line: int | None
+    column: int | None
+    _groups: tuple[str | None, ...] = field(repr=False)
+    _names: tuple[str | None, ...] = field(repr=False)
+
+    def groups(self) -> tuple[str | None, ...]:
+        """Return the text of each group of the regex; `None` for one that took no part in the match."""
+        return self._groups
+
+    def __getitem__(self, group: int | str) -> str:
+        """Return the text of a group; "" for one that took no part in the match. Group 0 is the whole match."""
+        if group == 0:
+            return self.text
+        if isinstance(group, str) and group in self._names:
+            group = self._names.index(group) + 1
+        if isinstance(group, str) or not 0 < group <= len(self._groups):
+            raise IndexError(f"no such group: {group!r}")
+        return self._groups[group - 1] or ""
+
+
+_PYTHON_GROUP = re.compile(r"\\(?:(\d{1,2})|g<(\w+)>|\\)")
+
+
+def with_dollar_groups(replacement: str) -> str:
+    """Respell the group references of `re.sub` as the library's. Otherwise they would land in the page as text."""
+
+    def respelled(found: re.Match[str]) -> str:
+        group = found[1] or found[2]
+        return "\\" if group is None else f"${{{group}}}"
+
+    return _PYTHON_GROUP.sub(respelled, replacement)

@@ -3,6 +3,7 @@
 mod browser;
 mod ci;
 mod conformance;
+mod python;
 mod spark;
 
 use std::path::{Path, PathBuf};
@@ -35,6 +36,15 @@ enum Task {
         #[arg(long, value_name = "FOLDER")]
         pages: Option<PathBuf>,
     },
+    /// Build the Python package in a scratch environment, and run its linter, its type checker and its tests
+    Python {
+        /// Time it beside other Python libraries on the pages of a folder instead
+        #[arg(long, value_name = "FOLDER")]
+        pages: Option<PathBuf>,
+        /// Also keep the wheel in this folder
+        #[arg(long, value_name = "FOLDER")]
+        wheels: Option<PathBuf>,
+    },
     /// Run the PySpark job over a generated dump, and compare the result with one process's
     Spark,
     /// Check trace reports and the picture of a diff in headless Chromium
@@ -58,6 +68,7 @@ fn main() -> Result<()> {
                 .into_iter()
                 .try_for_each(|binary| bench(binary, [("--page", &page), ("--trace", &trace), ("--pages", &pages)]))
         }
+        Task::Python { pages, wheels } => python::run(pages.as_deref(), wheels.as_deref()),
         Task::Spark => spark::run(),
         Task::Browser { screenshots } => browser::run(screenshots.as_deref()),
     }

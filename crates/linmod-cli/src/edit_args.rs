@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::{ArgMatches, Args};
 use linmod::build::{Edit, WordList};
 use linmod::{Part, Search};
@@ -195,25 +195,26 @@ impl EditArgs {
     }
 
     fn edit(&self, flag: &str, values: &[String], limit: usize) -> Result<Edit> {
-        Ok(match flag {
-            "replace_list" => {
-                let path = Path::new(&values[0]);
+        Ok(match (flag, values) {
+            ("replace_list", [path]) => {
+                let path = Path::new(path);
                 let list = WordList::parse(&files::read_text(path, limit)?).with_context(|| files::name(path))?;
                 Edit::replace_list(self.search.shape(Search::list(list)))
             }
-            "replace" => Edit::replace(self.search.search(&values[0]), &values[1]),
-            "set_attr" => Edit::set_attribute(&values[0], &values[1], &values[2]),
-            "remove_attr" => Edit::remove_attribute(&values[0], &values[1]),
-            "replace_attr" => {
-                Edit::replace_in_attribute(&values[0], &values[1], self.search.search(&values[2]), &values[3])
+            ("replace", [old, new]) => Edit::replace(self.search.search(old), new),
+            ("set_attr", [selector, name, value]) => Edit::set_attribute(selector, name, value),
+            ("remove_attr", [selector, name]) => Edit::remove_attribute(selector, name),
+            ("replace_attr", [selector, name, old, new]) => {
+                Edit::replace_in_attribute(selector, name, self.search.search(old), new)
             }
-            "rename_class" => Edit::rename_class(&values[0], &values[1]),
-            "rename_attr" => Edit::rename_attribute(&values[0], &values[1]),
-            "replace_url" => Edit::replace_url(&values[0], &values[1]),
-            "remove_comments" => Edit::remove_comments(None),
-            "rename" => Edit::rename(&values[0], &values[1]),
-            "unwrap" => Edit::unwrap(&values[0]),
-            _ => Edit::remove(&values[0]),
+            ("rename_class", [old, new]) => Edit::rename_class(old, new),
+            ("rename_attr", [old, new]) => Edit::rename_attribute(old, new),
+            ("replace_url", [old, new]) => Edit::replace_url(old, new),
+            ("remove_comments", _) => Edit::remove_comments(None),
+            ("rename", [selector, tag]) => Edit::rename(selector, tag),
+            ("unwrap", [selector]) => Edit::unwrap(selector),
+            ("remove", [selector]) => Edit::remove(selector),
+            _ => bail!("--{} has the wrong number of values", flag.replace('_', "-")),
         })
     }
 }

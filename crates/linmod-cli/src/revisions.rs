@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 use linmod::diff::{ConflictStyle, Diff, MergeOptions};
+use linmod::words::Sides;
 use linmod::{Change, Document, Purpose};
 
 use crate::files;
@@ -33,6 +34,13 @@ pub(crate) struct MergeArgs {
     /// Show the base in each conflict
     #[arg(long)]
     diff3: bool,
+}
+
+/// One version of a file that is compared. git gives its content in a temporary file.
+#[derive(Clone, Copy)]
+struct Revision<'a> {
+    name: &'a Path,
+    content: &'a Path,
 }
 
 /// Whether git has started this process as its diff driver.
@@ -64,14 +72,15 @@ pub(crate) fn with_paths_apart(mut arguments: Vec<OsString>) -> Vec<OsString> {
 pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<(Vec<u8>, bool)> {
     match arguments {
         [name, old, _, old_mode, new, _, new_mode, renamed @ ..] => {
-            let sides = [[name, old], [renamed.first().unwrap_or(name), new]];
-            let text = as_driver(task, sides, [old_mode, new_mode]);
+            let old = Revision { name, content: old };
+            let new = Revision { name: renamed.first().unwrap_or(name), content: new };
+            let text = as_driver(task, Sides { old, new }, Sides { old: old_mode, new: new_mode });
             let differs = !text.is_empty();
             Ok((text, differs))
         }
         [old, new] => {
-            let sides = [[old; 2], [new; 2]];
-            let documents @ [old, new] = &load(task, sides)?;
+            let sides = Sides { old, new }.map(|path| Revision { name: path, content: path });
+            let documents @ Sides { old, new } = &load(task, sides)?;
             let differs = task.cli.output.check && !Diff::new(old, new).differences().is_empty();
             Ok((compared(task, sides, documents, "")?, differs))
         }
@@ -80,9 +89,9 @@ pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<(Vec<u8>, b
 }
 
 /// A failure would end all of `git diff`, so it is told in the file's place.
-fn as_driver(task: &Task<'_>, sides: [[&PathBuf; 2]; 2], modes: [&PathBuf; 2]) -> Vec<u8> {
-    let [from, to] = sides.map(|[name, _]| files::name(name));
-    let [old_mode, new_mode] = modes.map(|mode| files::name(mode));
+fn as_driver(task: &Task<'_>, sides: Sides<Revision<'_>>, modes: Sides<&PathBuf>) -> Vec<u8> {
+    let Sides { old: from, new: to } = sides.map(|side| files::name(side.name));
+    let Sides { old: old_mode, new: new_mode } = modes.map(|mode| files::name(mode));
     let mut notes = String::new();
     if from != to {
         notes += &format!("renamed from {from} to {to}\n");
@@ -97,20 +106,24 @@ fn as_driver(task: &Task<'_>, sides: [[&PathBuf; 2]; 2], modes: [&PathBuf; 2]) -
     })
 }
 
-/// Each side is a name, and the file that has its content.
-fn load(task: &Task<'_>, sides: [[&PathBuf; 2]; 2]) -> Result<[Document; 2]> {
-    let load = |[name, file]: [&PathBuf; 2]| {
-        files::read(file, task.cli.input.max_bytes)
+fn load(task: &Task<'_>, sides: Sides<Revision<'_>>) -> Result<Sides<Document>> {
+    let load = |Revision { name, content }| {
+        files::read(content, task.cli.input.max_bytes)
             .and_then(|input| Ok(task.job.open(&input, files::own_name(name), Purpose::Offsets)?.model()?.clone()))
-            .with_context(|| files::name(file))
+            .with_context(|| files::name(content))
     };
-    let (old, new) = rayon::join(|| load(sides[0]), || load(sides[1]));
-    Ok([old?, new?])
+    let (old, new) = rayon::join(|| load(sides.old), || load(sides.new));
+    Ok(Sides { old: old?, new: new? })
 }
 
-fn compared(task: &Task<'_>, sides: [[&PathBuf; 2]; 2], [old, new]: &[Document; 2], notes: &str) -> Result<Vec<u8>> {
+fn compared(
+    task: &Task<'_>,
+    sides: Sides<Revision<'_>>,
+    Sides { old, new }: &Sides<Document>,
+    notes: &str,
+) -> Result<Vec<u8>> {
     let diff = Diff::new(old, new);
-    let [from, to] = sides.map(|[name, _]| files::name(name));
+    let Sides { old: from, new: to } = sides.map(|side| files::name(side.name));
     Ok(match task.cli.output.to {
         Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], old))?,
         Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),

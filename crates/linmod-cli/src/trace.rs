@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
 use linmod::filibuster::Filibuster;
+use linmod::words::{Side, Sides};
 use linmod::{Document, Editor, Operation, Transaction};
 
 use crate::show;
@@ -26,43 +27,47 @@ impl Trace {
     }
 
     pub(crate) fn observe(&self, editor: &mut Editor) {
-        let unseen = Arc::new(Mutex::new(None::<[String; 2]>));
+        let unseen = Arc::new(Mutex::new(None::<Sides<String>>));
         let seen = unseen.clone();
-        self.0.observe_changes("document", move || seen.lock().unwrap_or_else(PoisonError::into_inner).take());
+        self.0.observe_changes("document", move || {
+            let Sides { old, new } = seen.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+            Some([old, new])
+        });
         let mut before = editor.document().clone();
-        editor.on_change(move |after, transaction| {
+        editor.on_change(move |last, transaction| {
             // The transactions of a Change all come with the document after the last.
-            let mut next = before.clone();
-            let next = if transaction.commit(&mut next).is_ok() { next } else { after.clone() };
+            let mut after = before.clone();
+            let after = if transaction.commit(&mut after).is_ok() { after } else { last.clone() };
+            let documents = Sides { old: &before, new: &after };
+            let ranges = touched(transaction);
             let mut unseen = unseen.lock().unwrap_or_else(PoisonError::into_inner);
-            for ((excerpt, document), ranges) in
-                unseen.get_or_insert_default().iter_mut().zip([&before, &next]).zip(touched(transaction))
-            {
-                excerpt.extend(ranges.into_iter().map(|range| outline(document, range)));
+            let excerpts = unseen.get_or_insert_default();
+            for side in Side::BOTH {
+                excerpts[side].extend(ranges[side].iter().map(|range| outline(documents[side], range.clone())));
             }
-            before = next;
+            before = after;
         });
     }
 }
 
 /// The ranges that a transaction changes, with some context, in the document before it and in the one after.
-fn touched(transaction: &Transaction) -> [Vec<Range<usize>>; 2] {
-    let mut sides: [Vec<Range<usize>>; 2] = Default::default();
-    let mut offsets = [0_usize; 2];
+fn touched(transaction: &Transaction) -> Sides<Vec<Range<usize>>> {
+    let mut ranges = Sides::<Vec<Range<usize>>>::default();
+    let mut offsets = Sides::<usize>::default();
     for operation in transaction.operations() {
-        let lengths = [operation.len_before(), operation.len_after()];
-        let is_near = sides[0].last().is_some_and(|last| offsets[0] <= last.end + CONTEXT);
-        for (ranges, (offset, len)) in sides.iter_mut().zip(offsets.iter_mut().zip(lengths)) {
-            let range = offset.saturating_sub(CONTEXT)..*offset + len + CONTEXT;
-            *offset += len;
-            match ranges.last_mut().filter(|_| is_near) {
+        let lengths = Sides { old: operation.len_before(), new: operation.len_after() };
+        let is_near = ranges.old.last().is_some_and(|last| offsets.old <= last.end + CONTEXT);
+        for side in Side::BOTH {
+            let range = offsets[side].saturating_sub(CONTEXT)..offsets[side] + lengths[side] + CONTEXT;
+            offsets[side] += lengths[side];
+            match ranges[side].last_mut().filter(|_| is_near) {
                 _ if matches!(operation, Operation::Retain(_)) => {}
                 Some(last) => last.end = range.end,
-                None => ranges.push(range),
+                None => ranges[side].push(range),
             }
         }
     }
-    sides
+    ranges
 }
 
 /// Without offsets, which one typed letter would change on every later line.

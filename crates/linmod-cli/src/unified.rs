@@ -5,15 +5,17 @@ use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use linmod::html::Lines;
-use linmod::words::differences;
+use linmod::words::{Hunk, Side, Sides, differences};
 use similar::{ChangeTag, TextDiff};
 
 use crate::show::visible;
 
 /// A page with a longer changed line, or with a long one that is most of it, counts as minified.
 const LONGEST_LINE: usize = 8192;
-/// The words and tags shown on each side of a change in a minified page, and the most bytes of them.
-const CONTEXT: (usize, usize) = (6, 48);
+/// In a minified page, changes with no more words and tags than this between them are shown as one.
+const NEAR: usize = 6;
+/// The bytes that are shown on each side of such a change.
+const CONTEXT: usize = 48;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Colour {
@@ -26,7 +28,7 @@ pub(crate) fn diff(name: &str, old: &str, new: &str, colour: Colour) -> String {
     let diff = TextDiff::configure().timeout(Duration::from_secs(2)).diff_lines(old, new);
     let longest = LONGEST_LINE.min(old.len() / 2).max(LONGEST_LINE / 8);
     if diff.iter_all_changes().any(|line| line.tag() != ChangeTag::Equal && line.value().len() > longest) {
-        return excerpts(name, [old, new], colour);
+        return excerpts(name, Sides { old, new }, colour);
     }
     let mut unified = diff.unified_diff();
     if colour == Colour::Off || old == new {
@@ -57,31 +59,31 @@ pub(crate) fn diff(name: &str, old: &str, new: &str, colour: Colour) -> String {
 }
 
 /// Each change with a little context, and with its line and column on both sides.
-fn excerpts(name: &str, texts: [&str; 2], colour: Colour) -> String {
+fn excerpts(name: &str, texts: Sides<&str>, colour: Colour) -> String {
     let pieces = texts.map(|text| text.split_inclusive([' ', '>', ';', '\n']).collect::<Vec<_>>());
-    let mut hunks = differences(&pieces[0], &pieces[1]);
+    let mut hunks = differences(&pieces.old, &pieces.new);
     hunks.dedup_by(|next, last| {
-        let is_near = next.old.start - last.old.end <= CONTEXT.0 && next.old.end - last.old.start <= 8 * CONTEXT.0;
+        let is_near = next.old.start - last.old.end <= NEAR && next.old.end - last.old.start <= 8 * NEAR;
         if is_near {
             last.old.end = next.old.end;
             last.new.end = next.new.end;
         }
         is_near
     });
-    let position = |side: usize, index: usize| {
+    let position = |side: Side, index: usize| {
         pieces[side].get(index).map_or(texts[side].len(), |piece| piece.as_ptr().addr() - texts[side].as_ptr().addr())
     };
     let mut lines = texts.map(Lines::new);
     let mut text = format!("--- {name}\n+++ {name}\n");
     for hunk in hunks {
-        let old = position(0, hunk.old.start)..position(0, hunk.old.end);
-        let new = position(1, hunk.new.start)..position(1, hunk.new.end);
-        let _ = writeln!(text, "@@ -{} +{} @@", lines[0].locate(old.start), lines[1].locate(new.start));
-        for (whole, range, sign, hue) in [(texts[0], old, '-', AnsiColor::Red), (texts[1], new, '+', AnsiColor::Green)]
+        let Hunk { old, new } = Hunk::from_fn(|side| position(side, hunk[side].start)..position(side, hunk[side].end));
+        let _ = writeln!(text, "@@ -{} +{} @@", lines.old.locate(old.start), lines.new.locate(new.start));
+        for (whole, range, sign, hue) in
+            [(texts.old, old, '-', AnsiColor::Red), (texts.new, new, '+', AnsiColor::Green)]
         {
             let style = if colour == Colour::On { hue.on_default() } else { Style::new() };
-            let before = &whole[whole.floor_char_boundary(range.start.saturating_sub(CONTEXT.1))..range.start];
-            let after = &whole[range.end..whole.floor_char_boundary(range.end + CONTEXT.1)];
+            let before = &whole[whole.floor_char_boundary(range.start.saturating_sub(CONTEXT))..range.start];
+            let after = &whole[range.end..whole.floor_char_boundary(range.end + CONTEXT)];
             let _ = writeln!(
                 text,
                 "{sign}…{}{style}{}{style:#}{}…",

@@ -7,7 +7,7 @@
 use linmod_core::{AttributeChange, Document, Properties, Value};
 use linmod_html::plumbing::{Dom, Visit, serialize};
 use linmod_html::{Kind, Limits};
-use linmod_words::{Hunk, differences};
+use linmod_words::{Hunk, Sides, differences};
 
 use crate::html::syntax_of;
 
@@ -67,12 +67,12 @@ fn slots<'a>(head: &'a str, properties: &Properties) -> Vec<&'a str> {
     }
     cuts.sort_unstable();
     cuts.dedup();
-    std::iter::once("").chain(cuts.windows(2).map(|pair| &head[pair[0]..pair[1]])).collect()
+    std::iter::once("").chain(cuts.array_windows().map(|&[start, end]| &head[start..end])).collect()
 }
 
-fn differing_slots(lists: &[Vec<&str>; 2], key: impl Fn(&str) -> String) -> Vec<Hunk> {
-    let [old_keys, new_keys] = lists.each_ref().map(|slots| slots.iter().map(|slot| key(slot)).collect::<Vec<_>>());
-    differences(&old_keys, &new_keys)
+fn differing_slots(lists: &Sides<Vec<&str>>, key: impl Fn(&str) -> String) -> Vec<Hunk> {
+    let keys = lists.as_ref().map(|slots| slots.iter().map(|slot| key(slot)).collect::<Vec<_>>());
+    differences(&keys.old, &keys.new)
 }
 
 /// The changes to the internal list of `old` that give it the head of `new`. `key` says which slots are alike.
@@ -84,8 +84,8 @@ pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> Strin
     if head_of(old).as_ref() == Some(&wanted) {
         return Vec::new();
     }
-    let lists = [slots(base, old.properties()), slots(&wanted, new.properties())];
-    let [base, wanted] = &lists;
+    let lists = Sides { old: slots(base, old.properties()), new: slots(&wanted, new.properties()) };
+    let Sides { old: base, new: wanted } = &lists;
     let mut values: Vec<String> = base.iter().map(|&slot| slot.to_owned()).collect();
     for Hunk { old: was, new: is } in differing_slots(&lists, key) {
         let mut markup = wanted[is].iter().copied();
@@ -102,17 +102,16 @@ pub fn shell_changes(old: &Document, new: &Document, key: impl Fn(&str) -> Strin
 }
 
 /// The markup before the body that differs between two pages, a stretch of slots at a time.
-pub fn head_differences(documents: [&Document; 2], key: impl Fn(&str) -> String) -> Vec<[String; 2]> {
-    let [old, new] = documents.map(head_of);
-    let mut lists =
-        [0, 1].map(|side| slots([&old, &new][side].as_deref().unwrap_or_default(), documents[side].properties()));
+pub fn head_differences(documents: Sides<&Document>, key: impl Fn(&str) -> String) -> Vec<Sides<String>> {
+    let heads = documents.map(head_of);
     // A fragment is read as if it had the bare tags of the skeleton.
-    if old.is_none() || new.is_none() {
-        let is_bare = |slot: &str| ["", "<html>", "<head>", "</head>", "<body>"].contains(&slot.trim());
-        lists.iter_mut().for_each(|list| list.retain(|slot| !is_bare(slot)));
-    }
-    differing_slots(&lists, key)
-        .into_iter()
-        .map(|hunk| [lists[0][hunk.old].concat(), lists[1][hunk.new].concat()])
-        .collect()
+    let has_fragment = heads.old.is_none() || heads.new.is_none();
+    let is_bare = |slot: &str| ["", "<html>", "<head>", "</head>", "<body>"].contains(&slot.trim());
+    let lists = Sides::from_fn(|side| {
+        let mut list = slots(heads[side].as_deref().unwrap_or_default(), documents[side].properties());
+        list.retain(|slot| !(has_fragment && is_bare(slot)));
+        list
+    });
+    let markup = |hunk: Hunk| Sides::from_fn(|side| lists[side][hunk[side].clone()].concat());
+    differing_slots(&lists, key).into_iter().map(markup).collect()
 }

@@ -6,6 +6,7 @@ use linmod_converter::{SourceMap, head_differences};
 use linmod_core::{Annotation, Document, Element, Original};
 use linmod_html::plumbing::serialize::leading_tag;
 use linmod_html::{Syntax, Tag};
+use linmod_words::{Hunk, Sides};
 
 use crate::Diff;
 use crate::align::{Region, Step};
@@ -61,30 +62,29 @@ struct Lister<'a, 'b> {
     /// Where the last change of content ends in the new document.
     last_end: Option<usize>,
     /// Each with its offsets in both documents.
-    found: Vec<([usize; 2], Difference)>,
+    found: Vec<(Sides<usize>, Difference)>,
 }
 
 /// Each with its offset in the new document, unless it is in the head.
 pub(crate) fn list(diff: &Diff<'_>, reading: &Reading) -> Vec<(Option<usize>, Difference)> {
     let mut lister = Lister { diff, reading, last_end: None, found: Vec::new() };
     diff.alignment.regions.iter().for_each(|region| lister.region(region));
-    let mut found = lister.found;
-    for (side, document) in diff.documents.into_iter().enumerate() {
-        let Some(map) = SourceMap::of(document) else { continue };
-        let locations =
-            map.locations(found.iter().map(|(offsets, _)| offsets[side].min(document.len().saturating_sub(1))));
-        for ((_, difference), location) in found.iter_mut().zip(locations) {
-            difference.lines[side] = location.map(|location| location.line);
-        }
-    }
-    let head = head_differences(diff.documents, canonical).into_iter().map(|sides| {
-        let [old, new] = sides.map(|markup| markup.trim().to_owned());
-        (None, difference(DifferenceKind::Head, [old, new]))
-    });
-    head.chain(found.into_iter().map(|([_, offset], difference)| (Some(offset), difference))).collect()
+    let Sides { old: old_lines, new: new_lines } =
+        Sides::from_fn(|side| lines_of(diff.documents[side], lister.found.iter().map(|(offsets, _)| offsets[side])));
+    let body = lister.found.into_iter().zip(old_lines.into_iter().zip(new_lines));
+    let body = body.map(|((offsets, own), (old, new))| (Some(offsets.new), Difference { lines: [old, new], ..own }));
+    let head = head_differences(diff.documents, canonical).into_iter();
+    let head = head.map(|markup| (None, difference(DifferenceKind::Head, markup.map(|own| own.trim().to_owned()))));
+    head.chain(body).collect()
 }
 
-fn difference(kind: DifferenceKind, [old, new]: [String; 2]) -> Difference {
+fn lines_of(document: &Document, offsets: impl Iterator<Item = usize>) -> Vec<Option<usize>> {
+    let Some(map) = SourceMap::of(document) else { return offsets.map(|_| None).collect() };
+    let locations = map.locations(offsets.map(|offset| offset.min(document.len().saturating_sub(1))));
+    locations.into_iter().map(|location| Some(location?.line)).collect()
+}
+
+fn difference(kind: DifferenceKind, Sides { old, new }: Sides<String>) -> Difference {
     Difference { kind, lines: [None; 2], old, new, context: Default::default(), since_last: None }
 }
 
@@ -99,7 +99,7 @@ impl<'a> Lister<'a, '_> {
                     extends_formatting = false;
                 }
                 &Step::Pair(old, new) => {
-                    let tokens = [&region.tokens[0][old], &region.tokens[1][new]];
+                    let tokens = region.pair(old, new);
                     self.markup(tokens);
                     extends_formatting = self.formatting(tokens, extends_formatting);
                 }
@@ -107,31 +107,31 @@ impl<'a> Lister<'a, '_> {
         }
     }
 
-    fn swap(&mut self, region: &Region<'a>, hunk: &[Range<usize>; 2]) {
+    fn swap(&mut self, region: &Region<'a>, hunk: &Hunk) {
         let alignment = &self.diff.alignment;
-        let offsets = [0, 1].map(|side| region.offsets(side, &hunk[side]));
+        let offsets = Sides::from_fn(|side| region.offsets(side, &hunk[side]));
         let moves = &alignment.moves;
-        let arrived = &moves[moves.partition_point(|[_, new]| new.start < offsets[1].start)..];
-        for [old, new] in arrived.iter().take_while(|[_, new]| new.end <= offsets[1].end) {
-            let text = self.diff.documents[1].text(new.clone()).unwrap_or_default();
-            self.found
-                .push(([old.start, new.start], difference(DifferenceKind::Move, [String::new(), collapsed(&text)])));
+        let arrived = &moves[moves.partition_point(|both| both.new.start < offsets.new.start)..];
+        for Hunk { old, new } in arrived.iter().take_while(|both| both.new.end <= offsets.new.end) {
+            let text = self.diff.documents.new.text(new.clone()).unwrap_or_default();
+            let moved = difference(DifferenceKind::Move, Sides { old: String::new(), new: collapsed(&text) });
+            self.found.push((Sides { old: old.start, new: new.start }, moved));
         }
-        let sides = [0, 1].map(|side| {
+        let sides = Sides::from_fn(|side| {
             let tokens = region.tokens[side][hunk[side].clone()].iter();
             all_shown(self.diff.documents[side], tokens.filter(|token| !alignment.is_moved(side, token.offset)))
         });
-        if sides.iter().any(|side| !side.is_empty()) {
+        if !sides.old.is_empty() || !sides.new.is_empty() {
             let mut difference = difference(DifferenceKind::Content, sides);
-            difference.context = context(self.diff.documents[1], &offsets[1]);
-            let last_end = self.last_end.replace(offsets[1].end);
+            difference.context = context(self.diff.documents.new, &offsets.new);
+            let last_end = self.last_end.replace(offsets.new.end);
             difference.since_last =
-                last_end.and_then(|end| text_between(self.diff.documents[1], end..offsets[1].start));
-            self.found.push(([offsets[0].start, offsets[1].start], difference));
+                last_end.and_then(|end| text_between(self.diff.documents.new, end..offsets.new.start));
+            self.found.push((offsets.map(|range| range.start), difference));
         }
     }
 
-    fn markup(&mut self, [old, new]: [&Token<'a>; 2]) {
+    fn markup(&mut self, Sides { old, new }: Sides<&Token<'a>>) {
         let Some((was, is)) = old
             .element()
             .zip(new.element())
@@ -139,27 +139,30 @@ impl<'a> Lister<'a, '_> {
         else {
             return;
         };
-        let sides = [(old, was), (new, is)].map(|(token, element)| markup_of(element, &token.shape));
-        if sides[0] != sides[1] {
-            self.found.push(([old.offset, new.offset], difference(DifferenceKind::Markup, sides)));
+        let sides = Sides { old: markup_of(was, &old.shape), new: markup_of(is, &new.shape) };
+        if sides.old != sides.new {
+            self.found.push((Sides { old: old.offset, new: new.offset }, difference(DifferenceKind::Markup, sides)));
         }
     }
 
     /// Says whether the formatting differs.
-    fn formatting(&mut self, [old, new]: [&Token<'a>; 2], extends_last: bool) -> bool {
-        let sets = [old.surroundings().clone(), self.reading.counterparts.of(new.surroundings())];
-        let sides = [0, 1].map(|side| {
-            let own = sets[side].iter().filter(|own| !sets[1 - side].iter().any(|other| other.is_identical(own)));
+    fn formatting(&mut self, Sides { old, new }: Sides<&Token<'a>>, extends_last: bool) -> bool {
+        let sets = Sides { old: old.surroundings().clone(), new: self.reading.counterparts.of(new.surroundings()) };
+        let sides = Sides::from_fn(|side| {
+            let own = sets[side].iter().filter(|own| !sets[side.other()].iter().any(|other| other.is_identical(own)));
             own.map(tag_of).collect::<String>()
         });
-        if sides[0] == sides[1] {
+        if sides.old == sides.new {
             return false;
         }
-        let last = self.found.last().map(|(_, last)| [&last.old, &last.new]);
-        if !extends_last || last != Some(sides.each_ref()) {
-            self.found.push(([old.offset, new.offset], difference(DifferenceKind::Formatting, sides)));
+        let last = self.found.last().map(|(_, last)| Sides { old: &last.old, new: &last.new });
+        if !extends_last || last != Some(sides.as_ref()) {
+            self.found
+                .push((Sides { old: old.offset, new: new.offset }, difference(DifferenceKind::Formatting, sides)));
         }
-        self.found.last_mut().into_iter().for_each(|(_, last)| last.context[0] += &shown(new));
+        if let Some((_, Difference { context: [concerned, _], .. })) = self.found.last_mut() {
+            *concerned += &shown(new);
+        }
         true
     }
 }

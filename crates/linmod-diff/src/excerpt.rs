@@ -1,8 +1,8 @@
 //! Two long texts as the words in which they differ, with a little of what is around those.
 
-use linmod_words::tokens;
+use linmod_words::{Hunk, differences, tokens};
 
-use crate::slide::{differences, join_hunks};
+use crate::slide::join_hunks;
 
 /// How many bytes of unchanged text are shown on each side of a change.
 pub(crate) const CONTEXT: usize = 40;
@@ -21,11 +21,11 @@ pub enum Passage {
 pub(crate) fn passages(old: &str, new: &str) -> Vec<Passage> {
     let [old, new] = [old, new].map(|text| tokens(text).collect::<Vec<_>>());
     let mut hunks = differences(&old, &new);
-    join_hunks(&mut hunks, |last, next| next[0].start - last[0].end <= 2);
+    join_hunks(&mut hunks, |last, next| next.old.start - last.old.end <= 2);
 
     let mut passages = Vec::new();
     let mut reached = 0;
-    for [was, is] in hunks {
+    for Hunk { old: was, new: is } in hunks {
         let same = old[reached..was.start].concat();
         passages.push(Passage::Same(if passages.is_empty() { tail(&same) } else { both_ends(&same) }));
         reached = was.end;

@@ -32,6 +32,7 @@ mod transaction;
 
 use linmod_core::Document;
 use linmod_transaction::{Transaction, TransactionError};
+use linmod_words::Sides;
 
 use self::align::Alignment;
 pub use self::differences::{Difference, DifferenceKind};
@@ -42,7 +43,7 @@ use self::reading::Reading;
 
 /// The comparison of two documents of one schema: blocks first, moves included, then words.
 pub struct Diff<'a> {
-    documents: [&'a Document; 2],
+    documents: Sides<&'a Document>,
     alignment: Alignment<'a>,
     strictness: Strictness,
 }
@@ -65,16 +66,16 @@ impl Strictness {
 impl<'a> Diff<'a> {
     /// Compares in about linear time. Long stretches that have little in common get a coarser answer.
     pub fn new(old: &'a Document, new: &'a Document) -> Self {
-        Self::with([old, new], Strictness::Shown)
+        Self::with(Sides { old, new }, Strictness::Shown)
     }
 
     /// A comparison whose transaction makes `old` like `new` item for item.
     #[doc(hidden)]
     pub fn exact(old: &'a Document, new: &'a Document) -> Self {
-        Self::with([old, new], Strictness::Exact)
+        Self::with(Sides { old, new }, Strictness::Exact)
     }
 
-    fn with(documents: [&'a Document; 2], strictness: Strictness) -> Self {
+    fn with(documents: Sides<&'a Document>, strictness: Strictness) -> Self {
         Self { documents, alignment: Alignment::new(documents, strictness), strictness }
     }
 

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use linmod_words::{Hunk, Side, Sides};
+
 use crate::Diff;
 use crate::align::{Region, Step};
 use crate::keys::{Depth, Keys};
-use crate::slide::Hunk;
+
 use crate::tokens::{Shape, Token};
 use crate::transaction::Counterparts;
 
@@ -18,8 +20,8 @@ pub(crate) struct Reading {
 }
 
 /// Whether the few words between two changes of these sizes are better shown as a part of them.
-fn is_chance(between: usize, sizes: [usize; 2]) -> bool {
-    between <= MOST_BY_CHANCE && 2 * between < sizes[0] + sizes[1] && between <= 2 * sizes[0].min(sizes[1])
+fn is_chance(between: usize, earlier: usize, later: usize) -> bool {
+    between <= MOST_BY_CHANCE && 2 * between < earlier + later && between <= 2 * earlier.min(later)
 }
 
 impl Reading {
@@ -35,7 +37,7 @@ impl Reading {
     }
 
     pub(crate) fn steps(&self, region: &Region<'_>) -> Vec<Step> {
-        let size = |hunk: &Hunk| words_in(region, 0, &hunk[0]).max(words_in(region, 1, &hunk[1]));
+        let size = |hunk: &Hunk| words_in(region, Side::Old, &hunk.old).max(words_in(region, Side::New, &hunk.new));
         let mut steps = Vec::new();
         // The swaps that only unchanged words follow: the index of each, its hunk and its size.
         let mut open = Vec::<(usize, Hunk, usize)>::new();
@@ -45,18 +47,19 @@ impl Reading {
                     let mut hunk = hunk.clone();
                     let mut own = size(&hunk);
                     while let Some((index, last, earlier)) = open.pop_if(|(_, last, earlier)| {
-                        let between = last[0].end..hunk[0].start;
-                        between.len() <= 4 * MOST_BY_CHANCE && is_chance(words_in(region, 0, &between), [*earlier, own])
+                        let between = last.old.end..hunk.old.start;
+                        between.len() <= 4 * MOST_BY_CHANCE
+                            && is_chance(words_in(region, Side::Old, &between), *earlier, own)
                     }) {
                         steps.truncate(index);
-                        hunk = [0, 1].map(|side| last[side].start..hunk[side].end);
+                        hunk = Sides::from_fn(|side| last[side].start..hunk[side].end);
                         own += earlier;
                     }
                     open.push((steps.len(), hunk.clone(), own));
                     steps.push(Step::Swap(hunk));
                 }
                 &Step::Pair(old, new) => {
-                    let [old, new] = [&region.tokens[0][old], &region.tokens[1][new]];
+                    let Sides { old, new } = region.pair(old, new);
                     if old.text().is_none() || !self.is_same(old, new) {
                         open.clear();
                     }
@@ -69,7 +72,7 @@ impl Reading {
     }
 }
 
-fn words_in(region: &Region<'_>, side: usize, tokens: &Range<usize>) -> usize {
+fn words_in(region: &Region<'_>, side: Side, tokens: &Range<usize>) -> usize {
     let is_word =
         |token: &&Token<'_>| matches!(&token.shape, Shape::Word(text) if text.contains(char::is_alphanumeric));
     region.tokens[side][tokens.clone()].iter().filter(is_word).count()

@@ -1,13 +1,6 @@
 //! Giving hunks better edges: sliding them until they are whole elements, joining them and cutting them.
 
-use std::ops::Range;
-
-pub(crate) type Hunk = [Range<usize>; 2];
-
-/// The stretches in which two lists differ.
-pub(crate) fn differences<T: Eq + std::hash::Hash>(old: &[T], new: &[T]) -> Vec<Hunk> {
-    linmod_words::differences(old, new).into_iter().map(|hunk| [hunk.old, hunk.new]).collect()
-}
+use linmod_words::{Hunk, Side, Sides};
 
 /// How far a hunk is slid at most.
 const REACH: usize = 48;
@@ -16,13 +9,13 @@ const REACH: usize = 48;
 /// item of one side leaves the tree.
 pub(crate) fn to_whole_elements<T: PartialEq>(
     hunks: &mut [Hunk],
-    lists: [&[T]; 2],
-    nesting: impl Fn(usize, usize) -> i8,
+    lists: Sides<&[T]>,
+    nesting: impl Fn(Side, usize) -> i8,
 ) {
     for index in 0..hunks.len() {
-        let side = match hunks[index].each_ref().map(Range::is_empty) {
-            [false, true] => 0,
-            [true, false] => 1,
+        let side = match (hunks[index].old.is_empty(), hunks[index].new.is_empty()) {
+            (false, true) => Side::Old,
+            (true, false) => Side::New,
             _ => continue,
         };
         let list = lists[side];
@@ -50,8 +43,8 @@ pub(crate) fn join_hunks(hunks: &mut Vec<Hunk>, belong_together: impl Fn(&Hunk, 
     hunks.dedup_by(|next, last| {
         let joins = belong_together(last, next);
         if joins {
-            last[0].end = next[0].end;
-            last[1].end = next[1].end;
+            last.old.end = next.old.end;
+            last.new.end = next.new.end;
         }
         joins
     });
@@ -59,25 +52,25 @@ pub(crate) fn join_hunks(hunks: &mut Vec<Hunk>, belong_together: impl Fn(&Hunk, 
 
 /// Cuts a hunk in two where it swaps words at the edge of a block, and also has more blocks on one side. Those can
 /// then be slid.
-pub(crate) fn words_apart_from_blocks(hunk: Hunk, nesting: impl Fn(usize, usize) -> i8) -> Vec<Hunk> {
-    let tags = [0, 1].map(|side| {
+pub(crate) fn words_apart_from_blocks(hunk: Hunk, nesting: impl Fn(Side, usize) -> i8) -> Vec<Hunk> {
+    let tags = Sides::from_fn(|side| {
         let mut tags = hunk[side].clone().filter(|&index| nesting(side, index) != 0);
         tags.next().map(|first| first..tags.next_back().unwrap_or(first) + 1)
     });
-    let (side, tags) = match tags {
-        [Some(tags), None] if !hunk[1].is_empty() => (0, tags),
-        [None, Some(tags)] if !hunk[0].is_empty() => (1, tags),
+    let (side, tags) = match (tags.old, tags.new) {
+        (Some(tags), None) if !hunk.new.is_empty() => (Side::Old, tags),
+        (None, Some(tags)) if !hunk.old.is_empty() => (Side::New, tags),
         _ => return vec![hunk],
     };
     let own = &hunk[side];
-    let other = &hunk[1 - side];
-    let mut cut = [0; 2];
-    (cut[side], cut[1 - side]) = if nesting(side, own.end) < 0 && tags.start > own.start {
+    let other = &hunk[side.other()];
+    let mut cut = Sides::default();
+    (cut[side], cut[side.other()]) = if nesting(side, own.end) < 0 && tags.start > own.start {
         (tags.start, other.end)
     } else if own.start > 0 && nesting(side, own.start - 1) > 0 && tags.end < own.end {
         (tags.end, other.start)
     } else {
         return vec![hunk];
     };
-    vec![[0, 1].map(|side| hunk[side].start..cut[side]), [0, 1].map(|side| cut[side]..hunk[side].end)]
+    vec![Sides::from_fn(|side| hunk[side].start..cut[side]), Sides::from_fn(|side| cut[side]..hunk[side].end)]
 }

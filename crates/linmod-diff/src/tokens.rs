@@ -10,6 +10,9 @@ use linmod_words::html_tokens;
 use crate::Strictness;
 use crate::keys::{Keys, hash_of};
 
+/// The key of all whitespace, which is alike however it is spelled.
+pub(crate) const SPACE_KEY: u64 = 0;
+
 /// A whole content branch, a whole leaf, or one tag of another branch.
 #[derive(Clone)]
 pub(crate) struct Line {
@@ -69,7 +72,7 @@ impl<'a> Token<'a> {
     pub(crate) fn key(&self) -> u64 {
         match &self.shape {
             Shape::Word(text) => hash_of(text),
-            Shape::Space(_) | Shape::Unseen(_) => 0,
+            Shape::Space(_) | Shape::Unseen(_) => SPACE_KEY,
             Shape::Open(element) => hash_of((1, element.name(), element.internal().generated.map(|why| why as u8))),
             Shape::Close(name) => hash_of((2, name)),
             Shape::Leaf(element) => hash_of((3, element.name(), element.internal().hoisted.is_some())),

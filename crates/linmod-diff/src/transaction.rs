@@ -5,6 +5,7 @@ use linmod_core::{
     Annotation, AnnotationSet, Data, Document, DocumentError, Element, ElementId, Hoisted, Item, Operation, Place, Run,
 };
 use linmod_transaction::{Draft, Transaction, TransactionError};
+use linmod_words::{Hunk, Side, Sides};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::align::{Region, Step};
@@ -36,10 +37,18 @@ struct Writer<'a, 'b> {
     amended: &'b [usize],
     keys: Keys,
     draft: Draft,
-    /// How far it has come in the old document, and in the result.
-    reached: [usize; 2],
-    /// Offsets of the new document with those of the result, wherever their difference changes.
-    shifts: Vec<[usize; 2]>,
+    /// How far it has come in the old document.
+    read_to: usize,
+    /// How far it has come in the result.
+    written_to: usize,
+    shifts: Vec<Shift>,
+}
+
+/// An offset of the new document and that of the result, where their difference changes. They differ because the result
+/// keeps the old document's whitespace wherever that does not show.
+struct Shift {
+    new: usize,
+    result: usize,
 }
 
 fn refused(error: DocumentError) -> TransactionError {
@@ -47,7 +56,7 @@ fn refused(error: DocumentError) -> TransactionError {
 }
 
 pub(crate) fn build(diff: &Diff<'_>) -> Result<Transaction, TransactionError> {
-    let [old, new] = diff.documents;
+    let Sides { old, new } = diff.documents;
     let counterparts = Counterparts::find(diff);
     let places = new.meta_places(0..new.len());
     let in_branch =
@@ -60,8 +69,8 @@ pub(crate) fn build(diff: &Diff<'_>) -> Result<Transaction, TransactionError> {
 
     // Where a meta item belongs shows only in the result.
     let shifted = |offset: usize| {
-        let last = shifts[..shifts.partition_point(|[new, _]| *new <= offset)].last();
-        last.map_or(offset, |[new, own]| own + offset - new)
+        let last = shifts[..shifts.partition_point(|shift| shift.new <= offset)].last();
+        last.map_or(offset, |shift| shift.result + offset - shift.new)
     };
     let found: FxHashMap<_, _> = result.meta_places(0..result.len()).into_iter().collect();
     let is_same = |a: usize, b: usize| {
@@ -89,10 +98,9 @@ pub(crate) fn build(diff: &Diff<'_>) -> Result<Transaction, TransactionError> {
 
 /// Whether a tag comes right before or after the stretch between two offsets.
 fn is_near_edge(document: &Document, a: usize, b: usize) -> bool {
-    let is_tag = |offset, side: usize| {
-        document.around(offset).is_ok_and(|items| items[side].is_some_and(|item| !item.is_text()))
-    };
-    is_tag(a.min(b), 0) || is_tag(a.max(b), 1)
+    let is_tag = |item: Option<Item<'_>>| item.is_some_and(|item| !item.is_text());
+    document.around(a.min(b)).is_ok_and(|[before, _]| is_tag(before))
+        || document.around(a.max(b)).is_ok_and(|[_, after]| is_tag(after))
 }
 
 /// Where the content starts of the branch that the meta item at `offset` follows.
@@ -102,11 +110,16 @@ fn content_start_before(document: &Document, offset: usize) -> Option<usize> {
 }
 
 fn strays(diff: &Diff<'_>) -> FxHashMap<usize, linmod_core::Name> {
-    let [old, new] = diff.documents;
+    let Sides { old, new } = diff.documents;
     let mut strays = FxHashMap::default();
     let mut open = vec![new.schema().root()];
     let changes_tags = |region: &Region<'_>| {
-        region.tokens.iter().flatten().any(|token| token.nesting() != 0 || token.element().is_some())
+        region
+            .tokens
+            .old
+            .iter()
+            .chain(&region.tokens.new)
+            .any(|token| token.nesting() != 0 || token.element().is_some())
     };
     if !diff.alignment.regions.iter().any(changes_tags) {
         return strays;
@@ -132,7 +145,7 @@ impl Counterparts {
         let mut counterparts = FxHashMap::default();
         let mut taken = FxHashSet::default();
         for must_be_alike in [true, false] {
-            for [old, new] in diff.alignment.regions.iter().flat_map(Region::pairs) {
+            for Sides { old, new } in diff.alignment.regions.iter().flat_map(Region::pairs) {
                 for annotation in new.surroundings().iter().filter(|own| own.element_id() != ElementId::NONE) {
                     if counterparts.contains_key(&annotation.element_id()) {
                         continue;
@@ -156,7 +169,7 @@ impl Counterparts {
                 }
             }
         }
-        let tokens = diff.alignment.regions.iter().flat_map(|region| &region.tokens[1]);
+        let tokens = diff.alignment.regions.iter().flat_map(|region| &region.tokens.new);
         for annotation in
             tokens.flat_map(|token| token.surroundings().iter()).filter(|own| own.element_id() != ElementId::NONE)
         {
@@ -180,8 +193,8 @@ fn write(
     diff: &Diff<'_>,
     counterparts: &Counterparts,
     amendments: &Amendments,
-) -> Result<(Transaction, Vec<[usize; 2]>), TransactionError> {
-    let [old, new] = diff.documents;
+) -> Result<(Transaction, Vec<Shift>), TransactionError> {
+    let Sides { old, new } = diff.documents;
     let mut amended: Vec<_> = amendments.astray.iter().chain(amendments.strays.keys()).copied().collect();
     amended.sort_unstable();
     let keys = Keys::new(diff.strictness.depth());
@@ -192,57 +205,62 @@ fn write(
         amended: &amended,
         keys,
         draft: Draft::new(),
-        reached: [0, 0],
+        read_to: 0,
+        written_to: 0,
         shifts: Vec::new(),
     };
     let list = old.internal_list().map(|list| list.offset()).zip(new.internal_list().map(|list| list.offset()));
     let (body, rest) = diff.alignment.regions.split_at(
-        diff.alignment.regions.partition_point(|region| list.is_none_or(|(list, _)| region.ranges[0].start <= list)),
+        diff.alignment.regions.partition_point(|region| list.is_none_or(|(list, _)| region.ranges.old.start <= list)),
     );
     body.iter().try_for_each(|region| writer.region(region)).map_err(refused)?;
     if let Some((old_list, new_list)) = list {
-        writer.alike_to([old_list, new_list]).map_err(refused)?;
+        writer.alike_to(old_list, new_list).map_err(refused)?;
         let key = |slot: &str| if diff.strictness == Strictness::Exact { slot.into() } else { canonical(slot) };
         writer.draft.extend(shell_changes(old, new, key).into_iter().map(Operation::from));
     }
     rest.iter().try_for_each(|region| writer.region(region)).map_err(refused)?;
-    writer.alike_to([old.len(), new.len()]).map_err(refused)?;
+    writer.alike_to(old.len(), new.len()).map_err(refused)?;
     Ok((writer.draft.finish()?, writer.shifts))
 }
 
 impl<'a> Writer<'a, '_> {
     fn retain_to(&mut self, offset: usize) {
-        let len = offset - self.reached[0];
+        let len = offset - self.read_to;
         self.draft.push(Operation::Retain(len));
-        self.reached = [offset, self.reached[1] + len];
+        self.read_to = offset;
+        self.written_to += len;
     }
 
     fn replace_to(&mut self, end: usize, insert: Data) -> Result<(), DocumentError> {
-        let remove = self.diff.documents[0].data(self.reached[0]..end)?;
-        self.reached = [end, self.reached[1] + insert.len()];
+        let remove = self.diff.documents.old.data(self.read_to..end)?;
+        self.read_to = end;
+        self.written_to += insert.len();
         self.draft.push(Operation::replace(remove, insert));
         Ok(())
     }
 
-    fn note_shift(&mut self, new: usize, result: usize) {
-        if self.shifts.last().is_none_or(|[last, own]| own + new != result + last) {
-            self.shifts.push([new, result]);
+    /// Notes that the result has come as far as this offset of the new document.
+    fn note_shift(&mut self, new: usize) {
+        let result = self.written_to;
+        if self.shifts.last().is_none_or(|last| last.result + new != result + last.new) {
+            self.shifts.push(Shift { new, result });
         }
     }
 
     /// Steps over lines that are alike, up to these offsets.
-    fn alike_to(&mut self, [old_end, new_end]: [usize; 2]) -> Result<(), DocumentError> {
-        let new_start = new_end.saturating_sub(old_end - self.reached[0]);
-        self.note_shift(new_start, self.reached[1]);
+    fn alike_to(&mut self, old_end: usize, new_end: usize) -> Result<(), DocumentError> {
+        let new_start = new_end.saturating_sub(old_end - self.read_to);
+        self.note_shift(new_start);
         let from = |offset| self.amended.partition_point(|&own| own < offset);
         for &offset in &self.amended[from(new_start)..from(new_end)] {
             let old = old_end - (new_end - offset);
-            let Some(element) = self.diff.documents[0].element_at(old).filter(|_| old >= self.reached[0]) else {
+            let Some(element) = self.diff.documents.old.element_at(old).filter(|_| old >= self.read_to) else {
                 continue;
             };
             self.retain_to(old);
             let mut tag = Data::new();
-            let origin = self.diff.documents[0].items_in(old..old + 1)?.next_origin();
+            let origin = self.diff.documents.old.items_in(old..old + 1)?.next_origin();
             tag.push_with_origin(Item::Open(&self.amend(element.clone(), offset)), origin);
             self.replace_to(old + 1, tag)?;
         }
@@ -263,12 +281,12 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn region(&mut self, region: &Region<'a>) -> Result<(), DocumentError> {
-        self.alike_to([region.ranges[0].start, region.ranges[1].start])?;
+        self.alike_to(region.ranges.old.start, region.ranges.new.start)?;
         for step in &region.steps {
             match step {
                 Step::Pair(old, new) => {
-                    let old = &region.tokens[0][*old];
-                    let new = &region.tokens[1][*new];
+                    let old = &region.tokens.old[*old];
+                    let new = &region.tokens.new[*new];
                     if new.nesting() < 0 {
                         self.carry_edge(old, new, Place::InsideEnd)?;
                     }
@@ -277,11 +295,13 @@ impl<'a> Writer<'a, '_> {
                         self.carry_edge(old, new, Place::InsideStart)?;
                     }
                 }
-                Step::Unseen(hunk) if self.may_stay(region, hunk) => self.retain_to(region.offsets(0, &hunk[0]).end),
-                Step::Unseen([old, new]) | Step::Swap([old, new]) => {
-                    self.note_shift(region.offsets(1, new).start, self.reached[1]);
-                    let insert = self.inserted(&region.tokens[1][new.clone()])?;
-                    self.replace_to(region.offsets(0, old).end, insert)?;
+                Step::Unseen(hunk) if self.may_stay(region, hunk) => {
+                    self.retain_to(region.offsets(Side::Old, &hunk.old).end)
+                }
+                Step::Unseen(Hunk { old, new }) | Step::Swap(Hunk { old, new }) => {
+                    self.note_shift(region.offsets(Side::New, new).start);
+                    let insert = self.inserted(&region.tokens.new[new.clone()])?;
+                    self.replace_to(region.offsets(Side::Old, old).end, insert)?;
                 }
             }
         }
@@ -289,19 +309,21 @@ impl<'a> Writer<'a, '_> {
     }
 
     /// Whether old whitespace that does not show lies in no element that has gone from beside it, and cuts none in two.
-    fn may_stay(&self, region: &Region<'a>, [old, new]: &[std::ops::Range<usize>; 2]) -> bool {
-        let neighbours = [new.start.wrapping_sub(1), new.end].map(|index| region.tokens[1].get(index));
+    fn may_stay(&self, region: &Region<'a>, Hunk { old, new }: &Hunk) -> bool {
+        let neighbours = [new.start.wrapping_sub(1), new.end].map(|index| region.tokens.new.get(index));
         let sets: Vec<_> =
             neighbours.into_iter().flatten().map(|token| self.counterparts.of(token.annotations)).collect();
         let fits = |own: &AnnotationSet| own.is_empty() || sets.iter().any(|set| own.common_elements(set) == own.len());
-        let around = if let [before, after] = &sets[..] { before.common_elements(after) } else { 0 };
-        let cuts = |own: &AnnotationSet| around > 0 && own.common_elements(&sets[0]) < around;
-        region.tokens[0][old.clone()].iter().all(|token| fits(token.annotations) && !cuts(token.annotations))
+        let cuts = |own: &AnnotationSet| match &sets[..] {
+            [before, after] => own.common_elements(before) < before.common_elements(after),
+            _ => false,
+        };
+        region.tokens.old[old.clone()].iter().all(|token| fits(token.annotations) && !cuts(token.annotations))
     }
 
     /// The old token stays as far as it can, so that it keeps its bytes.
     fn pair(&mut self, old: &Token<'a>, new: &Token<'a>) -> Result<(), DocumentError> {
-        self.note_shift(new.offset, self.reached[1]);
+        self.note_shift(new.offset);
         let annotations = self.counterparts.of(new.surroundings());
         let elements = old.element().zip(new.element());
         let is_alike = elements.is_none_or(|(old, new)| self.keys.element(old) == self.keys.element(new));
@@ -310,7 +332,7 @@ impl<'a> Writer<'a, '_> {
             self.retain_to(old.end());
             return Ok(());
         }
-        let mut items = self.diff.documents[0].items_in(old.offset..old.end())?;
+        let mut items = self.diff.documents.old.items_in(old.offset..old.end())?;
         let mut data = Data::new();
         while let (origin, Some(item)) = (items.next_origin(), items.next()) {
             match (item, elements) {
@@ -329,7 +351,7 @@ impl<'a> Writer<'a, '_> {
     /// The element at `offset` of the new document, as the result holds it.
     fn taken_over(&self, element: &Element, offset: usize) -> Element {
         let Some(original) = element.original() else { return element.clone() };
-        let [old, new] = self.diff.documents;
+        let Sides { old, new } = self.diff.documents;
         let has_id = original.html().is_some_and(|html| html.contains(" id="));
         let mark = has_id.then(|| format!("{offset} {} {}", old.len(), new.len()));
         let is_kept_for_long = self.diff.strictness == Strictness::Exact;
@@ -343,7 +365,6 @@ impl<'a> Writer<'a, '_> {
     /// The model counts a zero-width space at the edge of a block as whitespace, and so has no item for it. Where the
     /// new document gains one there, it comes as text.
     fn carry_edge(&mut self, old: &Token<'a>, new: &Token<'a>, edge: Place) -> Result<(), DocumentError> {
-        let [old_document, new_document] = self.diff.documents;
         let spaces = |document: &Document, token: &Token<'_>| {
             let branch = document.node_around(token.offset + usize::from(edge == Place::InsideStart)).ok();
             let internal = branch
@@ -355,9 +376,9 @@ impl<'a> Writer<'a, '_> {
                 own.whitespace(if own.generated.is_some() { outer } else { edge }).matches(ZERO_WIDTH_SPACE).count()
             })
         };
-        match spaces(new_document, new).saturating_sub(spaces(old_document, old)) {
+        match spaces(self.diff.documents.new, new).saturating_sub(spaces(self.diff.documents.old, old)) {
             gained if gained == 0 || self.diff.strictness == Strictness::Exact => Ok(()),
-            gained => self.replace_to(self.reached[0], ZERO_WIDTH_SPACE.repeat(gained).as_str().into()),
+            gained => self.replace_to(self.read_to, ZERO_WIDTH_SPACE.repeat(gained).as_str().into()),
         }
     }
 
@@ -380,11 +401,11 @@ impl<'a> Writer<'a, '_> {
                 .diff
                 .alignment
                 .move_to(token.offset)
-                .filter(|[_, new]| !self.amendments.strays.contains_key(&new.start));
+                .filter(|both| !self.amendments.strays.contains_key(&both.new.start));
             match (&token.shape, moved) {
                 _ if token.offset < copied_to => {}
-                (_, Some([old, new])) => {
-                    data.append(&self.diff.documents[0].data(old.clone())?);
+                (_, Some(Hunk { old, new })) => {
+                    data.append(&self.diff.documents.old.data(old.clone())?);
                     copied_to = new.end;
                 }
                 (Shape::Word(text) | Shape::Space(text) | Shape::Unseen(text), _) => {

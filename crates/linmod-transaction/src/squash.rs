@@ -26,9 +26,9 @@ impl Transaction {
     #[tracing::instrument(name = "Transaction::squash", level = "debug", skip_all, fields(count = transactions.len()))]
     pub fn squash(transactions: &[Transaction]) -> Result<Transaction, TransactionError> {
         let first = transactions.first().ok_or(TransactionError::NothingToSquash)?;
-        for (index, pair) in transactions.windows(2).enumerate() {
-            let found = pair[0].len_after();
-            let expected = pair[1].len_before();
+        for (index, [earlier, later]) in transactions.array_windows().enumerate() {
+            let found = earlier.len_after();
+            let expected = later.len_before();
             if found != expected {
                 return Err(TransactionError::WrongLength { index: index + 1, expected, found });
             }

@@ -6,20 +6,16 @@ use std::ops::Range;
 
 use imara_diff::{Algorithm, Diff, InternedInput, Interner};
 
+use crate::Sides;
+
 /// Past this many items, the lists are first cut at the items that each has once. That keeps the cost linear.
 const MOST_COMPARED: usize = 8192;
 
 /// How many items of each list are compared at a time where there is nothing to cut at.
 const WINDOW: usize = 512;
 
-/// Some items of the old list, and those that take their place in the new one. Either range can be empty.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Hunk {
-    /// Indexes of the old list.
-    pub old: Range<usize>,
-    /// Indexes of the new list.
-    pub new: Range<usize>,
-}
+/// The indexes of some items of the old list, and of those that take their place in the new one. Either can be empty.
+pub type Hunk = Sides<Range<usize>>;
 
 impl Hunk {
     /// The empty hunk at these indexes.
@@ -51,11 +47,7 @@ struct Comparison<'a, T> {
 }
 
 /// The indexes of one item in both lists.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Anchor {
-    old: usize,
-    new: usize,
-}
+type Anchor = Sides<usize>;
 
 /// How often a list has an item, and where it has it last.
 #[derive(Clone, Copy, Default)]

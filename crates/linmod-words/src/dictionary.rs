@@ -18,7 +18,7 @@ pub fn words(text: &str) -> Vec<&str> {
         let start = run[0].as_ptr().addr() - text.as_ptr().addr();
         let own = &text[start..start + run.iter().map(|token| token.len()).sum::<usize>()];
         match own.starts_with(is_unspaced).then(|| edges(own)).flatten() {
-            Some(edges) => words.extend(edges.windows(2).map(|pair| &own[pair[0]..pair[1]])),
+            Some(edges) => words.extend(edges.array_windows().map(|&[start, end]| &own[start..end])),
             None => words.extend(run),
         }
     }

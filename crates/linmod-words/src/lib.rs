@@ -11,8 +11,10 @@
 
 mod compare;
 mod dictionary;
+mod sides;
 mod tokens;
 
 pub use self::compare::{Hunk, differences};
 pub use self::dictionary::{is_inside_known_word, words};
+pub use self::sides::{Side, Sides};
 pub use self::tokens::{html_tokens, is_in_word, is_space, tokens};

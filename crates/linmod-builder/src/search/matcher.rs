@@ -209,7 +209,7 @@ impl Matcher {
         stretch::for_each(document, document.items(), ends, scope, |stretch| {
             view.read(&stretch.text, self.reading(stretch.is_preformatted));
             let matches = self
-                .matches(&view, stretch.edges, Some(Place { document, stretch }))
+                .matches(&view, [stretch.starts_line, stretch.ends_line], Some(Place { document, stretch }))
                 .ok_or_else(|| BuildError::SlowRegex { offset: stretch.offset_before(0) })?;
             for (range, found) in matches {
                 let spelled = view.spelled(range.clone());

@@ -30,7 +30,7 @@ impl Rewriter {
         }
         let mut changes = changes.into_iter().peekable();
         while let Some(change) = changes.next() {
-            let Change { range, text, markup, .. } = &change;
+            let Change { range, text, markup: [marked_from, _], .. } = &change;
             let shared = shared_markup(stretch, &change);
             if range.is_empty() {
                 let (position, text) = uncut_place(stretch, range.start, text, shared.len());
@@ -40,13 +40,13 @@ impl Rewriter {
                 let offset = match is_deeper {
                     [true, false] => stretch.offset_before(position),
                     [false, true] => stretch.offset_after(position),
-                    _ if markup[0] >= position => stretch.offset_before(position),
+                    _ if *marked_from >= position => stretch.offset_before(position),
                     _ => stretch.offset_after(position),
                 };
                 // An element that has ended is not opened again.
-                let reach =
+                let [before, after] =
                     [position.saturating_sub(1), position].map(|at| shared.common_elements(stretch.annotations_at(at)));
-                let markup = shared[..reach[0].max(reach[1])].iter().cloned().collect();
+                let markup = shared[..before.max(after)].iter().cloned().collect();
                 self.push(offset, Data::new(), Data::annotated(&text, &markup));
                 continue;
             }

@@ -28,8 +28,8 @@ pub(super) struct Stretch<'a> {
     /// The ranges of the text that are a template's code.
     pub(super) code: Vec<ops::Range<usize>>,
     pub(super) is_preformatted: bool,
-    /// Whether it starts a line, and whether it ends one.
-    pub(super) edges: [bool; 2],
+    pub(super) starts_line: bool,
+    pub(super) ends_line: bool,
 }
 
 /// A run of text, or a node that reads as text.
@@ -53,7 +53,7 @@ pub(super) fn for_each<'a, E>(
     let schema = document.schema();
     let is_preformatted =
         document.node_around(items.offset()).is_ok_and(|node| node.spec().has_significant_whitespace());
-    let mut stretch = Stretch { is_preformatted, edges: [true; 2], ..Stretch::default() };
+    let mut stretch = Stretch { is_preformatted, starts_line: true, ..Stretch::default() };
     loop {
         let offset = items.offset();
         let origin = items.next_origin();
@@ -119,14 +119,14 @@ impl<'a> Stretch<'a> {
 
     #[inline]
     fn end<E>(&mut self, is_line_end: bool, visit: &mut impl FnMut(&Self) -> Result<(), E>) -> Result<(), E> {
-        self.edges[1] = is_line_end;
+        self.ends_line = is_line_end;
         if !self.text.is_empty() {
             visit(self)?;
             self.text.clear();
             self.parts.clear();
             self.code.clear();
         }
-        self.edges[0] = is_line_end;
+        self.starts_line = is_line_end;
         Ok(())
     }
 

@@ -136,10 +136,10 @@ impl View {
         if range.is_empty() { end..end } else { self.start(range.start)..end }
     }
 
-    /// The range of the text without the whitespace at those `edges` where a browser shows none.
-    pub(super) fn trimmed(&self, edges: [bool; 2]) -> Range<usize> {
-        let trims = |side: usize| edges[side] && self.reading == Reading::Collapsed;
-        let start = usize::from(trims(0) && self.text.starts_with(' '));
-        start..(self.text.len() - usize::from(trims(1) && self.text.ends_with(' '))).max(start)
+    /// The range of the text without the whitespace at the start or the end of a line, where a browser shows none.
+    pub(super) fn trimmed(&self, [starts_line, ends_line]: [bool; 2]) -> Range<usize> {
+        let trims = self.reading == Reading::Collapsed;
+        let start = usize::from(trims && starts_line && self.text.starts_with(' '));
+        start..(self.text.len() - usize::from(trims && ends_line && self.text.ends_with(' '))).max(start)
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use linmod_words::{Hunk, differences, is_space, words};
+use linmod_words::{Hunk, Sides, differences, is_space, words};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 use unicode_segmentation::UnicodeSegmentation;
 
@@ -78,14 +78,14 @@ pub(super) fn changes<'a>(old: &Old<'_>, new: &'a str) -> Vec<Change<'a>> {
     for key in old_keys.iter_mut().filter(|key| old.keeps_quotes && !key.is_ascii()) {
         *key = key.chars().map(straight).collect();
     }
-    let counts = [comparison.old.words.len(), comparison.new.words.len()];
-    let mut next = [0, 0];
+    // The first gap that is yet to be compared.
+    let mut next = Sides { old: 0, new: 0 };
     for Hunk { old: was, new: is } in differences(&old_keys, &comparison.new.keys()) {
-        (next[0]..was.start).zip(next[1]..).for_each(|(old, new)| comparison.gap(old, new));
-        next = [was.end + 1, is.end + 1];
+        (next.old..was.start).zip(next.new..).for_each(|(old, new)| comparison.gap(old, new));
+        next = Sides { old: was.end + 1, new: is.end + 1 };
         comparison.hunk(was, is);
     }
-    (next[0]..=counts[0]).zip(next[1]..).for_each(|(old, new)| comparison.gap(old, new));
+    (next.old..=old_keys.len()).zip(next.new..).for_each(|(old, new)| comparison.gap(old, new));
     comparison.changes
 }
 

@@ -90,7 +90,8 @@ impl Assembler<'_> {
         let spec = self.schema.node(element.name());
         let is_internal = spec.is_some_and(NodeSpec::is_internal);
         if self.open.is_empty() && !is_internal {
-            self.edges.get_or_insert_with(|| [element.clone(), element.clone()])[1] = element.clone();
+            let [_, last] = self.edges.get_or_insert_with(|| [element.clone(), element.clone()]);
+            *last = element.clone();
         }
         let ending = if is_internal {
             self.layout.begin_section(self.data.len(), stretch.span);

@@ -74,18 +74,18 @@ impl<'a, 'b> Reader<'a, 'b> {
         schema.node(element.name()).unwrap_or(schema.text())
     }
 
-    fn original(&mut self, nodes: [Node<'_>; 2], extent: Extent, stretch: Stretch) -> Original {
-        if std::ptr::eq(nodes[0].dom(), self.session.page) {
+    fn original(&mut self, nodes @ [first, last]: [Node<'_>; 2], extent: Extent, stretch: Stretch) -> Original {
+        if std::ptr::eq(first.dom(), self.session.page) {
             return self.session.originals.add(nodes.map(Node::id), extent, stretch.spelling());
         }
-        let siblings = std::iter::successors(Some(nodes[0]), |&node| node.next_sibling().filter(|_| node != nodes[1]));
+        let siblings = std::iter::successors(Some(first), |&node| node.next_sibling().filter(|_| node != last));
         match extent {
             Extent::Whole => Original::new(&siblings.map(serialize::outer).collect::<String>()),
-            Extent::Tags => Original::new(&childless(nodes[0])),
+            Extent::Tags => Original::new(&childless(first)),
         }
     }
 
-    fn node(&mut self, Parsed { element, children }: Parsed, nodes @ [first, _]: [Node<'b>; 2]) {
+    fn node(&mut self, Parsed { element, children }: Parsed, nodes @ [first, last]: [Node<'b>; 2]) {
         let spec = self.spec(&element);
         let (extent, stretch) = if spec.is_leaf() || children.is_some() {
             (Extent::Whole, self.whole(nodes))
@@ -113,7 +113,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             return self.events.extend(children.into_iter().flatten().flat_map(|child| child.0).chain([close]));
         }
         if let Some(children) = children {
-            return self.finished_block(element, children, stretch.span, nodes[1]);
+            return self.finished_block(element, children, stretch.span, last);
         }
         let open = self.open_block(element, stretch);
         self.enter(Level::new(first, Role::Branch(open), spec));

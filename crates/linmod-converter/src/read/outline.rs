@@ -13,8 +13,9 @@ use linmod_html::plumbing::{Dom, NodeId, Span, Visit};
 pub(crate) struct Outline {
     html: String,
     syntax: Syntax,
-    /// By node: its start tag and its end tag.
-    tags: Vec<[Span; 2]>,
+    /// Each node's start tag, and its end tag.
+    start_tags: Vec<Span>,
+    end_tags: Vec<Span>,
     /// The newlines that were added so that the markup reads back. Hashes leave them out.
     added: Vec<usize>,
     /// What hashes are taken from, where that is other markup.
@@ -28,15 +29,16 @@ impl Outline {
     }
 
     fn by(dom: &Dom, write: impl Fn(Visit<'_>, &mut String)) -> Self {
-        let mut outline =
-            Self { tags: vec![[Span::IMPLIED; 2]; dom.node_count()], syntax: dom.dialect().syntax, ..Self::default() };
+        let start_tags = vec![Span::IMPLIED; dom.node_count()];
+        let end_tags = start_tags.clone();
+        let mut outline = Self { start_tags, end_tags, syntax: dom.dialect().syntax, ..Self::default() };
         for visit in dom.body().walk() {
             let start = outline.html.len();
             write(visit, &mut outline.html);
             let span = Span::new(start, outline.html.len());
             match visit {
-                Visit::Enter(node) => outline.tags[node.id().index()][0] = span,
-                Visit::Leave(node) => outline.tags[node.id().index()][1] = span,
+                Visit::Enter(node) => outline.start_tags[node.id().index()] = span,
+                Visit::Leave(node) => outline.end_tags[node.id().index()] = span,
             }
             if matches!(visit, Visit::Enter(node) if needs_newline(node)) {
                 outline.added.push(outline.html.len());
@@ -47,7 +49,7 @@ impl Outline {
     }
 
     fn range(&self, [first, last]: [NodeId; 2]) -> Range<usize> {
-        self.tags[first.index()][0].start()..self.tags[last.index()][1].end()
+        self.start_tags[first.index()].start()..self.end_tags[last.index()].end()
     }
 
     /// The markup of a run of siblings.
@@ -57,7 +59,9 @@ impl Outline {
 
     /// The markup of an element without its children.
     pub(crate) fn childless(&self, node: NodeId) -> String {
-        self.tags[node.index()].map(|span| keep_returns(&self.html[span.range()], self.syntax)).concat()
+        [self.start_tags[node.index()], self.end_tags[node.index()]]
+            .map(|span| keep_returns(&self.html[span.range()], self.syntax))
+            .concat()
     }
 
     pub(crate) fn hash(&self, nodes: [NodeId; 2]) -> Hash {

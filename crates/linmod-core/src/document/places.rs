@@ -161,7 +161,8 @@ impl Document {
     }
 
     fn item_before(&self, offset: usize) -> Option<(Item<'_>, Origin)> {
-        let item = self.around(offset).ok()?[0]?;
+        let [before, _] = self.around(offset).ok()?;
+        let item = before?;
         Some((item, self.items_from(offset - item.width()).next_origin()))
     }
 

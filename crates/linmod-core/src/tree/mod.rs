@@ -129,7 +129,8 @@ impl Tree {
             return Some([before, after]);
         }
         let (previous, last) = self.leaf_at(offset - 1);
-        Some([previous.around(last + 1)?[0], after])
+        let [before, _] = previous.around(last + 1)?;
+        Some([before, after])
     }
 }
 

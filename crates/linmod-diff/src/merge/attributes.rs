@@ -4,13 +4,15 @@ use linmod_html::Syntax;
 use linmod_html::plumbing::attributes_of;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::changed;
+use super::{OURS, THEIRS, changed};
 
 /// A start tag, as it is spelled.
 pub(super) struct StartTag<'a> {
     text: &'a str,
-    /// What comes before the attributes, and after them.
-    ends: [&'a str; 2],
+    /// What comes before the attributes.
+    opening: &'a str,
+    /// What comes after them.
+    closing: &'a str,
     names: Vec<String>,
     attributes: FxHashMap<String, Attribute<'a>>,
 }
@@ -33,7 +35,8 @@ impl<'a> StartTag<'a> {
     /// `None` if its attributes are no set: one is repeated, or code stands between them.
     pub(super) fn read(text: &'a str, syntax: Syntax) -> Option<Self> {
         let head = text.find(|c: char| c.is_ascii_whitespace() || "/>".contains(c))?;
-        let mut tag = Self { text, ends: [&text[..head], ""], names: Vec::new(), attributes: FxHashMap::default() };
+        let mut tag =
+            Self { text, opening: &text[..head], closing: "", names: Vec::new(), attributes: FxHashMap::default() };
         let mut reached = head;
         for own in attributes_of(text, syntax) {
             let attribute = Attribute {
@@ -52,7 +55,7 @@ impl<'a> StartTag<'a> {
             tag.names.push(name);
             reached = own.range.end;
         }
-        tag.ends[1] = &text[reached..];
+        tag.closing = &text[reached..];
         Some(tag)
     }
 }
@@ -60,7 +63,7 @@ impl<'a> StartTag<'a> {
 pub(super) fn merge([base, ours, theirs]: [&StartTag<'_>; 3]) -> Result<String, Clash> {
     // The result must not depend on which side is called ours.
     let tags = if ours.text < theirs.text { [base, ours, theirs] } else { [base, theirs, ours] };
-    let mut text = changed(tags.map(|tag| tag.ends[0])).to_owned();
+    let mut text = changed(tags.map(|tag| tag.opening)).to_owned();
     for name in in_order(tags.map(|tag| tag.names.iter().map(String::as_str).collect())) {
         let versions = tags.map(|tag| tag.attributes.get(name).copied());
         let Some(attribute) = merge_attribute(name, versions)? else { continue };
@@ -68,7 +71,7 @@ pub(super) fn merge([base, ours, theirs]: [&StartTag<'_>; 3]) -> Result<String, 
         text += changed(gaps).filter(|gap| !gap.is_empty()).unwrap_or(" ");
         text += &attribute;
     }
-    let end = changed(tags.map(|tag| tag.ends[1]));
+    let end = changed(tags.map(|tag| tag.closing));
     // A slash would become a part of a value without quotes.
     if end.starts_with('/') && !text.ends_with(['"', '\'']) {
         text.push(' ');
@@ -89,7 +92,7 @@ fn merge_attribute(name: &str, versions: [Option<Attribute<'_>>; 3]) -> Result<O
         }
         _ => return Err(Clash),
     };
-    let (Some(value), Some(model)) = (value, versions[1].or(versions[2])) else { return Ok(None) };
+    let (Some(value), Some(model)) = (value, versions[OURS].or(versions[THEIRS])) else { return Ok(None) };
 
     let wanted = changed(versions.map(|version| version.and_then(|own| own.quote)));
     let quote = wanted.into_iter().chain(['"', '\'']).find(|&quote| !value.contains(quote)).ok_or(Clash)?;

@@ -57,10 +57,12 @@ fn accounts_for_words(texts: [&str; 4]) -> bool {
         runs.flat_map(linmod_words::tokens)
     }
     let counts = count(texts.map(words));
-    let rare = words(texts[3]).map(|word| counts[word]).filter(|[base, ..]| *base == 1);
+    let [.., merged] = texts;
+    let rare = words(merged).map(|word| counts[word]).filter(|[base, ..]| *base == 1);
     let was_removed: Vec<_> = rare.map(|[_, ours, theirs, _]| ours + theirs == 1).collect();
     let keeps_removed_passage = was_removed.windows(PASSAGE).any(|run| run == [true; PASSAGE]);
-    !keeps_removed_passage && counts.into_values().all(|counts| is_explained(counts, counts[1].min(counts[2]) / 20))
+    !keeps_removed_passage
+        && counts.into_values().all(|counts @ [_, ours, theirs, _]| is_explained(counts, ours.min(theirs) / 20))
 }
 
 fn repeats_no_id(sources: &[Source<'_>; 4]) -> bool {

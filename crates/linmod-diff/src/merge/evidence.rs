@@ -2,6 +2,7 @@
 //!
 //! A word is *distinctive* if just one of the elements has it in the base, and at most one on the side.
 
+use linmod_words::{Side, Sides};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::Outline;
@@ -18,8 +19,8 @@ enum Holder {
 }
 
 pub(super) struct Evidence<'a> {
-    outlines: [&'a Outline<'a>; 2],
-    holders: FxHashMap<&'a str, [Holder; 2]>,
+    outlines: Sides<&'a Outline<'a>>,
+    holders: FxHashMap<&'a str, Sides<Holder>>,
     /// How many distinctive words each element of the side has.
     sizes: FxHashMap<usize, usize>,
 }
@@ -35,10 +36,11 @@ pub(super) struct Votes {
 
 impl<'a> Evidence<'a> {
     /// For elements of the base and of a side, none of which holds another.
-    pub(super) fn new(outlines: [&'a Outline<'a>; 2], groups: [&[usize]; 2]) -> Self {
-        let mut holders = FxHashMap::<&str, [Holder; 2]>::default();
-        for (side, outline) in outlines.into_iter().enumerate() {
-            for &index in groups[side] {
+    pub(super) fn new(outlines: Sides<&'a Outline<'a>>, groups: &Sides<Vec<usize>>) -> Self {
+        let mut holders = FxHashMap::<&str, Sides<Holder>>::default();
+        for side in Side::BOTH {
+            let outline = outlines[side];
+            for &index in &groups[side] {
                 for word in outline.words_of(index) {
                     let holder = &mut holders.entry(outline.source.spelling(word)).or_default()[side];
                     let is_first = [Holder::None, Holder::One(index)].contains(holder);
@@ -46,9 +48,11 @@ impl<'a> Evidence<'a> {
                 }
             }
         }
-        holders.retain(|word, holders| !holders.contains(&Holder::Several) && is_telling(word));
+        holders.retain(|word, holders| {
+            holders.old != Holder::Several && holders.new != Holder::Several && is_telling(word)
+        });
         let mut sizes = FxHashMap::default();
-        for [_, holder] in holders.values() {
+        for Sides { new: holder, .. } in holders.values() {
             if let Holder::One(index) = holder {
                 *sizes.entry(*index).or_default() += 1;
             }
@@ -57,21 +61,27 @@ impl<'a> Evidence<'a> {
     }
 
     pub(super) fn votes_of(&self, index: usize) -> Votes {
-        let base = self.outlines[0];
+        let base = self.outlines.old;
         let mut votes = Votes::default();
         let mut seen = FxHashSet::default();
-        let mut firsts = [None, None];
+        let mut first_name = None;
+        let mut first_word = None;
         for word in base.words_of(index) {
             let spelling = base.source.spelling(word);
-            let Some([_, holder]) = self.holders.get(spelling).filter(|_| seen.insert(spelling)) else { continue };
+            let Some(Sides { new: holder, .. }) = self.holders.get(spelling).filter(|_| seen.insert(spelling)) else {
+                continue;
+            };
             let holder = if let Holder::One(other) = holder { Some(*other) } else { None };
             votes.total += 1;
             holder.into_iter().for_each(|other| *votes.by_element.entry(other).or_default() += 1);
             let is_shown = word.is_prose() || (spelling.starts_with("alt=") && base.elements[index].prose > 0);
             let is_name = is_shown && spelling.contains(char::is_alphabetic);
-            firsts[usize::from(!is_name)].get_or_insert(holder);
+            first_word.get_or_insert(holder);
+            if is_name {
+                first_name.get_or_insert(holder);
+            }
         }
-        votes.first = firsts[0].or(firsts[1]).flatten();
+        votes.first = first_name.or(first_word).flatten();
         votes
     }
 

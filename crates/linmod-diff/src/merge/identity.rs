@@ -1,12 +1,13 @@
 //! Which element of a side is which of the base: by distinctive content, by id, and by place where nothing else changed.
 //!
 //! Children are matched within parents that are, from the top down. What is left over is looked for in the whole page.
-//! An element without a partner was removed, or is not surely any of the side's.
+//! An element without a partner was removed, or is not surely any of the side's. Here the base is *old*, and the side *new*.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::hash::Hash;
 
+use linmod_words::{Side, Sides};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::Evidence;
@@ -19,24 +20,27 @@ const SOME_WORDS: usize = 3;
 const MANY_WORDS: usize = 12;
 
 /// Siblings of one name under one leader, in the base and on the side.
-type Group = [Vec<usize>; 2];
+type Group = Sides<Vec<usize>>;
+
+/// The indexes of an element of the base, and of one of the side.
+type Pair = Sides<usize>;
 
 pub(super) struct Identity<'a> {
-    outlines: [&'a Outline<'a>; 2],
+    outlines: Sides<&'a Outline<'a>>,
     /// For each element of the base, and for each of the side.
-    partners: [Vec<Option<usize>>; 2],
+    partners: Sides<Vec<Option<usize>>>,
     /// The elements of the base among whose like siblings the side has added, removed, replaced or moved one.
     reshuffled: FxHashSet<usize>,
     /// The hashes that just one element has in the base, and just one on the side.
     unique: FxHashSet<u64>,
-    ids: [FxHashSet<&'a str>; 2],
+    ids: Sides<FxHashSet<&'a str>>,
     /// Elements of the base whose children are yet to be matched.
     pending: Vec<usize>,
 }
 
 impl<'a> Identity<'a> {
     pub(super) fn new(base: &'a Outline<'a>, side: &'a Outline<'a>) -> Self {
-        let outlines = [base, side];
+        let outlines = Sides { old: base, new: side };
         let partners = outlines.map(|outline| vec![None; outline.elements.len()]);
         let mut identity = Self {
             outlines,
@@ -48,9 +52,9 @@ impl<'a> Identity<'a> {
         };
         let all = outlines.map(|outline| (ROOT + 1..outline.elements.len()).collect());
         let twins = identity.unique_pairs(&all, |element| Some(element.hash));
-        identity.unique = twins.into_iter().map(|[old, _]| base.elements[old].hash).collect();
+        identity.unique = twins.into_iter().map(|twin| base.elements[twin.old].hash).collect();
 
-        identity.pair([ROOT, ROOT]);
+        identity.pair(ROOT, ROOT);
         identity.descend();
         identity.match_strays(&all);
         identity
@@ -58,12 +62,12 @@ impl<'a> Identity<'a> {
 
     /// The side's element for one of the base.
     pub(super) fn partner(&self, old: usize) -> Option<usize> {
-        self.partners[0][old]
+        self.partners.old[old]
     }
 
     /// The base's element for one of the side.
     pub(super) fn origin(&self, new: usize) -> Option<usize> {
-        self.partners[1][new]
+        self.partners.new[new]
     }
 
     /// Whether an element of the side is none of the base.
@@ -76,18 +80,26 @@ impl<'a> Identity<'a> {
         self.reshuffled.contains(&old)
     }
 
-    fn element(&self, side: usize, index: usize) -> &'a Element<'a> {
+    fn element(&self, side: Side, index: usize) -> &'a Element<'a> {
         &self.outlines[side].elements[index]
     }
 
-    fn are_free(&self, [old, new]: [usize; 2]) -> bool {
+    fn in_base(&self, index: usize) -> &'a Element<'a> {
+        self.element(Side::Old, index)
+    }
+
+    fn on_side(&self, index: usize) -> &'a Element<'a> {
+        self.element(Side::New, index)
+    }
+
+    fn are_free(&self, old: usize, new: usize) -> bool {
         self.partner(old).is_none() && self.is_new(new)
     }
 
-    fn pair(&mut self, [old, new]: [usize; 2]) {
-        if self.are_free([old, new]) {
-            self.partners[0][old] = Some(new);
-            self.partners[1][new] = Some(old);
+    fn pair(&mut self, old: usize, new: usize) {
+        if self.are_free(old, new) {
+            self.partners.old[old] = Some(new);
+            self.partners.new[new] = Some(old);
             self.pending.push(old);
         }
     }
@@ -95,52 +107,56 @@ impl<'a> Identity<'a> {
     fn descend(&mut self) {
         while let Some(old) = self.pending.pop() {
             let Some(new) = self.partner(old) else { continue };
-            let [was, is] = [self.element(0, old), self.element(1, new)];
+            let was = self.in_base(old);
+            let is = self.on_side(new);
             if was.hash == is.hash {
-                was.children.iter().zip(&is.children).for_each(|(&old, &new)| self.pair([old, new]));
+                was.children.iter().zip(&is.children).for_each(|(&old, &new)| self.pair(old, new));
             } else {
-                self.match_children([was, is]);
+                self.match_children(Sides { old: was, new: is });
             }
         }
     }
 
-    fn match_children(&mut self, parents: [&'a Element<'a>; 2]) {
-        let has_same_names = parents[0].children.len() == parents[1].children.len()
-            && (parents[0].children.iter().zip(&parents[1].children))
-                .all(|(&old, &new)| self.element(0, old).name == self.element(1, new).name);
+    fn match_children(&mut self, parents: Sides<&'a Element<'a>>) {
+        let has_same_names = parents.old.children.len() == parents.new.children.len()
+            && (parents.old.children.iter().zip(&parents.new.children))
+                .all(|(&old, &new)| self.in_base(old).name == self.on_side(new).name);
         // Leaders come first, because what stands under one is compared with what stands under its partner.
         for follows in [false, true] {
             let groups = self.groups(parents, follows);
             groups.iter().for_each(|group| self.match_by_content(group));
             let is_in_place = |(&old, &new): (&usize, &usize)| self.partner(old).is_none_or(|own| own == new);
-            let is_still = has_same_names && parents[0].children.iter().zip(&parents[1].children).all(is_in_place);
+            let is_still = has_same_names && parents.old.children.iter().zip(&parents.new.children).all(is_in_place);
             for group in &groups {
-                if is_still || group.iter().all(|list| list.len() == 1) || self.has_same_neighbours(group) {
+                if is_still || (group.old.len() == 1 && group.new.len() == 1) || self.has_same_neighbours(group) {
                     self.match_by_place(group);
                 }
             }
             self.match_by_neighbour(parents);
             for group in &groups {
-                if !group[0].iter().map(|&old| self.partner(old)).eq(group[1].iter().copied().map(Some)) {
-                    self.reshuffled.extend(&group[0]);
+                if !group.old.iter().map(|&old| self.partner(old)).eq(group.new.iter().copied().map(Some)) {
+                    self.reshuffled.extend(&group.old);
                 }
             }
         }
         // A leader that has moved takes along what stands under it.
-        for &old in &parents[0].children {
-            if self.element(0, old).leader.is_some_and(|leader| self.has_shifted(leader)) {
+        for &old in &parents.old.children {
+            if self.in_base(old).leader.is_some_and(|leader| self.has_shifted(leader)) {
                 self.reshuffled.insert(old);
             }
         }
     }
 
-    fn groups(&self, parents: [&'a Element<'a>; 2], follows: bool) -> Vec<Group> {
+    fn groups(&self, parents: Sides<&'a Element<'a>>, follows: bool) -> Vec<Group> {
         let mut groups = BTreeMap::<_, Group>::new();
-        for (side, parent) in parents.into_iter().enumerate() {
-            for &child in &parent.children {
+        for side in Side::BOTH {
+            for &child in &parents[side].children {
                 let element = self.element(side, child);
-                let leader =
-                    if side == 0 { element.leader } else { element.leader.and_then(|own| self.partners[1][own]) };
+                let leader = if side == Side::Old {
+                    element.leader
+                } else {
+                    element.leader.and_then(|own| self.partners.new[own])
+                };
                 if element.leader.is_some() == follows {
                     groups.entry((leader, &*element.name)).or_default()[side].push(child);
                 }
@@ -150,104 +166,107 @@ impl<'a> Identity<'a> {
     }
 
     /// The pairs that have a key which no other of the group has.
-    fn unique_pairs<K: Hash + Eq>(&self, group: &Group, key: impl Fn(&'a Element<'a>) -> Option<K>) -> Vec<[usize; 2]> {
-        let mut holders = FxHashMap::<K, [(usize, usize); 2]>::default();
-        for (side, list) in group.iter().enumerate() {
-            for &index in list {
+    fn unique_pairs<K: Hash + Eq>(&self, group: &Group, key: impl Fn(&'a Element<'a>) -> Option<K>) -> Vec<Pair> {
+        let mut holders = FxHashMap::<K, Sides<(usize, usize)>>::default();
+        for side in Side::BOTH {
+            for &index in &group[side] {
                 let Some(key) = key(self.element(side, index)) else { continue };
                 let (count, last) = &mut holders.entry(key).or_default()[side];
                 *count += 1;
                 *last = index;
             }
         }
-        let pairs = holders.into_values().filter(|[(old, _), (new, _)]| *old == 1 && *new == 1);
-        let mut pairs: Vec<_> = pairs.map(|[(_, old), (_, new)]| [old, new]).collect();
+        let pairs = holders.into_values().filter(|Sides { old: (old, _), new: (new, _) }| *old == 1 && *new == 1);
+        let mut pairs: Vec<_> = pairs.map(|holders| holders.map(|(_, last)| last)).collect();
         pairs.sort_unstable();
         pairs
     }
 
     /// The pairs that content or an id speaks for, the surest first.
-    fn candidates(&self, group: &Group) -> Vec<[usize; 2]> {
+    fn candidates(&self, group: &Group) -> Vec<Pair> {
         let mut pairs = self.unique_pairs(group, |element| Some(element.hash));
-        if pairs.len() == group[0].len().min(group[1].len()) {
+        if pairs.len() == group.old.len().min(group.new.len()) {
             return pairs;
         }
-        let evidence = Evidence::new(self.outlines, [&group[0], &group[1]]);
-        let free = group[0].iter().filter(|&&old| self.partner(old).is_none());
-        let by_words = free.filter_map(|&old| Some([old, evidence.sure_partner(old)?]));
-        pairs.extend(by_words.filter(|&pair| !self.ids_tell_apart(pair)));
+        let evidence = Evidence::new(self.outlines, group);
+        let free = group.old.iter().filter(|&&old| self.partner(old).is_none());
+        let by_words = free.filter_map(|&old| Some(Pair { old, new: evidence.sure_partner(old)? }));
+        pairs.extend(by_words.filter(|pair| !self.ids_tell_apart(pair.old, pair.new)));
         // Some ids are counted anew whenever an item is added.
         let by_id = self.unique_pairs(group, |element| element.id);
-        pairs.extend(by_id.into_iter().filter(|&[old, new]| !evidence.votes_of(old).speak_against(new)));
+        pairs.extend(by_id.into_iter().filter(|&Pair { old, new }| !evidence.votes_of(old).speak_against(new)));
         pairs
     }
 
     /// Two short elements with other ids are other items, unless the ids were only counted anew.
-    fn ids_tell_apart(&self, [old, new]: [usize; 2]) -> bool {
-        let Some((was, is)) = self.element(0, old).id.zip(self.element(1, new).id) else { return false };
-        was != is && self.element(0, old).prose < MANY_WORDS && !self.ids[1].contains(was) && !self.ids[0].contains(is)
+    fn ids_tell_apart(&self, old: usize, new: usize) -> bool {
+        let Some((was, is)) = self.in_base(old).id.zip(self.on_side(new).id) else { return false };
+        was != is && self.in_base(old).prose < MANY_WORDS && !self.ids.new.contains(was) && !self.ids.old.contains(is)
     }
 
     fn match_by_content(&mut self, group: &Group) {
         let pairs = self.candidates(group);
-        let sorted_hashes = |side: usize| {
+        let sorted_hashes = |side: Side| {
             let mut hashes: Vec<_> = group[side].iter().map(|&index| self.element(side, index).hash).collect();
             hashes.sort_unstable();
             hashes
         };
         // In a row that keeps its width, a short value that turns up in another column has not moved there.
-        let has_fixed_columns = group[0].len() == group[1].len()
-            && group[0].first().is_some_and(|&first| self.element(0, first).is_cell())
-            && sorted_hashes(0) != sorted_hashes(1);
-        for [old, new] in pairs {
-            let is_in_place = group[0].binary_search(&old) == group[1].binary_search(&new);
-            if !has_fixed_columns || is_in_place || self.element(0, old).prose >= SOME_WORDS {
-                self.pair([old, new]);
+        let has_fixed_columns = group.old.len() == group.new.len()
+            && group.old.first().is_some_and(|&first| self.in_base(first).is_cell())
+            && sorted_hashes(Side::Old) != sorted_hashes(Side::New);
+        for Pair { old, new } in pairs {
+            let is_in_place = group.old.binary_search(&old) == group.new.binary_search(&new);
+            if !has_fixed_columns || is_in_place || self.in_base(old).prose >= SOME_WORDS {
+                self.pair(old, new);
             }
         }
     }
 
     /// Whether each element without a partner follows what the one in its place follows.
     fn has_same_neighbours(&self, group: &Group) -> bool {
-        let mut places = group[0].iter().zip(&group[1]).filter(|&(&old, _)| self.partner(old).is_none());
+        let mut places = group.old.iter().zip(&group.new).filter(|&(&old, _)| self.partner(old).is_none());
         places.all(|(&old, &new)| {
-            self.element(0, old).previous.map(|own| self.partner(own)) == self.element(1, new).previous.map(Some)
+            self.in_base(old).previous.map(|own| self.partner(own)) == self.on_side(new).previous.map(Some)
         })
     }
 
     fn match_by_place(&mut self, group: &Group) {
-        let places: Vec<_> = group[0].iter().zip(&group[1]).map(|(&old, &new)| [old, new]).collect();
+        let places: Vec<_> = group.old.iter().zip(&group.new).map(|(&old, &new)| Pair { old, new }).collect();
         let is_undisturbed =
-            places.iter().all(|&[old, new]| self.are_free([old, new]) || self.partner(old) == Some(new));
-        if group[0].len() != group[1].len() || !is_undisturbed || !places.iter().any(|&place| self.are_free(place)) {
+            places.iter().all(|&Pair { old, new }| self.are_free(old, new) || self.partner(old) == Some(new));
+        if group.old.len() != group.new.len()
+            || !is_undisturbed
+            || !places.iter().any(|place| self.are_free(place.old, place.new))
+        {
             return;
         }
-        let evidence = (places.len() > 1).then(|| Evidence::new(self.outlines, [&group[0], &group[1]]));
-        for [old, new] in places {
-            let element = self.element(0, old);
+        let evidence = (places.len() > 1).then(|| Evidence::new(self.outlines, group));
+        for Pair { old, new } in places {
+            let element = self.in_base(old);
             let is_elsewhere = element.prose >= SOME_WORDS && self.unique.contains(&element.hash);
             let is_allowed = |evidence: &Evidence<'_>| {
                 let votes = evidence.votes_of(old);
                 ((element.is_cell() || element.name == "dd") && element.prose < SOME_WORDS)
-                    || (votes.allow(new) && !votes.speak_against(new) && !self.ids_tell_apart([old, new]))
+                    || (votes.allow(new) && !votes.speak_against(new) && !self.ids_tell_apart(old, new))
             };
-            if self.are_free([old, new]) && !is_elsewhere && evidence.as_ref().is_none_or(is_allowed) {
-                self.pair([old, new]);
+            if self.are_free(old, new) && !is_elsewhere && evidence.as_ref().is_none_or(is_allowed) {
+                self.pair(old, new);
             }
         }
     }
 
     /// One of several equal elements is told by what it follows.
-    fn match_by_neighbour(&mut self, [was, is]: [&'a Element<'a>; 2]) {
+    fn match_by_neighbour(&mut self, Sides { old: was, new: is }: Sides<&'a Element<'a>>) {
         let after =
             |previous: Option<usize>| is.children.get(is.children.partition_point(|&own| Some(own) <= previous));
         for &old in &was.children {
-            let element = self.element(0, old);
+            let element = self.in_base(old);
             let Some(previous) = element.previous.map_or(Some(None), |own| self.partner(own).map(Some)) else {
                 continue;
             };
-            if let Some(&new) = after(previous).filter(|&&new| self.element(1, new).hash == element.hash) {
-                self.pair([old, new]);
+            if let Some(&new) = after(previous).filter(|&&new| self.on_side(new).hash == element.hash) {
+                self.pair(old, new);
             }
         }
     }
@@ -255,18 +274,18 @@ impl<'a> Identity<'a> {
     /// Finds the elements that have another parent now, the largest first. Those of one height never hold each other.
     fn match_strays(&mut self, all: &Group) {
         let mut pools = BTreeMap::<_, Group>::new();
-        for (side, list) in all.iter().enumerate() {
-            for &index in list.iter().filter(|&&index| self.outlines[side].is_item(index)) {
+        for side in Side::BOTH {
+            for &index in all[side].iter().filter(|&&index| self.outlines[side].is_item(index)) {
                 let element = self.element(side, index);
                 pools.entry((Reverse(element.height), &*element.name)).or_default()[side].push(index);
             }
         }
         for pool in pools.values() {
-            let has_strays = |side: usize| pool[side].iter().any(|&index| self.partners[side][index].is_none());
-            let pairs = if has_strays(0) && has_strays(1) { self.candidates(pool) } else { Vec::new() };
-            for [old, new] in pairs {
-                if self.are_free([old, new]) && self.may_have_moved([old, new]) {
-                    self.pair([old, new]);
+            let has_strays = |side: Side| pool[side].iter().any(|&index| self.partners[side][index].is_none());
+            let pairs = if has_strays(Side::Old) && has_strays(Side::New) { self.candidates(pool) } else { Vec::new() };
+            for Pair { old, new } in pairs {
+                if self.are_free(old, new) && self.may_have_moved(old, new) {
+                    self.pair(old, new);
                     self.reshuffled.insert(old);
                     self.descend();
                 }
@@ -275,11 +294,12 @@ impl<'a> Identity<'a> {
     }
 
     /// A field of a removed item is often equal to that of a new one.
-    fn may_have_moved(&self, [old, new]: [usize; 2]) -> bool {
-        let [was, is] = [self.element(0, old), self.element(1, new)];
-        let holders = [was, is].map(|element| element.leader.unwrap_or(element.parent));
+    fn may_have_moved(&self, old: usize, new: usize) -> bool {
+        let was = self.in_base(old);
+        let is = self.on_side(new);
+        let holders = Sides { old: was, new: is }.map(|element| element.leader.unwrap_or(element.parent));
         let changes_item =
-            self.are_free(holders) && self.element(0, holders[0]).name == self.element(1, holders[1]).name;
+            self.are_free(holders.old, holders.new) && self.in_base(holders.old).name == self.on_side(holders.new).name;
         let has_same_id = was.id.is_some() && was.id == is.id;
         has_same_id || was.prose >= MANY_WORDS || !(changes_item || was.is_cell())
     }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use imara_diff::{Algorithm, Diff, InternedInput, Token};
+use linmod_words::{Hunk, differences};
 
 use super::{BASE, OURS, THEIRS};
-use crate::slide::{Hunk, differences};
 
 /// git's algorithm takes quadratic time where most lines are common. It is not used for more such lines than this.
 const MOST_COMMON: usize = 4096;
@@ -66,7 +66,8 @@ pub(super) fn hunks(old: &[u8], new: &[u8]) -> Vec<Hunk> {
     }
     let mut diff = Diff::compute(Algorithm::Histogram, &input);
     diff.postprocess_no_heuristic(&input);
-    diff.hunks().map(|hunk| [hunk.before, hunk.after].map(|range| range.start as usize..range.end as usize)).collect()
+    let widened = |range: Range<u32>| range.start as usize..range.end as usize;
+    diff.hunks().map(|hunk| Hunk { old: widened(hunk.before), new: widened(hunk.after) }).collect()
 }
 
 fn is_repetitive(input: &InternedInput<&[u8]>) -> bool {
@@ -97,25 +98,25 @@ pub(super) fn merge(inputs: [&[u8]; 3]) -> Vec<Part> {
     let unchanged = |ranges| Part { ranges, fate: Fate::Side(BASE) };
     let mut all: Vec<_> = [OURS, THEIRS]
         .into_iter()
-        .flat_map(|side| hunks(inputs[0], inputs[side]).into_iter().map(move |hunk| (side, hunk)))
+        .flat_map(|side| hunks(inputs[BASE], inputs[side]).into_iter().map(move |hunk| (side, hunk)))
         .collect();
-    all.sort_by_key(|(_, [base, _])| base.start);
+    all.sort_by_key(|(_, hunk)| hunk.old.start);
     let mut all = all.into_iter().peekable();
     let mut parts = Vec::new();
     let mut reached = [0; 3];
-    while let Some((_, [first, _])) = all.peek() {
-        let from = reached.map(|line| line + first.start - reached[0]);
-        parts.push(unchanged([0, 1, 2].map(|side| bytes(side, &(reached[side]..from[side])))));
+    while let Some((_, Hunk { old: first, .. })) = all.peek() {
+        let from = reached.map(|line| line + first.start - reached[BASE]);
+        parts.push(unchanged([BASE, OURS, THEIRS].map(|side| bytes(side, &(reached[side]..from[side])))));
         // For each side, a line of the base and its own line there.
-        let mut ends = from.map(|line| [from[0], line]);
-        let mut end = from[0];
-        while let Some((side, [base, own])) = all.next_if(|(_, [base, _])| base.start <= end) {
+        let mut ends = from.map(|line| [from[BASE], line]);
+        let mut end = from[BASE];
+        while let Some((side, Hunk { old: base, new: own })) = all.next_if(|(_, hunk)| hunk.old.start <= end) {
             end = end.max(base.end);
             ends[side] = [base.end, own.end];
         }
         reached = ends.map(|[base, own]| own + end - base);
-        let ranges = [0, 1, 2].map(|side| bytes(side, &(from[side]..reached[side])));
-        let [base, ours, theirs] = [0, 1, 2].map(|side| &inputs[side][ranges[side].clone()]);
+        let ranges = [BASE, OURS, THEIRS].map(|side| bytes(side, &(from[side]..reached[side])));
+        let [base, ours, theirs] = [BASE, OURS, THEIRS].map(|side| &inputs[side][ranges[side].clone()]);
         let fate = if ours == base {
             Fate::Side(THEIRS)
         } else if theirs == base || theirs == ours {
@@ -125,6 +126,6 @@ pub(super) fn merge(inputs: [&[u8]; 3]) -> Vec<Part> {
         };
         parts.push(Part { ranges, fate });
     }
-    parts.push(unchanged([0, 1, 2].map(|side| starts[side][reached[side]]..inputs[side].len())));
+    parts.push(unchanged([BASE, OURS, THEIRS].map(|side| starts[side][reached[side]]..inputs[side].len())));
     parts
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use linmod_words::{Side, Sides};
+
 use super::lines::{self, Fate, Part};
 use super::{BASE, Merged, OURS, THEIRS};
 use crate::slide::join_hunks;
@@ -53,15 +55,15 @@ impl Markers {
     /// The lines that both sides have stay outside the markers.
     fn narrowed(&self, [_, ours, theirs]: [&[u8]; 3], merged: &mut Merged) {
         let mut hunks = lines::hunks(ours, theirs);
-        join_hunks(&mut hunks, |last, next| next[0].start - last[0].end <= NEAR);
-        let starts = [ours, theirs].map(lines::starts);
-        let bytes = |side: usize, lines: Range<usize>| starts[side][lines.start]..starts[side][lines.end];
+        join_hunks(&mut hunks, |last, next| next.old.start - last.old.end <= NEAR);
+        let starts = Sides { old: ours, new: theirs }.map(lines::starts);
+        let bytes = |side: Side, lines: Range<usize>| starts[side][lines.start]..starts[side][lines.end];
         let mut reached = 0;
-        for [own, other] in hunks {
-            let own = bytes(0, own);
+        for hunk in hunks {
+            let own = bytes(Side::Old, hunk.old);
             merged.bytes.extend(&ours[reached..own.start]);
             reached = own.end;
-            self.conflict([&[], &ours[own], &theirs[bytes(1, other)]], merged);
+            self.conflict([&[], &ours[own], &theirs[bytes(Side::New, hunk.new)]], merged);
         }
         merged.bytes.extend(&ours[reached..]);
     }

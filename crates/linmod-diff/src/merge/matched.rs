@@ -64,32 +64,53 @@ impl<'a> Matched<'a> {
     /// With their sizes, the smallest first, so that what an element holds is done before it.
     pub(super) fn tasks(&self) -> Vec<(usize, Task, usize)> {
         let base = &self.outlines[BASE];
-        let mut is_adrift = vec![[false; 2]; base.elements.len()];
+        let [adrift_in_ours, adrift_in_theirs] = [OURS, THEIRS].map(|side| self.adrift(side));
         let mut tasks = Vec::new();
-        for (index, element) in base.elements.iter().enumerate() {
-            is_adrift[index] =
-                [0, 1].map(|side| self.identities[side].has_shifted(index) || is_adrift[element.parent][side]);
-            let mut size = element.range.len();
-            if let Some(versions) = self.versions(index) {
-                size = self.ranges(versions).iter().map(Range::len).max().unwrap_or(size);
-                let is_changed = |side: usize| self.outlines[side].elements[versions[side]].hash != element.hash;
-                if is_changed(OURS) && is_changed(THEIRS) {
-                    tasks.extend([(0, Task::StartTag, index), (size, Task::Children, index)]);
-                }
+        for index in 0..base.elements.len() {
+            if self.is_changed_by_both(index) {
+                tasks.extend([(0, Task::StartTag, index), (self.size_of(index), Task::Children, index)]);
             }
-            let is_edited_by = |side: usize| {
-                let text = |side: usize, own: usize| {
-                    &self.outlines[side].source.text[self.outlines[side].elements[own].range.clone()]
-                };
-                self.identity(side).partner(index).is_some_and(|own| text(side, own) != text(BASE, index))
+            let may_be_misplaced = || {
+                (adrift_in_ours[index] && self.is_edited_by(THEIRS, index))
+                    || (adrift_in_theirs[index] && self.is_edited_by(OURS, index))
             };
-            let [by_ours, by_theirs] = is_adrift[index];
-            if base.is_item(index) && ((by_ours && is_edited_by(THEIRS)) || (by_theirs && is_edited_by(OURS))) {
-                tasks.push((size, Task::Element, index));
+            if base.is_item(index) && may_be_misplaced() {
+                tasks.push((self.size_of(index), Task::Element, index));
             }
         }
         tasks.sort_unstable();
         tasks
+    }
+
+    /// For each element of the base, whether a side has shifted it or one that holds it.
+    fn adrift(&self, side: usize) -> Vec<bool> {
+        let elements = &self.outlines[BASE].elements;
+        let mut is_adrift = vec![false; elements.len()];
+        for (index, element) in elements.iter().enumerate() {
+            is_adrift[index] = self.identity(side).has_shifted(index) || is_adrift[element.parent];
+        }
+        is_adrift
+    }
+
+    /// The length of an element's longest version.
+    fn size_of(&self, index: usize) -> usize {
+        let longest = self.versions(index).and_then(|own| self.ranges(own).iter().map(Range::len).max());
+        longest.unwrap_or(self.outlines[BASE].elements[index].range.len())
+    }
+
+    fn is_changed_by_both(&self, index: usize) -> bool {
+        let Some(versions) = self.versions(index) else { return false };
+        let [base, ours, theirs] = [BASE, OURS, THEIRS].map(|side| self.outlines[side].elements[versions[side]].hash);
+        ours != base && theirs != base
+    }
+
+    /// Unlike a hash, this minds whitespace.
+    fn is_edited_by(&self, side: usize, index: usize) -> bool {
+        let text = |side: usize, own: usize| {
+            let outline = &self.outlines[side];
+            &outline.source.text[outline.elements[own].range.clone()]
+        };
+        self.identity(side).partner(index).is_some_and(|own| text(side, own) != text(BASE, index))
     }
 
     /// Whether a side still has most of what a container held, so that it has only nested that in another way.

@@ -142,12 +142,12 @@ impl Settler<'_> {
         let range = outlines[BASE].elements[index].range.clone();
         for (editor, other) in [(OURS, THEIRS), (THEIRS, OURS)] {
             let Some(own) = self.matched.identity(editor).partner(index) else { continue };
-            let texts =
-                [self.text(BASE, range.clone()), self.text(editor, outlines[editor].elements[own].range.clone())];
-            if texts[0] == texts[1] || self.matched.identity(other).partner(index).is_some() {
+            let before = self.text(BASE, range.clone());
+            let after = self.text(editor, outlines[editor].elements[own].range.clone());
+            if before == after || self.matched.identity(other).partner(index).is_some() {
                 continue;
             }
-            let [old, new] = texts.each_ref().map(|text| Source::new(text, self.syntax));
+            let [old, new] = [&before, &after].map(|text| Source::new(text, self.syntax));
             let mut rest = old.spellings();
             let only_removes = new.spellings().all(|word| rest.any(|own| own == word));
             let is_shared = self.matched.has_added(other, outlines[editor].elements[own].hash);

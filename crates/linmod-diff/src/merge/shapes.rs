@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use linmod_html::plumbing::block_ranges;
+use linmod_words::differences;
 use rustc_hash::FxHashMap;
 
 use super::matched::Matched;
 use super::outline::Element;
 use super::{BASE, OURS, THEIRS};
-use crate::slide::differences;
 
 /// Their ranges in the base.
 pub(super) fn clashes(matched: &Matched<'_>) -> Vec<Range<usize>> {
@@ -112,8 +112,8 @@ fn wrappers(matched: &Matched<'_>, side: usize) -> Vec<Wrapper> {
     let hunks = differences(&old, &new);
     // The index in the base of a word that the side added.
     let place = |word: usize| {
-        let hunk = hunks.get(hunks.partition_point(|[_, own]| own.end <= word))?;
-        hunk[1].contains(&word).then_some(hunk[0].start)
+        let hunk = hunks.get(hunks.partition_point(|hunk| hunk.new.end <= word))?;
+        hunk.new.contains(&word).then_some(hunk.old.start)
     };
     let blocks = block_ranges(source.text, source.syntax).into_iter();
     let blocks = blocks.map(|range| (source.word_at(range.start)..source.word_at(range.end), true));

@@ -100,7 +100,7 @@ fn tag_parts(tag: &str, syntax: Syntax) -> Vec<&str> {
     let end = attributes.last().map_or(0, |last| last.range.end).max(tag.len() - closer);
     let cuts: Vec<_> =
         [0].into_iter().chain(attributes.iter().map(|own| own.range.start)).chain([end, tag.len()]).collect();
-    cuts.windows(2).flat_map(|pair| tag[pair[0]..pair[1]].lines()).map(str::trim_ascii).collect()
+    cuts.array_windows().flat_map(|&[start, end]| tag[start..end].lines()).map(str::trim_ascii).collect()
 }
 
 /// Punctuation at the ends of a word is apart from it. That in `1.2`, an address or a reference is not.

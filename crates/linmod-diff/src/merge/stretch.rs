@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use linmod_html::plumbing::Piece;
+use linmod_words::{Hunk, Side, Sides, differences};
 use rustc_hash::FxHashMap;
 
 use super::source::{Source, Word};
 use crate::keys::hash_of;
-use crate::slide::{Hunk, differences, join_hunks, to_whole_elements};
+use crate::slide::{join_hunks, to_whole_elements};
 
 /// A sentence with fewer words may well stand somewhere else by chance.
 const SHORTEST: usize = 3;
@@ -61,22 +62,21 @@ impl<'a> Stretch<'a> {
     }
 
     pub(super) fn hunks_to(&self, other: &Self) -> Vec<Hunk> {
-        let sentences = [self, other].map(Self::sentences);
-        let [old, new] = keys_by_sentence([self, other], &sentences);
+        let both = Sides { old: self, new: other };
+        let sentences = both.map(Self::sentences);
+        let Sides { old, new } = keys_by_sentence(both, &sentences);
         let mut hunks = differences(&old, &new);
-        to_whole_elements(&mut hunks, [&self.keys, &other.keys], |side, index| {
-            [self, other][side].words[index].nesting
-        });
+        to_whole_elements(&mut hunks, both.map(|own| &own.keys[..]), |side, index| both[side].words[index].nesting);
         // A word or two that a rewritten passage shares with the old one are chance, and no place to merge at.
         join_hunks(&mut hunks, |last, next| {
-            let between = next[0].start - last[0].end;
-            let size = |hunk: &Hunk| hunk[0].len().max(hunk[1].len());
+            let between = next.old.start - last.old.end;
+            let size = |hunk: &Hunk| hunk.old.len().max(hunk.new.len());
             between <= 2 && size(last).min(size(next)) > 2 * between && size(last) + size(next) > 12
         });
-        let rewritten = self.rewritten(&sentences[0], &hunks);
+        let rewritten = self.rewritten(&sentences.old, &hunks);
         join_hunks(&mut hunks, |last, next| {
-            let sentence = rewritten.get(rewritten.partition_point(|own| own.end <= last[0].end));
-            sentence.is_some_and(|own| own.start < last[0].end && next[0].start < own.end)
+            let sentence = rewritten.get(rewritten.partition_point(|own| own.end <= last.old.end));
+            sentence.is_some_and(|own| own.start < last.old.end && next.old.start < own.end)
         });
         hunks
     }
@@ -104,7 +104,7 @@ impl<'a> Stretch<'a> {
     /// The sentences that have lost half of their words. What is left of one is not surely of the same sentence.
     fn rewritten(&self, sentences: &[Range<usize>], hunks: &[Hunk]) -> Vec<Range<usize>> {
         let is_lost = |index: &usize| {
-            hunks.get(hunks.partition_point(|[own, _]| own.end <= *index)).is_some_and(|[own, _]| own.contains(index))
+            hunks.get(hunks.partition_point(|hunk| hunk.old.end <= *index)).is_some_and(|hunk| hunk.old.contains(index))
         };
         let is_rewritten = |sentence: &&Range<usize>| {
             let words = || self.prose_in((*sentence).clone());
@@ -115,17 +115,20 @@ impl<'a> Stretch<'a> {
 }
 
 /// The words of a sentence that both have once, unchanged, are equal only to those of that sentence.
-fn keys_by_sentence<'a>(stretches: [&Stretch<'a>; 2], sentences: &[Vec<Range<usize>>; 2]) -> [Vec<(&'a str, u64)>; 2] {
-    let hash = |side: usize, sentence: &Range<usize>| hash_of(&stretches[side].keys[sentence.clone()]);
-    let mut counts = FxHashMap::<u64, [usize; 2]>::default();
-    for side in [0, 1] {
+fn keys_by_sentence<'a>(
+    stretches: Sides<&Stretch<'a>>,
+    sentences: &Sides<Vec<Range<usize>>>,
+) -> Sides<Vec<(&'a str, u64)>> {
+    let hash = |side: Side, sentence: &Range<usize>| hash_of(&stretches[side].keys[sentence.clone()]);
+    let mut counts = FxHashMap::<u64, Sides<usize>>::default();
+    for side in Side::BOTH {
         sentences[side].iter().for_each(|sentence| counts.entry(hash(side, sentence)).or_default()[side] += 1);
     }
-    [0, 1].map(|side| {
+    Sides::from_fn(|side| {
         let mut keys: Vec<_> = stretches[side].keys.iter().map(|&key| (key, 0)).collect();
         for sentence in &sentences[side] {
             let own = hash(side, sentence);
-            if counts[&own] == [1, 1] {
+            if counts[&own] == (Sides { old: 1, new: 1 }) {
                 keys[sentence.clone()].iter_mut().for_each(|key| key.1 = own);
             }
         }

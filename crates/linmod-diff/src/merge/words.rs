@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use linmod_words::Hunk;
 use rustc_hash::FxHashSet;
 
 use super::source::{Source, Word, is_unspaced};
 use super::stretch::Stretch;
+use super::{BASE, OURS, THEIRS};
 
 /// In a script without spaces, changes that are no more than this many letters apart may be of one word.
 const WITHIN_A_WORD: usize = 1;
@@ -24,42 +26,54 @@ impl Change {
     }
 }
 
+fn opponent(side: usize) -> usize {
+    if side == OURS { THEIRS } else { OURS }
+}
+
 /// The merge of a range of whole lines of each of base, ours and theirs. `None` for a conflict.
 pub(super) fn merge(sources: &[Source<'_>; 3], ranges: [Range<usize>; 3]) -> Option<String> {
-    let sides = [0, 1, 2].map(|side| Stretch::new(&sources[side], ranges[side].clone()));
-    let changes_of =
-        |side: usize| sides[0].hunks_to(&sides[side]).into_iter().map(move |[base, own]| Change { side, base, own });
-    let mut changes: Vec<_> = changes_of(1).chain(changes_of(2)).collect();
+    let sides = [BASE, OURS, THEIRS].map(|side| Stretch::new(&sources[side], ranges[side].clone()));
+    let changes_of = |side: usize| {
+        sides[BASE].hunks_to(&sides[side]).into_iter().map(move |Hunk { old: base, new: own }| Change {
+            side,
+            base,
+            own,
+        })
+    };
+    let mut changes: Vec<_> = changes_of(OURS).chain(changes_of(THEIRS)).collect();
     changes.sort_by_key(|change| (change.base.start, change.base.end));
-    if adds_twice(&sides, &changes) || changes.windows(2).any(|pair| may_share_a_word(&sides, &pair[0], &pair[1])) {
+    if adds_twice(&sides, &changes)
+        || changes.array_windows().any(|[first, second]| may_share_a_word(&sides, first, second))
+    {
         return None;
     }
     let mut writer = Writer { sides: &sides, text: String::new(), next: [0; 3], after_change: None };
     let mut changes = changes.into_iter().peekable();
     while let Some(first) = changes.next() {
+        let opening = first.base.clone();
+        let mut end = opening.end;
         let mut group = vec![first];
-        let mut end = group[0].base.end;
-        let is_twin = |a: &Change, b: &Change| a.base == b.base;
-        while let Some(next) = changes.next_if(|next| next.base.start < end || is_twin(&group[0], next)) {
+        // Two insertions at one place overlap too, although they are empty.
+        while let Some(next) = changes.next_if(|next| next.base.start < end || next.base == opening) {
             end = end.max(next.base.end);
             group.push(next);
         }
-        writer.keep_to(group[0].base.start)?;
+        writer.keep_to(opening.start)?;
         writer.change(&group, end)?;
     }
-    writer.keep_to(sides[0].words.len())?;
+    writer.keep_to(sides[BASE].words.len())?;
     writer.gap(None)?;
     Some(writer.text)
 }
 
 /// Whether two of the three ranges differ in no more than whitespace.
 pub(super) fn two_agree(sources: &[Source<'_>; 3], ranges: &[Range<usize>; 3]) -> bool {
-    let [base, ours, theirs] = [0, 1, 2].map(|side| Stretch::new(&sources[side], ranges[side].clone()).keys);
+    let [base, ours, theirs] = [BASE, OURS, THEIRS].map(|side| Stretch::new(&sources[side], ranges[side].clone()).keys);
     base == ours || base == theirs || ours == theirs
 }
 
 fn may_share_a_word(sides: &[Stretch<'_>; 3], first: &Change, second: &Change) -> bool {
-    let base = &sides[0];
+    let base = &sides[BASE];
     let between = first.base.end..second.base.start;
     if first.side == second.side
         || first.base == second.base
@@ -91,8 +105,8 @@ fn adds_twice(sides: &[Stretch<'_>; 3], changes: &[Change]) -> bool {
             both.filter(move |(_, words)| has_prose(words)).map(|(keys, _)| keys)
         })
     };
-    let ours: FxHashSet<_> = passages(1).collect();
-    passages(2).any(|passage| ours.contains(passage))
+    let ours: FxHashSet<_> = passages(OURS).collect();
+    passages(THEIRS).any(|passage| ours.contains(passage))
 }
 
 struct Writer<'a, 'b> {
@@ -106,9 +120,9 @@ struct Writer<'a, 'b> {
 
 impl Writer<'_, '_> {
     fn keep_to(&mut self, end: usize) -> Option<()> {
-        while self.next[0] < end {
+        while self.next[BASE] < end {
             self.gap(None)?;
-            self.text += self.sides[0].keys[self.next[0]];
+            self.text += self.sides[BASE].keys[self.next[BASE]];
             self.next = self.next.map(|index| index + 1);
             self.after_change = None;
         }
@@ -117,10 +131,10 @@ impl Writer<'_, '_> {
 
     /// Writes the whitespace before the next word. Beside a change, that is the whitespace of the side that made it.
     fn gap(&mut self, coming: Option<&Change>) -> Option<()> {
-        let gaps @ [base, ours, theirs] = [0, 1, 2].map(|side| self.sides[side].gap(self.next[side]));
+        let gaps @ [base, ours, theirs] = [BASE, OURS, THEIRS].map(|side| self.sides[side].gap(self.next[side]));
         let last = self.after_change.as_ref();
 
-        let counts = self.sides[0].is_verbatim(self.next[0]);
+        let counts = self.sides[BASE].is_verbatim(self.next[BASE]);
         // Around words that took the place of others, the gaps are still those of the base.
         let owner =
             coming.or(last).filter(|_| !coming.into_iter().chain(last).all(Change::is_swap)).map(|own| own.side);
@@ -128,7 +142,7 @@ impl Writer<'_, '_> {
             Some(side) if last.is_some_and(|last| last.side != side) => {
                 [ours, theirs].into_iter().max_by_key(|gap| (gap.len(), *gap))?
             }
-            Some(side) if gaps[side] != base || gaps[3 - side].is_empty() != base.is_empty() => gaps[side],
+            Some(side) if gaps[side] != base || gaps[opponent(side)].is_empty() != base.is_empty() => gaps[side],
             _ if ours == base => theirs,
             _ if theirs == base || theirs == ours => ours,
             _ if counts => return None,
@@ -140,8 +154,8 @@ impl Writer<'_, '_> {
     /// Writes changes that overlap, which end at `end` of the base.
     fn change(&mut self, group: &[Change], end: usize) -> Option<()> {
         let sides = self.sides;
-        let base = self.next[0]..end;
-        let own = [0, 1, 2].map(|side| {
+        let base = self.next[BASE]..end;
+        let own = [BASE, OURS, THEIRS].map(|side| {
             let last = group.iter().rfind(|change| change.side == side);
             self.next[side]..last.map_or(self.next[side] + base.len(), |last| last.own.end + end - last.base.end)
         });
@@ -149,8 +163,10 @@ impl Writer<'_, '_> {
         let only_removes = |side: usize| group.iter().all(|change| change.side != side || change.own.is_empty());
         let side = match group {
             [only] => only.side,
-            _ if words(1) == words(2) => [1, 2].into_iter().max_by_key(|&side| sides[side].text(&own[side]))?,
-            _ => [1, 2].into_iter().find(|&side| words(side).is_empty() && only_removes(3 - side))?,
+            _ if words(OURS) == words(THEIRS) => {
+                [OURS, THEIRS].into_iter().max_by_key(|&side| sides[side].text(&own[side]))?
+            }
+            _ => [OURS, THEIRS].into_iter().find(|&side| words(side).is_empty() && only_removes(opponent(side)))?,
         };
         let change = Change { side, base, own: own[side].clone() };
         if self.after_change.as_ref().is_some_and(|last| !self.may_touch(last, &change)) {
@@ -170,16 +186,16 @@ impl Writer<'_, '_> {
 
     /// Whether the other side changed whitespace that shows, and that `change` leaves no place for.
     fn hides_a_gap(&self, change: &Change) -> bool {
-        let other = 3 - change.side;
+        let other = opponent(change.side);
         let len = change.base.len();
         // The other side's gaps at the edges are not those of the base if it has a change there.
         let is_beside_change = self.after_change.as_ref().is_some_and(|last| last.side == other);
         let mut hidden = if change.is_swap() { 1..len } else { usize::from(is_beside_change)..len.max(1) };
         hidden.any(|step| {
-            let index = self.next[0] + step;
+            let index = self.next[BASE] + step;
             let theirs = self.next[other] + step;
-            let is_same_place = self.sides[other].keys.get(theirs) == self.sides[0].keys.get(index);
-            is_same_place && self.sides[0].shows_change(index, self.sides[other].gap(theirs))
+            let is_same_place = self.sides[other].keys.get(theirs) == self.sides[BASE].keys.get(index);
+            is_same_place && self.sides[BASE].shows_change(index, self.sides[other].gap(theirs))
         })
     }
 
@@ -191,12 +207,12 @@ impl Writer<'_, '_> {
             own.map(|index| side.keys[index]).collect::<FxHashSet<_>>()
         };
         let is_whole = |change: &Change| {
-            [(0, &change.base), (change.side, &change.own)]
+            [(BASE, &change.base), (change.side, &change.own)]
                 .into_iter()
                 .all(|(side, words)| words.is_empty() || self.sides[side].is_whole_elements(words))
         };
         let is_markup = |change: &Change| {
-            prose(change).is_empty() && self.sides[0].words[change.base.clone()].iter().all(Word::is_tag)
+            prose(change).is_empty() && self.sides[BASE].words[change.base.clone()].iter().all(Word::is_tag)
         };
         // Words that are added beside words that the other side changed may belong to those, or say the same.
         let is_apart = (a.is_swap() && b.is_swap()) || is_whole(a) || is_whole(b) || is_markup(a) || is_markup(b);

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use linmod_core::{AnnotationSet, Element};
+use linmod_words::{Hunk, Side, Sides};
 use rustc_hash::FxHashMap;
 
 use super::tags::{INLINE_TAGS, may_hold, tag_of, wrappers};
@@ -49,7 +50,7 @@ struct Painter<'a, 'b> {
     /// The marks of the changes that are yet to come, each with its offset, the last first.
     stops: Vec<(usize, String)>,
     /// For each document, the index of the move that starts at an offset.
-    moves: [FxHashMap<usize, usize>; 2],
+    moves: Sides<FxHashMap<usize, usize>>,
     /// Marks that wait for a place where inline elements may stand.
     waiting: String,
 }
@@ -68,18 +69,18 @@ pub(super) fn paint(diff: &Diff<'_>, reading: &Reading, mut stops: Vec<(usize, S
         hidden_from: None,
         line: Status::Same,
         stops,
-        moves: [0, 1].map(|side| diff.alignment.moves.iter().map(|both| both[side].start).zip(0..).collect()),
+        moves: Sides::from_fn(|side| diff.alignment.moves.iter().map(|both| both[side].start).zip(0..).collect()),
         waiting: String::new(),
     };
     let regions = &diff.alignment.regions;
     painter.changes = regions.iter().flat_map(|region| painter.changes_in(region)).collect();
     let mut reached = 0;
     for region in regions {
-        painter.unchanged(reached..region.ranges[1].start);
+        painter.unchanged(reached..region.ranges.new.start);
         painter.region(region);
-        reached = region.ranges[1].end;
+        reached = region.ranges.new.end;
     }
-    painter.unchanged(reached..diff.documents[1].len());
+    painter.unchanged(reached..diff.documents.new.len());
     painter.reach(usize::MAX);
     painter.html + &painter.waiting
 }
@@ -91,9 +92,11 @@ impl<'a> Painter<'a, '_> {
 
     fn changes_in(&self, region: &Region<'_>) -> Vec<Range<usize>> {
         let changed = |step: &Step| match *step {
-            Step::Swap([_, ref new]) => Some(region.offsets(1, new)),
-            Step::Pair(old, new) if self.status_of(&region.tokens[0][old], &region.tokens[1][new]) != Status::Same => {
-                Some(region.offsets(1, &(new..new + 1)))
+            Step::Swap(Hunk { ref new, .. }) => Some(region.offsets(Side::New, new)),
+            Step::Pair(old, new)
+                if self.status_of(&region.tokens.old[old], &region.tokens.new[new]) != Status::Same =>
+            {
+                Some(region.offsets(Side::New, &(new..new + 1)))
             }
             _ => None,
         };
@@ -101,13 +104,13 @@ impl<'a> Painter<'a, '_> {
     }
 
     fn unchanged(&mut self, range: Range<usize>) {
-        tokens(self.diff.documents[1], range, Strictness::Shown)
+        tokens(self.diff.documents.new, range, Strictness::Shown)
             .iter()
             .for_each(|token| self.token(token, Status::Same));
     }
 
     fn region(&mut self, region: &Region<'a>) {
-        let [old, new] = &region.tokens;
+        let Sides { old, new } = &region.tokens;
         for step in &self.reading.steps(region) {
             match step {
                 Step::Pair(was, is) => {
@@ -115,12 +118,12 @@ impl<'a> Painter<'a, '_> {
                     self.token(&new[*is], self.status_of(&old[*was], &new[*is]));
                 }
                 Step::Unseen(_) => {}
-                Step::Swap([was, is]) => {
-                    self.reach(region.offsets(1, is).start);
+                Step::Swap(Hunk { old: was, new: is }) => {
+                    self.reach(region.offsets(Side::New, is).start);
                     self.deleted(&old[was.clone()]);
                     for token in &new[is.clone()] {
                         self.reach(token.offset);
-                        let is_moved = self.diff.alignment.is_moved(1, token.offset);
+                        let is_moved = self.diff.alignment.is_moved(Side::New, token.offset);
                         self.token(token, if is_moved { Status::MovedHere } else { Status::Inserted });
                     }
                 }
@@ -131,17 +134,17 @@ impl<'a> Painter<'a, '_> {
     /// The picture has the new tree. What went keeps its tags only where whole blocks fit in that.
     fn deleted(&mut self, mut tokens: &[Token<'a>]) {
         let status = |token: &Token<'_>| {
-            if self.diff.alignment.is_moved(0, token.offset) { Status::MovedAway } else { Status::Deleted }
+            if self.diff.alignment.is_moved(Side::Old, token.offset) { Status::MovedAway } else { Status::Deleted }
         };
         let statuses: Vec<_> = tokens.iter().map(status).collect();
         let mut statuses = &statuses[..];
         let lengths = block_lengths(tokens);
         let mut lengths = &lengths[..];
-        while let Some(first) = tokens.first() {
+        while let Some((first, &block_len)) = tokens.first().zip(lengths.first()) {
             let parent = self.blocks.last().copied().unwrap_or("main");
-            let fits = first.element().is_some_and(|element| lengths[0] > 1 && may_hold(parent, tag_of(element)));
+            let fits = first.element().is_some_and(|element| block_len > 1 && may_hold(parent, tag_of(element)));
             let len =
-                if fits { lengths[0] } else { 1 + tokens[1..].iter().take_while(|token| token.nesting() == 0).count() };
+                if fits { block_len } else { 1 + tokens[1..].iter().take_while(|token| token.nesting() == 0).count() };
             let shown = tokens[..len].iter().zip(statuses).filter(|(token, _)| fits || token.nesting() == 0);
             let around = if fits || shown.clone().next().is_none() { &[][..] } else { wrappers(parent) };
             around.iter().for_each(|tag| self.open(tag, "gone"));
@@ -205,8 +208,8 @@ impl<'a> Painter<'a, '_> {
 
     fn label_move(&mut self, offset: usize, status: Status) {
         let (side, [own, other], label) = match status {
-            Status::MovedAway => (0, ["from", "to"], "Moved away"),
-            Status::MovedHere => (1, ["to", "from"], "Moved here"),
+            Status::MovedAway => (Side::Old, ["from", "to"], "Moved away"),
+            Status::MovedHere => (Side::New, ["to", "from"], "Moved here"),
             _ => return,
         };
         // A block that has lost its tags starts with its first word.
@@ -234,7 +237,7 @@ impl<'a> Painter<'a, '_> {
     }
 
     fn leaf(&mut self, element: &Element, token: &Token<'_>, status: Status) {
-        let spec = self.diff.documents[1].schema().node(element.name());
+        let spec = self.diff.documents.new.schema().node(element.name());
         let is_unseen = spec.is_none_or(|spec| spec.is_meta() || spec.text_of(element) == Some(""));
         if status == Status::Same
             && (is_unseen || (!spec.is_some_and(|spec| spec.is_content()) && self.is_far(token.offset)))
@@ -260,7 +263,7 @@ impl<'a> Painter<'a, '_> {
     }
 
     fn is_far(&self, offset: usize) -> bool {
-        let end = self.diff.documents[1].node_at(offset).map_or(offset, |node| node.range().to);
+        let end = self.diff.documents.new.node_at(offset).map_or(offset, |node| node.range().to);
         self.is_far_from_changes(offset..end)
     }
 

@@ -53,13 +53,14 @@ fn stop(index: usize, count: usize) -> String {
 
 /// The entry beside the text for a change that does not show in it.
 fn note(difference: &Difference, index: usize, stop: &str) -> Option<String> {
+    let Difference { context: [concerned, _], lines: [_, new_line], .. } = difference;
     let label = match difference.kind {
         DifferenceKind::Head => "In the head".into(),
         DifferenceKind::Markup => "Changed".into(),
-        DifferenceKind::Formatting => format!("Around “{}”", text(&excerpt::head(&difference.context[0]))),
+        DifferenceKind::Formatting => format!("Around “{}”", text(&excerpt::head(concerned))),
         _ => return None,
     };
-    let line = difference.lines[1].map(|line| format!(", line {line}")).unwrap_or_default();
+    let line = new_line.map(|line| format!(", line {line}")).unwrap_or_default();
     let marked = |passage| match passage {
         Passage::Same(own) => text(&own),
         Passage::Removed(own) => format!("<del>{}</del>", text(&own)),

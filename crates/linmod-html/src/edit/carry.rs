@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use linmod_words::{Hunk, differences};
+use linmod_words::{Hunk, Side, Sides, differences};
 use rustc_hash::FxHasher;
 
 use super::snippet::{self, Insert, Role};
@@ -17,8 +17,11 @@ use crate::{Kind, Node};
 /// The patches that give `spelled` the tree of `wanted`, up to the end of the body. Linear, but for the comparison of
 /// lists of children.
 pub fn carry_over(spelled: &Dom, wanted: &Dom) -> Result<Revision, EditError> {
-    let mut carrier =
-        Carrier { edits: Edits::new(spelled), digests: [digests(spelled), digests(wanted)], pairs: Vec::new() };
+    let mut carrier = Carrier {
+        edits: Edits::new(spelled),
+        digests: Sides { old: spelled, new: wanted }.map(digests),
+        pairs: Vec::new(),
+    };
     carrier.pairs.push(if spelled.is_page() {
         [spelled.root(), wanted.root()]
     } else {
@@ -49,7 +52,7 @@ fn digests(dom: &Dom) -> Vec<u64> {
 
 struct Carrier<'a> {
     edits: Edits<'a>,
-    digests: [Vec<u64>; 2],
+    digests: Sides<Vec<u64>>,
     /// Nodes that stand for each other, and have yet to be compared.
     pairs: Vec<[Node<'a>; 2]>,
 }
@@ -67,12 +70,13 @@ impl<'a> Carrier<'a> {
             self.edits.of(old).retag.set(attribute.name(), Some(attribute.value()));
         }
 
-        let children = [old, new].map(|parent| parent.children().collect::<Vec<_>>());
-        let keys = [0, 1]
-            .map(|side| children[side].iter().map(|child| self.digests[side][child.id.index()]).collect::<Vec<_>>());
-        for Hunk { old: was, new: is } in differences(&keys[0], &keys[1]) {
-            let follower = children[0].get(was.end).copied();
-            self.carry_children(old, &children[0][was], &children[1][is], follower)?;
+        let children = Sides { old, new }.map(|parent| parent.children().collect::<Vec<_>>());
+        let keys = Sides::from_fn(|side| {
+            children[side].iter().map(|child| self.digests[side][child.id.index()]).collect::<Vec<_>>()
+        });
+        for Hunk { old: was, new: is } in differences(&keys.old, &keys.new) {
+            let follower = children.old.get(was.end).copied();
+            self.carry_children(old, &children.old[was], &children.new[is], follower)?;
         }
         Ok(())
     }
@@ -85,24 +89,24 @@ impl<'a> Carrier<'a> {
         new: &[Node<'a>],
         follower: Option<Node<'a>>,
     ) -> Done {
-        let key = |node: &Node<'_>, side: usize| {
+        let key = |node: &Node<'_>, side: Side| {
             let mut hasher = FxHasher::default();
             node.name().hash(&mut hasher);
             let has_parts = matches!(node.kind(), Kind::Element | Kind::Text);
             (hasher.finish(), if has_parts { 0 } else { self.digests[side][node.id.index()] })
         };
         let keys =
-            [(old, 0), (new, 1)].map(|(nodes, side)| nodes.iter().map(|node| key(node, side)).collect::<Vec<_>>());
+            Sides::from_fn(|side| Sides { old, new }[side].iter().map(|node| key(node, side)).collect::<Vec<_>>());
         let ends = Hunk::at(old.len(), new.len());
-        let mut reached = [0, 0];
-        for Hunk { old: was, new: is } in differences(&keys[0], &keys[1]).into_iter().chain([ends]) {
-            let pairs = old[reached[0]..was.start].iter().zip(&new[reached[1]..is.start]);
+        let mut reached = Sides { old: 0, new: 0 };
+        for Hunk { old: was, new: is } in differences(&keys.old, &keys.new).into_iter().chain([ends]) {
+            let pairs = old[reached.old..was.start].iter().zip(&new[reached.new..is.start]);
             self.pairs.extend(
                 pairs
                     .filter(|(old, _)| matches!(old.kind(), Kind::Element | Kind::Text))
                     .map(|(&old, &new)| [old, new]),
             );
-            reached = [was.end, is.end];
+            reached = Sides { old: was.end, new: is.end };
 
             let inserts: Vec<_> = new[is].iter().flat_map(|&node| snippet::copy(node)).collect();
             match old.get(was.start).copied().or(follower) {

@@ -78,7 +78,7 @@ impl Inspector {
             _ if !dom.is_page() => true,
             second => second.is_some_and(|&node| dom[node].name == local_name!("body")),
         };
-        let is_nested = open.windows(2).all(|pair| dom[pair[1]].parent == Some(pair[0]));
+        let is_nested = open.array_windows().all(|&[outer, inner]| dom[inner].parent == Some(outer));
         let is_in_template = open.iter().any(|&node| dom[node].name == local_name!("template"));
         let mut open_formatting = open.iter().filter(|&&node| is_formatting(&dom[node].name));
         let is_hidden = |node: &NodeId| node.index() < self.hidden_below && is_formatting(&dom[*node].name);

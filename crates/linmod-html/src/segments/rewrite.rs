@@ -23,6 +23,7 @@ pub(super) fn all<'a>(
     for unit in units {
         let Some(&text) = texts.get(&*unit.id).filter(|&&text| text != unit.text) else { continue };
         let tokens = markup::parse(text, &unit.content).map_err(|cause| error(unit, cause))?;
+        check_nesting(&unit.content, &tokens).map_err(|cause| error(unit, cause))?;
         let missing = missing_tags(&unit.content, &tokens).map_err(|cause| error(unit, cause))?;
         lost.extend(missing.into_iter().map(|tag| LostTag { segment: unit.id.clone(), tag }));
         if tokens != unit.content.tokens {
@@ -45,31 +46,35 @@ pub(super) fn all<'a>(
     })
 }
 
-/// Their labels. Code may not be among them, and what is there has to nest as HTML can.
-fn missing_tags(source: &Content<'_>, tokens: &[Token]) -> Result<Vec<String>, SegmentFault> {
-    let name = |tag: usize| match source.tags[tag] {
-        Thing::Around(node) | Thing::Whole(node) => node.name(),
-        Thing::Code(..) => "",
-    };
-    let mut is_there = vec![false; source.tags.len()];
+/// Refuses a link in a link, and the tags of a template's blocks in another order.
+fn check_nesting(source: &Content<'_>, tokens: &[Token]) -> Result<(), SegmentFault> {
+    let is_link =
+        |tag: usize| matches!(source.tags[tag], Thing::Around(node) | Thing::Whole(node) if node.name() == "a");
     let mut blocks = Vec::new();
     let mut link = None;
     for token in tokens {
         match *token {
-            Token::Open(tag) | Token::Whole(tag) => {
-                is_there[tag] = true;
-                blocks.extend(matches!(source.tags[tag], Thing::Code(_, true)).then_some(tag));
-                if name(tag) == "a" && link.is_some() {
-                    return Err(SegmentFault::MisnestedTag(source.label(tag)));
-                }
-                link = link.or((name(tag) == "a" && *token == Token::Open(tag)).then_some(tag));
+            Token::Open(tag) | Token::Whole(tag) if is_link(tag) && link.is_some() => {
+                return Err(SegmentFault::MisnestedTag(source.label(tag)));
             }
-            Token::Close(tag) => link = link.filter(|&own| own != tag),
-            Token::Text(_) => {}
+            Token::Open(tag) if is_link(tag) => link = Some(tag),
+            Token::Open(tag) | Token::Whole(tag) if matches!(source.tags[tag], Thing::Code(_, true)) => {
+                blocks.push(tag)
+            }
+            Token::Close(tag) if link == Some(tag) => link = None,
+            _ => {}
         }
     }
-    if !blocks.is_sorted() {
-        return Err(SegmentFault::MovedBlock);
+    if blocks.is_sorted() { Ok(()) } else { Err(SegmentFault::MovedBlock) }
+}
+
+/// Their labels. A tag with code in it may not be among them.
+fn missing_tags(source: &Content<'_>, tokens: &[Token]) -> Result<Vec<String>, SegmentFault> {
+    let mut is_there = vec![false; source.tags.len()];
+    for token in tokens {
+        if let Token::Open(tag) | Token::Whole(tag) = *token {
+            is_there[tag] = true;
+        }
     }
     let has_code = |tag: usize| match source.tags[tag] {
         Thing::Around(node) => node.start_tag().is_some_and(|own| !code::within(&node.dom.code, own).is_empty()),
@@ -77,11 +82,10 @@ fn missing_tags(source: &Content<'_>, tokens: &[Token]) -> Result<Vec<String>, S
         Thing::Code(..) => true,
     };
     let missing = (0..is_there.len()).filter(|&tag| !is_there[tag]);
-    missing
-        .map(
-            |tag| if has_code(tag) { Err(SegmentFault::MissingCode(source.label(tag))) } else { Ok(source.label(tag)) },
-        )
-        .collect()
+    if let Some(tag) = missing.clone().find(|&tag| has_code(tag)) {
+        return Err(SegmentFault::MissingCode(source.label(tag)));
+    }
+    Ok(missing.map(|tag| source.label(tag)).collect())
 }
 
 fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: Syntax) -> Result<(), EditError> {
@@ -98,7 +102,7 @@ fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: S
 
 fn spelled<'a>(source: &Content<'a>, tokens: &[Token], within: Within, syntax: Syntax) -> Vec<Spelled<'a>> {
     let mut pieces = Vec::new();
-    let mut text = source.margins[0].to_string();
+    let mut text = source.margin_before.to_string();
     // New text is escaped in one piece, because two characters may start code that neither does alone.
     let mut new = String::new();
     for (token, spelling) in tokens.iter().zip(spellings(source, tokens)) {
@@ -107,21 +111,22 @@ fn spelled<'a>(source: &Content<'a>, tokens: &[Token], within: Within, syntax: S
             continue;
         }
         text += &escaped(&std::mem::take(&mut new), within, syntax);
-        let piece = match *token {
-            Token::Text(_) => Err(spelling.unwrap_or_default()),
-            Token::Open(tag) | Token::Close(tag) | Token::Whole(tag) => match source.tags[tag] {
-                Thing::Around(node) if *token == Token::Open(tag) => Ok(Spelled::StartTag(node)),
-                Thing::Around(node) => Ok(Spelled::EndTag(node)),
-                Thing::Whole(node) => Ok(Spelled::Node(node)),
-                Thing::Code(code, _) => Err(code),
-            },
+        let (Token::Open(tag) | Token::Close(tag) | Token::Whole(tag)) = *token else {
+            text += spelling.unwrap_or_default();
+            continue;
         };
-        match piece {
-            Ok(piece) => pieces.extend([Spelled::Text(std::mem::take(&mut text)), piece]),
-            Err(own) => text += own,
-        }
+        let piece = match source.tags[tag] {
+            Thing::Around(node) if *token == Token::Open(tag) => Spelled::StartTag(node),
+            Thing::Around(node) => Spelled::EndTag(node),
+            Thing::Whole(node) => Spelled::Node(node),
+            Thing::Code(code, _) => {
+                text += code;
+                continue;
+            }
+        };
+        pieces.extend([Spelled::Text(std::mem::take(&mut text)), piece]);
     }
-    pieces.push(Spelled::Text(text + &escaped(&new, within, syntax) + &source.margins[1]));
+    pieces.push(Spelled::Text(text + &escaped(&new, within, syntax) + &source.margin_after));
     pieces
 }
 

@@ -36,8 +36,10 @@ pub(super) struct Content<'a> {
     /// For each token of text that has its own bytes, those.
     pub(super) spellings: Vec<Option<&'a str>>,
     pub(super) tags: Vec<Thing<'a>>,
-    /// The whitespace before the first token, and after the last.
-    pub(super) margins: [Cow<'a, str>; 2],
+    /// The whitespace before the first token.
+    pub(super) margin_before: Cow<'a, str>,
+    /// That after the last.
+    pub(super) margin_after: Cow<'a, str>,
     pub(super) is_verbatim: bool,
 }
 
@@ -145,15 +147,20 @@ impl<'a> Content<'a> {
 
     /// Sets the whitespace at both ends aside.
     fn trimmed(mut self) -> Self {
-        let is_space = |token: &Token| matches!(token, Token::Text(text) if text.trim_ascii().is_empty());
-        for (margin, index) in [(1, self.tokens.len().saturating_sub(1)), (0, 0)] {
-            if self.tokens.get(index).is_some_and(is_space)
-                && let Token::Text(text) = self.tokens.remove(index)
-            {
-                self.margins[margin] = self.spellings.remove(index).map_or(text.into(), Cow::from);
-            }
-        }
+        self.margin_after = self.take_space(self.tokens.len().saturating_sub(1));
+        self.margin_before = self.take_space(0);
         self
+    }
+
+    /// Removes the token at `index` if it is whitespace, and gives its spelling.
+    fn take_space(&mut self, index: usize) -> Cow<'a, str> {
+        let is_space = |token: &Token| matches!(token, Token::Text(text) if text.trim_ascii().is_empty());
+        if self.tokens.get(index).is_some_and(is_space)
+            && let Token::Text(text) = self.tokens.remove(index)
+        {
+            return self.spellings.remove(index).map_or(text.into(), Cow::from);
+        }
+        Cow::default()
     }
 }
 

@@ -13,15 +13,17 @@ const LONGEST_REFERENCE: usize = 64;
 
 /// What to do about a seam.
 struct Mend {
-    /// How many bytes before it go, and how many after it.
-    removed: [usize; 2],
+    /// How many bytes before it go.
+    before: usize,
+    /// How many after it go.
+    after: usize,
     text: String,
 }
 
 /// Appends `piece`.
 pub(super) fn push(output: &mut String, piece: &str, syntax: Syntax) {
     match mend(output, piece, syntax) {
-        Some(Mend { removed: [before, after], text }) => {
+        Some(Mend { before, after, text }) => {
             output.truncate(output.len() - before);
             output.extend([&text, &piece[after..]]);
         }
@@ -54,9 +56,9 @@ pub(super) fn apply(
         let mut start = output.len();
         let after = &source[range.end..next_start];
         for (piece, is_source) in [(text.as_str(), false), (after, true)] {
-            let mend = mend(&output, piece, syntax).filter(|mend| mend.removed[0] <= kept.len() + output.len() - start);
-            let Mend { removed: [before, skipped], text } =
-                mend.unwrap_or(Mend { removed: [0, 0], text: String::new() });
+            let mend = mend(&output, piece, syntax).filter(|mend| mend.before <= kept.len() + output.len() - start);
+            let Mend { before, after: skipped, text } =
+                mend.unwrap_or(Mend { before: 0, after: 0, text: String::new() });
             let reach_back = before.saturating_sub(output.len() - start);
             range.start -= reach_back;
             start -= reach_back;
@@ -78,18 +80,21 @@ fn mend(before: &str, after: &str, syntax: Syntax) -> Option<Mend> {
         _ => false,
     };
     if is_lost_newline {
-        return Some(Mend { removed: [0, 0], text: "\n".into() });
+        return Some(Mend { before: 0, after: 0, text: "\n".into() });
     }
     // What follows may be a real template tag.
     if syntax.is_template() && before.ends_with('{') && "{%#".contains(first) {
-        return Some(Mend { removed: [1, 0], text: "&#123;".into() });
+        return Some(Mend { before: 1, after: 0, text: "&#123;".into() });
     }
     let opens = |c| "/!?".contains(c) || (syntax.is_template() && "%#@".contains(c));
     let makes_markup = before.ends_with('<') && (opens_start_tag(after.as_bytes()) || opens(first));
     let ends_cdata = syntax == Syntax::Xhtml
         && ((before.ends_with("]]") && first == '>') || (before.ends_with(']') && after.starts_with("]>")));
-    (makes_markup || ends_cdata || makes_reference(before, after))
-        .then(|| Mend { removed: [0, first.len_utf8()], text: format!("&#{};", u32::from(first)) })
+    (makes_markup || ends_cdata || makes_reference(before, after)).then(|| Mend {
+        before: 0,
+        after: first.len_utf8(),
+        text: format!("&#{};", u32::from(first)),
+    })
 }
 
 fn ends_with_swallower(html: &str, syntax: Syntax) -> bool {

@@ -17,17 +17,18 @@ pub(super) fn merge(first: &Transaction, second: &Transaction, base: &Document) 
         let mut document = base.clone();
         transaction.commit(&mut document).ok().map(|()| document)
     };
-    let documents = [after(first)?, after(second)?];
+
     let [a, b] = [first.active_range()?.range, second.active_range()?.range];
     let range = a.start().min(b.start())..a.end().max(b.end());
     let items = |document: &'_ Document| document.data(range.clone()).ok();
-    let [old, ours, theirs] = [items(base)?, items(&documents[0])?, items(&documents[1])?];
+    let [old, ours, theirs] = [items(base)?, items(&after(first)?)?, items(&after(second)?)?];
     let mut lists = [old.items(), ours.items(), theirs.items()];
     // The first has to change what the second left, and the other way round.
     let mut drafts = [Draft::new(), Draft::new()];
     drafts.iter_mut().for_each(|draft| draft.push(Operation::Retain(range.start)));
     while let Some(width) = lists.iter().map(|items| items.clone().next().map(|item| item.width())).min().flatten() {
-        let origin = lists[0].next_origin();
+        let [old_items, ..] = &mut lists;
+        let origin = old_items.next_origin();
         let [old, ours, theirs] = lists.each_mut().map(|items| items.next_up_to(width));
         let old = old?;
         let ours = ours?;

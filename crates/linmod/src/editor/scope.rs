@@ -19,6 +19,12 @@ pub(super) struct Scope {
     is_everywhere: bool,
 }
 
+/// The elements of one page that the selectors of a [`Scope`] match.
+pub(super) struct Selected {
+    pub(super) within: HashSet<NodeId>,
+    pub(super) except: HashSet<NodeId>,
+}
+
 impl Scope {
     pub(super) fn of(search: &Search, selectors: &Selectors) -> Result<Self, Error> {
         Ok(Self { is_everywhere: search.is_everywhere(), ..Self::new(search.selectors(), selectors)? })
@@ -34,7 +40,7 @@ impl Scope {
     }
 
     /// Whether it has `node`, given its [`ids`](Self::ids).
-    pub(super) fn holds(&self, [within, except]: &[HashSet<NodeId>; 2], node: Node<'_>) -> bool {
+    pub(super) fn holds(&self, Selected { within, except }: &Selected, node: Node<'_>) -> bool {
         let is_in = |ids: &HashSet<NodeId>| {
             !ids.is_empty() && node.ancestors().chain([node]).any(|node| ids.contains(&node.id()))
         };
@@ -45,11 +51,11 @@ impl Scope {
         self.within.is_none() && self.except.is_none() && !self.is_everywhere
     }
 
-    pub(super) fn ids(&self, dom: &Dom) -> [HashSet<NodeId>; 2] {
+    pub(super) fn ids(&self, dom: &Dom) -> Selected {
         let within = self.within.iter().flat_map(|own| own.select(dom));
         // Text in a `template` is left out as any other would be.
         let except = self.except.iter().flat_map(|own| <[_; 2]>::from(own.select_with_hidden(dom))).flatten();
-        [within.map(Node::id).collect(), except.map(Node::id).collect()]
+        Selected { within: within.map(Node::id).collect(), except: except.map(Node::id).collect() }
     }
 
     pub(super) fn is_everywhere(&self) -> bool {
@@ -60,7 +66,7 @@ impl Scope {
     pub(super) fn fields<'a>(&self, dom: &'a Dom) -> Vec<Node<'a>> {
         let ids = self.ids(dom);
         let is_named = |parent: Node<'_>| {
-            ids[0].contains(&parent.id())
+            ids.within.contains(&parent.id())
                 && matches!(parent.name(), "title" | "option" | "textarea" | "script" | "style")
         };
         let is_beyond_body = |parent: Node<'_>| {
@@ -105,7 +111,7 @@ impl Scope {
     fn ranges_of_detached(
         &self,
         converter: &Converter,
-        ids: &[HashSet<NodeId>; 2],
+        ids: &Selected,
         place: &Detached<'_>,
         item: Range,
     ) -> Result<Vec<Range>, Error> {
@@ -114,9 +120,9 @@ impl Scope {
             Detached::Held(holder, html) => (*holder, &**html),
         };
         let is_within = self.holds(ids, holder);
-        let is_reached = |node: Node<'_>| ids.iter().any(|ids| ids.contains(&node.id()));
+        let is_reached = |node: Node<'_>| ids.within.contains(&node.id()) || ids.except.contains(&node.id());
         let is_uniform = matches!(place, Detached::Children(_)) && !holder.descendants().skip(1).any(is_reached);
-        if is_uniform || holder.ancestors().chain([holder]).any(|node| ids[1].contains(&node.id())) {
+        if is_uniform || holder.ancestors().chain([holder]).any(|node| ids.except.contains(&node.id())) {
             return Ok(Vec::from_iter(is_within.then_some(item)));
         }
 
@@ -154,17 +160,17 @@ fn detached_places<'a>(converter: &Converter, snapshot: &Snapshot, dom: &'a Dom)
 }
 
 /// Each text in `root`, and whether it is in the scope that has these `ids`.
-fn texts_in<'a>(
-    root: Node<'a>,
-    ids: &[HashSet<NodeId>; 2],
-    is_root_within: bool,
-) -> impl Iterator<Item = (Node<'a>, bool)> {
+fn texts_in<'a>(root: Node<'a>, ids: &Selected, is_root_within: bool) -> impl Iterator<Item = (Node<'a>, bool)> {
     // How many of the open elements each selector matches.
     let mut depths = [usize::from(is_root_within), 0];
     root.walk().filter_map(move |visit| {
         let (Visit::Enter(node) | Visit::Leave(node)) = visit;
         let is_entering = matches!(visit, Visit::Enter(_));
-        for (depth, _) in depths.iter_mut().zip(ids).filter(|(_, ids)| node != root && ids.contains(&node.id())) {
+        for (depth, _) in depths
+            .iter_mut()
+            .zip([&ids.within, &ids.except])
+            .filter(|(_, ids)| node != root && ids.contains(&node.id()))
+        {
             *depth = if is_entering { *depth + 1 } else { *depth - 1 };
         }
         let [within, excepted] = depths;

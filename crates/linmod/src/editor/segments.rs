@@ -3,7 +3,7 @@
 use linmod_html::plumbing::Access;
 use linmod_html::{Kind, Node, Page, Segment, Translation};
 
-use super::scope::Scope;
+use super::scope::{Scope, Selected};
 use super::{Editor, Error, Note, Outcome};
 use crate::Converter;
 
@@ -79,7 +79,7 @@ impl Editor {
 }
 
 fn access<'c>(converter: &'c Converter, scope: &Scope, page: &Page) -> impl Fn(Node<'_>) -> Access + use<'c> {
-    let [within, except] = scope.ids(page.dom());
+    let Selected { within, except } = scope.ids(page.dom());
     let is_narrowed = scope.is_narrowed();
     // Parsoid writes wikitext from what these were made of, and makes titles and alternative texts itself.
     let is_made = move |node: Node<'_>| {

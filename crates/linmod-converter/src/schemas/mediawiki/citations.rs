@@ -111,7 +111,7 @@ pub fn defined_name(document: &Document, name: &str) -> bool {
     let needle = format!("&quot;name&quot;:{quoted}");
     let has_it = |item| match item {
         Item::Open(element) if element.name() == "mwReference" => {
-            name_of(mw(element)).is_some_and(|[_, own]| own == name)
+            name_of(mw(element)).is_some_and(|own| own.within_group == name)
         }
         Item::Open(element) if element.name().starts_with("mw") => {
             let original = element
@@ -137,10 +137,13 @@ pub(super) fn rename_clashes(target: &Document, source: &Document) -> Vec<Operat
     let content = |document: &Document, item: &Node<'_>| document.data(item.inner_range()).ok();
     let clashes = |(name, item): &(&Name, &Node<'_>)| match ours.get(*name) {
         Some(own) => content(target, own) != content(source, item),
-        None => defined_name(target, &name[1]),
+        None => defined_name(target, &name.within_group),
     };
-    let new_names: HashMap<_, _> =
-        theirs.iter().filter(clashes).map(|(name, _)| (name, free_name(&[target, source], &name[1]))).collect();
+    let new_names: HashMap<_, _> = theirs
+        .iter()
+        .filter(clashes)
+        .map(|(name, _)| (name, free_name(&[target, source], &name.within_group)))
+        .collect();
     let rename = |(offset, reference)| {
         let old = mw(reference);
         let new = renamed(old, &new_names);

@@ -35,12 +35,12 @@ fn citations<'a>(page: &'a Footnotes<'a>, removed: &RefTags) -> BTreeMap<&'a Nam
     for footnote in &page.all {
         let is_generated = footnote.origin == Origin::Generated;
         for name in footnote.name.iter().chain(&footnote.follows) {
-            let is_stale = is_generated && removed.mentioned.contains(&name[1]);
+            let is_stale = is_generated && removed.mentioned.contains(&name.within_group);
             citations.entry(name).or_default().is_used |= !is_stale && footnote.place == Place::InText;
         }
         let Some(name) = &footnote.name else { continue };
         let citation = citations.entry(name).or_default();
-        let is_stale = is_generated && removed.defined.contains(&name[1]);
+        let is_stale = is_generated && removed.defined.contains(&name.within_group);
         citation.is_list_defined |= footnote.place == Place::InList && !is_stale;
         if footnote.defines_its_name() && !is_stale {
             citation.definitions.push(&footnote.definition);
@@ -57,7 +57,7 @@ fn check_names(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), Stri
     // A parameter that was just set has no output yet.
     let added = after.in_wikitext.without(&before.in_wikitext);
     let mut now = citations(after, &removed);
-    for (name @ [_, shown], old) in citations(before, &RefTags::default()) {
+    for (name @ Name { within_group: shown, .. }, old) in citations(before, &RefTags::default()) {
         let mut new = now.remove(name).unwrap_or_default();
         new.is_used |= added.mentioned.contains(shown);
         if is_lost(&old, &new) && !added.defined.contains(shown) {
@@ -114,7 +114,7 @@ fn has_split(old: &Citation<'_>, new: &Citation<'_>) -> bool {
 fn check_parameters(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
     let added = after.in_wikitext.without(&before.in_wikitext);
     let definitions = |name: &String| {
-        let is_named = |own: &&Footnote<'_>| own.name.as_ref().is_some_and(|[_, own]| own == name);
+        let is_named = |own: &&Footnote<'_>| own.name.as_ref().is_some_and(|own| own.within_group == *name);
         after.all.iter().filter(is_named).filter(|own| own.defines_its_name()).collect::<Vec<_>>()
     };
     for (name, text) in &added.texts {

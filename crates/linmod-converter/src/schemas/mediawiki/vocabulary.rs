@@ -17,8 +17,12 @@ pub(super) const DEFINED_IDS: &str = "definedIds";
 /// The types of elements whose content is hand-written.
 const ORDINARY: [&str; 4] = ["mw:ExpandedAttrs", "mw:LocalizedAttrs", "mw:Nowiki", "mw:Cite/Follow"];
 
-/// A group, and a name in it.
-pub(super) type Name = [String; 2];
+/// What references share a text by. One name can be in several groups.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Name {
+    pub(super) group: String,
+    pub(super) within_group: String,
+}
 
 pub(super) fn has_type(node: DomNode<'_>, start: &str) -> bool {
     node.attribute("typeof").is_some_and(|types| types.split_ascii_whitespace().any(|name| name.starts_with(start)))
@@ -85,7 +89,7 @@ pub(super) fn name_of(mw: &Value) -> Option<Name> {
 
 /// `name` as the reference with this `data-mw` means it.
 pub(super) fn in_group_of(mw: &Value, name: &str) -> Name {
-    [mw["attrs"]["group"].as_str().unwrap_or_default(), name].map(Into::into)
+    Name { group: mw["attrs"]["group"].as_str().unwrap_or_default().into(), within_group: name.into() }
 }
 
 pub(super) fn is_sub_reference(mw: &Value) -> bool {

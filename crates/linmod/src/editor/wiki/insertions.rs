@@ -114,7 +114,8 @@ fn insert_at(document: &Document, places: &[usize], element: impl Fn(usize) -> E
     let mut builder = TransactionBuilder::new(document);
     for (nth, &place) in places.iter().enumerate() {
         let before = document.annotations_before(place);
-        let after = document.around(place)?[1].map_or(AnnotationSet::EMPTY, |item| item.annotations());
+        let [_, next] = document.around(place)?;
+        let after = next.map_or(AnnotationSet::EMPTY, |item| item.annotations());
         let around = before[..before.common_elements(after)].iter().cloned().collect();
         builder.retain_to(place)?.replace(0, Data::node(element(nth).with_annotations(around), ""), Metadata::Keep)?;
     }

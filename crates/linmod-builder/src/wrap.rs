@@ -3,6 +3,7 @@
 use linmod_core::{Data, Document, Element, Item, Name, Range};
 use linmod_transaction::Transaction;
 
+use crate::script::spell::Object;
 use crate::{BuildError, Metadata, TransactionBuilder};
 
 /// The tags that [`wrap`] takes away and adds. Every list has the outermost first.
@@ -14,7 +15,7 @@ use crate::{BuildError, Metadata, TransactionBuilder};
 /// let into_list = Wrapping::new().wrap_outer([Element::new("list")]).wrap_each([Element::new("listItem")]);
 /// let out_of_list = Wrapping::new().unwrap_outer(["list"]).unwrap_each(["listItem"]);
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Wrapping {
     outer: Exchange,
     each: Exchange,
@@ -54,6 +55,22 @@ impl Wrapping {
     pub fn wrap_each(mut self, elements: impl IntoIterator<Item = Element>) -> Self {
         self.each.new = elements.into_iter().collect();
         self
+    }
+
+    /// The fields that a script has for it.
+    pub(crate) fn fields(&self) -> Object {
+        let elements = |types: &[Name]| types.iter().cloned().map(Element::new).collect::<Vec<_>>();
+        Object::default()
+            .with_list("unwrapOuter", &elements(&self.outer.old))
+            .with_list("wrapOuter", &self.outer.new)
+            .with_list("unwrapEach", &elements(&self.each.old))
+            .with_list("wrapEach", &self.each.new)
+    }
+}
+
+impl std::fmt::Debug for Wrapping {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}", self.fields())
     }
 }
 

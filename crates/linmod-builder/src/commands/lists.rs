@@ -24,7 +24,7 @@ pub enum ListStyle {
 }
 
 impl ListStyle {
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         if self == Self::Bullet { "bullet" } else { "number" }
     }
 }

@@ -3,6 +3,7 @@
 mod make;
 mod parse;
 pub(crate) mod request;
+pub(crate) mod spell;
 
 use std::error::Error;
 
@@ -30,7 +31,7 @@ use crate::{BuildError, Found, Metadata, Search, Wrapping, replace_matches};
 /// assert_eq!(document.root().text(), "teapot");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Edit(Op);
 
 /// What an [`Edit`] comes to for one document.
@@ -55,7 +56,7 @@ pub enum ScriptError {
     Edit { number: usize, line: usize, cause: String },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 enum Op {
     Insert(usize, Data),
     Remove(Range, Metadata),
@@ -72,7 +73,7 @@ enum Op {
     Redo,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 enum Source {
     Html(String),
     Json(Box<RawValue>),

@@ -4,7 +4,7 @@
 
 use linmod_core::{Annotation, Document, Range};
 use linmod_transaction::Transaction;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::annotate::{annotate_all, clear_all};
 use crate::commands::{Command, TableEdit};
@@ -102,7 +102,7 @@ pub enum Citation {
 }
 
 /// Where an [`Edit`](crate::Edit) puts something, seen from its match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Position {
     /// Before it.
@@ -119,7 +119,7 @@ pub enum Position {
     Replace,
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
     #[default]

@@ -25,6 +25,7 @@ pub use self::matcher::{Matcher, Template};
 pub use self::plain::{PlainText, Shown};
 pub use self::replace::{lost_annotations, replace_matches, replace_text, set_text};
 use crate::BuildError;
+use crate::script::spell::Object;
 
 /// What to look for in the text as a browser shows it.
 ///
@@ -42,7 +43,7 @@ use crate::BuildError;
 /// assert_eq!(Search::regex(r"(\d+) cups").find(&document)?[0].group(1), Some("4"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Search {
     pattern: String,
     list: Option<WordList>,
@@ -70,12 +71,6 @@ impl PartialEq for Compiled {
 }
 
 impl Eq for Compiled {}
-
-impl std::fmt::Debug for Compiled {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("..")
-    }
-}
 
 /// How many matches count, and how many there have to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -221,6 +216,26 @@ impl Quota {
             Some(expected) if expected != found => Err(BuildError::UnexpectedCount { expected, found }),
             _ => Ok(if self.first { found.min(1) } else { found }),
         }
+    }
+}
+
+impl Search {
+    /// The fields that a script has for it.
+    pub(crate) fn fields(&self) -> Object {
+        let target = match &self.list {
+            Some(list) => Object::default().with("pairs", &*list.0),
+            None => Object::default().with(if self.is_regex { "regex" } else { "find" }, &self.pattern),
+        };
+        target
+            .with_flag("keepCase", self.keeps_case)
+            .with_flag("ignoreCase", self.ignores_case && !self.keeps_case)
+            .with_flag("ignoreAccents", self.ignores_accents)
+            .with_flag("wholeWord", self.is_whole_word)
+            .with_flag("exact", self.is_exact)
+            .with_flag("everywhere", self.is_everywhere)
+            .with_some("within", self.within.as_ref())
+            .with_some("except", self.except.as_ref())
+            .with_quota(self.quota)
     }
 }
 

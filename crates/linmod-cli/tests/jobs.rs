@@ -36,13 +36,10 @@ struct Job {
     contains: Vec<String>,
     lacks: Vec<String>,
     has: Vec<Has>,
-    /// Patterns for the message.
+    /// A pattern for the one message of a refusal.
     refused: Option<String>,
-    warns: Option<String>,
-    may_refuse: bool,
-    may_conflict: bool,
-    /// Nothing may be on standard error.
-    quiet: bool,
+    /// Patterns for the messages. Each has to match one, and a message that none matches fails the job.
+    warns: Vec<String>,
     status: i32,
 }
 
@@ -83,6 +80,10 @@ fn main() {
 
 fn linmod(folder: &Path, arguments: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_linmod")).current_dir(folder).args(arguments).output().unwrap()
+}
+
+fn matches(pattern: &str, message: &str) -> bool {
+    RegexBuilder::new(pattern).case_insensitive(true).build().unwrap().is_match(message)
 }
 
 fn json_lines(text: &str) -> Vec<Value> {
@@ -134,16 +135,14 @@ impl Job {
         let status = output.status.code().unwrap();
         let text = self.encoding().decode_without_bom_handling(&output.stdout).0;
         let message = String::from_utf8_lossy(&output.stderr);
-        let says = |pattern| RegexBuilder::new(pattern).case_insensitive(true).build().unwrap().is_match(&message);
-        if self.refused.is_some() || (self.may_refuse && status == 1) {
+        if let Some(pattern) = &self.refused {
             assert!(matches!(status, 1 | 2) && text.is_empty(), "exit status {status}: {text}");
-            assert!(says(self.refused.as_deref().unwrap_or(".")) && !says("unexpected argument"), "{message}");
+            assert!(matches(pattern, &message) && !message.contains("unexpected argument"), "{message}");
+            // A mistake of usage comes with lines of advice.
+            assert!(status == 2 || message.lines().count() == 1, "{message}");
             return;
         }
 
-        if self.may_conflict && status == 3 {
-            return assert!(text.contains("<<<<<<< ours"), "{text}");
-        }
         assert_eq!(status, self.status, "{message}");
         match &self.want {
             Value::String(want) => assert_eq!(text, *want),
@@ -152,8 +151,7 @@ impl Job {
         }
         self.contains.iter().for_each(|part| assert!(text.contains(part), "{text:?} lacks {part:?}"));
         self.lacks.iter().for_each(|part| assert!(!text.contains(part), "{text:?} has {part:?}"));
-        assert!(says(self.warns.as_deref().unwrap_or_default()), "{message}");
-        assert!(!self.quiet || message.is_empty(), "{message}");
+        self.judge_messages(&message);
         if let Some(wanted) = &self.lines {
             let lines = json_lines(&text);
             let fits =
@@ -161,6 +159,15 @@ impl Job {
             assert!(lines.len() == wanted.len() && lines.iter().zip(wanted).all(fits), "{text}");
         }
         self.has.iter().for_each(|has| has.check(&text));
+    }
+
+    fn judge_messages(&self, messages: &str) {
+        for line in messages.lines() {
+            assert!(self.warns.iter().any(|pattern| matches(pattern, line)), "unexpected: {line}");
+        }
+        for pattern in &self.warns {
+            assert!(messages.lines().any(|line| matches(pattern, line)), "nothing matches {pattern:?}: {messages}");
+        }
     }
 }
 

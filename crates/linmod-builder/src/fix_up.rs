@@ -25,20 +25,20 @@ pub(crate) fn fix_up(document: &Document, mut offset: usize, data: &Data) -> Res
             added_before: 0,
         };
         match attempt.run(data).map_err(|cause| DocumentError::new(offset, cause))? {
-            Outcome::Fits(replacement) => return Ok(Insertion { offset, replaces, replacement }),
-            Outcome::TryLeft => {
+            Fit::Fits(replacement) => return Ok(Insertion { offset, replaces, replacement }),
+            Fit::TryLeft => {
                 let parent = document.node_around(offset)?;
                 if parent.inner_range().len() == replaces && !parent.spec().is_undeletable() {
                     replaces += 2;
                 }
                 offset -= 1;
             }
-            Outcome::TryRight => offset += 1,
+            Fit::TryRight => offset += 1,
         }
     }
 }
 
-enum Outcome {
+enum Fit {
     Fits(Replacement),
     TryLeft,
     TryRight,
@@ -66,7 +66,7 @@ struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    fn run(mut self, data: &Data) -> Result<Outcome, Cause> {
+    fn run(mut self, data: &Data) -> Result<Fit, Cause> {
         let [before, after] = self.document.around(self.offset).unwrap_or_default();
         let mut items = data.items();
         while let (index, origin, Some(item)) = (items.offset(), items.next_origin(), items.next()) {
@@ -81,7 +81,7 @@ impl<'a> Attempt<'a> {
             let (outermost, wrappers) = self.wrappers_for(child)?;
             while !self.current().may_hold(outermost) {
                 if self.opened.is_empty() && self.closed.is_empty() && matches!(before, Some(Item::Open(_))) {
-                    return Ok(Outcome::TryLeft);
+                    return Ok(Fit::TryLeft);
                 }
                 self.close_early(child)?;
             }
@@ -98,9 +98,9 @@ impl<'a> Attempt<'a> {
             self.output.push_with_origin(item, origin);
         }
         if !self.closed.is_empty() && matches!(after, Some(Item::Close(_))) {
-            return Ok(Outcome::TryRight);
+            return Ok(Fit::TryRight);
         }
-        Ok(Outcome::Fits(self.balanced()))
+        Ok(Fit::Fits(self.balanced()))
     }
 
     fn spec(&self, name: &Name) -> Result<&'a NodeSpec, Cause> {

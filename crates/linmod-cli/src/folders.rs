@@ -23,7 +23,7 @@ pub(crate) enum Reason {
 ///
 /// Each file comes once: in the order of the paths, and in a folder by name. Only the names in the folders that are
 /// open are in memory.
-pub(crate) struct Pages<'a> {
+pub(crate) struct Candidates<'a> {
     paths: std::slice::Iter<'a, PathBuf>,
     syntax: Option<Syntax>,
     open: Vec<Listing>,
@@ -33,7 +33,7 @@ pub(crate) struct Pages<'a> {
     pub(crate) passed_over: BTreeMap<Reason, usize>,
 }
 
-pub(crate) struct Page {
+pub(crate) struct Candidate {
     pub(crate) path: PathBuf,
     /// Whether a path names it, or else it lies in a folder.
     pub(crate) is_named: bool,
@@ -62,7 +62,7 @@ impl Reason {
     }
 }
 
-impl<'a> Pages<'a> {
+impl<'a> Candidates<'a> {
     pub(crate) fn new(paths: &'a [PathBuf], syntax: Option<Syntax>) -> Self {
         let has_several_paths = paths.len() > 1;
         let (seen, passed_over) = Default::default();
@@ -106,10 +106,10 @@ impl<'a> Pages<'a> {
     }
 }
 
-impl Iterator for Pages<'_> {
-    type Item = Result<Page>;
+impl Iterator for Candidates<'_> {
+    type Item = Result<Candidate>;
 
-    fn next(&mut self) -> Option<Result<Page>> {
+    fn next(&mut self) -> Option<Result<Candidate>> {
         loop {
             let (path, is_folder) = match self.open.last_mut().map(Listing::pop) {
                 Some(Some(entry)) => entry,
@@ -125,7 +125,7 @@ impl Iterator for Pages<'_> {
                     Err(error) => return Some(Err(error)),
                 }
             } else if self.is_new(&path) {
-                return Some(Ok(Page { path, is_named: self.open.is_empty() }));
+                return Some(Ok(Candidate { path, is_named: self.open.is_empty() }));
             }
         }
     }

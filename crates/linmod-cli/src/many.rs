@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use linmod::html::NotAPage;
 use rayon::prelude::*;
 
-use crate::folders::{Page, Pages, Reason};
+use crate::folders::{Candidate, Candidates, Reason};
 use crate::messages::{self, Tally};
 use crate::task::{Done, Task};
 use crate::{files, output};
@@ -26,7 +26,7 @@ struct Run<'a> {
 
 /// It goes on past a file that is refused.
 pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<Tally> {
-    let mut pages = Pages::new(paths, task.cli.input.syntax);
+    let mut pages = Candidates::new(paths, task.cli.input.syntax);
     let mut run = Run { task, progress: ProgressBar::hidden(), tally: Tally::default(), others: 0 };
     if task.cli.output.in_place {
         // No file is changed until all are found, and no reader that stops reading can stop the work halfway.
@@ -48,7 +48,7 @@ pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<Tally> {
 }
 
 impl Run<'_> {
-    fn do_all(&mut self, pages: &mut impl Iterator<Item = Result<Page>>, output: &mut dyn Write) -> Result<()> {
+    fn do_all(&mut self, pages: &mut impl Iterator<Item = Result<Candidate>>, output: &mut dyn Write) -> Result<()> {
         loop {
             let mut batch = Vec::new();
             for page in pages.take(BATCH * rayon::current_num_threads()) {
@@ -59,7 +59,7 @@ impl Run<'_> {
             }
             self.task.cli.check_outputs(batch.iter().map(|page| &page.path))?;
             let Self { task, progress, .. } = &*self;
-            let run = |page: &Page| {
+            let run = |page: &Candidate| {
                 let result = task.run(&page.path);
                 progress.inc(1);
                 result
@@ -69,7 +69,7 @@ impl Run<'_> {
         }
     }
 
-    fn take(&mut self, page: &Page, result: Result<Done>, output: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, page: &Candidate, result: Result<Done>, output: &mut dyn Write) -> Result<()> {
         match result {
             Ok(done) => {
                 if !done.warnings.is_empty() {

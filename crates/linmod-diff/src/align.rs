@@ -24,12 +24,12 @@ pub(crate) struct Alignment<'a> {
 pub(crate) struct Region<'a> {
     pub(crate) ranges: Hunk,
     pub(crate) tokens: Sides<Vec<Token<'a>>>,
-    pub(crate) steps: Vec<Step>,
+    pub(crate) steps: Vec<TokenStep>,
 }
 
 /// With indexes of tokens.
 #[derive(Clone)]
-pub(crate) enum Step {
+pub(crate) enum TokenStep {
     /// They differ in markup at most.
     Pair(usize, usize),
     Swap(Hunk),
@@ -159,7 +159,7 @@ fn moves(hunks: &[(Hunk, Sides<Vec<Line>>)]) -> Vec<Hunk> {
     lines_of(Side::New).filter_map(source_of).collect()
 }
 
-fn steps(tokens: &Sides<Vec<Token<'_>>>, moved: &Sides<Vec<Range<usize>>>, strictness: Strictness) -> Vec<Step> {
+fn steps(tokens: &Sides<Vec<Token<'_>>>, moved: &Sides<Vec<Range<usize>>>, strictness: Strictness) -> Vec<TokenStep> {
     let seen = tokens.as_ref().map(|tokens| {
         (0..tokens.len()).filter(|&index| !matches!(tokens[index].shape, Shape::Unseen(_))).collect::<Vec<_>>()
     });
@@ -185,15 +185,15 @@ fn steps(tokens: &Sides<Vec<Token<'_>>>, moved: &Sides<Vec<Range<usize>>>, stric
     for hunk in hunks.into_iter().chain([Hunk::at(old.len(), new.len())]) {
         for (&old, &new) in seen.old[next.old..hunk.old.start].iter().zip(&seen.new[next.new..]) {
             let unseen = Hunk { old: reached.old..old, new: reached.new..new };
-            steps.extend((reached != Sides { old, new }).then_some(Step::Unseen(unseen)));
-            steps.push(Step::Pair(old, new));
+            steps.extend((reached != Sides { old, new }).then_some(TokenStep::Unseen(unseen)));
+            steps.push(TokenStep::Pair(old, new));
             reached = Sides { old: old + 1, new: new + 1 };
         }
         next = hunk.as_ref().map(|range| range.end);
         let end = Sides::from_fn(|side| seen[side].get(next[side]).copied().unwrap_or(tokens[side].len()));
         let between = Hunk::from_fn(|side| reached[side]..end[side]);
         let is_empty = hunk.old.is_empty() && hunk.new.is_empty();
-        steps.push(if is_empty { Step::Unseen(between) } else { Step::Swap(between) });
+        steps.push(if is_empty { TokenStep::Unseen(between) } else { TokenStep::Swap(between) });
         reached = end;
     }
     steps
@@ -206,7 +206,7 @@ impl<'a> Region<'a> {
 
     pub(crate) fn pairs(&self) -> impl Iterator<Item = Sides<&Token<'a>>> {
         self.steps.iter().filter_map(|step| match *step {
-            Step::Pair(old, new) => Some(self.pair(old, new)),
+            TokenStep::Pair(old, new) => Some(self.pair(old, new)),
             _ => None,
         })
     }

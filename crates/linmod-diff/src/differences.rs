@@ -9,7 +9,7 @@ use linmod_html::{Syntax, Tag};
 use linmod_words::{Hunk, Sides};
 
 use crate::Diff;
-use crate::align::{Region, Step};
+use crate::align::{Region, TokenStep};
 use crate::excerpt::{self, CONTEXT, Passage};
 use crate::keys::canonical;
 use crate::reading::Reading;
@@ -93,12 +93,12 @@ impl<'a> Lister<'a, '_> {
         let mut extends_formatting = false;
         for step in &self.reading.steps(region) {
             match step {
-                Step::Unseen(_) => {}
-                Step::Swap(hunk) => {
+                TokenStep::Unseen(_) => {}
+                TokenStep::Swap(hunk) => {
                     self.swap(region, hunk);
                     extends_formatting = false;
                 }
-                &Step::Pair(old, new) => {
+                &TokenStep::Pair(old, new) => {
                     let tokens = region.pair(old, new);
                     self.markup(tokens);
                     extends_formatting = self.formatting(tokens, extends_formatting);

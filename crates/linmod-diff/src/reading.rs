@@ -5,7 +5,7 @@ use std::ops::Range;
 use linmod_words::{Hunk, Side, Sides};
 
 use crate::Diff;
-use crate::align::{Region, Step};
+use crate::align::{Region, TokenStep};
 use crate::keys::{Depth, Keys};
 
 use crate::tokens::{Shape, Token};
@@ -36,14 +36,14 @@ impl Reading {
             && self.counterparts.of(new.surroundings()).is_identical(old.surroundings())
     }
 
-    pub(crate) fn steps(&self, region: &Region<'_>) -> Vec<Step> {
+    pub(crate) fn steps(&self, region: &Region<'_>) -> Vec<TokenStep> {
         let size = |hunk: &Hunk| words_in(region, Side::Old, &hunk.old).max(words_in(region, Side::New, &hunk.new));
         let mut steps = Vec::new();
         // The swaps that only unchanged words follow: the index of each, its hunk and its size.
         let mut open = Vec::<(usize, Hunk, usize)>::new();
         for step in &region.steps {
             match step {
-                Step::Swap(hunk) => {
+                TokenStep::Swap(hunk) => {
                     let mut hunk = hunk.clone();
                     let mut own = size(&hunk);
                     while let Some((index, last, earlier)) = open.pop_if(|(_, last, earlier)| {
@@ -56,16 +56,16 @@ impl Reading {
                         own += earlier;
                     }
                     open.push((steps.len(), hunk.clone(), own));
-                    steps.push(Step::Swap(hunk));
+                    steps.push(TokenStep::Swap(hunk));
                 }
-                &Step::Pair(old, new) => {
+                &TokenStep::Pair(old, new) => {
                     let Sides { old, new } = region.pair(old, new);
                     if old.text().is_none() || !self.is_same(old, new) {
                         open.clear();
                     }
                     steps.push(step.clone());
                 }
-                Step::Unseen(_) => steps.push(step.clone()),
+                TokenStep::Unseen(_) => steps.push(step.clone()),
             }
         }
         steps

@@ -8,7 +8,7 @@ use linmod_transaction::{Draft, Transaction, TransactionError};
 use linmod_words::{Hunk, Side, Sides};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::align::{Region, Step};
+use crate::align::{Region, TokenStep};
 use crate::keys::{Keys, canonical};
 use crate::tokens::{Shape, Token};
 use crate::{Diff, Strictness};
@@ -284,7 +284,7 @@ impl<'a> Writer<'a, '_> {
         self.alike_to(region.ranges.old.start, region.ranges.new.start)?;
         for step in &region.steps {
             match step {
-                Step::Pair(old, new) => {
+                TokenStep::Pair(old, new) => {
                     let old = &region.tokens.old[*old];
                     let new = &region.tokens.new[*new];
                     if new.nesting() < 0 {
@@ -295,10 +295,10 @@ impl<'a> Writer<'a, '_> {
                         self.carry_edge(old, new, Place::InsideStart)?;
                     }
                 }
-                Step::Unseen(hunk) if self.may_stay(region, hunk) => {
+                TokenStep::Unseen(hunk) if self.may_stay(region, hunk) => {
                     self.retain_to(region.offsets(Side::Old, &hunk.old).end)
                 }
-                Step::Unseen(Hunk { old, new }) | Step::Swap(Hunk { old, new }) => {
+                TokenStep::Unseen(Hunk { old, new }) | TokenStep::Swap(Hunk { old, new }) => {
                     self.note_shift(region.offsets(Side::New, new).start);
                     let insert = self.inserted(&region.tokens.new[new.clone()])?;
                     self.replace_to(region.offsets(Side::Old, old).end, insert)?;

@@ -34,11 +34,13 @@ impl Transaction {
             }
         }
         let mut draft = Draft::new();
-        for step in squash_halves(transactions, 0)?.0 {
-            match step {
-                Step::Keep(len) => draft.push(Operation::Retain(len)),
-                Step::Tweak(changes) => draft.extend(changes.into_iter().map(Into::into).chain([Operation::Retain(1)])),
-                Step::Swap(replacement) => draft.extend(trimmed(&replacement)),
+        for stride in squash_halves(transactions, 0)?.0 {
+            match stride {
+                Stride::Keep(len) => draft.push(Operation::Retain(len)),
+                Stride::Tweak(changes) => {
+                    draft.extend(changes.into_iter().map(Into::into).chain([Operation::Retain(1)]))
+                }
+                Stride::Swap(replacement) => draft.extend(trimmed(&replacement)),
             }
         }
         let author = first.author.filter(|_| transactions.iter().all(|other| other.author == first.author));
@@ -51,10 +53,10 @@ impl Transaction {
     }
 }
 
-fn squash_halves(transactions: &[Transaction], index: usize) -> Result<Steps, TransactionError> {
+fn squash_halves(transactions: &[Transaction], index: usize) -> Result<Strides, TransactionError> {
     let misfit = |index| move |offset| TransactionError::NotConsecutive { index, offset };
     if let [only] = transactions {
-        return Steps::of(only).map_err(misfit(index));
+        return Strides::of(only).map_err(misfit(index));
     }
     let (earlier, later) = transactions.split_at(transactions.len() / 2);
     let middle = index + earlier.len();
@@ -62,60 +64,60 @@ fn squash_halves(transactions: &[Transaction], index: usize) -> Result<Steps, Tr
 }
 
 /// An operation in a form where attribute changes have the width of their tag.
-enum Step {
+enum Stride {
     Keep(usize),
     Tweak(Vec<AttributeChange>),
     Swap(Box<Replacement>),
 }
 
-/// Steps, with neighbours of a kind joined.
+/// Strides, with neighbours of a kind joined.
 #[derive(Default)]
-struct Steps(Vec<Step>);
+struct Strides(Vec<Stride>);
 
-impl Steps {
+impl Strides {
     /// The error is the offset of an attribute change whose tag is not retained.
     fn of(transaction: &Transaction) -> Result<Self, usize> {
-        let mut steps = Self::default();
+        let mut strides = Self::default();
         let mut changes = Vec::new();
         for (offset, operation) in transaction.with_offsets() {
             match operation {
                 Operation::Attribute(change) => changes.push((**change).clone()),
                 Operation::Retain(0) => {}
-                Operation::Retain(len) if changes.is_empty() => steps.keep(*len),
+                Operation::Retain(len) if changes.is_empty() => strides.keep(*len),
                 Operation::Retain(len) => {
-                    steps.tweak(std::mem::take(&mut changes));
-                    steps.keep(len - 1);
+                    strides.tweak(std::mem::take(&mut changes));
+                    strides.keep(len - 1);
                 }
                 Operation::Replace(_) if !changes.is_empty() => return Err(offset),
                 Operation::Replace(replacement) => {
-                    steps.swap().remove.append(&replacement.remove);
-                    steps.swap().insert.append(&replacement.insert);
+                    strides.swap().remove.append(&replacement.remove);
+                    strides.swap().insert.append(&replacement.insert);
                 }
             }
         }
-        if changes.is_empty() { Ok(steps) } else { Err(transaction.len_before()) }
+        if changes.is_empty() { Ok(strides) } else { Err(transaction.len_before()) }
     }
 
     fn keep(&mut self, len: usize) {
         match self.0.last_mut() {
-            Some(Step::Keep(last)) => *last += len,
-            _ if len > 0 => self.0.push(Step::Keep(len)),
+            Some(Stride::Keep(last)) => *last += len,
+            _ if len > 0 => self.0.push(Stride::Keep(len)),
             _ => {}
         }
     }
 
     fn tweak(&mut self, mut changes: Vec<AttributeChange>) {
         changes.retain(|change| change.from() != change.to());
-        if changes.is_empty() { self.keep(1) } else { self.0.push(Step::Tweak(changes)) }
+        if changes.is_empty() { self.keep(1) } else { self.0.push(Stride::Tweak(changes)) }
     }
 
     /// The replacement at the end, made if there is none.
     fn swap(&mut self) -> &mut Replacement {
-        if !matches!(self.0.last(), Some(Step::Swap(_))) {
-            self.0.push(Step::Swap(Box::default()));
+        if !matches!(self.0.last(), Some(Stride::Swap(_))) {
+            self.0.push(Stride::Swap(Box::default()));
         }
         match self.0.last_mut() {
-            Some(Step::Swap(replacement)) => replacement,
+            Some(Stride::Swap(replacement)) => replacement,
             _ => unreachable!("one was just made"),
         }
     }
@@ -128,16 +130,16 @@ enum Middle<'a> {
     Inserted(Item<'a>, Origin),
 }
 
-/// Reads the document that some steps leave.
+/// Reads the document that some strides leave.
 struct Reader<'a> {
-    steps: std::slice::Iter<'a, Step>,
+    strides: std::slice::Iter<'a, Stride>,
     kept: usize,
     inserted: Option<Items<'a>>,
 }
 
 impl<'a> Reader<'a> {
     /// The next piece, at most `max` long. Removals on the way there go to `out`.
-    fn next(&mut self, max: usize, out: &mut Steps) -> Option<Middle<'a>> {
+    fn next(&mut self, max: usize, out: &mut Strides) -> Option<Middle<'a>> {
         loop {
             if self.kept > 0 {
                 let len = self.kept.min(max);
@@ -149,10 +151,10 @@ impl<'a> Reader<'a> {
             {
                 return Some(Middle::Inserted(item, origin));
             }
-            match self.steps.next()? {
-                Step::Keep(len) => self.kept = *len,
-                Step::Tweak(changes) => return Some(Middle::Tweaked(changes)),
-                Step::Swap(replacement) => {
+            match self.strides.next()? {
+                Stride::Keep(len) => self.kept = *len,
+                Stride::Tweak(changes) => return Some(Middle::Tweaked(changes)),
+                Stride::Swap(replacement) => {
                     out.swap().remove.append(&replacement.remove);
                     self.inserted = Some(replacement.insert.items());
                 }
@@ -161,16 +163,16 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The steps of `first` and then `second`. The error is the offset between them at which they disagree.
-fn compose(first: &Steps, second: &Steps) -> Result<Steps, usize> {
-    let mut reader = Reader { steps: first.0.iter(), kept: 0, inserted: None };
-    let mut out = Steps::default();
+/// The strides of `first` and then `second`. The error is the offset between them at which they disagree.
+fn compose(first: &Strides, second: &Strides) -> Result<Strides, usize> {
+    let mut reader = Reader { strides: first.0.iter(), kept: 0, inserted: None };
+    let mut out = Strides::default();
     let mut offset = 0;
-    for step in &second.0 {
-        let (len, mut removed) = match step {
-            Step::Keep(len) => (*len, None),
-            Step::Tweak(_) => (1, None),
-            Step::Swap(replacement) => (replacement.remove.len(), Some(replacement.remove.items())),
+    for stride in &second.0 {
+        let (len, mut removed) = match stride {
+            Stride::Keep(len) => (*len, None),
+            Stride::Tweak(_) => (1, None),
+            Stride::Swap(replacement) => (replacement.remove.len(), Some(replacement.remove.items())),
         };
         let end = offset + len;
         while offset < end {
@@ -180,23 +182,23 @@ fn compose(first: &Steps, second: &Steps) -> Result<Steps, usize> {
                 Middle::Tweaked(_) => 1,
                 Middle::Inserted(item, _) => item.width(),
             };
-            let fits = match (step, &mut removed) {
+            let fits = match (stride, &mut removed) {
                 (_, Some(removed)) => remove(middle, removed, &mut out),
-                (Step::Tweak(changes), _) => tweak(middle, changes, &mut out),
+                (Stride::Tweak(changes), _) => tweak(middle, changes, &mut out),
                 _ => keep(middle, &mut out),
             };
-            // An item that is too wide is a surrogate pair, which the step would cut.
+            // An item that is too wide is a surrogate pair, which the stride would cut.
             fits.filter(|()| offset + width <= end).ok_or(offset)?;
             offset += width;
         }
-        if let Step::Swap(replacement) = step {
+        if let Stride::Swap(replacement) = stride {
             out.swap().insert.append(&replacement.insert);
         }
     }
     reader.next(1, &mut out).map_or(Ok(out), |_| Err(offset))
 }
 
-fn keep(middle: Middle<'_>, out: &mut Steps) -> Option<()> {
+fn keep(middle: Middle<'_>, out: &mut Strides) -> Option<()> {
     match middle {
         Middle::Kept(len) => out.keep(len),
         Middle::Tweaked(changes) => out.tweak(changes.to_vec()),
@@ -205,7 +207,7 @@ fn keep(middle: Middle<'_>, out: &mut Steps) -> Option<()> {
     Some(())
 }
 
-fn tweak(middle: Middle<'_>, changes: &[AttributeChange], out: &mut Steps) -> Option<()> {
+fn tweak(middle: Middle<'_>, changes: &[AttributeChange], out: &mut Strides) -> Option<()> {
     match middle {
         Middle::Kept(_) => out.tweak(changes.to_vec()),
         Middle::Tweaked(earlier) => {
@@ -228,7 +230,7 @@ fn tweak(middle: Middle<'_>, changes: &[AttributeChange], out: &mut Steps) -> Op
     Some(())
 }
 
-fn remove(middle: Middle<'_>, removed: &mut Items<'_>, out: &mut Steps) -> Option<()> {
+fn remove(middle: Middle<'_>, removed: &mut Items<'_>, out: &mut Strides) -> Option<()> {
     match middle {
         Middle::Kept(len) => {
             let end = removed.offset() + len;

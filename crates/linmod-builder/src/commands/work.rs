@@ -17,9 +17,9 @@ pub(super) struct Work {
 
 /// Changes to be made at once, each at an offset of the document as it is before all of them.
 #[derive(Default)]
-pub(super) struct Plan(Vec<(ops::Range<usize>, Change)>);
+pub(super) struct Plan(Vec<(ops::Range<usize>, Planned)>);
 
-enum Change {
+enum Planned {
     Replace(Data, Metadata),
     Attribute(&'static str, Option<Value>),
 }
@@ -27,7 +27,7 @@ enum Change {
 impl Plan {
     /// Puts `data` in the place of exactly this range. Of two changes at one offset, the earlier comes first.
     pub(super) fn replace(&mut self, range: ops::Range<usize>, data: Data) -> &mut Self {
-        self.0.push((range, Change::Replace(data, Metadata::Remove)));
+        self.0.push((range, Planned::Replace(data, Metadata::Remove)));
         self
     }
 
@@ -37,7 +37,7 @@ impl Plan {
 
     /// Removes whole nodes, but for the meta items in them.
     pub(super) fn remove(&mut self, range: Range) -> &mut Self {
-        self.0.push((range.from..range.to, Change::Replace(Data::new(), Metadata::Keep)));
+        self.0.push((range.from..range.to, Planned::Replace(Data::new(), Metadata::Keep)));
         self
     }
 
@@ -58,7 +58,7 @@ impl Plan {
     }
 
     pub(super) fn set(&mut self, node: Node<'_>, key: &'static str, value: Option<Value>) -> &mut Self {
-        self.0.push((node.offset()..node.offset() + 1, Change::Attribute(key, value)));
+        self.0.push((node.offset()..node.offset() + 1, Planned::Attribute(key, value)));
         self
     }
 }
@@ -80,11 +80,11 @@ impl Work {
         for (range, change) in changes {
             builder.retain_to(range.start)?;
             match change {
-                Change::Replace(data, Metadata::Remove) => {
+                Planned::Replace(data, Metadata::Remove) => {
                     builder.push(Operation::replace(self.document.data(range)?, data))
                 }
-                Change::Replace(data, Metadata::Keep) => builder.replace(range.len(), data, Metadata::Keep)?,
-                Change::Attribute(key, value) => builder.set_attribute(key, value)?,
+                Planned::Replace(data, Metadata::Keep) => builder.replace(range.len(), data, Metadata::Keep)?,
+                Planned::Attribute(key, value) => builder.set_attribute(key, value)?,
             };
         }
         self.push(builder.finish()?)

@@ -26,7 +26,7 @@ struct Entry {
 
 /// Hands out originals while a page is read.
 pub(super) struct Originals {
-    page: Arc<Page>,
+    page: Arc<LazyPage>,
     lazy: LazyOriginals,
     tags: Arc<Tags>,
     entries: Vec<Entry>,
@@ -34,7 +34,7 @@ pub(super) struct Originals {
 
 /// Markup comes from a node's own stretch of source. Holding on to the DOM would cost several times the source, so for
 /// hashes and for misnested nodes the page is parsed a second time.
-struct Page {
+struct LazyPage {
     source: Arc<str>,
     dialect: Dialect,
     entries: OnceLock<Box<[Entry]>>,
@@ -49,7 +49,7 @@ impl Originals {
         let source = dom.source().clone();
         let outline = if source.is_empty() { Outline::new(dom).into() } else { OnceLock::new() };
         let tags = Arc::new(Tags(source.clone()));
-        let page = Arc::new(Page { source, dialect: dom.dialect(), entries: OnceLock::new(), outline });
+        let page = Arc::new(LazyPage { source, dialect: dom.dialect(), entries: OnceLock::new(), outline });
         Self { lazy: LazyOriginals::new(page.clone()), page, tags, entries: Vec::new() }
     }
 
@@ -69,7 +69,7 @@ impl Originals {
     }
 }
 
-impl Page {
+impl LazyPage {
     fn entry(&self, index: usize) -> Option<&Entry> {
         self.entries.get()?.get(index)
     }
@@ -91,7 +91,7 @@ impl Page {
     }
 }
 
-impl OriginalSource for Page {
+impl OriginalSource for LazyPage {
     fn count(&self) -> usize {
         self.entries.get().map_or(0, |entries| entries.len())
     }

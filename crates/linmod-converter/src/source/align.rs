@@ -1,9 +1,9 @@
 //! Finding which items of a document are still the ones that were loaded.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use linmod_core::{Document, Element, Item, Items, Sources};
+use linmod_words::Hunk;
 
 use super::Loaded;
 
@@ -13,13 +13,6 @@ pub(super) struct Kept {
     pub(super) old: usize,
     pub(super) new: usize,
     pub(super) len: usize,
-}
-
-/// Items that took the place of others. Either side can be empty.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Hunk {
-    pub(super) old: Range<usize>,
-    pub(super) new: Range<usize>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use linmod_core::{Document, Element, Item, Name, Value};
+use linmod_words::Hunk;
 use rustc_hash::FxHashSet;
-
-use super::align::Hunk;
 
 /// What may have changed about the nodes that write internal items.
 #[derive(Default)]

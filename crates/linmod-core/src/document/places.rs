@@ -37,7 +37,7 @@ fn set_anchor(element: &mut Element, anchor: Origin) {
 }
 
 /// A walk back from a run of meta items, to the places of one after the other.
-struct Search<'a> {
+struct Backtrack<'a> {
     document: &'a Document,
     /// Where the run starts.
     start: usize,
@@ -58,7 +58,7 @@ impl Document {
         for run in notes.chunk_by(|(a, _), (b, _)| a + 2 == *b) {
             let start = self.start_of_meta_run(run[0].0);
             let is_wrapped_alone = self.is_wrapped_alone(start);
-            let mut search = Search { document: self, start, offset: start, follower: None };
+            let mut search = Backtrack { document: self, start, offset: start, follower: None };
             let mut last_anchor = None;
             for &(offset, note) in run.iter().rev() {
                 if is_wrapped_alone && !self.is_empty_inline(offset) {
@@ -66,7 +66,7 @@ impl Document {
                 }
                 let anchor = self.rank_of(note.anchor);
                 if last_anchor.is_some_and(|last| Some(last) < anchor) {
-                    search = Search { offset: start, follower: None, ..search };
+                    search = Backtrack { offset: start, follower: None, ..search };
                 }
                 last_anchor = anchor.or(last_anchor);
                 let place =
@@ -175,7 +175,7 @@ impl Document {
     }
 }
 
-impl Search<'_> {
+impl Backtrack<'_> {
     /// Goes back to the last item that came before `anchor` in the meta item's own branch.
     fn place_of(&mut self, anchor: usize, note: &Hoisted) -> Option<usize> {
         let home = anchor.saturating_sub(note.offset.saturating_add(1));

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::tags::{INLINE_TAGS, may_hold, tag_of, wrappers};
 use super::text;
-use crate::align::{Region, Step};
+use crate::align::{Region, TokenStep};
 use crate::differences::markup_of;
 use crate::reading::Reading;
 use crate::tokens::{Shape, Token, tokens};
@@ -91,9 +91,9 @@ impl<'a> Painter<'a, '_> {
     }
 
     fn changes_in(&self, region: &Region<'_>) -> Vec<Range<usize>> {
-        let changed = |step: &Step| match *step {
-            Step::Swap(Hunk { ref new, .. }) => Some(region.offsets(Side::New, new)),
-            Step::Pair(old, new)
+        let changed = |step: &TokenStep| match *step {
+            TokenStep::Swap(Hunk { ref new, .. }) => Some(region.offsets(Side::New, new)),
+            TokenStep::Pair(old, new)
                 if self.status_of(&region.tokens.old[old], &region.tokens.new[new]) != Status::Same =>
             {
                 Some(region.offsets(Side::New, &(new..new + 1)))
@@ -113,12 +113,12 @@ impl<'a> Painter<'a, '_> {
         let Sides { old, new } = &region.tokens;
         for step in &self.reading.steps(region) {
             match step {
-                Step::Pair(was, is) => {
+                TokenStep::Pair(was, is) => {
                     self.reach(new[*is].offset);
                     self.token(&new[*is], self.status_of(&old[*was], &new[*is]));
                 }
-                Step::Unseen(_) => {}
-                Step::Swap(Hunk { old: was, new: is }) => {
+                TokenStep::Unseen(_) => {}
+                TokenStep::Swap(Hunk { old: was, new: is }) => {
                     self.reach(region.offsets(Side::New, is).start);
                     self.deleted(&old[was.clone()]);
                     for token in &new[is.clone()] {

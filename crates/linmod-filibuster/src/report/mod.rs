@@ -8,7 +8,7 @@ use crate::{Call, Log, Phase};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Page<'a> {
+struct ReportData<'a> {
     /// With their indexes in the log.
     calls: Vec<(usize, &'a Call)>,
     observations: Vec<Shown<'a>>,
@@ -62,7 +62,7 @@ impl Log {
             call: seen.call,
             parts: diff::parts(&seen.old, &seen.new),
         });
-        let page = Page {
+        let page = ReportData {
             calls: self.calls.iter().enumerate().filter(|(index, _)| is_shown[*index]).collect(),
             observations: observations.collect(),
             dropped_calls: self.dropped_calls,

@@ -8,7 +8,7 @@ use super::overlap;
 use crate::{Conflict, Draft, Transaction, TransactionError};
 
 /// An operation other than a retain, with the items of the common document that it changes.
-struct Hunk<'a> {
+struct Claimed<'a> {
     /// Which of the two transactions it is from.
     side: usize,
     range: Range,
@@ -44,7 +44,7 @@ pub(super) fn merge(
 }
 
 /// The hunks of `own`, cut wherever `other` inserts in the middle of one.
-fn hunks<'a>(side: usize, own: &'a Transaction, other: &Transaction) -> Vec<Hunk<'a>> {
+fn hunks<'a>(side: usize, own: &'a Transaction, other: &Transaction) -> Vec<Claimed<'a>> {
     let is_insertion =
         |operation: &Operation| matches!(operation, Operation::Replace(change) if change.remove.is_empty());
     let cuts: Vec<_> =
@@ -57,9 +57,9 @@ fn hunks<'a>(side: usize, own: &'a Transaction, other: &Transaction) -> Vec<Hunk
             (Operation::Retain(_), _) => {}
             (Operation::Replace(replacement), Some(inside @ [_, ..])) => {
                 let parts = cut(replacement, start, inside.iter().copied().chain([end]));
-                hunks.extend(parts.map(|(range, part)| Hunk { side, range, operation: Cow::Owned(part) }));
+                hunks.extend(parts.map(|(range, part)| Claimed { side, range, operation: Cow::Owned(part) }));
             }
-            _ => hunks.push(Hunk { side, range: Range::new(start, end), operation: Cow::Borrowed(operation) }),
+            _ => hunks.push(Claimed { side, range: Range::new(start, end), operation: Cow::Borrowed(operation) }),
         }
     }
     hunks
@@ -86,10 +86,10 @@ fn cut(
 }
 
 /// The first place where sorted hunks of different sides change one item, other than in different attributes.
-fn find_clash(hunks: &[Hunk<'_>]) -> Option<Conflict> {
+fn find_clash(hunks: &[Claimed<'_>]) -> Option<Conflict> {
     hunks.iter().enumerate().find_map(|(index, hunk)| {
         let mut overlapping = hunks[index + 1..].iter().take_while(|later| later.range.start() < hunk.range.end());
-        let clashes = |later: &&Hunk<'_>| match (&*hunk.operation, &*later.operation) {
+        let clashes = |later: &&Claimed<'_>| match (&*hunk.operation, &*later.operation) {
             _ if later.side == hunk.side => false,
             (Operation::Attribute(a), Operation::Attribute(b)) => a.key() == b.key(),
             _ => true,
@@ -99,7 +99,7 @@ fn find_clash(hunks: &[Hunk<'_>]) -> Option<Conflict> {
 }
 
 /// The hunks of one side, for the document that those of the other side have changed.
-fn replay(hunks: &[Hunk<'_>], side: usize, len: usize) -> Result<Transaction, TransactionError> {
+fn replay(hunks: &[Claimed<'_>], side: usize, len: usize) -> Result<Transaction, TransactionError> {
     let mut draft = Draft::new();
     let mut offset = 0;
     for hunk in hunks {

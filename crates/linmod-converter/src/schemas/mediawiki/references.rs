@@ -32,7 +32,7 @@ enum Body {
 
 /// The references of the page that are outside template output.
 #[derive(Default)]
-struct Page {
+struct Census {
     named: HashMap<Name, Body>,
     ids: HashSet<String>,
     list_defined: HashSet<String>,
@@ -87,44 +87,44 @@ impl Flavour {
         name_of(mw).filter(|_| self == Flavour::Parsoid || mw["attrs"]["name"].is_string())
     }
 
-    fn survey(self, body: DomNode<'_>) -> Page {
-        let mut page = Page::default();
+    fn survey(self, body: DomNode<'_>) -> Census {
+        let mut census = Census::default();
         let typed = || body.subtree().filter(|&node| has_type(node, "mw:Extension/ref") && self.is_hand_written(node));
         for node in typed().filter(|&node| is_ref(node)) {
             let Some(mw) = data_mw::parse(node.attribute("data-mw")) else { continue };
             if let Some(Body::Id(id)) = self.body_of(node, &mw) {
-                page.ids.insert(id);
+                census.ids.insert(id);
             }
             if let Some((name, body)) = self.name_of(&mw).zip(self.definition(node, &mw)) {
-                page.named.entry(name).or_insert(body);
+                census.named.entry(name).or_insert(body);
             }
         }
         for mw in typed().filter(|&node| self == Flavour::Parsoid && !is_ref(node)).flat_map(list_definitions) {
             let Some((name, id)) = name_of(&mw).zip(mw["body"]["id"].as_str()) else { continue };
-            page.named.entry(name).or_insert_with(|| Body::Id(id.into()));
-            page.ids.insert(id.into());
-            page.list_defined.insert(id.into());
+            census.named.entry(name).or_insert_with(|| Body::Id(id.into()));
+            census.ids.insert(id.into());
+            census.list_defined.insert(id.into());
         }
-        page
+        census
     }
 
-    fn page<'c>(self, cx: &'c mut Reading<'_, '_>) -> &'c mut Page {
+    fn census<'c>(self, cx: &'c mut Reading<'_, '_>) -> &'c mut Census {
         cx.state(|body| self.survey(body))
     }
 
     /// The index of a body, which is converted the first time.
     fn index_of(self, body: Body, cx: &mut Reading<'_, '_>) -> Option<usize> {
-        if let Some(known) = self.page(cx).indexes.get(&body) {
+        if let Some(known) = self.census(cx).indexes.get(&body) {
             return *known;
         }
         // A body that refers to itself finds this.
-        self.page(cx).indexes.insert(body.clone(), None);
+        self.census(cx).indexes.insert(body.clone(), None);
         let index = match &body {
             Body::Html(_, html) | Body::MainHtml(_, html) => cx.add_internal_html(html),
             Body::Id(id) => self.add_listed(id, None, cx),
             Body::Follow(id, about) => self.add_listed(id, Some(about), cx),
         };
-        self.page(cx).indexes.insert(body, index);
+        self.census(cx).indexes.insert(body, index);
         index
     }
 
@@ -148,7 +148,7 @@ impl Flavour {
     fn read(self, node: DomNode<'_>, cx: &mut Reading<'_, '_>) -> Option<Element> {
         let mut mw = data_mw::parse(node.attribute("data-mw")).filter(Value::is_object)?;
         let own = self.body_of(node, &mw);
-        let named = self.name_of(&mw).and_then(|name| self.page(cx).named.get(&name).cloned());
+        let named = self.name_of(&mw).and_then(|name| self.census(cx).named.get(&name).cloned());
         let mut element = cx
             .element()
             .with_attribute("hasBody", own.is_some() || (self == Flavour::MediaWiki && mw.get("body").is_some()));
@@ -186,17 +186,17 @@ pub(super) fn hand_written_bodies(body: DomNode<'_>) -> HashSet<usize> {
 
 /// Notes on a generated node which bodies it lists.
 pub(super) fn note_listed(node: DomNode<'_>, element: Element, cx: &mut Reading<'_, '_>, flavour: Flavour) -> Element {
-    if !cx.is_in_page(node) || flavour.page(cx).ids.is_empty() {
+    if !cx.is_in_page(node) || flavour.census(cx).ids.is_empty() {
         return element;
     }
     let mut listed = Vec::new();
     for id in node.about_group().flat_map(DomNode::subtree).filter_map(|part| part.attribute("id")) {
-        if flavour.page(cx).ids.contains(id) {
+        if flavour.census(cx).ids.contains(id) {
             listed.extend(flavour.index_of(Body::Id(id.into()), cx).map(|index| (index, id)));
         }
     }
     let (indexes, ids): (Vec<_>, Vec<_>) = listed.into_iter().unzip();
-    let defined: Vec<_> = ids.iter().copied().filter(|&id| flavour.page(cx).list_defined.contains(id)).collect();
+    let defined: Vec<_> = ids.iter().copied().filter(|&id| flavour.census(cx).list_defined.contains(id)).collect();
     let element = if defined.is_empty() { element } else { element.with_attribute(DEFINED_IDS, defined) };
     if ids.is_empty() { element } else { element.with_attribute(LISTED, indexes).with_attribute(LISTED_IDS, ids) }
 }

@@ -52,7 +52,7 @@ pub use self::wrap::{Wrapping, wrap};
 #[doc(hidden)]
 pub mod plumbing {
     pub use crate::script::request::*;
-    pub use crate::search::{Matcher, Quota, Shown, Template};
+    pub use crate::search::{Matcher, Quota, Shown};
 }
 
 fn is_preserving(document: &linmod_core::Document) -> bool {

@@ -69,8 +69,8 @@ impl<'a> Diff<'a> {
         Self::with(Sides { old, new }, Strictness::Shown)
     }
 
-    /// A comparison whose transaction makes `old` like `new` item for item.
-    #[doc(hidden)]
+    /// A comparison whose transaction makes `old` like `new` item for item, with the whitespace that does not show. It
+    /// looks for no moved blocks, and takes about linear time.
     pub fn exact(old: &'a Document, new: &'a Document) -> Self {
         Self::with(Sides { old, new }, Strictness::Exact)
     }

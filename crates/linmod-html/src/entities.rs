@@ -16,7 +16,7 @@ pub enum Within {
 }
 
 /// What a reference or a line end stands for.
-pub type Characters = [Option<char>; 2];
+pub(crate) type Characters = [Option<char>; 2];
 
 /// The length and the characters of the reference that `raw` starts with.
 pub(crate) fn reference(raw: &str, within: Within) -> Option<(usize, Characters)> {

@@ -71,29 +71,40 @@ pub use self::write::tag::Tag;
 /// What the other linmod crates build on. It may change in any release.
 #[doc(hidden)]
 pub mod plumbing {
-    pub use crate::code::{Code, Role, block_ranges, scan};
-    pub use crate::dom::{Dialect, Dom, Form, NodeId, Record};
-    pub use crate::edit::{Revision, carry_over};
-    pub use crate::encoding::{Encoded, Output};
-    pub use crate::entities::{Characters, Segment, Within, decode_references};
-    pub use crate::kind::utf16_label;
-    pub use crate::lex::flaws::flaws;
-    pub use crate::lex::pieces::{Piece, SpelledAttribute, attributes_of, pieces};
-    pub use crate::names::*;
+    // The tree, and where its nodes are in the source.
+    pub use crate::dom::{Dialect, Dom, Form, NodeId};
     pub use crate::node::Visit;
     pub use crate::page::Origin;
     pub use crate::parse::Balance;
     #[cfg(feature = "rcdom")]
     pub use crate::parse::rcdom;
-    pub use crate::segments::{Access, SegmentPart, segment_parts, translatable_attributes};
     pub use crate::select::Sight;
     pub use crate::span::Span;
 
+    // What the standard says of an element's name.
+    pub use crate::names::{
+        holds_no_tags, holds_raw_text, is_block, is_ended_by, is_skeleton, is_tag_name, is_void, keeps_whitespace,
+        swallows_newline,
+    };
+
+    // Text without a tree, as a merge reads it.
+    pub use crate::code::{block_ranges, scan};
+    pub use crate::encoding::{Encoded, Output};
+    pub use crate::entities::{Within, decode_references};
+    pub use crate::kind::utf16_label;
+    pub use crate::lex::flaws::flaws;
+    pub use crate::lex::pieces::{Piece, attributes_of, pieces};
+
+    // Segments.
+    pub use crate::segments::{Access, SegmentPart, segment_parts, translatable_attributes};
+
+    // Writing.
+    pub use crate::edit::carry_over;
     pub use crate::write::escape::{escape, escaped, fits_in_comment};
     pub use crate::write::part::{Body, Closing, Damage, Lean, Matter, Opening, Part};
-    pub use crate::write::patches::{Patch, Patches, Untouched};
+    pub use crate::write::patches::{Patch, Patches};
     pub use crate::write::retag::Retag;
-    pub use crate::write::splice::{Splice, Spliced};
+    pub use crate::write::splice::Splice;
     pub use crate::write::xml::respelled;
 
     /// A DOM as text, the way Chromium's `outerHTML` gives it.

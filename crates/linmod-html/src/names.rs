@@ -36,7 +36,7 @@ pub fn holds_raw_text(name: &str) -> bool {
 }
 
 /// Whether references mean something in an element of this name, but tags do not.
-pub fn holds_plain_text(name: &str) -> bool {
+pub(crate) fn holds_plain_text(name: &str) -> bool {
     matches!(name, "title" | "textarea")
 }
 
@@ -46,7 +46,7 @@ pub fn holds_no_tags(name: &str) -> bool {
 }
 
 /// Whether a parser reopens an element of this name after an implied end.
-pub fn is_formatting(name: &str) -> bool {
+pub(crate) fn is_formatting(name: &str) -> bool {
     const NAMES: [&str; 14] =
         ["a", "b", "big", "code", "em", "font", "i", "nobr", "s", "small", "strike", "strong", "tt", "u"];
     NAMES.contains(&name)
@@ -58,7 +58,7 @@ pub fn is_skeleton(name: &str) -> bool {
 }
 
 /// The element that a part of a table has to stand in.
-pub fn table_parent(name: &str) -> Option<&'static str> {
+pub(crate) fn table_parent(name: &str) -> Option<&'static str> {
     match name {
         "caption" | "colgroup" | "col" | "thead" | "tbody" | "tfoot" => Some("table"),
         "tr" => Some("tbody"),
@@ -133,7 +133,7 @@ pub fn is_tag_name(name: &str) -> bool {
 }
 
 /// Whether HTML lets an element of this name go without its end tag.
-pub fn may_lack_end_tag(name: &str) -> bool {
+pub(crate) fn may_lack_end_tag(name: &str) -> bool {
     matches!(name, "p" | "li" | "dt" | "dd" | "option" | "optgroup" | "rt" | "rp" | "head")
         || table_parent(name).is_some()
 }

@@ -161,6 +161,18 @@ impl Syntax {
         !matches!(self, Self::Detect | Self::Html | Self::Xhtml | Self::Scripted)
     }
 
+    /// Whether a template of this syntax would take a part of `text` for code. Linear.
+    ///
+    /// ```
+    /// use linmod_html::Syntax;
+    ///
+    /// assert!(Syntax::Jinja.has_code("Dear {{ name }}"));
+    /// assert!(!Syntax::Html.has_code("Dear {{ name }}"));
+    /// ```
+    pub fn has_code(self, text: &str) -> bool {
+        !crate::code::scan(text, self).is_empty()
+    }
+
     /// Whether it is one of the [dialects](Self::DIALECTS).
     #[inline]
     pub fn is_dialect(self) -> bool {

@@ -21,7 +21,7 @@ use std::sync::{Arc, OnceLock};
 use linmod_core::{Document, Range};
 
 pub use self::list::{ListError, WordList};
-pub use self::matcher::{Matcher, Template};
+pub use self::matcher::Matcher;
 pub use self::plain::{PlainText, Shown};
 pub use self::replace::{lost_annotations, replace_matches, replace_text, set_text};
 use crate::BuildError;

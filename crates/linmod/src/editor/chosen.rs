@@ -2,7 +2,6 @@
 
 use linmod_builder::Position;
 use linmod_builder::plumbing::{ElementEdit, Quota};
-use linmod_html::plumbing::scan;
 use linmod_html::{At, Edits, Node, ValuePart, Writing};
 
 use super::element::ElementMut;
@@ -82,7 +81,7 @@ impl<'a> Chosen<'a> {
             return None;
         };
         let syntax = self.nodes.first()?.dom().dialect().syntax;
-        (!scan(value, syntax).is_empty()).then(|| Note::EscapedCode(value.clone()))
+        syntax.has_code(value).then(|| Note::EscapedCode(value.clone()))
     }
 
     fn replace_in_attribute(

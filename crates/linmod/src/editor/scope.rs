@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::{Code, Dom, NodeId, Visit, holds_raw_text, scan};
+use linmod_html::plumbing::{Dom, NodeId, Visit, holds_raw_text, scan};
 use linmod_html::{Kind, Node, Selector};
 
 use super::page::translated;
@@ -20,6 +20,7 @@ pub(super) struct Scope {
 }
 
 /// The elements of one page that the selectors of a [`Scope`] match.
+#[derive(Default)]
 pub(super) struct Selected {
     pub(super) within: HashSet<NodeId>,
     pub(super) except: HashSet<NodeId>,
@@ -186,7 +187,7 @@ pub(super) fn around_code<E>(
     let text = node.data();
     let mut mapped = String::with_capacity(text.len());
     let mut copied = 0;
-    for Code { range, .. } in scan(text, node.dom().dialect().syntax) {
+    for range in scan(text, node.dom().dialect().syntax).into_iter().map(|code| code.range) {
         mapped.extend([&map(&text[copied..range.start], [copied == 0, false])?, &text[range.clone()]]);
         copied = range.end;
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Splice, scan};
+use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Splice};
 use linmod_html::{Syntax, Tag};
 use smallvec::SmallVec;
 
@@ -165,7 +165,7 @@ impl<'a> Pen<'a> {
 
     fn pass(&mut self, count: usize, offset: usize, next: Next) {
         let holds_code =
-            |mark: &Mark| self.syntax.is_template() && !scan(&self.source[mark.span.range()], self.syntax).is_empty();
+            |mark: &Mark| self.syntax.is_template() && self.syntax.has_code(&self.source[mark.span.range()]);
         let survivors = survivors(&self.marks[self.ahead.start..self.ahead.start + count], holds_code);
         let mut end_tags = Vec::new();
         let mut survivors = survivors.into_iter().peekable();

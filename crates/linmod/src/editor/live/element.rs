@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use linmod_html::plumbing::{NodeId, Patches, scan};
+use linmod_html::plumbing::{NodeId, Patches};
 use linmod_html::{At, Node, Selector, Tag};
 
 use super::queue::{Effect, Queue, Queued};
@@ -186,7 +186,7 @@ impl<'a> LiveElement<'a> {
 impl LiveElement<'_> {
     /// See [`ElementMut::set_attribute`].
     pub fn set_attribute(self, name: &str, value: &str) -> Result<(), Error> {
-        if !scan(value, self.page.first.syntax()).is_empty() {
+        if self.page.first.syntax().has_code(value) {
             self.page.notes.push(Note::EscapedCode(value.into()));
         }
         let value = value.to_owned();

@@ -1,4 +1,4 @@
-//! The arguments, and which of them go together.
+//! The arguments.
 
 use std::path::PathBuf;
 
@@ -8,7 +8,7 @@ use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand,
 use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
 use crate::edit_args::{EditArgs, PartArgs};
-use crate::files::{self, Format};
+use crate::files::Format;
 use crate::query_args::{ShowArgs, Sources};
 use crate::revisions::{self, MergeArgs};
 
@@ -206,7 +206,7 @@ fn known_encoding(label: &str) -> Result<String, &'static str> {
 }
 
 impl Cli {
-    /// Parses the process's arguments, and exits with status 2 if they are wrong.
+    /// Parses the arguments, and exits with status 2 if they are wrong.
     pub(crate) fn of(arguments: Vec<std::ffi::OsString>) -> Self {
         let mut command = Self::command();
         command.build();
@@ -262,111 +262,6 @@ impl Cli {
             Command::Text(sources) => &sources.jsonl,
             _ => &[],
         }
-    }
-
-    fn other_inputs(&self) -> Vec<PathBuf> {
-        match &self.command {
-            Command::Edit(edit) => {
-                let named = [&edit.script, &edit.from_text, &edit.from_segments].into_iter().flatten().cloned();
-                named.chain(edit.replace_list.iter().map(PathBuf::from)).collect()
-            }
-            Command::Apply { change, .. } => vec![change.clone()],
-            Command::Diff { files } => files.clone(),
-            Command::Merge(merge) => [&merge.base, &merge.ours, &merge.theirs].map(PathBuf::clone).into(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// Refuses an output that would take the place of an input, or of another output. Only a result may replace the page
-    /// that it was made from.
-    pub(crate) fn check_outputs<'a>(&self, pages: impl Iterator<Item = &'a PathBuf> + Clone) -> anyhow::Result<()> {
-        let is_page = matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. })
-            && !self.output.diff
-            && !self.edit().is_some_and(|edit| edit.changed_only);
-        let mut outputs = Vec::new();
-        if let Command::Edit(edit) = &self.command {
-            outputs.extend(edit.save_change.iter().map(|path| ("--save-change", path)));
-            outputs.extend(edit.trace.iter().map(|path| ("--trace", path)));
-        }
-        if !matches!(self.command, Command::Merge(_)) {
-            outputs.extend(self.output.path.iter().map(|path| ("-o", path)));
-        }
-        let other_inputs = self.other_inputs();
-        for (index, &(flag, path)) in outputs.iter().enumerate() {
-            let pages = pages.clone().map(|page| -> &PathBuf { page }).filter(|_| !(flag == "-o" && is_page));
-            let mut others = pages.chain(&other_inputs).chain(outputs[..index].iter().map(|(_, other)| *other));
-            if let Some(other) = others.find(|other| files::is_same_file(path, other)) {
-                anyhow::bail!("{flag} would overwrite {}", files::name(other));
-            }
-        }
-        Ok(())
-    }
-
-    fn mistake(&self) -> Option<&'static str> {
-        let files = self.files();
-        let output = &self.output;
-        let edit = self.edit();
-        let is_for_one_page = edit.is_some_and(|edit| {
-            [&edit.save_change, &edit.trace, &edit.from_text, &edit.from_segments].into_iter().any(Option::is_some)
-        });
-        let is_dump = edit.is_some() && !self.fields().is_empty();
-        let are_many = edit.is_some() && self.has_many_files();
-        let can_check = match &self.command {
-            Command::Show(show) => show.has_target(),
-            Command::Edit(edit) => output.path.is_none() && edit.save_change.is_none(),
-            command => matches!(command, Command::Diff { .. }),
-        };
-        let fits_diff = |count| matches!(count, 2 | 7..=9) || (count == 1 && revisions::is_diff_driver());
-        let is_odd_diff = matches!(&self.command, Command::Diff { files } if !fits_diff(files.len()));
-        let has_spare_label = matches!(&self.command, Command::Merge(merge) if merge.labels.len() > 3);
-        let is_stdin = |path: &&PathBuf| crate::files::is_standard_stream(path);
-        let changes_format =
-            |file: &PathBuf| output.to.is_some_and(|to| linmod::Format::from(to) != linmod::Format::of_path(file));
-        let only_reads = !matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. });
-        let mistakes = [
-            (is_odd_diff, "diff takes two files"),
-            (
-                output.to == Some(Format::Xliff) && !matches!(self.command, Command::Segments { .. }),
-                "--to xliff goes with segments",
-            ),
-            (has_spare_label, "merge takes three labels at most"),
-            (
-                is_dump && (are_many || is_for_one_page),
-                "--jsonl takes one file, and no --save-change, --trace, --from-text or --from-segments",
-            ),
-            (
-                edit.is_some_and(|edit| edit.changed_only) && output.in_place,
-                "--changed-only would drop the other lines of the file",
-            ),
-            (is_dump && output.to.is_some(), "--jsonl writes JSON Lines, so it cannot go with --to"),
-            (is_dump && output.diff && output.in_place, "with --jsonl, give --diff or --in-place, not both"),
-            (!self.fields().is_empty() && files.iter().any(|file| file.is_dir()), "--jsonl takes files, not folders"),
-            (
-                are_many && !output.in_place && !output.diff && !output.check,
-                "several files need --in-place, --diff or --check",
-            ),
-            (
-                output.check && !can_check,
-                "--check goes with diff, with show and --find, --select or --urls, and with an edit that writes no file",
-            ),
-            (
-                output.to == Some(Format::Html) && matches!(self.command, Command::Segments { .. }),
-                "segments prints JSON Lines, or XLIFF with --to xliff",
-            ),
-            (
-                are_many && is_for_one_page,
-                "--save-change, --trace, --from-text and --from-segments take one file at a time",
-            ),
-            (
-                files.iter().chain(&self.other_inputs()).filter(is_stdin).count() > 1,
-                "standard input can be read only once",
-            ),
-            (output.in_place && files.iter().any(|file| is_stdin(&file)), "--in-place cannot change standard input"),
-            (output.in_place && files.iter().any(changes_format), "--in-place cannot change the format of a file"),
-            (only_reads && (output.in_place || output.diff), "--in-place and --diff go with edit, apply and render"),
-            (output.diff && output.to == Some(Format::Json), "--diff compares HTML, so it cannot go with --to json"),
-        ];
-        mistakes.into_iter().find_map(|(is_made, mistake)| is_made.then_some(mistake))
     }
 }
 

@@ -20,6 +20,7 @@ mod show;
 mod task;
 mod trace;
 mod unified;
+mod usage;
 
 use std::ffi::OsString;
 use std::path::Path;

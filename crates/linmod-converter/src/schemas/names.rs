@@ -3,6 +3,8 @@
 use linmod_html::plumbing::{is_tag_name, is_void};
 
 /// Whether an element of this name stands between paragraphs rather than in them, by VisualEditor's list.
+///
+/// That is not a browser's list, which `linmod-html` has. Offsets depend on this one, so it must not change.
 pub(super) fn is_block(name: &str) -> bool {
     matches!(
         name,

@@ -1,0 +1,148 @@
+//! Which arguments go together.
+
+use std::path::PathBuf;
+
+use crate::args::{Cli, Command};
+use crate::files::{self, Format, is_standard_stream};
+use crate::revisions;
+
+type Mistake = Option<&'static str>;
+
+/// The message of the first rule that is broken.
+fn first_of<const N: usize>(rules: [(bool, &'static str); N]) -> Mistake {
+    rules.into_iter().find_map(|(is_broken, message)| is_broken.then_some(message))
+}
+
+impl Cli {
+    pub(crate) fn mistake(&self) -> Mistake {
+        self.mistake_of_command()
+            .or_else(|| self.mistake_of_dump())
+            .or_else(|| self.mistake_of_files())
+            .or_else(|| self.mistake_of_output())
+    }
+
+    fn mistake_of_command(&self) -> Mistake {
+        // git gives a diff driver seven to nine arguments, or one for an unmerged path.
+        let fits_diff = |count| matches!(count, 2 | 7..=9) || (count == 1 && revisions::is_diff_driver());
+        match (&self.command, self.output.to) {
+            (Command::Diff { files }, _) if !fits_diff(files.len()) => Some("diff takes two files"),
+            (Command::Segments { .. }, Some(Format::Html)) => {
+                Some("segments prints JSON Lines, or XLIFF with --to xliff")
+            }
+            (Command::Segments { .. }, _) => None,
+            (_, Some(Format::Xliff)) => Some("--to xliff goes with segments"),
+            (Command::Merge(merge), _) if merge.labels.len() > 3 => Some("merge takes three labels at most"),
+            _ => None,
+        }
+    }
+
+    fn mistake_of_dump(&self) -> Mistake {
+        let output = &self.output;
+        let reads_dump = !self.fields().is_empty();
+        let edits_dump = reads_dump && self.edit().is_some();
+        let drops_lines = self.edit().is_some_and(|edit| edit.changed_only);
+        first_of([
+            (
+                edits_dump && (self.has_many_files() || self.is_for_one_page()),
+                "--jsonl takes one file, and no --save-change, --trace, --from-text or --from-segments",
+            ),
+            (drops_lines && output.in_place, "--changed-only would drop the other lines of the file"),
+            (edits_dump && output.to.is_some(), "--jsonl writes JSON Lines, so it cannot go with --to"),
+            (edits_dump && output.diff && output.in_place, "with --jsonl, give --diff or --in-place, not both"),
+            (reads_dump && self.files().iter().any(|file| file.is_dir()), "--jsonl takes files, not folders"),
+        ])
+    }
+
+    fn mistake_of_files(&self) -> Mistake {
+        let output = &self.output;
+        let edits_many = self.edit().is_some() && self.has_many_files();
+        let other_inputs = self.other_inputs();
+        let piped = self.files().iter().chain(&other_inputs).filter(|path| is_standard_stream(path));
+        first_of([
+            (
+                edits_many && !output.in_place && !output.diff && !output.check,
+                "several files need --in-place, --diff or --check",
+            ),
+            (
+                edits_many && self.is_for_one_page(),
+                "--save-change, --trace, --from-text and --from-segments take one file at a time",
+            ),
+            (piped.count() > 1, "standard input can be read only once"),
+        ])
+    }
+
+    fn mistake_of_output(&self) -> Mistake {
+        let output = &self.output;
+        let can_check = match &self.command {
+            Command::Show(show) => show.has_target(),
+            Command::Edit(edit) => output.path.is_none() && edit.save_change.is_none(),
+            command => matches!(command, Command::Diff { .. }),
+        };
+        let is_piped = self.files().iter().any(|file| is_standard_stream(file));
+        let changes_format =
+            |file: &PathBuf| output.to.is_some_and(|to| linmod::Format::from(to) != linmod::Format::of_path(file));
+        first_of([
+            (
+                output.check && !can_check,
+                "--check goes with diff, with show and --find, --select or --urls, and with an edit that writes no file",
+            ),
+            (output.in_place && is_piped, "--in-place cannot change standard input"),
+            (
+                output.in_place && self.files().iter().any(changes_format),
+                "--in-place cannot change the format of a file",
+            ),
+            (
+                !self.makes_pages() && (output.in_place || output.diff),
+                "--in-place and --diff go with edit, apply and render",
+            ),
+            (output.diff && output.to == Some(Format::Json), "--diff compares HTML, so it cannot go with --to json"),
+        ])
+    }
+
+    fn makes_pages(&self) -> bool {
+        matches!(self.command, Command::Edit(_) | Command::Apply { .. } | Command::Render { .. })
+    }
+
+    /// Whether a flag names a file that belongs to one page.
+    fn is_for_one_page(&self) -> bool {
+        self.edit().is_some_and(|edit| {
+            [&edit.save_change, &edit.trace, &edit.from_text, &edit.from_segments].into_iter().any(Option::is_some)
+        })
+    }
+
+    fn other_inputs(&self) -> Vec<PathBuf> {
+        match &self.command {
+            Command::Edit(edit) => {
+                let named = [&edit.script, &edit.from_text, &edit.from_segments].into_iter().flatten().cloned();
+                named.chain(edit.replace_list.iter().map(PathBuf::from)).collect()
+            }
+            Command::Apply { change, .. } => vec![change.clone()],
+            Command::Diff { files } => files.clone(),
+            Command::Merge(merge) => [&merge.base, &merge.ours, &merge.theirs].map(PathBuf::clone).into(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Refuses an output that would take the place of an input, or of another output. Only a result may replace the page
+    /// that it was made from.
+    pub(crate) fn check_outputs<'a>(&self, pages: impl Iterator<Item = &'a PathBuf> + Clone) -> anyhow::Result<()> {
+        let is_page = self.makes_pages() && !self.output.diff && !self.edit().is_some_and(|edit| edit.changed_only);
+        let mut outputs = Vec::new();
+        if let Command::Edit(edit) = &self.command {
+            outputs.extend(edit.save_change.iter().map(|path| ("--save-change", path)));
+            outputs.extend(edit.trace.iter().map(|path| ("--trace", path)));
+        }
+        if !matches!(self.command, Command::Merge(_)) {
+            outputs.extend(self.output.path.iter().map(|path| ("-o", path)));
+        }
+        let other_inputs = self.other_inputs();
+        for (index, &(flag, path)) in outputs.iter().enumerate() {
+            let pages = pages.clone().map(|page| -> &PathBuf { page }).filter(|_| !(flag == "-o" && is_page));
+            let mut others = pages.chain(&other_inputs).chain(outputs[..index].iter().map(|(_, other)| *other));
+            if let Some(other) = others.find(|other| files::is_same_file(path, other)) {
+                anyhow::bail!("{flag} would overwrite {}", files::name(other));
+            }
+        }
+        Ok(())
+    }
+}

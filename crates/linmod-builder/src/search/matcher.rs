@@ -255,7 +255,7 @@ impl Matcher {
             self.is_used.get_mut(found.pair).into_iter().for_each(|is_used| *is_used = true);
             if !self.search.quota.first || self.count == 1 {
                 let start = within.start + range.start - lead.len();
-                matches.push((start..start + range.len(), found));
+                matches.push((start..start + range.len(), with_accents(found, view, start)));
             }
         };
 
@@ -353,6 +353,17 @@ impl Needle {
         }
         found
     }
+}
+
+/// A match at `start` of a view, as the page has it. A replacement may be made of its text, and must not lose accents.
+fn with_accents(found: Found, view: &View, start: usize) -> Found {
+    if !view.has_lost_accents() {
+        return found;
+    }
+    let text_to = |end: usize| view.with_accents(start..start + end);
+    let moved = |group: ops::Range<usize>| text_to(group.start).len()..text_to(group.end).len();
+    let groups = found.groups.iter().map(|group| group.clone().map(moved)).collect();
+    Found { text: text_to(found.text.len()), groups, ..found }
 }
 
 /// Where to go on after a match at `start` that does not count.

@@ -195,7 +195,16 @@ pub(super) fn changes<'a>(
             && spelled.stretch.is_none_or(|stretch| stretch.is_one_run(in_stretch(word)))
     };
 
-    let old = Old { text: &view.text[range.clone()], keeps_space: &keeps_space, is_plain: &is_plain, keeps_quotes };
+    let accented = |word: ops::Range<usize>| {
+        view.has_lost_accents().then(|| view.with_accents(range.start + word.start..range.start + word.end))
+    };
+    let old = Old {
+        text: &view.text[range.clone()],
+        keeps_space: &keeps_space,
+        is_plain: &is_plain,
+        accented: &accented,
+        keeps_quotes,
+    };
     let mut changes = words::changes(&old, new);
     for change in &mut changes {
         change.range = in_stretch(change.range.clone());

@@ -40,6 +40,8 @@ pub(super) struct View {
     skips: Skips,
     /// The ranges of the text that stand for other lengths of the spelling, and those.
     irregular: Vec<[Range<usize>; 2]>,
+    /// The ranges of the text that have lost accents, each as it reads with them.
+    accented: Vec<(Range<usize>, String)>,
 }
 
 impl View {
@@ -57,6 +59,7 @@ impl View {
     pub(super) fn read(&mut self, spelled: &str, reading: Reading) {
         self.text.clear();
         self.irregular.clear();
+        self.accented.clear();
         self.reading = reading;
         let bytes = spelled.as_bytes();
         let is_odd = |&at: &usize| match bytes[at] {
@@ -104,8 +107,28 @@ impl View {
         for (at, cluster) in spelled[word.clone()].grapheme_indices(true) {
             let start = word.start + at;
             let letters = cluster.nfd().filter(|&c| !(self.skips.accents && is_accent(c)));
-            self.push(&letters.nfc().collect::<String>(), start..start + cluster.len());
+            let letters: String = letters.nfc().collect();
+            if self.skips.accents && cluster.nfd().any(is_accent) {
+                self.accented.push((self.text.len()..self.text.len() + letters.len(), cluster.nfc().collect()));
+            }
+            self.push(&letters, start..start + cluster.len());
         }
+    }
+
+    pub(super) fn has_lost_accents(&self) -> bool {
+        !self.accented.is_empty()
+    }
+
+    /// A range of the text with the accents that the search passes over.
+    pub(super) fn with_accents(&self, range: Range<usize>) -> String {
+        let later = &self.accented[self.accented.partition_point(|(own, _)| own.start < range.start)..];
+        let mut text = String::with_capacity(range.len());
+        let mut copied = range.start;
+        for (own, accented) in later.iter().take_while(|(own, _)| own.start < range.end && own.end <= range.end) {
+            text.extend([&self.text[copied..own.start], accented]);
+            copied = own.end;
+        }
+        text + &self.text[copied..range.end]
     }
 
     fn push(&mut self, text: &str, spelled: Range<usize>) {

@@ -1,9 +1,11 @@
 //! Comparing an old text with a new one, word by word.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use linmod_words::{Hunk, Sides, differences, is_space, words};
+use rustc_hash::FxHashSet;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 use unicode_segmentation::UnicodeSegmentation;
 
@@ -19,6 +21,8 @@ pub(super) struct Old<'a> {
     pub(super) keeps_space: &'a dyn Fn(Range<usize>, &str) -> bool,
     /// Whether a word has nothing in it that its letters could keep.
     pub(super) is_plain: &'a dyn Fn(Range<usize>) -> bool,
+    /// A word with its accents, if the search has passed over those.
+    pub(super) accented: &'a dyn Fn(Range<usize>) -> Option<String>,
     /// Whether a curly quote will do for a straight one.
     pub(super) keeps_quotes: bool,
 }
@@ -74,13 +78,14 @@ pub(super) fn changes<'a>(old: &Old<'_>, new: &'a str) -> Vec<Change<'a>> {
         return Vec::from_iter(word(old, 0..old.text.len(), new));
     }
     let mut comparison = Comparison { old: Words::of(old.text), new: Words::of(new), facts: old, changes: Vec::new() };
-    let mut old_keys = comparison.old.keys();
+    let new_keys = comparison.new.keys();
+    let mut old_keys = comparison.old_keys(&new_keys);
     for key in old_keys.iter_mut().filter(|key| old.keeps_quotes && !key.is_ascii()) {
         *key = key.chars().map(straight).collect();
     }
     // The first gap that is yet to be compared.
     let mut next = Sides { old: 0, new: 0 };
-    for Hunk { old: was, new: is } in differences(&old_keys, &comparison.new.keys()) {
+    for Hunk { old: was, new: is } in differences(&old_keys, &new_keys) {
         (next.old..was.start).zip(next.new..).for_each(|(old, new)| comparison.gap(old, new));
         next = Sides { old: was.end + 1, new: is.end + 1 };
         comparison.hunk(was, is);
@@ -111,7 +116,19 @@ fn word<'a>(facts: &Old<'_>, range: Range<usize>, new: &'a str) -> Option<Change
     Some(Change { range: middle, text: &new[head..new.len() - tail], markup, rewritten: None })
 }
 
-impl Comparison<'_, '_> {
+impl<'b> Comparison<'_, 'b> {
+    /// A word whose accents the search has passed over is kept if the new text has it, with them or without.
+    fn old_keys(&self, new_keys: &[Cow<'_, str>]) -> Vec<Cow<'b, str>> {
+        let mut keys = self.old.keys();
+        let wanted = LazyCell::new(|| new_keys.iter().map(|key| &**key).collect::<FxHashSet<_>>());
+        for (key, word) in keys.iter_mut().zip(&self.old.words) {
+            if let Some(accented) = (self.facts.accented)(word.clone()).filter(|own| wanted.contains(&**own)) {
+                *key = accented.into();
+            }
+        }
+        keys
+    }
+
     /// Words are replaced one for one. The rest come or go, each with the whitespace on one side of it.
     fn hunk(&mut self, was: Range<usize>, is: Range<usize>) {
         let paired = was.len().min(is.len());

@@ -45,9 +45,7 @@ impl WordList {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         if text.trim().contains('\t') || text.trim_end_matches('\n').ends_with('\t') {
             let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
-            return Self::of_rows(
-                lines.map(|(number, line)| (number, line.split('\t').map(String::from).collect())).collect(),
-            );
+            return Self::of_rows(lines.map(|(number, line)| (number, fields(line.split('\t')))).collect());
         }
         let [by_comma, by_semicolon] = [b',', b';'].map(|delimiter| csv_rows(&text, delimiter));
         let pairs_in = |rows: &[Row]| rows.iter().filter(|(_, fields)| fields.len() == 2).count();
@@ -81,6 +79,13 @@ impl WordList {
     }
 }
 
+/// A spreadsheet ends each row with empty fields if it has ever had more columns.
+fn fields<'a>(row: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut fields: Vec<_> = row.map(String::from).collect();
+    while fields.len() > 2 && fields.pop_if(|last| last.is_empty()).is_some() {}
+    fields
+}
+
 fn csv_rows(text: &str, delimiter: u8) -> Vec<Row> {
     let mut reader =
         csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
@@ -89,7 +94,7 @@ fn csv_rows(text: &str, delimiter: u8) -> Vec<Row> {
     let row = |record: csv::StringRecord| {
         let (line, start) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
         let blank_lines = text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
-        (line + blank_lines, record.iter().map(String::from).collect())
+        (line + blank_lines, fields(record.iter()))
     };
     rows.map(row).collect()
 }

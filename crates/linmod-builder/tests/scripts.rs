@@ -6,7 +6,7 @@ use linmod_builder::Edit;
 use serde_json::Value;
 
 /// Every op, with every field that it may have.
-const SCRIPT: &str = include_str!("../../../fixtures/every-op.json");
+const SCRIPT: &str = include_str!("../../../fixtures/format-2/every-op.json");
 
 #[test]
 fn an_edit_is_shown_as_the_entry_that_it_was_read_from() {

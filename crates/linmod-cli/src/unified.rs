@@ -63,6 +63,7 @@ fn excerpts(name: &str, texts: Sides<&str>, colour: Colour) -> String {
     let pieces = texts.map(|text| text.split_inclusive([' ', '>', ';', '\n']).collect::<Vec<_>>());
     let mut hunks = differences(&pieces.old, &pieces.new);
     hunks.dedup_by(|next, last| {
+        // The second bound keeps a run of close changes from becoming one excerpt of the whole page.
         let is_near = next.old.start - last.old.end <= NEAR && next.old.end - last.old.start <= 8 * NEAR;
         if is_near {
             last.old.end = next.old.end;

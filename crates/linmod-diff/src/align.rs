@@ -165,6 +165,7 @@ fn steps(tokens: &Sides<Vec<Token<'_>>>, moved: &Sides<Vec<Range<usize>>>, stric
     });
     let Sides { old, new } = Sides::from_fn(|side| {
         let key = |token: &Token<'_>| {
+            // A moved token must match nothing here, so it gets a key of its own.
             if holds(&moved[side], token.offset) { hash_of((side as usize, token.offset)) } else { token.key() }
         };
         seen[side].iter().map(|&index| key(&tokens[side][index])).collect::<Vec<_>>()

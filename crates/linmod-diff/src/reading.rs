@@ -48,6 +48,7 @@ impl Reading {
                     let mut own = size(&hunk);
                     while let Some((index, last, earlier)) = open.pop_if(|(_, last, earlier)| {
                         let between = last.old.end..hunk.old.start;
+                        // Counting tokens first spares counting the words of a long unchanged stretch.
                         between.len() <= 4 * MOST_BY_CHANCE
                             && is_chance(words_in(region, Side::Old, &between), *earlier, own)
                     }) {

@@ -352,6 +352,7 @@ impl<'a> Writer<'a, '_> {
     fn taken_over(&self, element: &Element, offset: usize) -> Element {
         let Some(original) = element.original() else { return element.clone() };
         let Sides { old, new } = self.diff.documents;
+        // An `id` is written for only one of the elements that share an original, so this gets one of its own.
         let has_id = original.html().is_some_and(|html| html.contains(" id="));
         let mark = has_id.then(|| format!("{offset} {} {}", old.len(), new.len()));
         let is_kept_for_long = self.diff.strictness == Strictness::Exact;

@@ -1,28 +1,20 @@
 //! A search that is ready to run, and counts its matches.
 
-use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::ops;
 use std::sync::Arc;
 
 use linmod_core::{Document, Range};
-use linmod_words::{is_in_word, is_inside_known_word, is_space};
+use linmod_words::is_space;
 use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
 use regex_automata::util::interpolate;
-use unicode_normalization::char::is_combining_mark;
-use unicode_segmentation::UnicodeSegmentation;
 
-use super::overrun::{Overrun, SAMPLED};
+use super::haystack::{Haystack, Place};
 use super::phrases::{Likeness, Phrases};
 use super::stretch::{self, Ends, Stretch};
-use super::surroundings::is_turkish;
 use super::view::{Reading, Skips, View, is_invisible};
 use super::{Found, Search, group_index};
 use crate::BuildError;
-
-/// It is no letter, no space and no mark.
-const BEYOND: &str = "\u{fffc}";
 
 /// No page is larger.
 const LARGEST: usize = 1 << 30;
@@ -42,13 +34,6 @@ pub struct Matcher {
     pub(super) guesses: Vec<String>,
     /// For each pair of a list, whether it has matched.
     is_used: Vec<bool>,
-}
-
-/// Where a text stands.
-#[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
-    document: &'a Document,
-    stretch: &'a Stretch<'a>,
 }
 
 #[derive(Clone, Debug)]
@@ -156,7 +141,7 @@ impl Matcher {
 
     /// Refuses a replacement that names a group which the regex lacks.
     pub fn template<'a>(&self, with: &'a str) -> Result<Template<'a>, BuildError> {
-        let (Needle::Regex(regex), true) = (&self.needles[0], self.search.is_regex) else {
+        let ([Needle::Regex(regex), _], true) = (&self.needles, self.search.is_regex) else {
             return Ok(Template(with, None));
         };
         let mut bad_number = None;
@@ -227,74 +212,21 @@ impl Matcher {
         edges: [bool; 2],
         place: Option<Place<'_>>,
     ) -> Option<Vec<(ops::Range<usize>, Found)>> {
-        let within = view.trimmed(edges);
-        let own = &view.text[within.clone()];
-        // A regex sees a stand-in for what lies beyond a stretch, so that `^` and `$` match only at true edges.
-        let [lead, trail] = edges.map(|is_edge| if is_edge || !self.search.is_regex { "" } else { BEYOND });
-        let padded: Cow<'_, str> =
-            if lead.is_empty() && trail.is_empty() { own.into() } else { [lead, own, trail].concat().into() };
-        let text = &padded[..lead.len() + own.len()];
-        let needle = &self.needles[usize::from(view.reading != Reading::Collapsed)];
-        let clusters = OnceCell::new();
-        let mut overrun = None;
+        let [for_collapsed, for_others] = &self.needles;
+        let needle = if view.reading == Reading::Collapsed { for_collapsed } else { for_others };
+        let haystack = Haystack::new(&self.search, view, edges, place);
         let mut matches = Vec::new();
-        let mut from = lead.len();
-        let spelled = |at: usize| view.start(within.start + at - lead.len());
-        let is_edge = |at| {
-            let is_at_mark = || place.is_some_and(|place| place.stretch.is_edge_of_mark(spelled(at)));
-            (self.search.is_exact || is_cluster_edge(text, at, &clusters))
-                && !(self.search.is_whole_word && is_inside_word(text, at) && !is_at_mark())
-        };
-        let is_turkish_at = |at: usize| {
-            place.is_some_and(|Place { document, stretch }| {
-                is_turkish(document, stretch.offset_before(spelled(at)), stretch.annotations_at(spelled(at)))
-            })
-        };
-        let mut take = |range: ops::Range<usize>, found: Found| {
+        let take = |range: ops::Range<usize>, found: Found| {
             self.count += 1;
             self.is_used.get_mut(found.pair).into_iter().for_each(|is_used| *is_used = true);
             if !self.search.quota.first || self.count == 1 {
-                let start = within.start + range.start - lead.len();
+                let start = haystack.in_view(range.start);
                 matches.push((start..start + range.len(), with_accents(found, view, start)));
             }
         };
-
-        if let Needle::Phrases(phrases) = needle {
-            for (range, pair) in phrases.candidates(text) {
-                let fits = || phrases.fits(pair, &text[range.clone()], || is_turkish_at(range.start));
-                if range.start >= from && is_edge(range.start) && is_edge(range.end) && fits() {
-                    from = range.end;
-                    take(range.clone(), Found { pair, ..needle.found(text, range) });
-                }
-            }
-            return Some(matches);
-        }
-        let mut last_end = None;
-        for searches in 1.. {
-            let Some(range) = needle.find(&padded, from) else { break };
-            if range.is_empty() && range.end > text.len() {
-                break;
-            }
-            let seen = if range.end <= text.len() { &padded } else { text };
-            let Some(range) = Some(range).filter(|range| range.end <= text.len()).or_else(|| needle.find(text, from))
-            else {
-                break;
-            };
-            if searches % SAMPLED == 0
-                && self.search.is_regex
-                && let Needle::Regex(regex) = needle
-            {
-                let overrun = overrun.get_or_insert_with(|| Overrun::new(regex, self.search.ignores_case));
-                overrun.as_mut().map_or(Some(()), |overrun| overrun.sample(text, range.clone()))?;
-            }
-            let is_counted = !range.is_empty() || (self.counts_empty && last_end != Some(range.end));
-            if !is_counted || !is_edge(range.start) || !is_edge(range.end) {
-                from = next_start(text, range.start, self.search.is_whole_word);
-                continue;
-            }
-            from = range.end;
-            last_end = Some(range.end);
-            take(range.clone(), needle.found(seen, range));
+        match needle {
+            Needle::Phrases(phrases) => haystack.find_phrases(phrases, take),
+            _ => haystack.find_pattern(needle, self.counts_empty, take)?,
         }
         Some(matches)
     }
@@ -330,7 +262,7 @@ fn needle(search: &Search, phrases: &[String]) -> Result<Needle, BuildError> {
 }
 
 impl Needle {
-    fn find(&self, text: &str, from: usize) -> Option<ops::Range<usize>> {
+    pub(super) fn find(&self, text: &str, from: usize) -> Option<ops::Range<usize>> {
         let rest = text.get(from..)?;
         match self {
             Needle::Text(finder) if finder.needle().is_empty() => None,
@@ -340,9 +272,8 @@ impl Needle {
         }
     }
 
-    fn found(&self, text: &str, range: ops::Range<usize>) -> Found {
-        let mut found =
-            Found { range: Range::at(0), text: text[range.clone()].into(), groups: Vec::new(), regex: None, pair: 0 };
+    pub(super) fn found(&self, text: &str, range: ops::Range<usize>) -> Found {
+        let mut found = Found::of(&text[range.clone()]);
         if let Needle::Regex(regex) = self
             && regex.captures_len() > 1
             && let Some(captures) = regex.captures_at(text, range.start)
@@ -364,26 +295,6 @@ fn with_accents(found: Found, view: &View, start: usize) -> Found {
     let moved = |group: ops::Range<usize>| text_to(group.start).len()..text_to(group.end).len();
     let groups = found.groups.iter().map(|group| group.clone().map(moved)).collect();
     Found { text: text_to(found.text.len()), groups, ..found }
-}
-
-/// Where to go on after a match at `start` that does not count.
-fn next_start(text: &str, start: usize, is_whole_word: bool) -> usize {
-    let rest = &text[start..];
-    let word_len = if is_whole_word { rest.len() - rest.trim_start_matches(is_in_word).len() } else { 0 };
-    start + word_len.max(rest.chars().next().map_or(1, char::len_utf8))
-}
-
-fn is_cluster_edge(text: &str, at: usize, clusters: &OnceCell<Vec<usize>>) -> bool {
-    let before = text[..at].chars().next_back();
-    let after = text[at..].chars().next();
-    let is_plain = |c: Option<char>| c.is_none_or(|c| c < '\u{300}' && c != '\r');
-    let starts = || text.grapheme_indices(true).map(|(start, _)| start).collect();
-    (is_plain(before) && is_plain(after)) || after.is_none() || clusters.get_or_init(starts).binary_search(&at).is_ok()
-}
-
-fn is_inside_word(text: &str, at: usize) -> bool {
-    let joins = |c: char| is_in_word(c) || is_combining_mark(c);
-    is_inside_known_word(text, at).unwrap_or_else(|| text[..at].ends_with(joins) && text[at..].starts_with(joins))
 }
 
 impl Template<'_> {

@@ -1,8 +1,10 @@
 //! Finding text as the page reads, and replacing it word by word.
 //!
-//! `stretch` gathers the text between the things that end a match, and `view` says how that reads. `matcher` finds
-//! matches in a view, `words` compares each with its replacement, and `rewriter` makes operations of the differences.
+//! `stretch` gathers the text between the things that end a match, and `view` says how that reads. `matcher` counts
+//! the matches that `haystack` finds in a view, `words` compares each with its replacement, and `rewriter` makes
+//! operations of the differences.
 
+mod haystack;
 mod list;
 mod matcher;
 mod overrun;
@@ -240,6 +242,11 @@ impl Search {
 }
 
 impl Found {
+    /// A match that has no place and no groups yet.
+    fn of(text: &str) -> Self {
+        Self { range: Range::at(0), text: text.into(), groups: Vec::new(), regex: None, pair: 0 }
+    }
+
     /// Its offsets. In a `title`, an `option` or a `textarea`, whose text has none, the range is empty.
     pub fn range(&self) -> Range {
         self.range

@@ -36,6 +36,7 @@ impl Overrun {
             state.filter(|state| !state.is_dead())
         });
         self.read += states.count() * SAMPLED;
+        // The fixed allowance spares short texts, on which even quadratic work is quick.
         (self.read <= (1 << 26) + 64 * text.len()).then_some(())
     }
 }

@@ -102,6 +102,7 @@ fn merge_attribute(name: &str, versions: [Option<Attribute<'_>>; 3]) -> Result<O
 fn merge_classes(values: [&str; 3]) -> Result<String, Clash> {
     let lists = values.map(|value| value.split_ascii_whitespace().collect::<Vec<_>>());
     let [base, ours, theirs] = lists.each_ref().map(|list| list.iter().copied().collect::<FxHashSet<_>>());
+    // If both sides put other classes in the place of one, the element cannot be meant to have both.
     let is_replaced = base.iter().any(|class| !ours.contains(class) && !theirs.contains(class));
     let adds_its_own =
         |own: &FxHashSet<_>, other: &FxHashSet<_>| own.difference(&base).any(|class| !other.contains(class));

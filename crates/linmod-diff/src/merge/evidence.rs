@@ -90,6 +90,7 @@ impl<'a> Evidence<'a> {
         let votes = self.votes_of(index);
         let (&best, &shared) = votes.by_element.iter().max_by_key(|(_, count)| **count)?;
         let smaller = votes.total.min(self.sizes[&best]);
+        // A short item is told by its name, and a long one by much of its text even if its start was rewritten.
         let keeps_name = votes.first == Some(best) && 2 * shared >= votes.total;
         let keeps_much = shared >= MANY && 2 * shared >= smaller;
         ((keeps_name || keeps_much) && !votes.speak_against(best)).then_some(best)

@@ -244,9 +244,11 @@ impl<'a> Identity<'a> {
         let evidence = (places.len() > 1).then(|| Evidence::new(self.outlines, group));
         for Pair { old, new } in places {
             let element = self.in_base(old);
+            // The side still has it unchanged, so what stands in its old place is another.
             let is_elsewhere = element.prose >= SOME_WORDS && self.unique.contains(&element.hash);
             let is_allowed = |evidence: &Evidence<'_>| {
                 let votes = evidence.votes_of(old);
+                // A short value is told by its column or its term, whatever it says.
                 ((element.is_cell() || element.name == "dd") && element.prose < SOME_WORDS)
                     || (votes.allow(new) && !votes.speak_against(new) && !self.ids_tell_apart(old, new))
             };

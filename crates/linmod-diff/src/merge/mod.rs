@@ -155,6 +155,7 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8], options: &MergeOptions) ->
         let encoded = Encoded::named(Some(encodings[side].0), encodings[side].1);
         texts[side].contains('\u{fffd}') && encoded.encode(texts[side], dialect).bytes != inputs[side]
     };
+    // The bytes can be merged as git does. If that says the same, it wins, so that a clean merge is git's to the byte.
     if is_alike {
         let by_lines = options.markers.write(inputs, &lines::merge(inputs));
         let is_same =

@@ -139,12 +139,14 @@ impl Writer<'_, '_> {
         let owner =
             coming.or(last).filter(|_| !coming.into_iter().chain(last).all(Change::is_swap)).map(|own| own.side);
         self.text += match owner {
+            // Changes of both sides meet here. Ties go by the text, so that it does not matter which side is ours.
             Some(side) if last.is_some_and(|last| last.side != side) => {
                 [ours, theirs].into_iter().max_by_key(|gap| (gap.len(), *gap))?
             }
             Some(side) if gaps[side] != base || gaps[opponent(side)].is_empty() != base.is_empty() => gaps[side],
             _ if ours == base => theirs,
             _ if theirs == base || theirs == ours => ours,
+            // In preformatted text, two changes of one gap are a conflict. Elsewhere either will do.
             _ if counts => return None,
             _ => [ours, theirs].into_iter().max_by_key(|gap| (gap.is_empty(), gap.len(), *gap))?,
         };

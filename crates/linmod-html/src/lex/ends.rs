@@ -21,6 +21,7 @@ pub(super) fn comment(rest: &[u8]) -> (Range<usize>, usize) {
         if rest[..at].ends_with(b"--") {
             return (4..(at - 2).max(4), at + 1);
         }
+        // Here the dashes of `<!--` cannot count twice, as they do in `<!-->`.
         if at > 6 && rest[..at].ends_with(b"--!") {
             return (4..at - 3, at + 1);
         }

@@ -542,6 +542,7 @@ fn give_copied_attributes(tree: &mut Tree) {
             }
         };
         dom.set_attributes(element, indexes);
+        // Copies of long attributes take memory too, so they count against the limit on elements.
         let lens = dom.node(element).attributes().map(|attribute| attribute.name().len() + attribute.value().len() + 4);
         tree.tally.elements += lens.sum::<usize>() / 16;
     }

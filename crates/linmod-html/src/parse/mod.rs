@@ -114,6 +114,7 @@ fn may_be_page(text: &str) -> bool {
     let opens_page = |after: &[u8]| {
         after.get(..8).is_some_and(|start| start.eq_ignore_ascii_case(b"!doctype"))
             || ["html", "head", "body"].iter().any(|name| starts_with_name(after, name))
+            // A template's code can follow the name with no space between.
             || (after.len() > 5 && matches!(&after[..5], b"html{" | b"html<" | b"body{" | b"body<"))
     };
     memchr::memchr_iter(b'<', text.as_bytes()).any(|at| opens_page(&text.as_bytes()[at + 1..]))

@@ -61,6 +61,7 @@ impl<K: Copy> Window<'_, K> {
         let mut patches = Patches::new(list).into_vec();
         for (range, text) in patches.iter_mut().filter(|(range, _)| self.is_in_section(range.start)) {
             exempt.push(range.start);
+            // References mean nothing in CDATA, and a removal could join a `]]>`. So only plain words go inside.
             if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b' ') {
                 *text = [CDATA_END, text, CDATA_START].concat();
             }

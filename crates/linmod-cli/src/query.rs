@@ -18,8 +18,9 @@ use crate::task::Done;
 pub(crate) struct Query {
     target: Target,
     answer: Answer,
-    /// Whether several files are asked, so that each line needs a name.
+    /// Whether each line starts with its file's name.
     names_files: bool,
+    guesses_syntax: bool,
 }
 
 enum Target {
@@ -77,12 +78,13 @@ impl Origin<'_> {
 
 impl Query {
     pub(crate) fn of(cli: &Cli) -> Option<Self> {
-        let (target, answer) = match &cli.command {
-            Command::Show(show) => (target_of(show), answer_of(show, cli)),
-            Command::Text(_) => (Target::Text, Answer::Lines),
+        let (target, answer, sources) = match &cli.command {
+            Command::Show(show) => (target_of(show), answer_of(show, cli), &show.sources),
+            Command::Text(sources) => (Target::Text, Answer::Lines, sources),
             _ => return None,
         };
-        Some(Self { target, answer, names_files: cli.has_many_files() })
+        let names_files = sources.with_filename || cli.has_many_files();
+        Some(Self { target, answer, names_files, guesses_syntax: cli.input.syntax.is_none() })
     }
 
     pub(crate) fn purpose(&self) -> Purpose {
@@ -132,6 +134,9 @@ impl Query {
                 None
             }
         };
+        if self.has_offsets(origin) && self.guesses_syntax {
+            done.warnings.extend(plain_reading_warning(editor));
+        }
         let is_told = matches!(self.answer, Answer::Count | Answer::FileName);
         done.unmatched.extend(sought.filter(|_| count == 0 && !is_told).cloned());
         Ok(Done { output: lines.into(), matches: Some(count), ..done })
@@ -187,6 +192,14 @@ impl Query {
     }
 }
 
+/// Offsets are counted in a template's plain HTML, where its code is text. An edit would not find those matches.
+fn plain_reading_warning(editor: &Editor) -> Option<String> {
+    let dialect = editor.page().ok().filter(|_| !editor.converter().is_wiki())?.dialect_of_code()?.name();
+    Some(format!(
+        "this looks like a template, but is read as plain HTML to count offsets; --syntax {dialect} reads it as an edit does"
+    ))
+}
+
 fn target_of(show: &ShowArgs) -> Target {
     match (&show.find, &show.select) {
         (Some(text), _) => Target::Phrase(text.clone(), show.search.search(text)),
@@ -201,7 +214,8 @@ fn answer_of(show: &ShowArgs, cli: &Cli) -> Answer {
         () if show.count => Answer::Count,
         () if show.files_with_matches => Answer::FileName,
         () if cli.output.to == Some(Format::Json) => Answer::Json,
-        () if cli.has_many_files() || cli.output.check || show.urls || show.attr.is_some() => Answer::Lines,
+        () if cli.has_many_files() || show.sources.with_filename => Answer::Lines,
+        () if cli.output.check || show.urls || show.attr.is_some() => Answer::Lines,
         () => Answer::WithOffsets,
     }
 }

@@ -14,6 +14,9 @@ pub(crate) struct Sources {
     /// Read JSON Lines, and take the HTML at this dotted path of each line; * stands for each item of an array
     #[arg(long, value_name = "FIELD")]
     pub(crate) jsonl: Vec<String>,
+    /// Start each line with the file's name, even if there is only one file
+    #[arg(short = 'H', long)]
+    pub(crate) with_filename: bool,
 }
 
 #[derive(Args)]

@@ -9,8 +9,11 @@ use anyhow::{Context, Result};
 
 use crate::root;
 
-/// The last four read what the tests write, or are compared with in the benchmark.
-const TOOLS: &str = "maturin ruff mypy pytest jinja2 selectolax lxml beautifulsoup4";
+/// Jinja compiles the templates that the tests edit.
+const TOOLS: &str = "maturin ruff mypy pytest jinja2";
+
+/// What the benchmark compares linmod with.
+const PEERS: &str = "beautifulsoup4 lxml selectolax turbohtml";
 
 /// A virtual environment outside the checkout, so that only the installed package can be imported.
 struct Environment(PathBuf);
@@ -57,7 +60,7 @@ impl Environment {
     }
 
     fn bench(&self, package: &Path, pages: &Path) -> Result<()> {
-        self.run("pip install --quiet", ["turbohtml"])?;
+        self.run("pip install --quiet", PEERS.split(' '))?;
         crate::run(self.python().arg(package.join("bench.py")).arg(pages))
     }
 

@@ -86,4 +86,29 @@ mod format_2 {
         authority.receive(2, &message).unwrap();
         assert_eq!(authority.document().root().text(), "1a2bX");
     }
+
+    #[test]
+    fn an_authority_of_format_2_still_has_its_source() {
+        let converter = Converter::web();
+        let state = include_str!("../../../fixtures/format-2/authority-2.json");
+        let authority = Authority::from_json(converter.schema(), state).unwrap();
+        let saved = converter.save(authority.document(), linmod::WriteMode::Source).unwrap();
+        assert_eq!(saved.bytes, b"<meta charset=latin1><P CLASS='a'>Le Caf\xe9 &eacute;<P>ab");
+    }
+
+    #[test_case::test_case(include_str!("../../../fixtures/format-2/segments.jsonl"); "as JSON Lines")]
+    #[test_case::test_case(include_str!("../../../fixtures/format-2/segments.xlf"); "as XLIFF")]
+    fn segments_still_fit_their_page(file: &str) {
+        let mut editor = Editor::parse(PAGE).unwrap();
+        editor.take_over_segments(&linmod::segments::read(file).unwrap(), &linmod::Part::all()).unwrap();
+        assert_eq!(editor.render(), PAGE.replace("cup", "Tasse"));
+    }
+
+    #[test]
+    fn a_word_list_replaces() {
+        let list = linmod::build::WordList::parse(include_str!("../../../fixtures/format-2/words.tsv")).unwrap();
+        let mut editor = Editor::parse(PAGE).unwrap();
+        editor.edit(&Edit::replace_list(linmod::Search::list(list))).unwrap();
+        assert_eq!(editor.render(), PAGE.replace("cup", "Tasse"));
+    }
 }

@@ -68,6 +68,7 @@ def test_a_refused_edit_changes_nothing(edit):
     [
         (lambda p: (setattr(p, "text", "b"), p.unwrap()), "x\nb\n"),
         (lambda p: (p.insert("after", "b"), p.remove()), "x\nb\n"),
+        (lambda p: (p.children[0].wrap("<u>"), setattr(p, "inner_html", "b"), p.unwrap()), "x\nb\n"),
         (lambda p: p.remove(), "x\n"),
     ],
 )

@@ -1,6 +1,6 @@
 //! Elements of a template whose tags stand in several branches, or in several files.
 
-use super::{EditError, Edits, Fate, NodeEdit, Refusal};
+use super::{EditError, Edits, NodeEdit, Refusal};
 use crate::Node;
 use crate::code::front_matter;
 
@@ -38,15 +38,13 @@ impl Edits<'_> {
     }
 
     fn is_in_removed(&self, node: Node<'_>) -> bool {
-        node.ancestors().any(|above| {
-            self.nodes.get(&above.id).is_some_and(|edit| matches!(edit.fate, Fate::Removed | Fate::Emptied))
-        })
+        node.ancestors().any(|above| self.nodes.get(&above.id).is_some_and(NodeEdit::loses_children))
     }
 }
 
 impl NodeEdit {
     fn needs_both_tags(&self) -> bool {
-        self.fate != Fate::Stays || !self.end.is_empty() || !self.after.is_empty()
+        !self.stays_whole() || !self.end.is_empty() || !self.after.is_empty()
     }
 }
 

@@ -71,6 +71,8 @@ pub struct Edits<'a> {
 struct NodeEdit {
     retag: Retag,
     fate: Fate,
+    /// Whether its children go. It may be unwrapped as well.
+    is_emptied: bool,
     before: Vec<Insert>,
     start: Vec<Insert>,
     end: Vec<Insert>,
@@ -83,7 +85,6 @@ struct NodeEdit {
 enum Fate {
     #[default]
     Stays,
-    Emptied,
     Unwrapped,
     Removed,
 }
@@ -266,13 +267,8 @@ impl<'a> Edits<'a> {
 
     fn doom(&mut self, node: Node<'_>, fate: Fate) {
         let edit = self.of(node);
-        let fates = [edit.fate, fate];
         if fate > edit.fate {
             edit.fate = fate;
-        }
-        // An element has one fate, and being unwrapped must not bring back the children that it has lost.
-        if fates.contains(&Fate::Emptied) && fates.contains(&Fate::Unwrapped) {
-            node.children().for_each(|child| self.doom(child, Fate::Removed));
         }
     }
 
@@ -283,7 +279,7 @@ impl<'a> Edits<'a> {
         let only_child =
             element.first_child().filter(|child| child.kind() == Kind::Text && child.next_sibling().is_none());
         let is_raw = element.html_name().is_some_and(holds_raw_text);
-        let keeps_content = |edit: &NodeEdit| edit.fate == Fate::Stays && edit.start.is_empty() && edit.end.is_empty();
+        let keeps_content = |edit: &NodeEdit| edit.stays_whole() && edit.start.is_empty() && edit.end.is_empty();
         match only_child.filter(|_| !is_raw && self.nodes.get(&element.id).is_none_or(keeps_content)) {
             Some(child) if self.retext(child, text).is_ok() => Ok(()),
             _ if is_raw && element.text() == text => Ok(()),
@@ -379,12 +375,11 @@ impl<'a> Edits<'a> {
             At::Inner => {
                 edit.start = inserts.collect();
                 edit.end.clear();
+                edit.is_emptied = true;
             }
         }
-        match at {
-            At::Inner => self.doom(node, Fate::Emptied),
-            At::Replace => self.doom(node, Fate::Removed),
-            _ => {}
+        if at == At::Replace {
+            self.doom(node, Fate::Removed);
         }
         Ok(())
     }
@@ -445,6 +440,14 @@ impl<'a> Edits<'a> {
 }
 
 impl NodeEdit {
+    fn stays_whole(&self) -> bool {
+        self.fate == Fate::Stays && !self.is_emptied
+    }
+
+    fn loses_children(&self) -> bool {
+        self.fate == Fate::Removed || self.is_emptied
+    }
+
     /// Whether it changes only attributes, none of which a parser minds or copies to another element.
     fn is_plain_retag(&self, element: Node<'_>) -> bool {
         let is_placed = [&self.before, &self.start, &self.end, &self.after].iter().any(|inserts| !inserts.is_empty());
@@ -455,7 +458,7 @@ impl NodeEdit {
             _ => false,
         };
         let changes = &self.retag.attributes;
-        self.fate == Fate::Stays
+        self.stays_whole()
             && !is_placed
             && self.cuts.is_empty()
             && self.retag.name.is_none()

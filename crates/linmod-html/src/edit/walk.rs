@@ -121,10 +121,11 @@ impl<'a> Walk<'a> {
         if fate != Fate::Removed {
             self.insert_all(edit.map(|edit| &edit.start), Lean::Back);
         }
-        if fate == Fate::Emptied {
+        let loses_children = edit.is_some_and(NodeEdit::loses_children);
+        if loses_children && fate != Fate::Removed {
             node.children().for_each(|child| self.drop_node(child));
         }
-        (matches!(fate, Fate::Emptied | Fate::Removed) || self.is_left_alone(node)).then_some(Visit::Leave(node))
+        (loses_children || self.is_left_alone(node)).then_some(Visit::Leave(node))
     }
 
     /// Whether the content of an element is a window of its own in which nothing can change.

@@ -41,7 +41,7 @@ class Element:
 
     @property
     def classes(self) -> tuple[str, ...]:
-        """The names in the `class` attribute. Change them with `add_class` and `remove_class`."""
+        """The words of the `class` attribute, with any template code. See `add_class` and `remove_class`."""
         spaced = self.get("class", "").translate(_ASCII_WHITESPACE)
         return tuple(name for name in spaced.split(" ") if name)
 

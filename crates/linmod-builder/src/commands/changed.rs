@@ -36,7 +36,8 @@ fn depth_change(data: &Data) -> isize {
 /// ```
 pub fn changed_nodes(after: &Document, transaction: &Transaction) -> Vec<Changed> {
     let mut all: Vec<Changed> = Vec::new();
-    let (mut old, mut new, mut depth) = (0, 0, 0);
+    let (mut old, mut new) = (0, 0);
+    let mut depth = 0;
     for operation in transaction.operations() {
         let (old_end, new_end) = (old + operation.len_before(), new + operation.len_after());
         if !matches!(operation, Operation::Retain(_)) {
@@ -44,13 +45,12 @@ pub fn changed_nodes(after: &Document, transaction: &Transaction) -> Vec<Changed
             let to = top_around(after, new_end + usize::from(matches!(operation, Operation::Attribute(_)))).to;
             // While the two documents differ in depth, an edge between nodes in one is none in the other.
             let goes_on = all.last().is_some_and(|last| depth != 0 || from < last.after.to);
-            let starts = all
-                .pop_if(|_| goes_on)
-                .map_or_else(|| (old - (new - from).min(old), from), |last| (last.before.from, last.after.from));
-            all.push(Changed {
-                before: Range::new(starts.0, old_end + (to - new_end)),
-                after: Range::new(starts.1, to),
-            });
+            let (old_from, new_from) = match all.pop_if(|_| goes_on) {
+                Some(last) => (last.before.from, last.after.from),
+                None => (old - (new - from).min(old), from),
+            };
+            let old_to = old_end + (to - new_end);
+            all.push(Changed { before: Range::new(old_from, old_to), after: Range::new(new_from, to) });
         }
         if let Operation::Replace(replacement) = operation {
             depth += depth_change(&replacement.insert) - depth_change(&replacement.remove);

@@ -91,22 +91,17 @@ fn lift_if_first(work: &mut Work, line: Node<'_>) -> Result<bool, BuildError> {
 pub(super) fn clear_to_line(work: &mut Work, caret: &Caret) -> Result<usize, BuildError> {
     let offset = clear(work, caret)?;
     let around = work.document.node_around(offset)?;
-    let is_past_body = around.element().is_none() && offset > work.document.body_range().to;
+    if around.spec().holds_content() {
+        return Ok(offset);
+    }
+    let body_end = work.document.body_range().to;
+    let is_past_body = around.element().is_none() && offset > body_end;
+    let takes_no_line = around.spec().child_types().is_some() || is_past_body;
+    let is_cursor = caret.range().is_some_and(Range::is_empty);
     match nearest_position(&work.document, offset) {
-        _ if around.spec().holds_content() => Ok(offset),
-        Some(position)
-            if around.spec().child_types().is_some()
-                || is_past_body
-                || position.abs_diff(offset) == 1 && caret.range().is_some_and(Range::is_empty) =>
-        {
-            Ok(position)
-        }
+        Some(position) if takes_no_line || (is_cursor && position.abs_diff(offset) == 1) => Ok(position),
         _ => {
-            let offset = if around.spec().child_types().is_some() || is_past_body {
-                work.document.body_range().to
-            } else {
-                offset
-            };
+            let offset = if takes_no_line { body_end } else { offset };
             work.replace(offset..offset, Data::node(tree::paragraph(), "")).map(|()| offset + 1)
         }
     }

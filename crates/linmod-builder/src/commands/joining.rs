@@ -55,8 +55,18 @@ fn join_to_previous_item(work: &mut Work, item: Node<'_>) -> Result<(), BuildErr
     work.carry_out(plan)
 }
 
+fn is_bookkeeping(node: Node<'_>) -> bool {
+    node.spec().is_meta() || node.spec().is_internal()
+}
+
 fn is_void(node: Node<'_>) -> bool {
-    node.children().all(|child| child.spec().is_meta() || child.spec().is_internal())
+    node.children().all(is_bookkeeping)
+}
+
+/// The parent of a node, if that is no wall and has nothing else in it.
+fn mere_holder(node: Node<'_>) -> Option<Node<'_>> {
+    let parent = node.parent().filter(|&parent| !is_wall(parent))?;
+    parent.children().all(|child| child == node || is_bookkeeping(child)).then_some(parent)
 }
 
 /// Removes the nodes around an offset between blocks that have nothing left in them. A wall stays, and gets an empty line.
@@ -64,33 +74,19 @@ fn is_void(node: Node<'_>) -> bool {
 pub(super) fn prune(work: &mut Work, offset: usize) -> Result<usize, BuildError> {
     let document = &work.document.clone();
     let around = document.node_around(offset)?;
-    let is_only_child = |node: Node<'_>| {
-        node.parent().is_some_and(|parent| {
-            parent.children().all(|child| child == node || child.spec().is_meta() || child.spec().is_internal())
-        })
-    };
     if around.spec().holds_content() || !is_void(around) {
         return Ok(offset);
     }
-    let outermost = around
-        .path()
-        .take_while(|&node| !is_wall(node))
-        .scan(true, |goes_on, node| std::mem::replace(goes_on, is_only_child(node)).then_some(node));
-    let since = work.now();
-    match outermost.last() {
-        Some(node) => {
-            let mut plan = Plan::default();
-            plan.remove(node.range());
-            work.carry_out(plan)?;
-            prune(work, work.follow(since, node.offset(), Side::Before))
-        }
-        None if around.spec().child_types().is_some() => Ok(offset),
-        None => {
-            let line = if around.element().is_some() { bare_line() } else { Data::node(paragraph(), "") };
-            let offset = if around.element().is_some() { offset } else { offset.min(document.body_range().to) };
-            work.replace(offset..offset, line).map(|()| offset + 1)
-        }
+    if !is_wall(around) {
+        let outermost = std::iter::successors(Some(around), |&node| mere_holder(node)).last().unwrap_or(around);
+        return remove_block(work, outermost);
     }
+    if around.spec().child_types().is_some() {
+        return Ok(offset);
+    }
+    let line = if around.element().is_some() { bare_line() } else { Data::node(paragraph(), "") };
+    let offset = if around.element().is_some() { offset } else { offset.min(document.body_range().to) };
+    work.replace(offset..offset, line).map(|()| offset + 1)
 }
 
 /// Removes a whole block, with what that leaves empty. Gives the offset where it was.

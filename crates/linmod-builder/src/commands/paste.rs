@@ -139,6 +139,9 @@ fn settle_start(work: &mut Work, in_half: usize, joins: bool) -> Result<(), Buil
 
 /// Puts the content of a range inside `outer`, but for annotations that it has already or cannot have beside its own.
 fn inherit(work: &mut Work, range: Range, outer: &AnnotationSet) -> Result<(), BuildError> {
+    if outer.is_empty() {
+        return Ok(());
+    }
     let schema = work.document.schema().clone();
     let within = |own: &AnnotationSet| -> AnnotationSet {
         let fits = |new: &&_| !own.iter().any(|own| schema.excludes(own, new) || schema.comparable(own, new));
@@ -154,5 +157,5 @@ fn inherit(work: &mut Work, range: Range, outer: &AnnotationSet) -> Result<(), B
             Item::Close(_) => data.push(item),
         }
     }
-    if outer.is_empty() { Ok(()) } else { work.replace(range.from..range.to, data) }
+    work.replace(range.from..range.to, data)
 }

@@ -61,7 +61,7 @@ pub fn edit_table(document: &Document, caret: &Caret, edit: TableEdit) -> Result
     let rectangle = grid.rectangle(cells.from, cells.to);
     let first = grid.cells_in(&rectangle).first().map_or(grid.table.offset(), |cell| cell.node.offset() + 1);
     let mut work = Work::new(document);
-    change(&mut work, grid.table.offset(), &[rectangle], edit)?;
+    change(&mut work, &grid, &[rectangle], edit)?;
     match caret.range() {
         Some(range) if edit != TableEdit::MergeCells => work.finish_following(range),
         _ => {
@@ -89,7 +89,10 @@ pub fn edit_tables(document: &Document, cells: &[(usize, usize)], edit: TableEdi
         let grid = Grid::around(document, table + 1)?;
         let rectangle = |offset| grid.cell_at(offset).map(Cell::rectangle).ok_or(TableFault::NoCell.at(offset));
         let rectangles = cells.into_iter().map(|(from, to)| Ok(rectangle(from)?.with(&rectangle(to)?)));
-        change(&mut work, table, &rectangles.collect::<Result<Vec<_>, BuildError>>()?, edit)?;
+        let rectangles = rectangles.collect::<Result<Vec<_>, BuildError>>()?;
+        // A table inside this one may have changed, and moved its cells.
+        let current = work.document.clone();
+        change(&mut work, &Grid::around(&current, table + 1)?, &rectangles, edit)?;
     }
     Ok(work.finish(Caret::at(0))?.transaction)
 }
@@ -108,9 +111,8 @@ fn cell_around(document: &Document, start: usize, end: usize) -> Result<Node<'_>
         .ok_or(TableFault::NoCell.at(start))
 }
 
-fn change(work: &mut Work, table: usize, rectangles: &[Rectangle], edit: TableEdit) -> Result<(), BuildError> {
-    let document = &work.document.clone();
-    let grid = &Grid::around(document, table + 1)?;
+/// `grid` is that of the table as `work` now has it.
+fn change(work: &mut Work, grid: &Grid<'_>, rectangles: &[Rectangle], edit: TableEdit) -> Result<(), BuildError> {
     let each = rectangles.iter();
     match edit {
         TableEdit::InsertRowBefore => {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{Code, MASK, masked_by, unmatched, within};
 use crate::dom::Dom;
-use crate::write::patches::Patches;
+use crate::write::patches::{Patches, Untouched};
 use crate::{EditError, Node, Refusal, Syntax};
 
 /// Refuses patches that break the code of `before`.
@@ -85,10 +85,7 @@ fn broken_chain<'a>(after: &'a Dom, before: &Dom, patches: &Patches) -> Option<N
     let old: rustc_hash::FxHashMap<_, _> =
         before.root().descendants().filter(is_branch).map(|node| (node.open().start(), head_of(node))).collect();
     let kept: Vec<_> = patches.untouched().collect();
-    let old_position = |position: usize| {
-        let run = kept[..kept.partition_point(|run| run.new <= position)].last()?;
-        (position < run.new + run.len).then_some(run.old + position - run.new)
-    };
+    let old_position = |position| Untouched::position_before(&kept, position);
     after.root().descendants().filter(is_branch).find(|&node| {
         match old_position(node.open().start()).and_then(|own| old.get(&own)) {
             Some(&was) => was.is_some() && head_of(node).and_then(old_position) != was,

@@ -47,6 +47,22 @@ struct Draft {
     end: usize,
 }
 
+/// What is known of an attribute in a block of code, up to the branch that is being read.
+struct Block {
+    earlier_have_it: bool,
+    this_has_it: bool,
+    /// Whether this branch is taken if no other is.
+    is_last: bool,
+}
+
+impl Block {
+    const OPENED: Self = Self { earlier_have_it: true, this_has_it: false, is_last: false };
+
+    fn all_have_it(&self) -> bool {
+        self.earlier_have_it && self.this_has_it
+    }
+}
+
 impl Draft {
     fn quote(spelling: &Spelling) -> u8 {
         spelling.quote.unwrap_or(b'"')
@@ -54,29 +70,31 @@ impl Draft {
 
     /// Whether the output has the attribute whichever branches are taken.
     fn always_has_it(&self) -> bool {
-        /// Whether each earlier branch of a block has it, whether this one does, and whether that is the last.
-        struct Block(bool, bool, bool);
-        let mut blocks = vec![Block(true, false, true)];
+        let mut blocks = vec![Block { is_last: true, ..Block::OPENED }];
         let mut found = self.found.iter().peekable();
         for code in &self.code {
             while found.next_if(|own| own.name.start < code.range.start).is_some() {
-                blocks.last_mut().into_iter().for_each(|block| block.1 = true);
+                blocks.last_mut().into_iter().for_each(|block| block.this_has_it = true);
             }
             for turn in code.role.turns() {
                 match (turn, &mut blocks[..]) {
-                    (Turn::Open, _) => blocks.push(Block(true, false, false)),
+                    (Turn::Open, _) => blocks.push(Block::OPENED),
                     (Turn::Branch(branch), [_, .., block]) => {
-                        *block = Block(block.0 && block.1, false, branch == Branch::Last)
+                        *block = Block {
+                            earlier_have_it: block.all_have_it(),
+                            this_has_it: false,
+                            is_last: branch == Branch::Last,
+                        }
                     }
-                    (Turn::Close, [.., outer, Block(earlier, own, is_last)]) => {
-                        outer.1 |= *earlier && *own && *is_last;
+                    (Turn::Close, [.., outer, block]) => {
+                        outer.this_has_it |= block.all_have_it() && block.is_last;
                         blocks.pop();
                     }
                     _ => {}
                 }
             }
         }
-        found.next().is_some() || blocks[0].1
+        found.next().is_some() || blocks[0].this_has_it
     }
 
     fn written(&self, value: &str, quote: u8, writing: Writing) -> String {
@@ -94,6 +112,9 @@ impl Draft {
 
     /// Adds the quotes that a value needs once it has got `patches`.
     fn with_quotes(&self, spelling: &Spelling, mut patches: Vec<Patch>) -> Vec<Patch> {
+        if patches.is_empty() {
+            return patches;
+        }
         let Spelling { name, value, quote, end } = spelling.clone();
         let new = Patches::new(patches.clone()).apply_within(&self.tag, value.clone());
         let ends_it = |(_, text): &Patch| text.contains(|c: char| c.is_ascii_whitespace() || "'\"=`>{".contains(c));
@@ -154,7 +175,7 @@ impl<'a> Edits<'a> {
                 })?;
                 own.extend((new != old).then(|| draft.retext(spelling, range, &new, writing)).into_iter().flatten());
             }
-            patches.extend((!own.is_empty()).then(|| draft.with_quotes(spelling, own)).into_iter().flatten());
+            patches.extend(draft.with_quotes(spelling, own));
         }
         Ok(self.keep(element, draft, patches)?)
     }
@@ -249,7 +270,7 @@ impl<'a> Edits<'a> {
             let written = draft.written(&new, Draft::quote(spelling), Writing::Text);
             let own: Vec<_> =
                 words.filter(|word| draft.tag[word.clone()] == *from).map(|word| (word, written.clone())).collect();
-            patches.extend((!own.is_empty()).then(|| draft.with_quotes(spelling, own)).into_iter().flatten());
+            patches.extend(draft.with_quotes(spelling, own));
         }
         self.keep(element, draft, patches)
     }
@@ -302,7 +323,7 @@ impl<'a> Edits<'a> {
                 [] => draft.retext(spelling, spelling.value.clone(), value, writing),
                 _ => vec![(spelling.value.clone(), draft.written(value, Draft::quote(spelling), writing))],
             };
-            patches.extend((!own.is_empty()).then(|| draft.with_quotes(spelling, own)).into_iter().flatten());
+            patches.extend(draft.with_quotes(spelling, own));
         }
         if draft.found.is_empty() {
             patches.push((draft.end..draft.end, format!(" {name}=\"{}\"", draft.written(value, b'"', writing))));

@@ -25,20 +25,23 @@ impl Page {
         let mut ahead = Vec::new();
         while ours.map(Arc::as_ptr) != theirs.map(Arc::as_ptr) {
             if depth(theirs) >= depth(ours) {
-                position = theirs?.position_before(position)?;
+                position = Untouched::position_before(theirs?.untouched(), position)?;
                 theirs = theirs?.earlier.as_ref();
             } else {
                 ahead.push(ours?);
                 ours = ours?.earlier.as_ref();
             }
         }
-        ahead.into_iter().rev().try_fold(position, |position, link| link.position_after(position))
+        ahead
+            .into_iter()
+            .rev()
+            .try_fold(position, |position, link| Untouched::position_after(link.untouched(), position))
     }
 
     /// The origin of the byte at `position`. Linear in the number of edits.
     pub fn origin(&self, mut position: usize) -> Origin {
         for link in self.links() {
-            match link.position_before(position) {
+            match Untouched::position_before(link.untouched(), position) {
                 Some(earlier) => position = earlier,
                 None => return Origin { writer: Arc::as_ptr(link).addr(), position },
             }
@@ -67,17 +70,5 @@ impl Page {
 impl Link {
     fn untouched(&self) -> &[Untouched] {
         self.untouched.get_or_init(|| self.patches.untouched().collect())
-    }
-
-    fn position_after(&self, position: usize) -> Option<usize> {
-        let all = self.untouched();
-        let kept = all[..all.partition_point(|kept| kept.old <= position)].last()?;
-        (position < kept.old + kept.len).then(|| kept.new + position - kept.old)
-    }
-
-    fn position_before(&self, position: usize) -> Option<usize> {
-        let all = self.untouched();
-        let kept = all[..all.partition_point(|kept| kept.new <= position)].last()?;
-        (position < kept.new + kept.len).then(|| kept.old + position - kept.new)
     }
 }

@@ -20,6 +20,20 @@ pub struct Untouched {
     pub len: usize,
 }
 
+impl Untouched {
+    /// Where the byte at `position` of the text before is afterwards, if it is in one of `all`. O(log n).
+    pub(crate) fn position_after(all: &[Self], position: usize) -> Option<usize> {
+        let kept = all[..all.partition_point(|kept| kept.old <= position)].last()?;
+        (position < kept.old + kept.len).then(|| kept.new + position - kept.old)
+    }
+
+    /// The same the other way.
+    pub(crate) fn position_before(all: &[Self], position: usize) -> Option<usize> {
+        let kept = all[..all.partition_point(|kept| kept.new <= position)].last()?;
+        (position < kept.new + kept.len).then(|| kept.old + position - kept.new)
+    }
+}
+
 impl Patches {
     /// Sorts patches and joins those that meet. Insertions at one position keep their order, and precede a removal there.
     pub fn new(mut list: Vec<Patch>) -> Self {

@@ -35,6 +35,10 @@ const BASE: usize = 0;
 const OURS: usize = 1;
 const THEIRS: usize = 2;
 
+fn opponent(side: usize) -> usize {
+    if side == OURS { THEIRS } else { OURS }
+}
+
 /// git's own markers have 7 signs.
 const LONGEST_MARKER: usize = 1024;
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::matched::Matched;
 use super::outline::Element;
-use super::{BASE, OURS, THEIRS};
+use super::{BASE, OURS, THEIRS, opponent};
 
 /// Their ranges in the base.
 pub(super) fn clashes(matched: &Matched<'_>) -> Vec<Range<usize>> {
@@ -22,7 +22,7 @@ pub(super) fn clashes(matched: &Matched<'_>) -> Vec<Range<usize>> {
 /// The headings and terms under which `side` added something, while the other side removed them with all under them.
 fn gone_with_additions(matched: &Matched<'_>, side: usize) -> Vec<Range<usize>> {
     let own = matched.identity(side);
-    let other = matched.identity(OURS + THEIRS - side);
+    let other = matched.identity(opponent(side));
     let base = &matched.outlines[BASE].elements;
     let added = matched.outlines[side].elements.iter().enumerate().filter(|&(index, _)| own.is_new(index));
     let leaders = added.filter_map(|(_, element)| own.origin(element.leader?));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::source::{Source, Word, is_unspaced};
 use super::stretch::Stretch;
-use super::{BASE, OURS, THEIRS};
+use super::{BASE, OURS, THEIRS, opponent};
 
 /// In a script without spaces, changes that are no more than this many letters apart may be of one word.
 const WITHIN_A_WORD: usize = 1;
@@ -24,10 +24,6 @@ impl Change {
     fn is_swap(&self) -> bool {
         !self.base.is_empty() && !self.own.is_empty()
     }
-}
-
-fn opponent(side: usize) -> usize {
-    if side == OURS { THEIRS } else { OURS }
 }
 
 /// The merge of a range of whole lines of each of base, ours and theirs. `None` for a conflict.

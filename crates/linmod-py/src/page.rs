@@ -101,7 +101,8 @@ impl Page {
     }
 
     fn insert_html(&self, py: Python<'_>, search: Search, position: &str, html: &str) -> Result<usize> {
-        let (search, at) = (search.build()?, search::position(position)?);
+        let search = search.build()?;
+        let at = search::position(position)?;
         self.shared.edit(py, |editor| editor.search(search)?.insert_html(at, html))
     }
 

@@ -81,7 +81,8 @@ fn selection(editor: &Editor) -> Range {
 
 /// Shift selects, and Control moves by words.
 fn move_cursor(editor: &mut Editor, key: KeyEvent) {
-    let (document, Range { from, to }) = (editor.document(), selection(editor));
+    let document = editor.document();
+    let Range { from, to } = selection(editor);
     let unit = if key.modifiers.contains(KeyModifiers::CONTROL) { Unit::Word } else { Unit::Grapheme };
     let line = document.node_around(to).map_or(Range::at(to), |line| line.inner_range());
     let moved = match key.code {
@@ -99,7 +100,8 @@ fn move_cursor(editor: &mut Editor, key: KeyEvent) {
 
 /// Draws the lines around the cursor, so the cost follows the screen and not the page.
 fn draw(editor: &Editor, status: &str) -> Outcome {
-    let (document, selection) = (editor.document(), selection(editor));
+    let document = editor.document();
+    let selection = selection(editor);
     let height = terminal::size()?.1;
     let line_of = |position: Option<usize>| document.node_around(position?).ok();
     let above =

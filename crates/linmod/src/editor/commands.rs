@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use linmod_builder::commands::{self, Caret, Command, Edited, Perform, TableEdit};
 use linmod_builder::plumbing::Keystroke;
+use linmod_html::plumbing::NodeId;
 use linmod_html::{Node, Page};
 
+use super::chosen::Chosen;
 use super::{Editor, Elements, Error, Outcome};
 use crate::build::BuildError;
 use crate::{Range, Transaction};
@@ -104,7 +106,7 @@ impl Elements<'_> {
 
     pub(super) fn edit_cells(self, edit: TableEdit, to: Option<&str>) -> Result<Outcome, Error> {
         let staged = self.editor.settled(|_| None)?;
-        let (nodes, notes) = self.chosen()?;
+        let Chosen { nodes, notes, .. } = self.chosen(|_| true)?;
         let page = self.editor.page()?;
         let corners = to.map(|to| self.editor.selectors.get(to)).transpose()?.map(|to| page.select(&to));
         if let Some(code) = code_among_cells(page, &nodes) {
@@ -131,16 +133,18 @@ impl Elements<'_> {
     }
 }
 
+fn table_of(node: Node<'_>) -> Option<NodeId> {
+    node.ancestors().find(|above| above.name() == "table").map(Node::id)
+}
+
 fn opposite_corner<'a>(cell: Node<'a>, corners: &[Node<'a>]) -> Option<Node<'a>> {
-    let table = |node: Node<'a>| node.ancestors().find(|above| above.name() == "table");
     let (earlier, later) =
         corners.split_at(corners.partition_point(|corner| corner.open().start() < cell.open().start()));
-    later.iter().chain(earlier.iter().rev()).copied().find(|&corner| table(corner) == table(cell))
+    later.iter().chain(earlier.iter().rev()).copied().find(|&corner| table_of(corner) == table_of(cell))
 }
 
 /// Template code that decides which cells the table of one of `cells` has. A block around whole rows does not.
 fn code_among_cells<'a>(page: &'a Page, cells: &[Node<'a>]) -> Option<Node<'a>> {
-    let table_of = |node: Node<'a>| node.ancestors().find(|above| above.name() == "table").map(Node::id);
     let tables: HashSet<_> = cells.iter().filter_map(|&cell| table_of(cell)).collect();
     page.dom().code().iter().find_map(|code| {
         let node = page.node_at(code.range.start)?;

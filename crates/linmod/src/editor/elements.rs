@@ -136,9 +136,13 @@ impl Elements<'_> {
     }
 
     /// Those that may be edited, and what there is to say about the others.
-    pub(super) fn chosen(&self) -> Result<(Vec<Node<'_>>, Vec<Note>), Error> {
-        let Chosen { nodes, notes, .. } = Chosen::among(self.editor, self.nodes(self.editor.page()?).0, self.quota)?;
-        Ok((nodes, notes.into_iter().chain(self.hidden()).collect()))
+    pub(super) fn chosen(&self, is_concerned: impl Fn(Node<'_>) -> bool) -> Result<Chosen<'_>, Error> {
+        let (mut nodes, hidden) = self.nodes(self.editor.page()?);
+        nodes.retain(|&node| is_concerned(node));
+        let hidden = hidden.into_iter().filter(|&node| is_concerned(node)).count();
+        let mut chosen = Chosen::among(self.editor, nodes, self.quota)?;
+        chosen.notes.extend((hidden > 0).then_some(Note::InTemplates(hidden)));
+        Ok(chosen)
     }
 
     /// Those that match, and those that a `template` hides.
@@ -249,11 +253,7 @@ impl Elements<'_> {
         edit: impl for<'a> FnOnce(&Chosen<'a>, &mut Edits<'a>) -> Result<usize, Error>,
     ) -> Result<Outcome, Error> {
         let page = self.editor.page()?;
-        let (mut nodes, hidden) = self.nodes(page);
-        nodes.retain(|&node| is_concerned(node));
-        let hidden = hidden.into_iter().filter(|&node| is_concerned(node)).count();
-        let mut chosen = Chosen::among(self.editor, nodes, self.quota)?;
-        chosen.notes.extend((hidden > 0).then_some(Note::InTemplates(hidden)));
+        let chosen = self.chosen(is_concerned)?;
         let mut matches = 0;
         let edited = page.edited(|edits| edit(&chosen, edits).map(|count| matches = count))?;
         let notes = chosen.notes;

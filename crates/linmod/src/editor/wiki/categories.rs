@@ -65,7 +65,8 @@ impl Wiki<'_> {
         let page = self.editor.page()?;
         let found = self.category_links(page).to(&title, &titles);
         let notes = self.left_of(&found, &title, &titles);
-        let (edited, matches) = (found.removed_from(page)?, Some(found.hand_written.len()));
+        let edited = found.removed_from(page)?;
+        let matches = Some(found.hand_written.len());
         Ok(Outcome { transaction: self.editor.commit_page(edited)?, matches, notes })
     }
 
@@ -73,7 +74,8 @@ impl Wiki<'_> {
     /// already, it only leaves the first.
     pub fn replace_category(self, from: &str, to: &str) -> Result<Outcome, Error> {
         let titles = self.titles()?;
-        let (from, to) = (titles.category(&checked(from)?), titles.new_category(&checked(to)?)?);
+        let from = titles.category(&checked(from)?);
+        let to = titles.new_category(&checked(to)?)?;
         let page = self.editor.page()?;
         let links = self.category_links(page);
         let found = links.to(&from, &titles);
@@ -85,7 +87,8 @@ impl Wiki<'_> {
             })?,
             _ => found.removed_from(page)?,
         };
-        let (notes, matches) = (self.left_of(&found, &from, &titles), Some(found.hand_written.len()));
+        let notes = self.left_of(&found, &from, &titles);
+        let matches = Some(found.hand_written.len());
         Ok(Outcome { transaction: self.editor.commit_page(edited)?, matches, notes })
     }
 

@@ -17,7 +17,8 @@ impl Wiki<'_> {
     pub fn retarget_link(self, from: &str, to: &str) -> Result<Outcome, Error> {
         let titles = self.titles()?;
         let (from, to) = (checked(from)?, checked(to)?);
-        let (page, section) = (titles.read(&from, ""), section_of(&from).map(spaced));
+        let page = titles.read(&from, "");
+        let section = section_of(&from).map(spaced);
         let is_meant = |title: &str| {
             titles.read(title, "") == page && (section.is_none() || section_of(title).map(spaced) == section)
         };

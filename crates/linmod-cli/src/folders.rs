@@ -64,9 +64,14 @@ impl Reason {
 
 impl<'a> Candidates<'a> {
     pub(crate) fn new(paths: &'a [PathBuf], syntax: Option<Syntax>) -> Self {
-        let has_several_paths = paths.len() > 1;
-        let (seen, passed_over) = Default::default();
-        Self { paths: paths.iter(), syntax, open: Vec::new(), seen, has_several_paths, passed_over }
+        Self {
+            paths: paths.iter(),
+            syntax,
+            open: Vec::new(),
+            seen: HashSet::new(),
+            has_several_paths: paths.len() > 1,
+            passed_over: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn pass_over(&mut self, reason: Reason, count: usize) {

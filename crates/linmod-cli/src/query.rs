@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use linmod::build::Found;
 use linmod::html::Lines;
-use linmod::{Editor, ElementRef, Location, Purpose, Range, Search};
+use linmod::{Document, Editor, ElementRef, Location, Purpose, Range, Search};
 use serde_json::Value;
 
 use crate::args::{Cli, Command};
@@ -60,7 +60,7 @@ pub(crate) enum Part<'a> {
 
 /// One match, in each of the forms that may be asked for.
 enum Match<'a> {
-    Phrase(&'a Found, String),
+    Phrase(&'a Found, &'a Document),
     Element(&'a ElementRef<'a>),
     Address(&'a linmod::Address),
 }
@@ -107,7 +107,7 @@ impl Query {
                 let all = editor.search(search.clone())?.list()?;
                 let document = editor.document();
                 for (found, location) in all.iter().zip(editor.locations(&all)) {
-                    add(location, Match::Phrase(found, show::in_context(document, found)));
+                    add(location, Match::Phrase(found, document));
                 }
                 Some(text)
             }
@@ -185,7 +185,8 @@ impl Query {
             (_, Match::Element(element), _) => {
                 writeln!(lines, "{} {}", place(&|| element.offsets()), show::element(element))
             }
-            (_, Match::Phrase(found, context), _) => {
+            (_, Match::Phrase(found, document), _) => {
+                let context = show::in_context(document, found);
                 writeln!(lines, "{} {context}", place(&|| Some(found.range()).filter(|range| !range.is_empty())))
             }
         };

@@ -215,8 +215,8 @@ impl<'a> Task<'a> {
     /// The result of a job, and the rest of its report. A diff has `name` at its head.
     pub(crate) fn sum_up(&self, report: Report, name: &str) -> (Vec<u8>, Done) {
         // No one page of many is expected to have a whole list.
-        let is_one_page = self.cli.fields().is_empty() && !self.cli.has_many_files();
-        let warnings = report.warnings.iter().filter(|note| is_one_page || !matches!(note, Note::UnusedPairs(..)));
+        let is_one_page = || self.cli.fields().is_empty() && !self.cli.has_many_files();
+        let warnings = report.warnings.iter().filter(|note| !matches!(note, Note::UnusedPairs(..)) || is_one_page());
         let missed = self.job.script().iter().zip(&report.matches).filter(|(_, matches)| **matches == Some(0));
         let diff = report.texts.map(|Texts { before, after }| unified::diff(name, &before, &after, self.colour));
         let done = Done {

@@ -1,5 +1,6 @@
 //! What a schema has to say about edits that are made on the page's HTML, where its rules do not see them.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashSet;
 
@@ -72,10 +73,11 @@ impl Converter {
     pub fn released<'a>(
         &self,
         name: &str,
-        current: impl Fn(&str) -> Option<&'a str>,
+        current: impl Fn(&str) -> Option<Cow<'a, str>>,
     ) -> Vec<(&'static str, Option<String>)> {
         let Some(WikiHooks { records, release, .. }) = self.hooks.wiki else { return Vec::new() };
-        let new = release(records.iter().fold(Tag::new("span"), |tag, key| tag.with(key, current(key))), name);
+        let new =
+            release(records.iter().fold(Tag::new("span"), |tag, key| tag.with(key, current(key).as_deref())), name);
         records.iter().map(|&key| (key, new.get(key).map(str::to_owned))).collect()
     }
 

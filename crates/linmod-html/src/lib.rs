@@ -55,7 +55,7 @@ mod write;
 
 pub use self::addresses::{Address, Mention, Move};
 pub use self::dom::Kind;
-pub use self::edit::{At, EditError, Edits, Refusal, ValuePart, Writing};
+pub use self::edit::{At, EditError, Edits, Refusal};
 pub use self::encoding::{Undecodable, Unwritable, decode_text};
 pub use self::kind::NotAPage;
 pub use self::limits::{Limits, ReadError};
@@ -66,7 +66,9 @@ pub use self::segments::{LostTag, Segment, SegmentError, SegmentFault, Translati
 pub use self::select::{Selector, SelectorError};
 pub use self::syntax::Syntax;
 pub use self::warning::{Warning, WarningKind};
+pub use self::write::start_tag::ValuePart;
 pub use self::write::tag::Tag;
+pub use self::write::value::Writing;
 
 /// What the other linmod crates build on. It may change in any release.
 #[doc(hidden)]
@@ -103,8 +105,8 @@ pub mod plumbing {
     pub use crate::write::escape::{escape, escaped, fits_in_comment};
     pub use crate::write::part::{Body, Closing, Damage, Lean, Matter, Opening, Part};
     pub use crate::write::patches::{Patch, Patches};
-    pub use crate::write::retag::Retag;
     pub use crate::write::splice::Splice;
+    pub use crate::write::start_tag::StartTag;
     pub use crate::write::xml::respelled;
 
     /// A DOM as text, the way Chromium's `outerHTML` gives it.

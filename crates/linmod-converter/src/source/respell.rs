@@ -12,7 +12,7 @@ pub(super) fn patches(source: &str, span: Span, [before, after]: [&str; 2], dial
     let (new, new_len) = Tag::parse(after, syntax)?;
     if before[old_len..] == after[new_len..] {
         let (own, len) = Tag::parse(spelled, syntax).filter(|(own, _)| own.name() == old.name())?;
-        return Some(own.changes_to(&new).patches(source, Span::new(span.start(), span.start() + len), syntax));
+        return Some(own.respelled_as(&new, &spelled[..len], syntax).patches(span.start()).collect());
     }
     let parse = |html: &str| Dom::parse_as(html.into(), dialect.for_piece(html)).ok();
     let carried = carry_over(&parse(spelled)?, &parse(&respelled(after.into(), syntax))?).ok()?.patches.into_vec();
@@ -27,7 +27,7 @@ pub(super) fn start_tag(markup: String, original: Option<&Original>, syntax: Syn
         let spelling = serialize::leading_tag(original?.spelling()?, syntax);
         let (old, _) = Tag::parse(spelling, syntax)?;
         let (new, len) = Tag::parse(&markup, syntax)?;
-        Some(old.changes_to(&new).applied_to(spelling, syntax) + &markup[len..])
+        Some([old.respelled_as(&new, spelling, syntax).text(), &markup[len..]].concat())
     };
     // What was read as HTML may not be spelled as XML.
     spelled().filter(|_| syntax != Syntax::Xhtml).unwrap_or_else(|| respelled(markup, syntax))

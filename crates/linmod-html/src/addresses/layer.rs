@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::Address;
 use crate::Syntax;
 use crate::entities::{Within, coded_start};
-use crate::write::retag::quoted;
+use crate::write::value::quoted;
 
 /// Deeper layers are not looked into, as each costs a level of recursion and a copy.
 const DEEPEST: usize = 12;

@@ -22,11 +22,11 @@ impl Edits<'_> {
             if edit.needs_both_tags() {
                 return Err(EditError::new(node, Refusal::Unpaired));
             }
-            half_renamed.extend((edit.retag.name.is_some() && !node.shares_tags()).then_some(node.open().start()));
+            half_renamed.extend((edit.name.is_some() && !node.shares_tags()).then_some(node.open().start()));
         }
 
         for shared in &dom.pairing.shared {
-            let name_of = |id| self.nodes.get(id).and_then(|edit: &NodeEdit| edit.retag.name.as_ref());
+            let name_of = |id| self.nodes.get(id).and_then(|edit: &NodeEdit| edit.name.as_ref());
             let Some(name) = shared.elements.iter().find_map(name_of) else { continue };
             if let Some(&other) = shared.elements.iter().find(|id| name_of(id) != Some(name)) {
                 return Err(EditError::new(dom.node(other), Refusal::Unpaired));

@@ -63,11 +63,14 @@ impl<'a> Carrier<'a> {
             return self.carry_text(old, new);
         }
         for attribute in old.attributes().filter(|attribute| new.attribute(attribute.name()).is_none()) {
-            self.edits.of(old).retag.set(attribute.name(), None);
+            self.edits.edit_tag(old, attribute.name(), |tag| {
+                tag.remove(attribute.name());
+                Ok(())
+            })?;
         }
         for attribute in new.attributes().filter(|attribute| old.attribute(attribute.name()) != Some(attribute.value()))
         {
-            self.edits.of(old).retag.set(attribute.name(), Some(attribute.value()));
+            self.edits.set_unchecked(old, attribute.name(), attribute.value())?;
         }
 
         let children = Sides { old, new }.map(|parent| parent.children().collect::<Vec<_>>());

@@ -15,7 +15,6 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-pub use self::attributes::{ValuePart, Writing};
 pub use self::carry::carry_over;
 pub use self::error::{EditError, Refusal};
 pub(crate) use self::run::Spelled;
@@ -26,8 +25,9 @@ use crate::lex::{Token, tokens};
 use crate::names::{holds_no_tags, holds_raw_text, is_formatting, is_skeleton, is_tag_name};
 use crate::write::part::Damage;
 use crate::write::patches::{Patch, Patches};
-use crate::write::retag::Retag;
 use crate::write::retext::{Locator, changes};
+use crate::write::start_tag::StartTag;
+use crate::write::value::Writing;
 use crate::write::xml;
 use crate::{Kind, Node, Syntax};
 
@@ -69,7 +69,11 @@ pub struct Edits<'a> {
 
 #[derive(Debug, Default)]
 struct NodeEdit {
-    retag: Retag,
+    /// Its start tag with the edits of its attributes.
+    tag: Option<StartTag>,
+    /// For `html` and `body`, which can have several tags: the names of the attributes that were edited.
+    changed: Vec<String>,
+    name: Option<String>,
     fate: Fate,
     /// Whether its children go. It may be unwrapped as well.
     is_emptied: bool,
@@ -119,8 +123,8 @@ impl<'a> Edits<'a> {
 
     /// What has been asked of an element's tag so far. It can be taken out, and put into other edits of the same page.
     #[doc(hidden)]
-    pub fn retag(&mut self, element: Node<'a>) -> &mut Retag {
-        &mut self.of(element).retag
+    pub fn start_tag(&mut self, element: Node<'a>) -> &mut Option<StartTag> {
+        &mut self.of(element).tag
     }
 
     fn of(&mut self, node: Node<'_>) -> &mut NodeEdit {
@@ -151,66 +155,6 @@ impl<'a> Edits<'a> {
             .ok_or_else(|| EditError::new(node, Refusal::Skeleton { name: node.name().into() }))
     }
 
-    /// Sets an attribute. It keeps its place and its quotes; a new one comes last, in double quotes.
-    pub fn set_attribute(&mut self, element: Node<'a>, name: &str, value: &str) -> Done {
-        self.change_attribute(element, name, Some(value))
-    }
-
-    /// Takes an attribute away.
-    pub fn remove_attribute(&mut self, element: Node<'a>, name: &str) -> Done {
-        self.change_attribute(element, name, None)
-    }
-
-    /// The value that an attribute has after the edits so far. In a template, and after a raw value, it is the one that
-    /// the element had before them.
-    pub fn attribute(&self, element: Node<'a>, name: &str) -> Option<&str> {
-        let changes = self.nodes.get(&element.id).map_or(&[][..], |edit| &edit.retag.attributes);
-        match changes.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)) {
-            Some((_, value)) => value.as_deref(),
-            None => element.attributes().find(|own| own.name().eq_ignore_ascii_case(name)).map(|own| own.value()),
-        }
-    }
-
-    fn change_attribute(&mut self, element: Node<'a>, name: &str, value: Option<&str>) -> Done {
-        self.check_element(element)?;
-        let old = self.attribute(element, name);
-        if old.is_none() {
-            self.check_name(element, name)?;
-        }
-        if self.goes_by_spelling(element) {
-            return self.set_as_spelled(element, name, value, Writing::Text);
-        }
-        if old == value {
-            return Ok(());
-        }
-        self.check_has_tag(element)?;
-        self.spend(element, name.len() + value.map_or(0, str::len))?;
-        self.of(element).retag.set(name, value);
-        Ok(())
-    }
-
-    fn check_attribute(&self, element: Node<'a>, name: &str) -> Done {
-        self.check_element(element)?;
-        self.check_has_tag(element)?;
-        if self.attribute(element, name).is_some() { Ok(()) } else { self.check_name(element, name) }
-    }
-
-    fn check_name(&self, element: Node<'a>, name: &str) -> Done {
-        let is_name = match self.syntax() {
-            Syntax::Xhtml => xml::is_name(name) && has_known_prefix(element, name),
-            _ => {
-                !name.is_empty()
-                    && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"'<>/={".contains(c))
-            }
-        };
-        if is_name { Ok(()) } else { Err(EditError::new(element, Refusal::BadName { name: name.into() })) }
-    }
-
-    fn check_has_tag(&self, element: Node<'a>) -> Done {
-        let lacks_tag = !self.dom.is_page() && element.is_skeleton();
-        if lacks_tag { Err(EditError::new(element, Refusal::NoTag { name: element.name().into() })) } else { Ok(()) }
-    }
-
     /// Gives an element another name. One whose content would then be read differently, as `script`, is refused.
     pub fn rename(&mut self, element: Node<'a>, name: &str) -> Done {
         self.check_element(element)?;
@@ -232,7 +176,7 @@ impl<'a> Edits<'a> {
             return Err(EditError::new(element, Refusal::ChangesReading { from: element.name().into(), to: lower }));
         }
         self.spend(element, name.len())?;
-        self.of(element).retag.name = Some(name.into());
+        self.of(element).name = Some(name.into());
         Ok(())
     }
 
@@ -249,12 +193,19 @@ impl<'a> Edits<'a> {
         if self.syntax() == Syntax::Xhtml && element.attributes().any(|own| own.name().starts_with("xmlns:")) {
             for child in element.children().filter(|child| child.is_element()) {
                 for (name, namespace) in namespaces::needed(child, parent) {
-                    self.of(child).retag.set(&name, Some(&namespace));
+                    self.set_unchecked(child, &name, &namespace)?;
                 }
             }
         }
         self.doom(element, Fate::Unwrapped);
         Ok(())
+    }
+
+    fn set_unchecked(&mut self, element: Node<'a>, name: &str, value: &str) -> Done {
+        self.edit_tag(element, name, |tag| {
+            tag.set(name, value, Writing::Text);
+            Ok(())
+        })
     }
 
     /// Removes a node with all that is in it. If it had its line to itself, the line goes too.
@@ -392,7 +343,7 @@ impl<'a> Edits<'a> {
         let mut patches = self.patches_of_repeated_tags();
         if self.nodes.iter().all(|(&id, edit)| edit.is_plain_retag(self.dom.node(id))) {
             for (&id, edit) in &self.nodes {
-                patches.extend(edit.retag.patches(source, self.dom[id].open, self.syntax()));
+                patches.extend(edit.tag.iter().flat_map(|tag| tag.patches(self.dom[id].open.start())));
             }
             return Ok(Revision { patches: Patches::new(patches), ..Revision::default() });
         }
@@ -420,18 +371,19 @@ impl<'a> Edits<'a> {
         let mut patches = Vec::new();
         for element in [Some(self.dom.body()), self.dom.body().parent()].into_iter().flatten() {
             let Some(edit) = self.nodes.get(&element.id) else { continue };
-            let attributes: Vec<_> =
-                edit.retag.attributes.iter().filter(|(_, value)| value.is_none()).cloned().collect();
-            if attributes.is_empty() {
+            let is_gone = |name: &&String| edit.tag.as_ref().is_some_and(|tag| tag.value(name).is_none());
+            let gone: Vec<_> = edit.changed.iter().filter(is_gone).collect();
+            if gone.is_empty() {
                 continue;
             }
-            let removals = Retag { attributes, ..Retag::default() };
             for token in tokens(&masked(source, self.syntax()), self.syntax()) {
                 if let Token::Start(tag) = token
                     && tag.span != element.open()
                     && source[tag.name.range()].eq_ignore_ascii_case(element.name())
                 {
-                    patches.extend(removals.patches(source, tag.span, self.syntax()));
+                    let mut repeated = StartTag::new(&source[tag.span.range()], self.syntax());
+                    gone.iter().for_each(|name| repeated.remove(name));
+                    patches.extend(repeated.patches(tag.span.start()));
                 }
             }
         }
@@ -440,6 +392,14 @@ impl<'a> Edits<'a> {
 }
 
 impl NodeEdit {
+    fn changes_tag(&self) -> bool {
+        self.name.is_some() || self.tag.as_ref().is_some_and(StartTag::is_edited)
+    }
+
+    fn has_changed(&self, attribute: &str) -> bool {
+        self.changed.iter().any(|name| name.eq_ignore_ascii_case(attribute))
+    }
+
     fn stays_whole(&self) -> bool {
         self.fate == Fate::Stays && !self.is_emptied
     }
@@ -451,25 +411,25 @@ impl NodeEdit {
     /// Whether it changes only attributes, none of which a parser minds or copies to another element.
     fn is_plain_retag(&self, element: Node<'_>) -> bool {
         let is_placed = [&self.before, &self.start, &self.end, &self.after].iter().any(|inserts| !inserts.is_empty());
-        let steers_parser = |name: &str| match element.name() {
-            "input" => name.eq_ignore_ascii_case("type"),
+        let steers_parser = |tag: &StartTag| match element.name() {
+            "input" => tag.value("type").as_deref() != attributes::value_of(element, "type"),
             "annotation-xml" => true,
             "font" => element.ancestors().any(|node| node.is_element() && node.html_name().is_none()),
             _ => false,
         };
-        let changes = &self.retag.attributes;
+        let most = element.dom.dialect.limits.most_attributes();
+        // Each attribute takes two bytes at least.
+        let is_past_limit = |tag: &StartTag| tag.text().len() / 2 > most && tag.attributes().count() > most;
         self.stays_whole()
             && !is_placed
             && self.cuts.is_empty()
-            && self.retag.name.is_none()
-            && (self.retag.respelled.is_none() || element.dom.dialect.syntax.is_dialect())
+            && self.name.is_none()
             && !element.open().is_implied()
             && element.is_spelled_as_named()
             && !(is_formatting(element.name())
                 && element.close().is_implied()
                 && !element.dom.dialect.syntax.is_dialect())
-            && !changes.iter().any(|(name, _)| steers_parser(name))
-            && element.attributes().len() + changes.len() <= element.dom.dialect.limits.most_attributes()
+            && !self.tag.as_ref().is_some_and(|tag| steers_parser(tag) || is_past_limit(tag))
     }
 }
 

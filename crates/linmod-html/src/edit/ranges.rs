@@ -8,7 +8,7 @@ use super::{At, Done, EditError, Edits, Fate, Refusal};
 use crate::dom::{Dom, NodeId};
 use crate::names::is_block;
 use crate::span::Span;
-use crate::write::retag::Retag;
+use crate::write::start_tag::StartTag;
 use crate::{Kind, Node};
 
 /// The texts and the elements of a page by their source, sorted when they are first needed.
@@ -119,8 +119,9 @@ impl<'a> Edits<'a> {
             self.spend(parent, start_tag.len())?;
             self.put_at(start, open.clone());
             self.put_at(end, close.clone());
-            let without_id = Retag { attributes: vec![("id".into(), None)], ..Retag::default() };
-            open.text = without_id.applied_to(&open.text, self.syntax());
+            let mut next = StartTag::new(&open.text, self.syntax());
+            next.remove("id");
+            open.text = next.text().into();
         }
         Ok(())
     }

@@ -16,7 +16,8 @@ use crate::node::Visit;
 use crate::parse::Balance;
 use crate::span::Span;
 use crate::write::escape::escaped;
-use crate::write::retag::Retag;
+use crate::write::start_tag::StartTag;
+use crate::write::value::Writing;
 use crate::write::{serialize, xml};
 use crate::{Kind, Node, Syntax};
 
@@ -95,12 +96,13 @@ pub(super) fn moved(element: Node<'_>, parent: Node<'_>) -> Vec<Insert> {
     let mut inserts = copy(element);
     let syntax = element.dom.dialect.syntax;
     if syntax == Syntax::Xhtml {
-        let attributes =
-            namespaces::needed(element, parent).into_iter().map(|(name, value)| (name, Some(value))).collect();
-        let retag = Retag { attributes, ..Retag::default() };
-        for Insert { text, meaning, .. } in inserts.iter_mut().take(1).filter(|_| !retag.is_empty()) {
+        let needed = namespaces::needed(element, parent);
+        for Insert { text, meaning, .. } in inserts.iter_mut().take(1).filter(|_| !needed.is_empty()) {
             for markup in iter::once(text).chain(meaning) {
-                *markup = retag.applied_to(markup, syntax);
+                let len = serialize::leading_tag(markup, syntax).len();
+                let mut tag = StartTag::new(&markup[..len], syntax);
+                needed.iter().for_each(|(name, namespace)| tag.set(name, namespace, Writing::Text));
+                markup.replace_range(..len, tag.text());
             }
         }
     }

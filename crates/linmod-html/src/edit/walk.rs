@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::attributes::start_tag_of;
 use super::snippet::{Insert, Role, is_closed_by_context};
 use super::{Edits, Fate, NodeEdit, own_lines};
 use crate::entities::Within;
@@ -12,8 +13,9 @@ use crate::span::Span;
 use crate::write::escape::escaped;
 use crate::write::part::{Body, Closing, Lean, Matter, Opening, Part};
 use crate::write::splice::{Splice, Spliced};
+use crate::write::start_tag::StartTag;
 use crate::write::{serialize, xml};
-use crate::{Kind, Node, Syntax};
+use crate::{Kind, Node, Syntax, Tag};
 
 /// What markup can be asked for.
 #[derive(Clone, Copy)]
@@ -261,7 +263,7 @@ impl<'a> Walk<'a> {
 
         let is_usable = !open.is_implied() && element.is_spelled_as_named();
         let both_tags = (self.altered > 0 && is_closed_by_context(element)).then_some(Key::BothTags(element));
-        match edit.filter(|edit| !edit.retag.is_empty() || ending(element, edit) != Ending::Same) {
+        match edit.filter(|edit| edit.changes_tag() || ending(element, edit) != Ending::Same) {
             Some(edit) if is_usable => {
                 let meaning = both_tags.filter(|_| ending(element, edit) == Ending::Same);
                 self.splice.push(Part { body: Body::Patched(open, start_patches(element, edit)), meaning });
@@ -282,7 +284,7 @@ impl<'a> Walk<'a> {
         if element.settles_at_start()
             && is_usable
             && element.takes_end_tag()
-            && edit.is_none_or(|edit| edit.retag.name.is_none())
+            && edit.is_none_or(|edit| edit.name.is_none())
         {
             self.cut(open.end());
         }
@@ -304,7 +306,7 @@ impl<'a> Walk<'a> {
             self.ascend();
         }
 
-        let is_renamed = edit.is_some_and(|edit| edit.retag.name.is_some());
+        let is_renamed = edit.is_some_and(|edit| edit.name.is_some());
         self.altered -= usize::from(alters_context(element, edit));
         let ending = edit.map_or(Ending::Same, |edit| ending(element, edit));
         if ending == Ending::LosesEndTag {
@@ -375,7 +377,7 @@ fn context_tag(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> St
 /// on, with the attributes that the tag then has.
 fn alters_context(element: Node<'_>, edit: Option<&NodeEdit>) -> bool {
     let may_be_reopened = is_formatting(element.name()) && element.close().is_implied();
-    edit.is_some_and(|edit| edit.retag.name.is_some() || (may_be_reopened && !edit.retag.is_empty()))
+    edit.is_some_and(|edit| edit.name.is_some() || (may_be_reopened && edit.changes_tag()))
 }
 
 /// What an edit does to the way an element ends.
@@ -387,7 +389,7 @@ enum Ending {
 }
 
 fn ending(element: Node<'_>, edit: &NodeEdit) -> Ending {
-    let name = edit.retag.name.as_deref().unwrap_or(element.name());
+    let name = edit.name.as_deref().unwrap_or(element.name());
     let is_void = element.html_name().is_some() && !element.is_component() && is_void(&name.to_ascii_lowercase());
     let syntax = element.dom.dialect.syntax;
     let slash_counts = element.html_name().is_none() || syntax == Syntax::Xhtml || syntax.is_dialect();
@@ -402,7 +404,7 @@ fn ending(element: Node<'_>, edit: &NodeEdit) -> Ending {
 
 fn start_patches(element: Node<'_>, edit: &NodeEdit) -> Vec<crate::write::patches::Patch> {
     let dom = element.dom;
-    let mut patches = edit.retag.patches(&dom.source, element.open(), dom.dialect.syntax);
+    let mut patches: Vec<_> = edited_tag(element, Some(edit)).patches(element.open().start()).collect();
     let end = element.open().end() - 1;
     match ending(element, edit) {
         Ending::GainsEndTag if element.is_self_closed() => patches.push((end - 1..end, String::new())),
@@ -412,12 +414,28 @@ fn start_patches(element: Node<'_>, edit: &NodeEdit) -> Vec<crate::write::patche
     patches
 }
 
+fn edited_tag(element: Node<'_>, edit: Option<&NodeEdit>) -> StartTag {
+    let mut tag = edit.and_then(|edit| edit.tag.clone()).unwrap_or_else(|| start_tag_of(element));
+    edit.and_then(|edit| edit.name.as_deref()).into_iter().for_each(|name| tag.rename(name));
+    tag
+}
+
+/// A start tag that leaves nothing to the parser: a slash does not close it, and no newline is a part of it.
 fn start_markup(element: Node<'_>, edit: Option<&NodeEdit>) -> String {
     let syntax = element.dom.dialect.syntax;
-    let tag = xml::respelled(serialize::steps(syntax, [Visit::Enter(element)]), syntax);
-    edit.map_or_else(|| tag.clone(), |edit| edit.retag.applied_to(&tag, syntax))
+    let plain = xml::respelled(serialize::steps(syntax, [Visit::Enter(element)]), syntax);
+    if edit.is_none_or(|edit| !edit.changes_tag()) {
+        return plain;
+    }
+    let edited = edited_tag(element, edit);
+    match Tag::parse(&plain, syntax).zip(Tag::parse(edited.text(), syntax)) {
+        Some(((old, _), (new, _))) if !syntax.is_dialect() && element.start_tag().is_some() => {
+            old.respelled_as(&new, &plain, syntax).text().into()
+        }
+        _ => edited.text().into(),
+    }
 }
 
 fn end_markup(element: Node<'_>, edit: Option<&NodeEdit>) -> String {
-    format!("</{}>", edit.and_then(|edit| edit.retag.name.as_deref()).unwrap_or(element.name()))
+    format!("</{}>", edit.and_then(|edit| edit.name.as_deref()).unwrap_or(element.name()))
 }

@@ -120,7 +120,7 @@ impl Patches {
 
     /// The text between two steps is a row of stretches, each either untouched by the first or inserted by it. The
     /// second step keeps parts of that row, and puts its own texts between them.
-    fn then(&self, later: &Self) -> Self {
+    pub(crate) fn then(&self, later: &Self) -> Self {
         let texts = self.0.iter().map(|(_, text)| text.as_str()).chain([""]);
         let mut row = self.untouched().zip(texts).peekable();
         let mut list = Vec::new();

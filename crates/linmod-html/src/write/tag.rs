@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::escape::escape;
-use super::retag::Retag;
+use super::start_tag::StartTag;
+use super::value::Writing;
 use crate::Syntax;
 use crate::code::masked;
 use crate::entities::{self, Within};
@@ -97,23 +98,24 @@ impl Tag {
         Self { template: None, ..self }
     }
 
-    /// What makes this tag into `new`.
-    pub fn changes_to(&self, new: &Self) -> Retag {
-        let removed = self.attributes().filter(|(name, _)| new.get(name).is_none()).map(|(name, _)| (name, None));
-        let set = new.attributes().filter(|&(name, value)| self.get(name) != Some(value));
-        let changes = removed.chain(set.map(|(name, value)| (name, Some(value))));
-        Retag {
-            name: (self.name != new.name).then(|| new.name.clone()),
-            attributes: changes.map(|(name, value)| (name.to_owned(), value.map(str::to_owned))).collect(),
-            respelled: None,
+    /// `spelled`, which reads as this tag, edited so that it reads as `new`.
+    pub fn respelled_as(&self, new: &Self, spelled: &str, syntax: Syntax) -> StartTag {
+        let mut tag = StartTag::new(spelled, syntax);
+        if self.name != new.name {
+            tag.rename(&new.name);
         }
+        self.attributes().filter(|(name, _)| new.get(name).is_none()).for_each(|(name, _)| tag.remove(name));
+        for (name, value) in new.attributes().filter(|&(name, value)| self.get(name) != Some(value)) {
+            tag.set(name, value, Writing::Text);
+        }
+        tag
     }
 
     pub fn write(&self, output: &mut String) {
         if let Some((spelled, syntax)) = &self.template
             && let Some((old, _)) = Self::parse(spelled, *syntax)
         {
-            return output.push_str(&old.changes_to(self).applied_to(spelled, *syntax));
+            return output.push_str(old.respelled_as(self, spelled, *syntax).text());
         }
         output.extend(["<", &self.name]);
         for (name, value) in self.attributes() {

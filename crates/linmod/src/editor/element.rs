@@ -51,14 +51,14 @@ impl<'a> ElementMut<'a, '_> {
         name: &str,
         edit: impl FnOnce(&mut Edits<'a>, Node<'a>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let old = self.converter.is_wiki().then(|| self.edits.attribute(self.node, name).map(str::to_owned));
+        let old = self.converter.is_wiki().then(|| self.edits.attribute(self.node, name).map(String::from));
         edit(self.edits, self.node)?;
-        let Some(old) = old.filter(|old| old.as_deref() != self.edits.attribute(self.node, name)) else {
+        let Some(old) = old.filter(|old| old.as_deref() != self.edits.attribute(self.node, name).as_deref()) else {
             return Ok(());
         };
         // Wikitext has a link without brackets only while its text is its address.
         let is_bare = name == "href" && self.node.name() == "a" && old.is_some_and(|old| old == self.node.text());
-        if let Some(address) = self.edits.attribute(self.node, name).filter(|_| is_bare).map(str::to_owned) {
+        if let Some(address) = self.edits.attribute(self.node, name).filter(|_| is_bare).map(String::from) {
             self.set_text(&address)?;
         }
         self.release(name)

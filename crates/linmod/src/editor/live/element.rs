@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use linmod_html::plumbing::{NodeId, Patches};
-use linmod_html::{At, Node, Selector, Tag};
+use linmod_html::{At, Node, Selector};
 
 use super::queue::{Effect, Queue, Queued};
 use super::{ElementHandle, Error, LivePage, Note};
@@ -51,29 +51,21 @@ impl<'a> LiveElement<'a> {
 
     /// Its tag name, in lower case unless it is a template's component or has capitals in SVG.
     pub fn name(self) -> Result<String, Error> {
-        let new_name = |queue: &Queue, node: Node<'_>| queue.retag(node).and_then(|retag| retag.name.clone());
-        let has_capitals = |name: String| name.contains(char::is_uppercase);
-        let own = self.settled_if(|queue, node| new_name(queue, node).is_some_and(has_capitals))?;
-        Ok(new_name(own.queue(), own.node()).unwrap_or_else(|| own.node().name().into()))
+        Ok(self.settled_if(|queue, node| queue.effects(node).contains(&Effect::Name))?.node().name().into())
     }
 
     /// Its attributes in order, each as its name and its decoded value.
     pub fn attributes(&self) -> Vec<(String, String)> {
         let node = self.node();
-        let mut all: Vec<(String, String)> =
-            node.attributes().map(|own| (own.name().into(), own.value().into())).collect();
-        let Some(retag) = self.queue().retag(node) else { return all };
-        if let Some((tag, _)) = retag.respelled.as_ref().and_then(|tag| Tag::parse(tag, node.dom().dialect().syntax)) {
-            let as_read =
-                |name: &str| all.iter().map(|(old, _)| old).find(|old| old.eq_ignore_ascii_case(name)).cloned();
-            all = tag.attributes().map(|(name, value)| (as_read(name).unwrap_or(name.into()), value.into())).collect();
-        }
-        for (name, value) in &retag.attributes {
-            match (all.iter().position(|(old, _)| old.eq_ignore_ascii_case(name)), value) {
-                (Some(index), Some(value)) => all[index].1.clone_from(value),
-                (Some(index), None) => drop(all.remove(index)),
-                (None, Some(value)) => all.push((name.to_ascii_lowercase(), value.clone())),
-                (None, None) => {}
+        let Some(tag) = self.queue().tag(node) else {
+            return node.attributes().map(|own| (own.name().into(), own.value().into())).collect();
+        };
+        let mut all: Vec<(String, String)> = Vec::new();
+        for (name, value) in tag.attributes() {
+            let read = node.attributes().map(|old| old.name()).find(|old| old.eq_ignore_ascii_case(name));
+            let name = read.map_or_else(|| name.to_ascii_lowercase(), String::from);
+            if self.page.first.syntax().is_dialect() || all.iter().all(|(earlier, _)| *earlier != name) {
+                all.push((name, value.into()));
             }
         }
         all
@@ -81,7 +73,7 @@ impl<'a> LiveElement<'a> {
 
     /// The decoded value of an attribute, whose name may be in any case.
     pub fn attribute(&self, name: &str) -> Option<String> {
-        if self.queue().retag(self.node()).is_none() {
+        if self.queue().tag(self.node()).is_none() {
             return self
                 .node()
                 .attributes()
@@ -115,9 +107,11 @@ impl<'a> LiveElement<'a> {
         let page = &self.page.current.page;
         let mut patches = Vec::new();
         for node in self.node().descendants() {
-            let Some(retag) = self.queue().retag(node) else { continue };
+            if self.queue().effects(node).is_empty() {
+                continue;
+            }
             let is_plain = node.start_tag().is_some() && self.queue().effects(node).iter().all(Effect::is_of_attribute);
-            patches.extend(is_plain.then(|| retag.patches(page.text(), node.open(), page.syntax()))?);
+            patches.extend(self.queue().tag(node).filter(|_| is_plain)?.patches(node.open().start()));
         }
         Some(Patches::new(patches).apply_within(page.text(), self.node().range().unwrap_or_default()))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use linmod_html::plumbing::{NodeId, Retag, Sight};
+use linmod_html::plumbing::{NodeId, Sight, StartTag};
 use linmod_html::{Edits, Node, Page, Selector};
 
 use super::{Current, ElementHandle, Error};
@@ -47,13 +47,13 @@ pub(super) struct Queue {
 
 #[derive(Default)]
 struct Touched {
-    retag: Retag,
+    tag: Option<StartTag>,
     /// Each comes once, and the last text counts.
     effects: Vec<Effect>,
 }
 
 /// An edit that is not refused by itself: its element, and what all edits so far do to the tag of that.
-pub(super) struct Trial(NodeId, Retag);
+pub(super) struct Trial(NodeId, Option<StartTag>);
 
 impl Effect {
     pub(super) fn is_of_attribute(&self) -> bool {
@@ -84,25 +84,25 @@ impl Current {
     /// Tries an edit as far as that costs no pass over the page. `None` if it changes nothing.
     pub(super) fn try_out(&self, converter: &Converter, edit: &Queued) -> Result<Option<Trial>, Error> {
         let node = self.find(&edit.element).ok_or(Error::Gone)?;
-        let so_far = self.queue.retag(node).cloned().unwrap_or_default();
+        let so_far = self.queue.tag(node).cloned();
         let mut edits = Edits::new(self.page.dom());
-        *edits.retag(node) = so_far.clone();
+        edits.start_tag(node).clone_from(&so_far);
         (edit.make)(&mut ElementMut { node, edits: &mut edits, converter })?;
-        let retag = std::mem::take(edits.retag(node));
-        Ok((!edit.effect.is_of_tag() || retag != so_far).then_some(Trial(node.id(), retag)))
+        let tag = edits.start_tag(node).take();
+        Ok((!edit.effect.is_of_attribute() || tag != so_far).then_some(Trial(node.id(), tag)))
     }
 }
 
 impl Queue {
-    pub(super) fn add(&mut self, page: &Page, Trial(id, retag): Trial, effect: &Effect) {
+    pub(super) fn add(&mut self, page: &Page, Trial(id, tag): Trial, effect: &Effect) {
         let has_lines = |text: &str| text.contains(['\n', '\r']);
         let is_on_one_line = page.dom().node(id).start_tag().is_some_and(|tag| !has_lines(&page.text()[tag]))
-            && !retag.attributes.iter().flat_map(|(_, value)| value).chain(&retag.respelled).any(|new| has_lines(new));
+            && !tag.as_ref().is_some_and(|tag| has_lines(tag.text()));
         self.moves_lines |= !(effect.is_of_tag() && is_on_one_line);
         self.len += 1;
 
         let touched = self.touched.entry(id).or_default();
-        touched.retag = retag;
+        touched.tag = tag;
         if effect.ends_content() {
             touched.effects.retain(|earlier| !matches!(earlier, Effect::Text(_) | Effect::Emptied | Effect::Filled));
         }
@@ -111,8 +111,8 @@ impl Queue {
         }
     }
 
-    pub(super) fn retag(&self, element: Node<'_>) -> Option<&Retag> {
-        self.touched.get(&element.id()).map(|touched| &touched.retag)
+    pub(super) fn tag(&self, element: Node<'_>) -> Option<&StartTag> {
+        self.touched.get(&element.id())?.tag.as_ref()
     }
 
     pub(super) fn effects(&self, node: Node<'_>) -> &[Effect] {

@@ -5,6 +5,7 @@ use std::ops::{Bound, RangeBounds};
 
 use linmod_core::{Conventions, Document, Hash, Store};
 
+use crate::protocol::digest;
 use crate::{AuthorId, Selection, Transaction, TransactionError};
 
 /// Consecutive transactions with the store values that they introduce and the selections that they leave.
@@ -28,6 +29,8 @@ pub struct Change {
     /// One for each transaction.
     pub(crate) stores: Vec<Store>,
     pub(crate) selections: BTreeMap<AuthorId, Selection>,
+    /// The digest of the only document that it may be applied to.
+    pub(crate) base: Option<String>,
 }
 
 impl Change {
@@ -66,6 +69,17 @@ impl Change {
     pub fn with_selection(mut self, author: AuthorId, selection: Selection) -> Self {
         self.selections.insert(author, selection);
         self
+    }
+
+    /// The same, which [`apply`](Self::apply) then refuses for a document with other text or other nodes than `base`.
+    /// Give this to a Change that is stored. Linear.
+    pub fn only_for(self, base: &Document) -> Self {
+        Self { base: Some(digest::of_document(base)), ..self }
+    }
+
+    /// The same for any document that its transactions fit.
+    pub fn for_any(self) -> Self {
+        Self { base: None, ..self }
     }
 
     /// How many transactions of the history come before it.
@@ -143,6 +157,7 @@ impl Change {
             transactions: self.transactions[start..end].to_vec(),
             stores: self.stores[start..end].to_vec(),
             selections: if end == self.len() { self.selections.clone() } else { BTreeMap::new() },
+            base: self.base.clone().filter(|_| start == 0),
         }
     }
 
@@ -160,15 +175,24 @@ impl Change {
         let mut store = Store::new();
         self.stores.iter().for_each(|values| store.merge(values));
         let transactions = vec![Transaction::squash(&self.transactions)?];
-        Ok(Change { start: self.start, transactions, stores: vec![store], selections: self.selections.clone() })
+        Ok(Change {
+            start: self.start,
+            transactions,
+            stores: vec![store],
+            selections: self.selections.clone(),
+            base: self.base.clone(),
+        })
     }
 
     /// Commits all of its transactions and store values, or none. `start` is not checked: a document keeps no history.
     ///
     /// # Errors
-    /// A transaction is refused.
+    /// A transaction is refused, or it is [only for](Self::only_for) another document.
     #[tracing::instrument(name = "Change::apply", level = "debug", skip_all, fields(len = self.len()), err(level = "debug"))]
     pub fn apply(&self, document: &mut Document) -> Result<(), TransactionError> {
+        if self.base.as_ref().is_some_and(|base| *base != digest::of_document(document)) {
+            return Err(TransactionError::OtherBase);
+        }
         let mut scratch = document.clone();
         self.stores.iter().for_each(|store| scratch.merge_store(store));
         for (index, transaction) in self.transactions.iter().enumerate() {

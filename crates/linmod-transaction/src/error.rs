@@ -25,6 +25,8 @@ pub enum TransactionError {
     WrongStart { expected: usize, found: usize },
     #[error("transaction {index}: {error}")]
     Refused { index: usize, error: DocumentError },
+    #[error("the Change was made for another document")]
+    OtherBase,
     #[error(transparent)]
     Conflict(#[from] Conflict),
 }

@@ -21,6 +21,8 @@ struct ChangeJson<T> {
     stores: Option<Vec<Option<StoreJson>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     selections: Option<BTreeMap<AuthorId, Selection>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    base: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,6 +64,7 @@ impl Serialize for Change {
             transactions: transactions.collect(),
             stores: stores.iter().any(Option::is_some).then_some(stores),
             selections: (!self.selections.is_empty()).then(|| self.selections.clone()),
+            base: self.base.clone(),
         };
         json.serialize(serializer)
     }
@@ -80,6 +83,7 @@ impl<'de> Deserialize<'de> for Change {
         if stores.any(|store| store.is_some_and(|store| !store.is_empty())) {
             return Err(de::Error::custom("there are more stores than transactions"));
         }
+        change.base = json.base;
         change.selections = json.selections.unwrap_or_default();
         Ok(change)
     }

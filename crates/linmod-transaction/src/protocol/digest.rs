@@ -5,7 +5,7 @@ use linmod_core::{Document, Hash, Item};
 use super::Message;
 
 /// Equal for documents with the same text and the same types of tags. Linear.
-pub(super) fn of_document(document: &Document) -> String {
+pub(crate) fn of_document(document: &Document) -> String {
     let parts = document.items().flat_map(|item| match item {
         Item::Text(run) => ["", run.text()],
         Item::Open(element) => ["\0", element.name().as_str()],

@@ -5,7 +5,7 @@
 
 mod authority;
 mod client;
-mod digest;
+pub(crate) mod digest;
 mod stock;
 
 use linmod_core::Document;

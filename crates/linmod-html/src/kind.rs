@@ -60,6 +60,8 @@ pub enum NotAPage {
     Feed,
     #[error("this seems to be a template that is written by indentation, not as HTML; edit it as text")]
     Outline,
+    #[error("this seems to be a template of plain text or of a program, not of HTML; edit it as text")]
+    OtherTemplate,
 }
 
 impl NotAPage {
@@ -69,12 +71,17 @@ impl NotAPage {
     }
 
     fn of_path(path: &Path) -> Option<Self> {
+        let inner = Path::new(path.file_stem()?);
+        let is_text = || inner.extension().is_some_and(|own| ["txt", "text", "json"].iter().any(|text| own == *text));
+        if crate::Syntax::dialect_of_path(path).is_some() && (is_text() || Self::of_path(inner).is_some()) {
+            return Some(Self::OtherTemplate);
+        }
         Some(match &*path.extension()?.to_str()?.to_ascii_lowercase() {
             "csv" | "tsv" => Self::Csv,
             "jsonl" | "ndjson" => Self::JsonLines,
             "md" | "markdown" | "mdx" => Self::Markdown,
             "css" | "scss" | "sass" | "less" => Self::Css,
-            "js" | "mjs" | "cjs" | "jsx" | "ts" | "tsx" => Self::JavaScript,
+            "js" | "mjs" | "cjs" | "jsx" | "ts" | "tsx" | "gjs" | "gts" => Self::JavaScript,
             "rss" | "atom" | "wxr" => Self::Feed,
             "pug" | "jade" | "haml" | "slim" => Self::Outline,
             _ => return None,

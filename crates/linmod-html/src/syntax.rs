@@ -68,7 +68,7 @@ const ENDINGS: [(Syntax, &str); 13] = [
     (Syntax::Php, ".php .phtml"),
     (Syntax::Smarty, ".tpl .smarty"),
     (Syntax::Jsp, ".jsp .jspf .tag"),
-    (Syntax::Freemarker, ".ftl .ftlh"),
+    (Syntax::Freemarker, ".ftl .ftlh .ftlx"),
     (Syntax::Razor, ".cshtml .razor"),
     (Syntax::Vue, ".vue"),
     (Syntax::Svelte, ".svelte"),

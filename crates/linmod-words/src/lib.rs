@@ -17,4 +17,4 @@ mod tokens;
 pub use self::compare::{Hunk, differences};
 pub use self::dictionary::{is_inside_known_word, words};
 pub use self::sides::{Side, Sides};
-pub use self::tokens::{html_tokens, is_in_word, is_space, tokens};
+pub use self::tokens::{html_tokens, is_in_word, is_space, is_unspaced, tokens};

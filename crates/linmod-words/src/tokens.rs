@@ -8,6 +8,11 @@ pub fn is_in_word(c: char) -> bool {
     (c.is_alphanumeric() || c == '_') && !stands_alone
 }
 
+/// Whether `c` is of a script that is written without spaces between its words, or is one of its marks.
+pub fn is_unspaced(c: char) -> bool {
+    matches!(c, '\u{e00}'..='\u{eff}' | '\u{1000}'..='\u{109f}' | '\u{1780}'..='\u{17ff}' | '\u{3001}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}' | '\u{ff01}'..='\u{ff9f}' | '\u{20000}'..='\u{3ffff}')
+}
+
 /// Whether a token is whitespace.
 pub fn is_space(token: &str) -> bool {
     token.chars().all(char::is_whitespace)

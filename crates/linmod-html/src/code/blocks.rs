@@ -37,6 +37,7 @@ pub(super) fn meaning<'a>(inside: &'a str, holds: Holds, grammar: &Grammar) -> M
             [b'/', ..] => Role::CLOSES.into(),
             _ => branch(code, grammar).unwrap_or(Role::OUTPUT).into(),
         },
+        Holds::RawBlock => if code.starts_with('/') { Role::CLOSES } else { Role::OPENS }.into(),
         Holds::Action => match word(code) {
             "if" | "range" | "with" | "define" | "block" => Role::OPENS.into(),
             "end" => Role::CLOSES.into(),

@@ -1,15 +1,12 @@
 //! Telling from its content whether a page is a template, and of which dialect.
 
-use std::ops::Range;
-
 use memchr::memmem;
 
-use super::check::{Version, broken_block};
 use super::ends::word;
-use super::{front_matter, scan, within};
-use crate::dom::Dom;
-use crate::write::patches::Patches;
-use crate::{Kind, Node, Syntax};
+use super::front_matter;
+use super::inert::{Inert, Stretches};
+use crate::Syntax;
+use crate::lex::tag::opens_tag;
 
 /// How far a sign of code may reach.
 const REACH: usize = 400;
@@ -23,28 +20,35 @@ struct Sign {
     is_telling: bool,
 }
 
-/// The dialect that a page, read as plain HTML, seems to be in. `dom` is asked for only if the text has signs of code.
-pub(crate) fn dialect<'a>(text: &str, dom: impl FnOnce() -> &'a Dom) -> Option<Syntax> {
+/// The dialect that a page, read as plain HTML, seems to be in. Linear.
+pub(crate) fn dialect(text: &str) -> Option<Syntax> {
     let mut signs = signs(text);
     if !signs.is_empty() {
-        let inert = inert_ranges(dom());
-        let is_inert = |position: usize| {
-            inert.get(inert.partition_point(|range| range.end <= position)).is_some_and(|range| range.start <= position)
-        };
+        let inert = Stretches::of(text);
         // A server runs these wherever they stand, and a page that only shows them has them escaped.
-        signs.retain(|sign| {
-            !is_inert(sign.position)
-                || sign.syntax == Syntax::Php
-                    && text[sign.position..].starts_with("<?php")
-                    && is_in_script(text, sign.position)
-        });
+        let is_run = |sign: &Sign, place: Inert| match place {
+            Inert::Sample => text[sign.position..].starts_with("<%") || sign.syntax == Syntax::Php,
+            Inert::Script => text[sign.position..].starts_with("<?php"),
+            Inert::Other => false,
+        };
+        signs.retain(|sign| inert.at(sign.position).is_none_or(|place| is_run(sign, place)));
+    }
+    if signs.iter().all(|sign| !sign.is_telling) && !signs.is_empty() && is_specification(text) {
+        signs.clear();
     }
     likeliest(&signs).or(front_matter(text).map(|_| Syntax::Jinja))
 }
 
-fn is_in_script(text: &str, position: usize) -> bool {
-    let near = &text[text.floor_char_boundary(position.saturating_sub(REACH))..position];
-    near.rfind("<script").is_some_and(|start| !near[start..].contains("</script"))
+/// ReSpec and Bikeshed spell links as `{{Interface}}` and `[[reference]]`.
+pub(super) fn is_specification(text: &str) -> bool {
+    let marks = ["respecConfig", "/respec-", "<pre class=metadata", "<pre class=\"metadata\"", "<pre class='metadata'"];
+    marks.iter().any(|mark| memmem::find(text.as_bytes(), mark.as_bytes()).is_some())
+}
+
+/// Parsoid's HTML quotes wikitext, which is full of braces and brackets.
+pub(super) fn is_parsoid(text: &str) -> bool {
+    let is_type = |at: usize| text[..at].ends_with("typeof=\"") || text[..at].ends_with("rel=\"");
+    memmem::find_iter(text.as_bytes(), b"mw:").any(is_type) || memmem::find(text.as_bytes(), b"data-mw=").is_some()
 }
 
 /// The dialect that a text would be in, if all that looks like code in it is code.
@@ -64,16 +68,17 @@ fn likeliest(signs: &[Sign]) -> Option<Syntax> {
 
 fn signs(text: &str) -> Vec<Sign> {
     let bytes = text.as_bytes();
-    // Parsoid's HTML quotes wikitext, which is full of braces.
-    if ["typeof=\"mw:", "rel=\"mw:", "data-mw="].iter().any(|mark| memmem::find(bytes, mark.as_bytes()).is_some()) {
-        return Vec::new();
-    }
-    let in_tags = ["<?", "<%", "<#", " *ng"].into_iter().flat_map(|start| memmem::find_iter(bytes, start));
+    let last_closer = std::cell::LazyCell::new(|| memmem::rfind(bytes, b"%>"));
     let sign = |position: usize| {
-        let (syntax, is_telling) =
-            sign_at(&text[position..text.floor_char_boundary(position + REACH)], &text[..position])?;
+        let is_open_statement = text[position..].starts_with("<%") && last_closer.is_none_or(|end| end < position);
+        let near = &text[position..text.floor_char_boundary(position + REACH)];
+        let (syntax, is_telling) = sign_at(near, &text[..position]).filter(|_| !is_open_statement)?;
         Some(Sign { position, syntax, is_telling })
     };
+    if is_parsoid(text) {
+        return Vec::new();
+    }
+    let in_tags = ["<?", "<%", "<#", "[/#", " *ng"].into_iter().flat_map(|start| memmem::find_iter(bytes, start));
     memchr::memchr2_iter(b'{', b'@', bytes).chain(in_tags).filter_map(sign).collect()
 }
 
@@ -81,6 +86,7 @@ fn sign_at(near: &str, before: &str) -> Option<(Syntax, bool)> {
     let between = |open: &str, close: &str| Some(near.strip_prefix(open)?.split_once(close)?.0);
     let line = || near.lines().next().unwrap_or_default().trim_end();
     let syntax = match near.as_bytes() {
+        [b'{', b'{', ..] if is_in_formula(before) => return None,
         [b'{', b'{', ..] => return mustache(between("{{", "}}")?),
         [b'{', b'%', ..] if !word(between("{%", "%}")?.trim_start_matches(['-', '+', ' ', '\n', '\r'])).is_empty() => {
             Syntax::Jinja
@@ -96,7 +102,8 @@ fn sign_at(near: &str, before: &str) -> Option<(Syntax, bool)> {
         }
         [b'<', b'?', ..] if near.starts_with("<?=") || word(&near[2..]).eq_ignore_ascii_case("php") => Syntax::Php,
         [b'<', b'%', b'@', ..] if matches!(word(near[3..].trim_start()), "page" | "taglib" | "include") => Syntax::Jsp,
-        [b'<', b'%', ..] if between("<%", "%>").is_some() => Syntax::Erb,
+        [b'<', b'%', ..] => Syntax::Erb,
+        [b'[', ..] if matches!(between("[/#", "]")?, "if" | "list" | "macro" | "switch") => Syntax::Freemarker,
         [b'<', b'#', ..] if matches!(word(&near[2..]), "if" | "list" | "assign" | "include" | "import" | "macro") => {
             Syntax::Freemarker
         }
@@ -127,53 +134,26 @@ fn mustache(inside: &str) -> Option<(Syntax, bool)> {
         {
             (Syntax::Go, true)
         }
-        _ if code.contains(char::is_alphabetic) && !code.contains('<') => (Syntax::Jinja, false),
+        _ if code.contains(char::is_alphabetic) && !has_tag(code) => (Syntax::Jinja, false),
         _ => return None,
     })
 }
 
-/// Where a page shows code or runs it in the browser, in order.
-fn inert_ranges(dom: &Dom) -> Vec<Range<usize>> {
-    let is_json = |value: &str| {
-        value
-            .trim_start_matches(['[', ' '])
-            .strip_prefix('{')
-            .is_some_and(|rest| rest.trim_start().starts_with(['"', '&']))
-    };
-    let mut ranges: Vec<Range<usize>> = Vec::new();
-    for node in dom.root().descendants() {
-        if ranges.last().is_some_and(|last| !node.open().is_implied() && node.open().start() < last.end) {
-            continue;
-        }
-        match (node.kind(), node.name()) {
-            (Kind::Comment, _) if node.outer_html().starts_with("<!--") => ranges.extend(node.range()),
-            (_, "pre" | "code" | "kbd" | "samp" | "tt" | "xmp" | "script" | "style" | "textarea" | "math") => {
-                ranges.extend(content_of(node))
-            }
-            _ => ranges.extend(
-                node.attributes()
-                    .filter_map(|own| own.value_range())
-                    .filter(|range| is_json(&dom.source[range.clone()])),
-            ),
-        }
-    }
-    ranges
+fn has_tag(code: &str) -> bool {
+    code.match_indices('<').any(|(at, _)| opens_tag(&code.as_bytes()[at + 1..]))
 }
 
-fn content_of(element: Node<'_>) -> Option<Range<usize>> {
-    Some(element.start_tag()?.end..element.range()?.end)
-}
-
-/// The first patch that cuts into code, or breaks a block, if `text` is taken to be in `syntax`.
-pub(crate) fn damage(text: &str, edited: &str, patches: &Patches, syntax: Syntax) -> Option<usize> {
-    let code = scan(text, syntax);
-    let cuts = |range: &Range<usize>| {
-        let is_inside =
-            |position: usize| within(&code, position..position + 1).iter().any(|own| own.range.start < position);
-        is_inside(range.start) || is_inside(range.end)
-    };
-    let cut = patches.as_slice().iter().map(|(range, _)| range).find(|range| cuts(range));
-    let broken =
-        || broken_block(Version { text, code: &code }, Version { text: edited, code: &scan(edited, syntax) }, patches);
-    cut.map(|range| range.start).or_else(broken)
+/// Whether TeX has been opened in this text, and not closed.
+fn is_in_formula(before: &str) -> bool {
+    let near = &before[before.floor_char_boundary(before.len().saturating_sub(REACH))..];
+    let text = near.rsplit('>').next().unwrap_or_default();
+    let follows_command = text
+        .trim_end_matches(|c: char| c.is_ascii_alphabetic())
+        .strip_suffix('\\')
+        .is_some_and(|rest| rest.len() + 1 < text.len());
+    let is_open = |open: &str, close: &str| text.rfind(open) > text.rfind(close);
+    is_open("\\(", "\\)")
+        || is_open("\\[", "\\]")
+        || is_open("\\begin{", "\\end{")
+        || (follows_command && text.contains('$'))
 }

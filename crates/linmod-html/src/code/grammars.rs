@@ -1,6 +1,9 @@
 //! What the tags of each dialect look like.
 
-use super::ends::Inside::{self, Brackets, Expression, Line, Php, Plain, Script};
+use super::Edition;
+use super::ends::Inside::{
+    self, Brackets, Expression, Freemarker, Line, Mustache, MustacheComment, Php, Plain, Script,
+};
 use crate::Syntax;
 
 pub(super) struct Grammar {
@@ -18,6 +21,8 @@ pub(super) struct Grammar {
     pub(super) opaque: &'static [&'static str],
     /// Whether the tags of other engines count as code too. Files often pass through two.
     pub(super) minds_others: bool,
+    /// Whether a backslash makes text of the opener after it.
+    pub(super) has_escapes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -41,6 +46,8 @@ pub(super) enum Holds {
     EndName,
     /// A name only after `#`, `^` or `/`, or `else`. Anything else is output.
     Mustache,
+    /// The name of a block whose content is text, or that name after a `/`.
+    RawBlock,
     /// Go's actions.
     Action,
     /// A language that has its blocks in braces, or in PHP's colons.
@@ -83,6 +90,7 @@ const BARE: Grammar = Grammar {
     raw: &[],
     opaque: &[],
     minds_others: true,
+    has_escapes: false,
 };
 
 const JINJA: Grammar = Grammar {
@@ -108,6 +116,19 @@ const HANDLEBARS: Grammar = Grammar {
         tag("{{{", "}}}", Expression, Holds::Output),
         tag("{{", "}}", Expression, Holds::Mustache),
     ],
+    ..BARE
+};
+
+const BEST_HANDLEBARS: Grammar = Grammar {
+    tags: &[
+        tag("{{!--", "}}", MustacheComment, Holds::Silent),
+        tag("{{~!--", "}}", MustacheComment, Holds::Silent),
+        tag("{{!", "}}", Plain, Holds::Silent),
+        tag("{{{{", "}}}}", Plain, Holds::RawBlock),
+        tag("{{{", "}}}", Mustache, Holds::Output),
+        tag("{{", "}}", Mustache, Holds::Mustache),
+    ],
+    has_escapes: true,
     ..BARE
 };
 
@@ -192,6 +213,25 @@ const FREEMARKER: Grammar = Grammar {
     ..BARE
 };
 
+const BEST_FREEMARKER: Grammar = Grammar {
+    tags: &[
+        tag("<#--", "-->", Plain, Holds::Silent),
+        tag("[#--", "--]", Plain, Holds::Silent),
+        tag("</#", ">", Line, Holds::EndName),
+        tag("</@", ">", Line, Holds::EndName),
+        tag("[/#", "]", Line, Holds::EndName),
+        tag("[/@", "]", Line, Holds::EndName),
+        tag("<#", ">", Freemarker, Holds::Name),
+        tag("<@", ">", Freemarker, Holds::Name),
+        tag("[#", "]", Freemarker, Holds::Name),
+        tag("[@", "]", Freemarker, Holds::Name),
+        tag("[=", "]", Freemarker, Holds::Output),
+        tag("${", "}", Freemarker, Holds::Output),
+        tag("#{", "}", Freemarker, Holds::Output),
+    ],
+    ..FREEMARKER
+};
+
 const RAZOR: Grammar = Grammar { special: Special::Razor, ..BARE };
 
 const COMMENT: Delimiter = tag("<!--", "-->", Plain, Holds::Content);
@@ -236,8 +276,10 @@ const ANGULAR: Grammar = Grammar {
     ..BARE
 };
 
-pub(super) fn of(syntax: Syntax) -> Option<&'static Grammar> {
+pub(super) fn of(syntax: Syntax, edition: Edition) -> Option<&'static Grammar> {
     Some(match syntax {
+        Syntax::Handlebars if edition == Edition::Best => &BEST_HANDLEBARS,
+        Syntax::Freemarker if edition == Edition::Best => &BEST_FREEMARKER,
         Syntax::Jinja => &JINJA,
         Syntax::Handlebars => &HANDLEBARS,
         Syntax::Go => &GO,

@@ -4,14 +4,15 @@
 //! and close a block. Every scanner takes linear time, and takes for code what it is unsure of.
 
 mod blocks;
-pub(crate) mod check;
 pub(crate) mod detect;
 mod ends;
 mod generic;
 mod grammars;
+pub(crate) mod inert;
 mod markup;
 mod razor;
 mod scanner;
+pub(crate) mod shapes;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -79,10 +80,25 @@ impl Role {
     }
 }
 
+/// Which scanner a dialect is read with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Edition {
+    /// The one that stored offsets count on. It must never change.
+    #[default]
+    Counted,
+    /// It also knows PHP's heredocs, FreeMarker's strings and comments, and Handlebars's escapes and raw blocks.
+    Best,
+}
+
 /// The code of `text`, in order; none unless `syntax` is one of templates. Linear.
+#[inline]
 pub fn scan(text: &str, syntax: Syntax) -> Vec<Code> {
-    match grammars::of(syntax) {
-        Some(grammar) => scanner::scan(text, grammar),
+    if syntax.is_template() { scan_in(text, syntax, Edition::Best) } else { Vec::new() }
+}
+
+pub(crate) fn scan_in(text: &str, syntax: Syntax, edition: Edition) -> Vec<Code> {
+    match grammars::of(syntax, edition) {
+        Some(grammar) => scanner::scan(text, grammar, edition),
         None if syntax == Syntax::Template => generic::scan(text),
         None => Vec::new(),
     }
@@ -102,9 +118,13 @@ pub(crate) fn masked_by<'a>(text: &'a str, code: &[Code]) -> Cow<'a, [u8]> {
 
 /// Each block of a template, from the start of its first tag to the end of its last.
 pub fn block_ranges(text: &str, syntax: Syntax) -> Vec<Range<usize>> {
+    blocks_of(&scan(text, syntax))
+}
+
+pub(crate) fn blocks_of(code: &[Code]) -> Vec<Range<usize>> {
     let mut starts = Vec::new();
     let mut blocks = Vec::new();
-    for Code { range, role } in scan(text, syntax) {
+    for Code { range, role } in code {
         for turn in role.turns() {
             match turn {
                 Turn::Open => starts.push(range.start),

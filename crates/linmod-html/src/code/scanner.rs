@@ -8,12 +8,13 @@ use rustc_hash::FxHashSet;
 use super::blocks::{self, Meaning};
 use super::ends::{Inside, LONGEST_LINE, code_len, word_at};
 use super::grammars::{Delimiter, Grammar, Holds, OTHERS, Special};
-use super::{Code, MASK, Role, front_matter, masked_by, razor};
+use super::{Code, Edition, MASK, Role, front_matter, masked_by, razor};
 use crate::lex::tag::{TagScanner, ends_name};
 
 pub(super) struct Scanner<'a> {
     pub(super) text: &'a str,
     pub(super) grammar: &'static Grammar,
+    edition: Edition,
     found: Vec<(Range<usize>, Meaning<'a>)>,
     /// The closers that the rest is known to lack.
     exhausted: FxHashSet<&'a str>,
@@ -21,9 +22,15 @@ pub(super) struct Scanner<'a> {
     patience: usize,
 }
 
-pub(super) fn scan(text: &str, grammar: &'static Grammar) -> Vec<Code> {
-    let mut scanner =
-        Scanner { text, grammar, found: Vec::new(), exhausted: FxHashSet::default(), patience: 8 * text.len() };
+pub(super) fn scan(text: &str, grammar: &'static Grammar, edition: Edition) -> Vec<Code> {
+    let mut scanner = Scanner {
+        text,
+        grammar,
+        edition,
+        found: Vec::new(),
+        exhausted: FxHashSet::default(),
+        patience: 8 * text.len(),
+    };
     let start = front_matter(text).map_or(0, |len| scanner.push(0..len, Role::SILENT));
     match grammar.special {
         Special::Razor => razor::scan(&mut scanner, start),
@@ -77,7 +84,13 @@ impl<'a> Scanner<'a> {
     fn tag(&mut self, at: usize, delimiter: &Delimiter) -> Option<usize> {
         let Delimiter { open, close, inside, holds } = *delimiter;
         let next = self.text.as_bytes()[at..].strip_prefix(open.as_bytes())?.first().copied();
+        let is_best = self.edition == Edition::Best;
+        let inside = if is_best && inside == Inside::Php { Inside::PhpWithHeredocs } else { inside };
+        if self.grammar.has_escapes && self.text[..at].ends_with('\\') && !self.text[..at].ends_with("\\\\") {
+            return Some(at + open.len());
+        }
         let is_no_tag = match (open, holds) {
+            ("[#" | "<#", Holds::Name) if is_best => !next.is_some_and(|byte| byte.is_ascii_alphabetic()),
             // Smarty leaves a brace alone that has whitespace after it.
             ("{", Holds::Name) => next.is_none_or(|byte| byte.is_ascii_whitespace()),
             ("<script" | "<style", _) => !next.is_some_and(ends_name),
@@ -86,13 +99,23 @@ impl<'a> Scanner<'a> {
         let start = Some(at + open.len()).filter(|_| !is_no_tag)?;
         let (inner_end, end) = match self.closer(start, close, inside) {
             Some(position) => (position, position + close.len()),
-            None if inside == Inside::Php => (self.text.len(), self.text.len()),
+            None if inside.is_php() => (self.text.len(), self.text.len()),
             None => return None,
         };
         if holds == Holds::Content {
             return Some(self.after_content(at, end));
         }
-        let meaning = blocks::meaning(&self.text[start..inner_end], holds, self.grammar);
+        let code = &self.text[start..inner_end];
+        // An opener that nothing closes must not hide all the text up to the next tag.
+        let is_stray = || code.contains(open) && code_len(&self.text.as_bytes()[start..end], close, inside).is_none();
+        if is_best && open == "{{" && matches!(inside, Inside::Expression | Inside::Mustache) && is_stray() {
+            return Some(start);
+        }
+        let meaning = blocks::meaning(code, holds, self.grammar);
+        if holds == Holds::RawBlock && !code.starts_with('/') {
+            self.push(at..end, meaning);
+            return Some(self.closer(end, "{{{{/", Inside::Plain).unwrap_or(end));
+        }
         Some(self.push_block(at..end, meaning))
     }
 
@@ -122,7 +145,7 @@ impl<'a> Scanner<'a> {
             self.patience = self.patience.saturating_sub(rest.len());
         }
         // A PHP file can end in code that has its closer only in a string.
-        careful.or((inside != Inside::Php).then_some(first)).map(|len| from + len)
+        careful.or((!inside.is_php()).then_some(first)).map(|len| from + len)
     }
 
     /// Pushes a tag, and takes along the content of a block that is raw or opaque.

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use html5ever::LocalName;
 use smallvec::{SmallVec, smallvec};
 
-use crate::code::Code;
+use crate::code::{Code, Edition};
 use crate::entities::{self, Within};
 use crate::lex::tag::Spelling;
 use crate::span::Span;
@@ -64,6 +64,8 @@ pub(crate) enum Namespace {
 pub struct Dialect {
     /// Its syntax.
     pub syntax: Syntax,
+    /// Which scanner finds its code.
+    pub edition: Edition,
     /// What it is the content of.
     pub form: Form,
     /// Whether it lacks a modern doctype.

@@ -23,7 +23,7 @@ use rustc_hash::FxHashMap;
 pub use self::literal::Balance;
 use self::plain::Class;
 use self::reuse::Reuse;
-use crate::code::masked;
+use crate::code::{Edition, masked};
 use crate::dom::{Dialect, Dom, Form, read_name};
 use crate::lex::tag::starts_with_name;
 use crate::lex::{Token, tokens};
@@ -34,7 +34,14 @@ use crate::{Limits, ReadError, Syntax};
 impl Dialect {
     /// That of a piece of plain HTML from the body of a page without a doctype.
     pub fn fragment(limits: Limits) -> Self {
-        Self { syntax: Syntax::Html, form: Form::Fragment("body"), is_quirky: true, is_literal: false, limits }
+        Self {
+            syntax: Syntax::Html,
+            edition: Edition::Best,
+            form: Form::Fragment("body"),
+            is_quirky: true,
+            is_literal: false,
+            limits,
+        }
     }
 
     /// The same for `markup`, taken out of its page. A part of a table is read as one.
@@ -46,9 +53,18 @@ impl Dialect {
 impl Dom {
     /// Parses a page, or a fragment if the text has none of a page's tags. Linear.
     pub fn parse(source: Arc<str>, syntax: Syntax, limits: Limits) -> Result<Self, ReadError> {
+        Self::parse_in(source, syntax, Edition::Counted, limits)
+    }
+
+    pub(crate) fn parse_in(
+        source: Arc<str>,
+        syntax: Syntax,
+        edition: Edition,
+        limits: Limits,
+    ) -> Result<Self, ReadError> {
         let syntax = syntax.resolved(&source);
         let dialect =
-            Dialect { syntax, form: Form::Page, is_quirky: true, is_literal: syntax == Syntax::Xhtml, limits };
+            Dialect { syntax, edition, form: Form::Page, is_quirky: true, is_literal: syntax == Syntax::Xhtml, limits };
         if syntax.is_dialect() {
             return spelled::parse(source, dialect);
         }

@@ -42,7 +42,7 @@ struct Group {
 }
 
 pub(super) fn parse(source: Arc<str>, dialect: Dialect) -> Result<Dom, ReadError> {
-    let code = code::scan(&source, dialect.syntax);
+    let code = code::scan_in(&source, dialect.syntax, dialect.edition);
     let bytes = masked_by(&source, &code);
     let (events, twins, is_cut_off) = events(&source, &bytes, &code, dialect.syntax);
     let mut groups = vec![Group::default(); twins.len()];

@@ -1,5 +1,6 @@
 //! Bytes to text and back, in the encoding that the input had.
 
+mod carried;
 mod modes;
 mod sniff;
 mod text;
@@ -11,9 +12,10 @@ use std::sync::Arc;
 
 use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
 
+use self::carried::Carried;
 use self::modes::{ASCII_MODE, Joiner, mode_after};
 pub(crate) use self::sniff::declared;
-use self::sniff::sniff;
+use self::sniff::{agrees_with, sniff};
 pub use self::text::{Undecodable, decode_text};
 pub use self::unwritable::Unwritable;
 use crate::dom::{Dialect, Form};
@@ -29,6 +31,8 @@ pub struct Encoded {
     /// The input after its byte-order mark, unless that is the text itself.
     bytes: Option<Arc<[u8]>>,
     evidence: Evidence,
+    /// What its XML declaration allows, whatever a browser would take.
+    declared_in_xml: Option<Escape>,
 }
 
 /// How a reader knows the encoding.
@@ -36,16 +40,20 @@ pub struct Encoded {
 enum Evidence {
     /// It is told, by the caller or a byte-order mark.
     Told,
-    /// It has to find it in the bytes.
+    /// It finds it in the bytes: they are UTF-8, or they declare it.
     Sniffed,
+    /// It has to guess, and another reader may guess otherwise.
+    Guessed,
     /// It does not: the text is ASCII, and declares nothing.
     None,
 }
 
 /// Which characters are written as numeric references.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Escape {
     Unmappable,
+    /// To an XML parser, ISO-8859-1 lacks what windows-1252 adds to it.
+    BeyondLatin1,
     NonAscii,
 }
 
@@ -56,6 +64,8 @@ pub struct Output {
     pub bytes: Vec<u8>,
     /// The first character that became a reference where references mean nothing.
     pub unwritable: Option<Unwritable>,
+    /// Whether bytes that did not decode have become U+FFFD.
+    pub destroys_bytes: bool,
 }
 
 impl Encoded {
@@ -69,11 +79,12 @@ impl Encoded {
         let told = Encoding::for_bom(input).or(label.map(named).transpose()?.map(|encoding| (encoding, 0)));
         let (encoding, bom_len, evidence) = match told {
             Some((encoding, bom_len)) => (encoding, bom_len, Evidence::Told),
-            None => sniff(input).map_or((UTF_8, 0, Evidence::None), |encoding| (encoding, 0, Evidence::Sniffed)),
+            None => sniff(input).map_or((UTF_8, 0, Evidence::None), |(encoding, evidence)| (encoding, 0, evidence)),
         };
         let (text, _) = encoding.decode_without_bom_handling(&input[bom_len..]);
         let bytes = matches!(text, Cow::Owned(_)).then(|| input[bom_len..].into());
-        Ok((Arc::from(&*text), Self { encoding, bom_len, bytes, evidence }))
+        let declared_in_xml = told.is_none().then(|| sniff::escape_for_xml(input, encoding)).flatten();
+        Ok((Arc::from(&*text), Self { encoding, bom_len, bytes, evidence, declared_in_xml }))
     }
 
     /// The encoding of text that never was bytes.
@@ -82,7 +93,7 @@ impl Encoded {
         let is_utf16 = encoding == UTF_16LE || encoding == UTF_16BE;
         let bom_len = if has_bom && is_utf16 { 2 } else { 3 * usize::from(has_bom && encoding == UTF_8) };
         let evidence = if bom_len == 0 && !is_utf16 && encoding != UTF_8 { Evidence::Sniffed } else { Evidence::Told };
-        Self { encoding, bom_len, bytes: None, evidence }
+        Self { encoding, bom_len, bytes: None, evidence, declared_in_xml: None }
     }
 
     /// That of a page in plain ASCII that declares none.
@@ -106,6 +117,18 @@ impl Encoded {
         self.evidence == Evidence::None && dialect.form == Form::Page && dialect.syntax != Syntax::Xhtml
     }
 
+    /// Which new characters have to be references, so that each reader of the file takes them for what they are.
+    fn escape(&self, dialect: Dialect) -> Escape {
+        let is_declared_for_html_alone = self.evidence == Evidence::Sniffed && self.encoding != UTF_8;
+        match self.declared_in_xml {
+            _ if self.is_utf16() => Escape::Unmappable,
+            Some(escape) => escape,
+            None if self.stays_ascii(dialect) || self.evidence == Evidence::Guessed => Escape::NonAscii,
+            None if dialect.syntax == Syntax::Xhtml && is_declared_for_html_alone => Escape::NonAscii,
+            None => Escape::Unmappable,
+        }
+    }
+
     fn is_utf16(&self) -> bool {
         self.encoding == UTF_16LE || self.encoding == UTF_16BE
     }
@@ -116,7 +139,12 @@ impl Encoded {
             let text = c.encode_utf8(&mut [0; 4]).to_owned();
             self.encoding.decode_without_bom_handling(&self.encoding.encode(&text).0).0 == text
         };
-        c.is_ascii() || self.is_utf16() || (escape == Escape::Unmappable && (self.encoding == UTF_8 || survives()))
+        match escape {
+            _ if c.is_ascii() || self.is_utf16() => true,
+            Escape::Unmappable => self.encoding == UTF_8 || survives(),
+            Escape::BeyondLatin1 => ('\u{a0}'..='\u{ff}').contains(&c),
+            Escape::NonAscii => false,
+        }
     }
 
     fn bytes_of(&self, text: &str, escape: Escape) -> Vec<u8> {
@@ -143,18 +171,39 @@ impl Encoded {
         output
     }
 
-    /// Whether whoever opens `output` would take it for our encoding, or could not tell the difference.
+    /// Whether whoever opens `output` would take it for our encoding, or for a better one that an edit has declared.
     fn reads_back(&self, output: &[u8]) -> bool {
-        self.evidence != Evidence::Sniffed
+        if !matches!(self.evidence, Evidence::Sniffed | Evidence::Guessed)
             || (output.is_ascii() && self.encoding != ISO_2022_JP)
-            || sniff(output) == Some(self.encoding)
+        {
+            return true;
+        }
+        let Some((found, evidence)) = sniff(output) else { return false };
+        // The bytes are not the edit's to change, if the old encoding never was theirs.
+        let was_wrong = || match self.evidence {
+            _ if self.has_malformed_bytes() => true,
+            Evidence::Guessed => found != UTF_8,
+            _ => found != UTF_8 && !agrees_with(output, self.encoding),
+        };
+        found == self.encoding || (evidence == Evidence::Guessed && self.evidence == Evidence::Guessed) || was_wrong()
+    }
+
+    fn has_malformed_bytes(&self) -> bool {
+        self.bytes.as_ref().is_some_and(|bytes| self.encoding.decode_without_bom_handling(bytes).1)
+    }
+
+    /// Whether some of the bytes that `text` was read from are not in it.
+    pub fn has_lost_bytes(&self, text: &str) -> bool {
+        self.bytes.is_some() && text.contains(char::REPLACEMENT_CHARACTER) && self.has_malformed_bytes()
     }
 
     /// All of `text` as bytes, if that takes no more than a copy and gives back every byte that was read.
     pub(crate) fn encode_as_it_is(&self, text: &str, dialect: Dialect) -> Option<Output> {
-        let is_plain =
-            self.encoding == UTF_8 && self.bytes.is_none() && (!self.stays_ascii(dialect) || text.is_ascii());
-        is_plain.then(|| Output { bytes: [&self.start(0), text.as_bytes()].concat(), unwritable: None })
+        let is_plain = self.encoding == UTF_8
+            && self.bytes.is_none()
+            && (self.escape(dialect) == Escape::Unmappable || text.is_ascii());
+        let bytes = is_plain.then(|| [&self.start(0), text.as_bytes()].concat())?;
+        Some(Output { bytes, unwritable: None, destroys_bytes: false })
     }
 
     /// Encodes all of `text`.
@@ -170,32 +219,36 @@ impl Encoded {
             return output;
         }
 
-        let stays_ascii = self.stays_ascii(dialect) && !patches.as_slice().iter().all(|(_, text)| text.is_ascii());
-        let escapes = &[Escape::Unmappable, Escape::NonAscii][usize::from(stays_ascii)..];
+        let escapes = [self.escape(dialect), Escape::NonAscii];
         // A broken sequence can swallow the byte after it.
         let is_intact = |output: &[u8]| {
             let (found, _) = self.encoding.decode_without_bom_handling(&output[self.bom_len..]);
             found == text || decode_references(&found) == decode_references(&text)
         };
-        let mut attempts = escapes.iter().map(|&escape| (self.splice(source, patches, escape), escape));
-        match attempts.find(|(bytes, _)| self.reads_back(bytes) && is_intact(bytes)) {
-            Some((bytes, escape)) => {
-                Output { bytes, unwritable: unwritable::find(&text, patches, dialect, |c| self.holds(c, escape)) }
-            }
-            None if source.is_empty() => {
-                let bytes = self.splice(source, patches, escapes[0]);
-                Output { bytes, unwritable: unwritable::find(&text, patches, dialect, |c| self.holds(c, escapes[0])) }
-            }
-            None => self.encode(&text, dialect),
+        let attempt = |escape| {
+            let mut carried = Carried::of(self, source, patches, escape == escapes[0] && escape != Escape::Unmappable);
+            let bytes = self.splice(source, patches, escape, &mut carried);
+            let is_written = |at: usize, c: char| self.holds(c, escape) || carried.has_written(at);
+            let unwritable = unwritable::find(&text, patches, dialect, is_written);
+            Output { bytes, unwritable, destroys_bytes: carried.has_lost_bytes() }
+        };
+        let is_right = |output: &Output| self.reads_back(&output.bytes) && is_intact(&output.bytes);
+        match escapes.into_iter().map(attempt).find(is_right) {
+            Some(output) => output,
+            None if source.is_empty() => attempt(escapes[0]),
+            None => Output { destroys_bytes: self.has_lost_bytes(&text), ..self.encode(&text, dialect) },
         }
     }
 
-    fn splice(&self, source: &str, patches: &Patches, escape: Escape) -> Vec<u8> {
+    fn splice(&self, source: &str, patches: &Patches, escape: Escape, carried: &mut Carried<'_>) -> Vec<u8> {
         let input = self.bytes.as_deref().unwrap_or(source.as_bytes());
         let ends: Vec<_> = patches.as_slice().iter().flat_map(|(range, _)| [range.start, range.end]).collect();
         let ends = self.byte_positions(&ends);
         let ranges = ends.chunks(2).map(|ends| ends[0] - self.bom_len..ends[1] - self.bom_len);
-        let pieces = ranges.zip(patches.as_slice().iter().map(|(_, text)| self.bytes_of(text, escape)));
+        let texts = patches.with_new_ranges().zip(patches.as_slice());
+        let encoded =
+            texts.map(|((_, new), (_, text))| carried.bytes_of(new.start, text, |text| self.bytes_of(text, escape)));
+        let pieces = ranges.zip(encoded);
         let mut output = self.start(input.len());
         let mut copied = 0;
         if self.encoding != ISO_2022_JP {

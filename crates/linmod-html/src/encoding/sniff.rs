@@ -3,26 +3,48 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, X_USER_DEFINED};
 
+use super::{Escape, Evidence};
 use crate::Syntax;
 use crate::lex::tag::{TagScanner, starts_with_name};
 use crate::lex::{Lexer, Token};
 use crate::syntax::xml_declaration;
 
 /// The encoding that the bytes show or declare. `None` for plain ASCII that declares nothing.
-pub(super) fn sniff(input: &[u8]) -> Option<&'static Encoding> {
+pub(super) fn sniff(input: &[u8]) -> Option<(&'static Encoding, Evidence)> {
     match input {
-        [b'<', 0, b'?', 0, ..] => return Some(UTF_16LE),
-        [0, b'<', 0, b'?', ..] => return Some(UTF_16BE),
+        [b'<', 0, b'?', 0, ..] => return Some((UTF_16LE, Evidence::Sniffed)),
+        [0, b'<', 0, b'?', ..] => return Some((UTF_16BE, Evidence::Sniffed)),
         _ => {}
     }
     let ascii_len = Encoding::ascii_valid_up_to(input);
     let rest = &input[ascii_len..];
     // Saved pages often carry a declaration that is no longer true.
     if !rest.is_empty() && Encoding::utf8_valid_up_to(rest) == rest.len() {
-        return Some(UTF_8);
+        return Some((UTF_8, Evidence::Sniffed));
     }
     let by_default = || (rest.is_empty() && xml_declaration(input).is_some()).then_some(UTF_8);
-    declared(input).or_else(by_default).or_else(|| (!rest.is_empty()).then(|| guess(input, ascii_len)))
+    let found = declared(input).or_else(by_default).map(|encoding| (encoding, Evidence::Sniffed));
+    found.or_else(|| (!rest.is_empty()).then(|| (guess(input, ascii_len), Evidence::Guessed)))
+}
+
+/// Whether the bytes read as they would in `encoding`, going by their content alone.
+pub(super) fn agrees_with(input: &[u8], encoding: &'static Encoding) -> bool {
+    let guessed = guess(input, Encoding::ascii_valid_up_to(input));
+    guessed.decode_without_bom_handling(input).0 == encoding.decode_without_bom_handling(input).0
+}
+
+/// Which characters a page with an XML declaration has to give as references. It is read in `encoding`.
+pub(super) fn escape_for_xml(input: &[u8], encoding: &'static Encoding) -> Option<Escape> {
+    let declaration = String::from_utf8_lossy(xml_declaration(input)?).to_ascii_lowercase();
+    let label = value_after(&declaration, "encoding").unwrap_or("utf-8");
+    // A browser may get the file as HTML, and then goes by its `meta` tag.
+    let readers_agree =
+        by_label(label) == Some(encoding) && declared_in_meta(input).is_none_or(|meta| meta == encoding);
+    Some(match () {
+        () if !readers_agree || label.contains("ascii") => Escape::NonAscii,
+        () if encoding == WINDOWS_1252 && !label.contains("1252") => Escape::BeyondLatin1,
+        () => Escape::Unmappable,
+    })
 }
 
 /// The encoding that an XML declaration or a `meta` tag names.

@@ -33,12 +33,12 @@ pub(super) fn find(
     text: &str,
     patches: &Patches,
     dialect: Dialect,
-    holds: impl Fn(char) -> bool,
+    holds: impl Fn(usize, char) -> bool,
 ) -> Option<Unwritable> {
     let new_texts =
         patches.untouched().zip(patches.as_slice()).map(|(before, (_, new))| (before.new + before.len, new));
     let characters = new_texts.flat_map(|(start, new)| new.char_indices().map(move |(at, c)| (start + at, c)));
-    let mut lacking = characters.filter(|&(_, c)| !holds(c)).peekable();
+    let mut lacking = characters.filter(|&(at, c)| !holds(at, c)).peekable();
     lacking.peek()?;
 
     let dom = Dom::parse_as(text.into(), dialect).ok()?;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::retext::common_ends;
+
 /// A range of a text, and what takes its place.
 pub type Patch = (Range<usize>, String);
 
@@ -116,6 +118,39 @@ impl Patches {
                 Self::composed(earlier).then(&Self::composed(later))
             }
         }
+    }
+
+    /// What leads from one text to another, given the patches that make each of one source. Linear in those.
+    pub(crate) fn between([(old_patches, old), (new_patches, new)]: [(&Self, &str); 2]) -> Self {
+        let (mut ours, mut theirs) = (old_patches.0.iter().peekable(), new_patches.0.iter().peekable());
+        let mut list = Vec::new();
+        // What the patches so far have added to a position of the source, on each side. It wraps around.
+        let (mut old_shift, mut new_shift) = (0_usize, 0_usize);
+        while let Some(start) = [ours.peek(), theirs.peek()].into_iter().flatten().map(|(range, _)| range.start).min() {
+            let starts = (start.wrapping_add(old_shift), start.wrapping_add(new_shift));
+            let mut end = start;
+            loop {
+                let (shift, patch) = match ours.next_if(|(range, _)| range.start <= end) {
+                    Some(patch) => (&mut old_shift, Some(patch)),
+                    None => (&mut new_shift, theirs.next_if(|(range, _)| range.start <= end)),
+                };
+                let Some((range, text)) = patch else { break };
+                end = end.max(range.end);
+                *shift = shift.wrapping_add(text.len()).wrapping_sub(range.len());
+            }
+            let was = starts.0..end.wrapping_add(old_shift);
+            let is = &new[starts.1..end.wrapping_add(new_shift)];
+            // A patch that only one side has stays as its writer made it.
+            let (head, tail) = if old_patches.is_empty() { (0, 0) } else { common_ends(&old[was.clone()], is) };
+            list.push((was.start + head..was.end - tail, is[head..is.len() - tail].to_owned()));
+        }
+        Self::new(list)
+    }
+
+    /// The same for texts of no common source, as one patch.
+    pub(crate) fn between_texts(old: &str, new: &str) -> Self {
+        let (head, tail) = common_ends(old, new);
+        Self::new(vec![(head..old.len() - tail, new[head..new.len() - tail].to_owned())])
     }
 
     /// The text between two steps is a row of stretches, each either untouched by the first or inserted by it. The

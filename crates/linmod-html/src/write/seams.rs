@@ -86,6 +86,9 @@ fn mend(before: &str, after: &str, syntax: Syntax) -> Option<Mend> {
     if syntax.is_template() && before.ends_with('{') && "{%#".contains(first) {
         return Some(Mend { before: 1, after: 0, text: "&#123;".into() });
     }
+    if syntax == Syntax::Handlebars && before.ends_with('\\') && after.starts_with("{{") {
+        return Some(Mend { before: 1, after: 0, text: "&#92;".into() });
+    }
     let opens = |c| "/!?".contains(c) || (syntax.is_template() && "%#@".contains(c));
     let makes_markup = before.ends_with('<') && (opens_start_tag(after.as_bytes()) || opens(first));
     let ends_cdata = syntax == Syntax::Xhtml

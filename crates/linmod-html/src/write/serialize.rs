@@ -157,6 +157,14 @@ pub fn leading_tag(html: &str, syntax: Syntax) -> &str {
     &html[..len.unwrap_or(0)]
 }
 
+/// The same for a tag that the rest of a page follows. It costs the tag's length, unless code hides the tag's end.
+pub(crate) fn leading_tag_of(rest: &str, syntax: Syntax) -> &str {
+    let mut lengths = std::iter::successors(Some(512_usize), |len| len.checked_mul(8).filter(|_| *len < rest.len()));
+    let tag_within =
+        |len| Some(leading_tag(&rest[..rest.floor_char_boundary(len)], syntax)).filter(|tag| !tag.is_empty());
+    lengths.find_map(tag_within).unwrap_or_default()
+}
+
 /// Whether the element starts with a newline that a parser would drop, unless another comes first.
 pub fn needs_newline(node: Node<'_>) -> bool {
     !node.dom.dialect.syntax.is_dialect()

@@ -68,13 +68,17 @@ pub(crate) fn is_name(name: &str) -> bool {
 }
 
 fn is_xml_text(text: &str) -> bool {
-    let is_known = |after: &str| match after.split_once(';').map(|(name, _)| name) {
+    !text.contains('<') && !text.contains("]]>") && text.split('&').skip(1).all(is_reference)
+}
+
+/// Whether XML knows the reference that starts with `after` its `&`, without any declaration.
+pub(crate) fn is_reference(after: &str) -> bool {
+    match after[..after.floor_char_boundary(16)].split_once(';').map(|(name, _)| name) {
         Some("amp" | "lt" | "gt" | "quot" | "apos") => true,
         Some(name) if let Some(number) = name.strip_prefix('#') => {
             let code = number.strip_prefix('x').map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16));
             !number.contains('+') && code.ok().and_then(char::from_u32).is_some_and(is_xml_character)
         }
         _ => false,
-    };
-    !text.contains('<') && !text.contains("]]>") && text.split('&').skip(1).all(is_known)
+    }
 }

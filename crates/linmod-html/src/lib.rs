@@ -26,6 +26,7 @@
 //! | Change, move and insert elements | [`Page::edited`], with [`Edits`] |
 //! | List or change the addresses | [`Page::addresses`], [`Page::with_addresses`], [`Move`] |
 //! | Replace ranges of the text yourself | [`Page::patched`] |
+//! | Learn what the gate has to say of an edit, or overrule it | [`Page::findings`], [`Page::forced`], [`Harm`] |
 //! | Get the bytes back | [`Page::to_bytes`] |
 //!
 //! The tree is built by [html5ever](https://docs.rs/html5ever). This crate knows no document model: `linmod` builds
@@ -37,6 +38,7 @@ mod dom;
 mod edit;
 mod encoding;
 mod entities;
+mod gate;
 mod kind;
 mod lex;
 mod limits;
@@ -57,12 +59,13 @@ pub use self::addresses::{Address, Mention, Move};
 pub use self::dom::Kind;
 pub use self::edit::{At, EditError, Edits, Refusal};
 pub use self::encoding::{Undecodable, Unwritable, decode_text};
+pub use self::gate::{Finding, Harm, Remark};
 pub use self::kind::NotAPage;
 pub use self::limits::{Limits, ReadError};
 pub use self::lines::{Lines, Location};
 pub use self::node::{Attribute, Node};
 pub use self::page::{Options, Page};
-pub use self::segments::{LostTag, Segment, SegmentError, SegmentFault, Translation};
+pub use self::segments::{Segment, SegmentError, SegmentFault, Translation};
 pub use self::select::{Selector, SelectorError};
 pub use self::syntax::Syntax;
 pub use self::warning::{Warning, WarningKind};
@@ -90,12 +93,15 @@ pub mod plumbing {
     };
 
     // Text without a tree, as a merge reads it.
-    pub use crate::code::{block_ranges, scan};
+    pub use crate::code::{Edition, block_ranges, scan};
     pub use crate::encoding::{Encoded, Output};
     pub use crate::entities::{Within, decode_references};
     pub use crate::kind::utf16_label;
     pub use crate::lex::flaws::flaws;
     pub use crate::lex::pieces::{Piece, attributes_of, pieces};
+
+    // The gate.
+    pub use crate::gate::{Caution, Fault, Named, Ranges, Reach, spells_code};
 
     // Segments.
     pub use crate::segments::{Access, SegmentPart, segment_parts, translatable_attributes};

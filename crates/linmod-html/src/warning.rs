@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::Syntax;
+use crate::Remark;
 
 /// A place where the output is more than the edit, or less.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,10 +24,8 @@ pub enum WarningKind {
     Inexpressible,
     /// The model attribute of this key changed, but its type writes no HTML for it.
     Unwritten(String),
-    /// The page was read as plain HTML, and an edit changed what looks like the code of a template in this dialect.
-    ChangedCode(Syntax),
-    /// An element of a template was renamed whose end tag is not in this file.
-    EndsElsewhere,
+    /// The gate has let an edit through, with this to say.
+    Gate(Remark),
 }
 
 impl Warning {
@@ -45,16 +43,7 @@ impl fmt::Display for Warning {
             WarningKind::Inexpressible => {
                 f.write_str("HTML cannot nest the elements as edited, so they read differently")
             }
-            WarningKind::ChangedCode(syntax) => {
-                write!(
-                    f,
-                    "an edit changed what looks like template code; if it is, read the file with the syntax {}",
-                    syntax.name()
-                )
-            }
-            WarningKind::EndsElsewhere => {
-                f.write_str("the renamed element has no end tag in this file; rename that where it stands")
-            }
+            WarningKind::Gate(remark) => remark.fmt(f),
             WarningKind::Unwritten(key) => {
                 write!(f, "the model attribute {key:?} changed, but nothing in the HTML did")
             }

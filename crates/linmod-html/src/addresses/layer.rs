@@ -160,7 +160,7 @@ impl Spelling {
                 Self::ListItem if c.is_ascii_whitespace() => write!(written, "%{code:02X}"),
                 Self::Css(_) if is_risky(c) => write!(written, "\\{code:x} "),
                 Self::Css(None) if " \"'()\\".contains(c) => write!(written, "\\{c}"),
-                Self::Css(Some(quote)) if c == '\\' || code == quote.into() => write!(written, "\\{c}"),
+                Self::Css(Some(quote)) if c == '\\' || code == u32::from(quote) => write!(written, "\\{c}"),
                 Self::Json(_) if is_risky(c) || (c == '-' && written.ends_with('-')) => {
                     write!(written, "\\u{code:04x}")
                 }

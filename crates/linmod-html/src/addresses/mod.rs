@@ -11,8 +11,10 @@ use std::ops::Range;
 
 use self::layer::{Layer, Sink};
 pub use self::prefix::{Mention, Move};
+use crate::gate::Named;
+use crate::write::patches::Patches;
 use crate::write::retext::common_ends;
-use crate::{EditError, Page};
+use crate::{EditError, Harm, Page, Remark};
 
 /// A URL that a page refers to; see [`Page::addresses`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,26 +57,25 @@ impl Page {
     /// ```
     ///
     /// # Errors
-    /// The result is past a limit, or a template's code would change.
+    /// The result is past a limit, or does some [`Harm`].
     pub fn with_addresses(&self, mut map: impl FnMut(&Address) -> Option<String>) -> Result<Self, EditError> {
         let mut patches = Vec::new();
         let mut added = 0;
+        let mut named = Named::default();
         self.visit_addresses(&mut |address, layer, range| {
             // Once the page is sure to be too large, it need not grow any further.
             let has_room = self.dialect().limits.check_size(added).is_ok();
             let Some(new) = map(&address).filter(|new| *new != address.url && has_room) else { return };
+            if !self.is_forced() && self.is_in_message(address.range.start) {
+                return named.remarks.push((address.range.start, Remark::PassedOver(1, Harm::Message)));
+            }
             let (head, tail) = common_ends(&address.url, &new);
             let spelled =
                 if new.is_empty() { layer.spell_nothing() } else { layer.spell(&new[head..new.len() - tail]) };
             added += spelled.len();
             patches.push((layer.in_source(range.start + head..range.end - tail), spelled));
         });
-        if patches.is_empty() {
-            return Ok(self.clone());
-        }
-        let page = self.patched(patches.iter().map(|(range, text)| (range.clone(), &**text)))?;
-        page.check_against(self)?;
-        Ok(page)
+        self.patched_as(Patches::new(patches), &named)
     }
 
     fn visit_addresses(&self, sink: Sink<'_>) {

@@ -31,6 +31,7 @@ impl<'a> Edits<'a> {
 
     fn set_value(&mut self, element: Node<'a>, name: &str, value: &str, writing: Writing) -> Done {
         self.check_attribute(element, name)?;
+        self.told.writes_code |= writing == Writing::Raw;
         self.edit_tag(element, name, |tag| tag.set_for_all_cases(name, value, writing))
     }
 
@@ -56,6 +57,7 @@ impl<'a> Edits<'a> {
         if self.attribute(element, name).is_none() {
             return Ok(());
         }
+        self.told.writes_code |= writing == Writing::Raw;
         let mut mapped = Ok(());
         self.edit_tag(element, name, |tag| {
             mapped = tag.map(name, writing, map);

@@ -6,10 +6,8 @@ use crate::code::front_matter;
 
 impl Edits<'_> {
     /// Refuses the edits that need to know where such an element ends, and renames all the tags of one that is renamed.
-    /// Gives the positions of the renamed elements that end in another file.
-    pub(super) fn mind_branches(&mut self) -> Result<Vec<usize>, EditError> {
+    pub(super) fn mind_branches(&mut self) -> Result<(), EditError> {
         let dom = self.dom;
-        let mut half_renamed = Vec::new();
         let mut odd: Vec<_> = self
             .nodes
             .iter()
@@ -22,7 +20,6 @@ impl Edits<'_> {
             if edit.needs_both_tags() {
                 return Err(EditError::new(node, Refusal::Unpaired));
             }
-            half_renamed.extend((edit.name.is_some() && !node.shares_tags()).then_some(node.open().start()));
         }
 
         for shared in &dom.pairing.shared {
@@ -34,16 +31,16 @@ impl Edits<'_> {
             let patches = shared.end_tags.iter().map(|tag| (tag.start(), (tag.range(), format!("</{name}>"))));
             self.renamed_ends.extend(patches.collect::<Vec<_>>());
         }
-        Ok(half_renamed)
+        Ok(())
     }
 
-    fn is_in_removed(&self, node: Node<'_>) -> bool {
+    pub(super) fn is_in_removed(&self, node: Node<'_>) -> bool {
         node.ancestors().any(|above| self.nodes.get(&above.id).is_some_and(NodeEdit::loses_children))
     }
 }
 
 impl NodeEdit {
-    fn needs_both_tags(&self) -> bool {
+    pub(super) fn needs_both_tags(&self) -> bool {
         !self.stays_whole() || !self.end.is_empty() || !self.after.is_empty()
     }
 }

@@ -1,7 +1,7 @@
 //! Why an edit of elements is refused.
 
 use crate::lines::line_of;
-use crate::{Node, ReadError};
+use crate::{Harm, Node, ReadError};
 
 /// Why an edit of elements is refused. Nothing has changed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -63,12 +63,8 @@ pub enum Refusal {
     BadRange,
     #[error("HTML has no way to nest the elements like that: a browser would read another tree")]
     Inexpressible,
-    #[error("the namespace prefix {prefix:?} would not be declared, so no XML parser would read the page")]
-    UndeclaredPrefix { prefix: String },
-    #[error("the edit would change the template's code, or make code of text")]
-    ChangesCode,
-    #[error("the edit would take away a part of a template's block, and leave the rest")]
-    BreaksBlock,
+    #[error("the edit would {0}; {way_out}--force makes it all the same", way_out = .0.way_out())]
+    Harm(Harm),
     #[error(
         "the element has a tag in another branch of the template, or in another file, so the edit would leave that unpaired"
     )]

@@ -5,6 +5,7 @@ mod branches;
 mod carry;
 mod error;
 pub(crate) mod namespaces;
+mod naming;
 mod own_lines;
 mod ranges;
 mod run;
@@ -21,13 +22,14 @@ pub(crate) use self::run::Spelled;
 use self::snippet::{Insert, Role, Snippets};
 use crate::code::masked;
 use crate::dom::{Dom, NodeId};
+use crate::gate::{Fault, Harm, Named};
 use crate::lex::{Token, tokens};
 use crate::names::{holds_no_tags, holds_raw_text, is_formatting, is_skeleton, is_tag_name};
 use crate::write::part::Damage;
 use crate::write::patches::{Patch, Patches};
 use crate::write::retext::{Locator, changes};
 use crate::write::start_tag::StartTag;
-use crate::write::value::Writing;
+use crate::write::value::{Speller, Writing};
 use crate::write::xml;
 use crate::{Kind, Node, Syntax};
 
@@ -65,6 +67,21 @@ pub struct Edits<'a> {
     added: usize,
     /// By their starts, the patches of the end tags that renamed elements have in other branches of a template.
     renamed_ends: FxHashMap<usize, Patch>,
+    /// What the gate is told, beyond what the edits of the nodes show.
+    told: Named,
+    matches: Matches,
+}
+
+/// Whether the edits can do without each other.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Matches {
+    /// Each was asked for by itself, so all are made or none.
+    #[default]
+    Chosen,
+    /// They are what a selector has found, so one that would do harm can be passed over.
+    Found,
+    /// One takes away what another puts.
+    Linked,
 }
 
 #[derive(Debug, Default)]
@@ -77,6 +94,8 @@ struct NodeEdit {
     fate: Fate,
     /// Whether its children go. It may be unwrapped as well.
     is_emptied: bool,
+    /// What the edit says of the things that go with it.
+    naming: naming::Naming,
     before: Vec<Insert>,
     start: Vec<Insert>,
     end: Vec<Insert>,
@@ -100,8 +119,6 @@ pub struct Revision {
     pub patches: Patches,
     /// The stretches of the source in which more than the edit had to be written.
     pub rewritten: Vec<Range<usize>>,
-    /// The positions of renamed elements that end in another file.
-    pub half_renamed: Vec<usize>,
 }
 
 type Done = Result<(), EditError>;
@@ -118,6 +135,8 @@ impl<'a> Edits<'a> {
             anchors,
             added: 0,
             renamed_ends: FxHashMap::default(),
+            told: Named::default(),
+            matches: Matches::default(),
         }
     }
 
@@ -212,6 +231,7 @@ impl<'a> Edits<'a> {
     pub fn remove(&mut self, node: Node<'a>) -> Done {
         self.parent_of(node)?;
         self.doom(node, Fate::Removed);
+        self.of(node).naming = naming::Naming::All;
         self.leaving.push(node);
         Ok(())
     }
@@ -224,18 +244,38 @@ impl<'a> Edits<'a> {
     }
 
     /// Makes `text` all that is in an element. Where that held nothing but text, the words that stay keep their bytes.
+    ///
+    /// In a template, the code that the element had stays code where `text` has it. The gate refuses to lose the rest of
+    /// that code, and refuses other code.
     pub fn set_text(&mut self, element: Node<'a>, text: &str) -> Done {
         self.check_element(element)?;
-        let insert = snippet::text(element, text)?;
+        let is_raw = element.html_name().is_some_and(holds_raw_text);
+        let insert = if is_raw { snippet::text(element, text)? } else { self.text_with_code(element, text) };
         let only_child =
             element.first_child().filter(|child| child.kind() == Kind::Text && child.next_sibling().is_none());
-        let is_raw = element.html_name().is_some_and(holds_raw_text);
         let keeps_content = |edit: &NodeEdit| edit.stays_whole() && edit.start.is_empty() && edit.end.is_empty();
-        match only_child.filter(|_| !is_raw && self.nodes.get(&element.id).is_none_or(keeps_content)) {
-            Some(child) if self.retext(child, text).is_ok() => Ok(()),
-            _ if is_raw && element.text() == text => Ok(()),
-            _ => self.put(element, At::Inner, vec![insert]),
+        let has_code = insert.role != Role::Text;
+        match only_child.filter(|_| !has_code && self.nodes.get(&element.id).is_none_or(keeps_content)) {
+            Some(child) if self.retext(child, text).is_ok() => {}
+            _ if has_code
+                && element.text_with_code() == text
+                && element.children().all(|child| !child.is_element()) => {}
+            _ => self.put(element, At::Inner, vec![insert])?,
         }
+        let edit = self.of(element);
+        edit.naming = edit.naming.max(naming::Naming::Text);
+        Ok(())
+    }
+
+    fn text_with_code(&mut self, element: Node<'a>, text: &str) -> Insert {
+        let dom = self.dom;
+        let code = crate::code::within(&dom.code, naming::content_of(element));
+        let mut speller = Speller::new(self.syntax(), Writing::Text, None)
+            .keeping(code.iter().map(|code| &dom.source[code.range.clone()]));
+        let spelled = speller.spell(text);
+        let position = element.open().start();
+        self.told.harms.extend(speller.escaped_code.map(|code| Fault::at(position, Harm::EscapesCode(code))));
+        Insert::new(spelled, if code.is_empty() { Role::Text } else { Role::Nodes })
     }
 
     /// Makes a text node say `text`.
@@ -271,13 +311,19 @@ impl<'a> Edits<'a> {
     pub fn insert_html(&mut self, element: Node<'a>, at: At, html: &str) -> Done {
         self.check_element(element)?;
         let insert = self.snippets.read(self.landing(element, at)?, html)?;
-        self.put(element, at, vec![insert])
+        self.put(element, at, vec![insert])?;
+        self.told.writes_code = true;
+        if matches!(at, At::Inner | At::Replace) {
+            self.of(element).naming = naming::Naming::All;
+        }
+        Ok(())
     }
 
     /// Puts an element in a new one, given as its start tag.
     pub fn wrap_in(&mut self, element: Node<'a>, start_tag: &str) -> Done {
         let [open, close] = snippet::wrapper(self.parent_of(element)?, start_tag)?;
         self.spend(element, start_tag.len())?;
+        self.told.writes_code = true;
         let edit = self.of(element);
         edit.before.push(open);
         edit.after.insert(0, close);
@@ -299,7 +345,10 @@ impl<'a> Edits<'a> {
         elements.iter().try_for_each(|&element| self.parent_of(element).map(drop))?;
         let outermost: Vec<_> = elements.iter().copied().filter(|element| !element.ancestors().any(is_moved)).collect();
         self.put(target, at, outermost.iter().flat_map(|&element| snippet::moved(element, landing)).collect())?;
-        outermost.into_iter().try_for_each(|element| self.remove(element))
+        self.matches = Matches::Linked;
+        outermost.iter().for_each(|&element| self.doom(element, Fate::Removed));
+        self.leaving.extend(outermost);
+        Ok(())
     }
 
     /// The parent of what is put `at` an element.
@@ -337,10 +386,11 @@ impl<'a> Edits<'a> {
 
     /// The patches. Linear in the page, or in the edits if all are plain changes of attributes.
     #[doc(hidden)]
-    pub fn finish(mut self) -> Result<Revision, EditError> {
+    pub fn finish(&mut self) -> Result<Revision, EditError> {
         let source = &*self.dom.source;
-        let half_renamed = self.mind_branches()?;
+        self.mind_branches()?;
         let mut patches = self.patches_of_repeated_tags();
+        patches.extend(self.removals_after_body());
         if self.nodes.iter().all(|(&id, edit)| edit.is_plain_retag(self.dom.node(id))) {
             for (&id, edit) in &self.nodes {
                 patches.extend(edit.tag.iter().flat_map(|tag| tag.patches(self.dom[id].open.start())));
@@ -349,7 +399,7 @@ impl<'a> Edits<'a> {
         }
 
         self.nodes.values_mut().for_each(|edit| edit.cuts.sort_by_key(|(range, _)| range.start));
-        let spliced = walk::splice(&self);
+        let spliced = walk::splice(self);
         if let Some(excess) = spliced.excess {
             let position = spliced.patches.as_slice().first().map_or(0, |(range, _)| range.start);
             return Err(EditError::at(source, position, Refusal::Excess(excess)));
@@ -360,9 +410,17 @@ impl<'a> Edits<'a> {
         patches.extend(spliced.patches.into_vec());
         Ok(Revision {
             patches: Patches::new(patches),
-            half_renamed,
             rewritten: spliced.damage.into_iter().map(|(range, _)| range).collect(),
         })
+    }
+
+    /// Comments can follow the end of the body, where nothing that is parsed depends on them.
+    fn removals_after_body(&self) -> Vec<Patch> {
+        let start = if self.leaving.is_empty() { usize::MAX } else { self.dom.tail_start() };
+        let late: Vec<_> = self.leaving.iter().copied().filter(|node| node.open().start() >= start).collect();
+        let ranges =
+            own_lines::blanks(&self.dom.source, &late).into_iter().chain(late.iter().filter_map(|node| node.range()));
+        ranges.map(|range| (range.start.max(start)..range.end, String::new())).collect()
     }
 
     /// A second `html` or `body` tag adds its attributes to the first, so it has to lose those that the first does.

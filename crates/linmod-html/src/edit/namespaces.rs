@@ -2,13 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{EditError, Refusal};
 use crate::Node;
-use crate::dom::Dom;
 use crate::node::Visit;
 
 /// The prefixes that an element declares, each with its namespace.
-fn declarations(element: Node<'_>) -> impl Iterator<Item = (&str, &str)> {
+pub(crate) fn declarations(element: Node<'_>) -> impl Iterator<Item = (&str, &str)> {
     element.attributes().filter_map(move |own| Some((spelled_name(element, own).strip_prefix("xmlns:")?, own.value())))
 }
 
@@ -25,7 +23,7 @@ fn prefixes(element: Node<'_>) -> impl Iterator<Item = &str> {
 }
 
 /// The uses of prefixes that nothing in `root` declares for them.
-fn undeclared(root: Node<'_>) -> Vec<(&str, Node<'_>)> {
+pub(crate) fn undeclared(root: Node<'_>) -> Vec<(&str, Node<'_>)> {
     let mut declared = FxHashMap::<&str, usize>::default();
     let mut uses = Vec::new();
     for visit in root.walk() {
@@ -58,22 +56,4 @@ pub(super) fn needed(element: Node<'_>, parent: Node<'_>) -> Vec<(String, String
         Some((format!("xmlns:{prefix}"), namespace.to_owned()))
     };
     borrowed.filter_map(declaration).collect()
-}
-
-/// Refuses a prefix that edits have left undeclared.
-pub(crate) fn check<'a>(after: &Dom, before: impl FnOnce() -> &'a Dom) -> Result<(), EditError> {
-    let uses = undeclared(after.root());
-    if uses.is_empty() {
-        return Ok(());
-    }
-    let before = before().root();
-    let was_undeclared: FxHashSet<_> = undeclared(before).into_iter().map(|(prefix, _)| prefix).collect();
-    let was_declared: FxHashSet<_> = before.descendants().flat_map(declarations).map(|(prefix, _)| prefix).collect();
-    // The page around a fragment may declare any prefix that the fragment itself never did.
-    let is_fault =
-        |prefix: &str| !was_undeclared.contains(prefix) && (after.is_page() || was_declared.contains(prefix));
-    match uses.into_iter().find(|(prefix, _)| is_fault(prefix)) {
-        Some((prefix, node)) => Err(EditError::new(node, Refusal::UndeclaredPrefix { prefix: prefix.into() })),
-        None => Ok(()),
-    }
 }

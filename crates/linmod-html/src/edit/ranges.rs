@@ -4,7 +4,7 @@ use std::iter;
 use std::ops::Range;
 
 use super::snippet::{self, Insert, Role};
-use super::{At, Done, EditError, Edits, Fate, Refusal};
+use super::{At, Done, EditError, Edits, Fate, Matches, Refusal};
 use crate::dom::{Dom, NodeId};
 use crate::names::is_block;
 use crate::span::Span;
@@ -114,6 +114,8 @@ impl<'a> Edits<'a> {
     pub fn wrap_range(&mut self, range: Range<usize>, start_tag: &str) -> Done {
         let (points, parent) = self.points(&range)?;
         let [mut open, close] = snippet::wrapper(parent, start_tag)?;
+        self.told.writes_code = true;
+        self.matches = Matches::Linked;
         let runs = runs(points).ok_or_else(|| self.bad_range(&range))?;
         for [start, end] in runs {
             self.spend(parent, start_tag.len())?;
@@ -139,6 +141,8 @@ impl<'a> Edits<'a> {
         let insert = self.snippets.read(self.parent_of(point.node())?, html)?;
         self.spend(point.node(), html.len())?;
         self.put_at(point, insert);
+        self.told.writes_code = true;
+        self.matches = Matches::Linked;
         if matches!(at, At::Inner | At::Replace) {
             runs([start, end]).ok_or_else(|| self.bad_range(&range))?.into_iter().for_each(|run| self.remove_run(run));
         }

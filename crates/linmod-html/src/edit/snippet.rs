@@ -16,6 +16,7 @@ use crate::node::Visit;
 use crate::parse::Balance;
 use crate::span::Span;
 use crate::write::escape::escaped;
+use crate::write::patches::Patches;
 use crate::write::start_tag::StartTag;
 use crate::write::value::Writing;
 use crate::write::{serialize, xml};
@@ -222,8 +223,30 @@ fn read(context: &str, html: &str, dialect: Dialect) -> Result<Insert, Option<Re
             xml::is_spelled_as_xml(markup) && balance == Ok(Balance::Balanced)
         };
         text = [text, explicit.clone()].into_iter().find(|markup| is_xml(markup)).ok_or(None)?;
+        if let Some(declared) = with_namespaces(context, &text, dialect) {
+            return read(context, &declared, dialect);
+        }
     }
     Ok(Insert { text, meaning: Some(explicit), role: Role::Nodes })
+}
+
+/// An XML parser knows a drawing or a formula only by its namespace. `None` if none lacks that.
+fn with_namespaces(context: &str, xml: &str, dialect: Dialect) -> Option<String> {
+    let dom = Dom::parse_as([context, xml].concat().into(), Dialect { is_literal: false, ..dialect }).ok()?;
+    let declare = |node: Node<'_>| {
+        let namespace = match node.name() {
+            "svg" => "http://www.w3.org/2000/svg",
+            "math" => "http://www.w3.org/1998/Math/MathML",
+            _ => return None,
+        };
+        let lacks_it = node.attribute("xmlns").is_none() && node.parent()?.namespace() != node.namespace();
+        let range = node.start_tag().filter(|tag| lacks_it && tag.start >= context.len())?;
+        let mut tag = StartTag::new(&dom.source[range.clone()], dialect.syntax);
+        tag.set("xmlns", namespace, Writing::Text);
+        Some(tag.patches(range.start - context.len()).collect::<Vec<_>>())
+    };
+    let patches = Patches::new(dom.root().descendants().filter_map(declare).flatten().collect());
+    (!patches.is_empty()).then(|| patches.apply(xml))
 }
 
 /// In a dialect, markup reads the same wherever it stands.

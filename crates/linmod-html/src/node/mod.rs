@@ -206,6 +206,14 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// As [`text`](Self::text), with a template's code where it stands.
+    pub fn text_with_code(self) -> String {
+        let is_code = |node: Node<'_>| !code::within(&self.dom.code, node.open().range()).is_empty();
+        let counts =
+            |node: &Node<'_>| node.kind() == Kind::Text || (node.kind() == Kind::TemplateTag && is_code(*node));
+        if self.is_element() { self.descendants().filter(counts).map(Node::data).collect() } else { self.text() }
+    }
+
     /// Where its start tag is; `None` if the source leaves that out.
     pub fn start_tag(self) -> Option<Range<usize>> {
         self.open().explicit().filter(|_| self.is_element()).map(Span::range)

@@ -7,10 +7,11 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use self::positions::Origin;
-use crate::code::{check, detect};
+use crate::code::{Edition, detect};
 use crate::dom::{Dialect, Dom, NodeId};
-use crate::edit::{EditError, Edits, Refusal, namespaces};
+use crate::edit::{EditError, Edits, Refusal};
 use crate::encoding::{Encoded, Output, Unwritable};
+use crate::gate::{Caution, Finding, Named, Rejection, Remark, Survey};
 use crate::lines::{Lines, Location};
 use crate::write::patches::{Patches, Untouched};
 use crate::{Limits, Node, ReadError, Selector, Syntax, Warning, WarningKind};
@@ -53,7 +54,10 @@ pub struct Page {
     input: Arc<Input>,
     last_edit: Option<Arc<Link>>,
     dialect: Dialect,
+    caution: Caution,
+    is_forced: bool,
     warnings: Arc<[Warning]>,
+    findings: Arc<[Finding]>,
     derived: Arc<Derived>,
 }
 
@@ -83,6 +87,9 @@ struct Derived {
     /// The nodes that have a source, by where it starts.
     starts: OnceLock<Vec<(usize, NodeId)>>,
     rewritten_lines: OnceLock<Vec<usize>>,
+    /// Its DOM in the dialect of its code, if it is read in another way.
+    best_dom: OnceLock<Dom>,
+    survey: Survey,
     /// That of the page before the last edit, until its DOM has served to make this one's.
     previous: Mutex<Option<Arc<Derived>>>,
 }
@@ -103,7 +110,7 @@ impl Page {
     /// The input is past a [limit](Limits), or the options name an unknown encoding.
     pub fn read(bytes: &[u8], options: &Options) -> Result<Self, ReadError> {
         let (text, encoded) = Encoded::decode(bytes, options.encoding.as_deref(), &options.limits)?;
-        Self::decoded(text, encoded, options.syntax, options.limits)
+        Self::decoded(text, encoded, options.syntax, Edition::Counted, options.limits)
     }
 
     /// Its text. Every position counts the UTF-8 bytes of this, which are those of a UTF-8 file after any byte-order mark.
@@ -142,10 +149,8 @@ impl Page {
     /// # Ok::<(), linmod_html::ReadError>(())
     /// ```
     pub fn dialect_of_code(&self) -> Option<Syntax> {
-        let as_read = Self { last_edit: None, ..self.shelved() };
-        let as_read = if self.last_edit.is_none() { self } else { &as_read };
         let is_plain = !self.dialect.syntax.is_template();
-        *self.input.suspected.get_or_init(|| is_plain.then(|| detect::dialect(&self.input.text, || as_read.dom()))?)
+        *self.input.suspected.get_or_init(|| is_plain.then(|| detect::dialect(&self.input.text))?)
     }
 
     /// The root of its DOM.
@@ -166,43 +171,62 @@ impl Page {
     /// The page after the edits that `edit` asks for. It costs a copy of the text, and a parse of the edited places.
     ///
     /// # Errors
-    /// `edit` fails, HTML cannot express the result, or that is past a limit.
+    /// `edit` fails, HTML cannot express the result, the result is past a limit, or it does some [`Harm`](crate::Harm).
     pub fn edited<'a, E: From<EditError>>(
         &'a self,
         edit: impl FnOnce(&mut Edits<'a>) -> Result<(), E>,
     ) -> Result<Self, E> {
         let mut edits = Edits::new(self.dom());
         edit(&mut edits)?;
-        let revision = edits.finish()?;
-        let mut lines = Lines::new(self.text());
-        let rewritten = revision.rewritten.iter().map(|range| (range.start, WarningKind::Rewritten));
-        let half_renamed = revision.half_renamed.iter().map(|&position| (position, WarningKind::EndsElsewhere));
-        let warnings = rewritten
-            .chain(half_renamed)
-            .map(|(position, kind)| Warning::new(lines.locate(position).line, kind))
-            .collect();
-        let page = self.revised(revision.patches, warnings);
-        page.check_against(self)?;
-        Ok(page)
+        loop {
+            let revision = edits.finish()?;
+            match self.admit(revision.patches, &edits.named()) {
+                Ok(page) => {
+                    let mut lines = Lines::new(self.text());
+                    let line_of =
+                        |range: &Range<usize>| Warning::new(lines.locate(range.start).line, WarningKind::Rewritten);
+                    return Ok(page.with_warnings(revision.rewritten.iter().map(line_of).collect()));
+                }
+                Err(Rejection::Faults(faults)) if edits.pass_over(&faults) => {}
+                Err(rejection) => return Err(rejection.into_error(self).into()),
+            }
+        }
     }
 
     /// The page with ranges of its text replaced by markup, as it is given. Ranges that overlap become one.
     ///
     /// # Errors
-    /// A range is out of bounds or cuts a character, or the result is past a limit.
+    /// A range is out of bounds or cuts a character, the result is past a limit, or it breaks a block of a template.
     pub fn patched<'a>(&self, patches: impl IntoIterator<Item = (Range<usize>, &'a str)>) -> Result<Self, EditError> {
         let list: Vec<_> = patches.into_iter().map(|(range, text)| (range, text.to_owned())).collect();
         if let Some((range, _)) = list.iter().find(|(range, _)| self.text().get(range.clone()).is_none()) {
             return Err(EditError::at(self.text(), range.start, Refusal::BadRange));
         }
-        let page = self.revised(Patches::new(list), Vec::new());
-        let excess = |error| EditError::at("", 0, Refusal::Excess(error));
-        page.check_size().map_err(excess)?;
-        let dom = Dom::parse_as(page.shared_text().clone(), self.dialect).map_err(excess)?;
-        Ok(Self { derived: Derived::of(dom), ..page })
+        self.patched_as(Patches::new(list), &Named::markup())?.within_limits()
     }
 
-    /// What a person should know about the edits so far. Each line counts in the page before its edit.
+    /// The same page, whose edits are made although they do some [`Harm`](crate::Harm). Each harm is then one of the
+    /// [`findings`](Self::findings). No other refusal is lifted. O(1).
+    ///
+    /// ```
+    /// use linmod_html::{EditError, Page};
+    ///
+    /// let unwrapped = |page: Page| page.edited(|edits| edits.unwrap(page.select(&"b".parse().unwrap())[0]));
+    /// let page = Page::parse("<a href=#tea>Go</a> <b id=tea>Tea</b>")?;
+    /// assert!(unwrapped(page.clone()).is_err());
+    /// assert!(unwrapped(page.forced())?.findings()[0].remark.is_warning());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn forced(self) -> Self {
+        Self { is_forced: true, ..self }
+    }
+
+    /// The warnings and the notes that the gate has had for the edits so far.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Where the edits so far have written more than themselves, or less. Each line counts in the page before its edit.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -228,21 +252,120 @@ impl Page {
         std::iter::successors(self.last_edit.as_ref(), |link| link.earlier.as_ref())
     }
 
-    /// What leads from the text that was read to this one.
-    fn all_patches(&self) -> Patches {
-        let mut steps: Vec<&Patches> = self.links().map(|link| &link.patches).collect();
+    /// What the edits after the first `depth` come to.
+    fn patches_after(&self, depth: usize) -> Patches {
+        let mut steps: Vec<&Patches> =
+            self.links().take_while(|link| link.depth > depth).map(|link| &link.patches).collect();
         steps.reverse();
         Patches::composed(&steps)
+    }
+
+    pub(crate) fn last_patches(&self) -> Option<&Patches> {
+        self.last_edit.as_ref().map(|link| &link.patches)
+    }
+
+    pub(crate) fn text_as_read(&self) -> &str {
+        &self.input.text
+    }
+
+    pub(crate) fn caution(&self) -> Caution {
+        self.caution
+    }
+
+    pub(crate) fn survey(&self) -> &Survey {
+        &self.derived.survey
+    }
+
+    /// Its DOM in the best reading of `syntax`, which has to be the [syntax of its code](Self::syntax_of_code).
+    pub(crate) fn dom_in(&self, syntax: Syntax) -> &Dom {
+        if self.syntax() == syntax && (self.dialect.edition == Edition::Best || !syntax.is_dialect()) {
+            return self.dom();
+        }
+        let dialect = Dialect { syntax, edition: Edition::Best, is_literal: false, ..self.dialect };
+        self.derived.best_dom.get_or_init(|| Dom::parse_unlimited(self.shared_text().clone(), dialect))
+    }
+
+    pub(crate) fn with_findings(mut self, findings: Vec<Finding>) -> Self {
+        if !findings.is_empty() {
+            self.findings = self.findings.iter().cloned().chain(findings).collect();
+        }
+        self
+    }
+
+    fn with_warnings(mut self, warnings: Vec<Warning>) -> Self {
+        if !warnings.is_empty() {
+            self.warnings = self.warnings.iter().cloned().chain(warnings).collect();
+            self = self.without_dom();
+        }
+        self
+    }
+
+    /// Markup that was written as it was given has to be parsed, to know that it is within the limits.
+    pub(crate) fn within_limits(self) -> Result<Self, EditError> {
+        let dom = Dom::parse_as(self.shared_text().clone(), self.dialect);
+        Ok(Self { derived: Derived::of(dom.map_err(|excess| EditError::at("", 0, Refusal::Excess(excess)))?), ..self })
+    }
+
+    /// Whether writing it would turn bytes that do not decode into U+FFFD, now that it has had `patches`.
+    pub(crate) fn may_destroy_bytes(&self, patches: &Patches) -> bool {
+        let has_mark = patches.as_slice().iter().any(|(_, text)| text.contains(char::REPLACEMENT_CHARACTER));
+        has_mark && self.output().destroys_bytes
     }
 }
 
 /// For the crates that build on this one.
 #[doc(hidden)]
 impl Page {
-    pub fn decoded(text: Arc<str>, encoded: Encoded, syntax: Syntax, limits: Limits) -> Result<Self, ReadError> {
-        let dom = Dom::parse(text.clone(), syntax, limits)?;
-        let input = Arc::new(Input { text, encoded, suspected: OnceLock::new() });
-        Ok(Self { input, last_edit: None, dialect: dom.dialect, warnings: Arc::default(), derived: Derived::of(dom) })
+    pub fn decoded(
+        text: Arc<str>,
+        encoded: Encoded,
+        syntax: Syntax,
+        edition: Edition,
+        limits: Limits,
+    ) -> Result<Self, ReadError> {
+        let dom = Dom::parse_in(text.clone(), syntax, edition, limits)?;
+        Ok(Self {
+            input: Arc::new(Input { text, encoded, suspected: OnceLock::new() }),
+            last_edit: None,
+            dialect: dom.dialect,
+            caution: Caution::Usual,
+            is_forced: false,
+            warnings: Arc::default(),
+            findings: Arc::default(),
+            derived: Derived::of(dom),
+        })
+    }
+
+    pub fn with_caution(self, caution: Caution) -> Self {
+        Self { caution, ..self }
+    }
+
+    pub fn is_forced(&self) -> bool {
+        self.is_forced
+    }
+
+    /// Its findings, which it then no longer has.
+    pub fn take_findings(&mut self) -> Vec<Finding> {
+        if self.findings.is_empty() { Vec::new() } else { std::mem::take(&mut self.findings).to_vec() }
+    }
+
+    /// The same page with one more note.
+    pub fn with_remark(self, line: usize, remark: Remark) -> Self {
+        self.with_findings(vec![Finding::new(line, remark)])
+    }
+
+    /// What leads from the text that was read to this one.
+    pub fn all_patches(&self) -> Patches {
+        self.patches_after(0)
+    }
+
+    /// What leads from the text of `earlier` to this one. It is linear in the edits that the two do not share.
+    pub fn patches_since(&self, earlier: &Self) -> Patches {
+        if !Arc::ptr_eq(&self.input, &earlier.input) {
+            return Patches::between_texts(earlier.text(), self.text());
+        }
+        let depth = self.shared_depth(earlier);
+        Patches::between([(&earlier.patches_after(depth), earlier.text()), (&self.patches_after(depth), self.text())])
     }
 
     pub fn shared_text(&self) -> &Arc<str> {
@@ -315,13 +438,9 @@ impl Page {
         Arc::ptr_eq(&self.input, &other.input) && address(self) == address(other)
     }
 
-    /// The page after patches that are known to read as they are meant.
+    /// The page after patches that are known to read as they are meant. It has yet to pass the gate.
     pub fn revised(&self, patches: Patches, warnings: Vec<Warning>) -> Self {
-        let mut page = self.clone();
-        if !warnings.is_empty() {
-            page.warnings = self.warnings.iter().cloned().chain(warnings).collect();
-            page = page.without_dom();
-        }
+        let mut page = self.clone().with_warnings(warnings);
         if !patches.is_empty() {
             let text = OnceLock::from(Arc::from(patches.apply(self.text())));
             let previous = Mutex::new(self.derived.dom.get().map(|_| self.derived.clone()));
@@ -343,63 +462,29 @@ impl Page {
         if len > self.input.text.len() { self.dialect.limits.check_size(len) } else { Ok(()) }
     }
 
-    /// Refuses a page that its next reader would not take, although that took `before`, which is one edit earlier.
-    pub fn check_against(&self, before: &Self) -> Result<(), EditError> {
-        self.check_size().map_err(|error| EditError::at("", 0, Refusal::Excess(error)))?;
-        if self.dialect.syntax == Syntax::Xhtml && !self.is(before) {
-            namespaces::check(self.dom(), || before.dom())?;
-        }
-        match &self.last_edit {
-            Some(link) if self.dialect.syntax.is_dialect() && !self.is(before) => {
-                check::edits(before.dom(), self.dom(), &link.patches)?
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// The warning for edits that have cut into what looks like code. The DOM is needed only if they may have.
-    pub fn code_warning(&self) -> Option<Warning> {
-        let text = &self.input.text;
-        let is_clear =
-            self.last_edit.is_none() || self.dialect.syntax.is_template() || self.input.suspected.get() == Some(&None);
-        let likely = (!is_clear).then(|| detect::dialect_at_a_glance(text))??;
-        let patches = self.all_patches();
-        detect::damage(text, self.text(), &patches, likely)?;
-        let syntax = self.dialect_of_code()?;
-        let position = detect::damage(text, self.text(), &patches, syntax)?;
-        Some(Warning::new(Lines::new(text).locate(position).line, WarningKind::ChangedCode(syntax)))
-    }
-
     /// The dialect that a text would be in, if all that looks like code in it is code.
     pub fn dialect_at_a_glance(text: &str) -> Option<Syntax> {
         detect::dialect_at_a_glance(text)
     }
 
-    /// The number of the first line that was read, has been edited, and passes `test`.
-    pub fn edited_line(&self, test: impl Fn(&str) -> bool) -> Option<usize> {
-        let text = &self.input.text;
-        let mut reached = 0;
-        for (range, _) in self.all_patches().as_slice() {
-            if range.end < reached {
-                continue;
-            }
-            let start = text[..range.start].rfind('\n').map_or(0, |at| at + 1);
-            reached = text[range.end..].find('\n').map_or(text.len(), |len| range.end + len);
-            if test(&text[start..reached]) {
-                return Some(Lines::new(text).locate(start).line);
-            }
-        }
-        None
-    }
-
-    /// Whether `text` has the same code as this template, and as many tags without a partner.
+    /// Whether `text` has the same code as this page, and as many tags without a partner.
     pub fn has_code_of(&self, text: &str) -> bool {
         fn pieces(dom: &Dom) -> impl Iterator<Item = &str> {
             dom.code.iter().map(|code| &dom.source[code.range.clone()])
         }
-        let other = Dom::parse_unlimited(text.into(), self.dialect);
-        pieces(&other).eq(pieces(self.dom())) && other.pairing.unpaired == self.dom().pairing.unpaired
+        let Some(syntax) = self.syntax_of_code() else {
+            let mut entities = self.shapes_in(self.text()).into_iter().map(|shape| &self.text()[shape]);
+            return entities.all(|shape| !shape.starts_with('&') || text.contains(shape));
+        };
+        let dom = self.dom_in(syntax);
+        let other = Dom::parse_unlimited(text.into(), dom.dialect);
+        pieces(&other).eq(pieces(dom)) && other.pairing.unpaired == dom.pairing.unpaired
+    }
+
+    /// As [`output`](Self::output) for another spelling of all its text.
+    pub fn output_as(&self, text: &str) -> Output {
+        let Input { text: source, encoded, .. } = &*self.input;
+        encoded.encode_patched(source, &Patches::new(vec![(0..source.len(), text.into())]), self.dialect)
     }
 
     pub fn output(&self) -> Output {

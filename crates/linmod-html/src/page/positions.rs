@@ -67,6 +67,19 @@ impl Page {
     }
 }
 
+impl Page {
+    /// How many edits it has in common with another version of its input.
+    pub(super) fn shared_depth(&self, other: &Self) -> usize {
+        let depth = |link: Option<&Arc<Link>>| link.map_or(0, |link| link.depth);
+        let (mut ours, mut theirs) = (self.last_edit.as_ref(), other.last_edit.as_ref());
+        while ours.map(Arc::as_ptr) != theirs.map(Arc::as_ptr) {
+            let deeper = if depth(theirs) >= depth(ours) { &mut theirs } else { &mut ours };
+            *deeper = deeper.and_then(|link| link.earlier.as_ref());
+        }
+        depth(ours)
+    }
+}
+
 impl Link {
     fn untouched(&self) -> &[Untouched] {
         self.untouched.get_or_init(|| self.patches.untouched().collect())

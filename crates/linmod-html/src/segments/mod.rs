@@ -53,16 +53,6 @@ impl Translation {
     }
 }
 
-/// A tag that a translation lacks. Its element is gone.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct LostTag {
-    /// The id of its segment.
-    pub segment: String,
-    /// Its name and its number.
-    pub tag: String,
-}
-
 /// Why a translation is refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("segment {id:?}: {cause}")]
@@ -89,10 +79,10 @@ pub enum SegmentFault {
     RepeatedTag(String),
     #[error("the tag <{0}> is misnested")]
     MisnestedTag(String),
-    #[error("the tag <{0}> has a template's code, so it has to stay")]
-    MissingCode(String),
     #[error("the tags of a template's block have to keep their order")]
     MovedBlock,
+    #[error("it lacks the tag <{0}>: {1}")]
+    MissingTag(String, EditError),
     #[error(transparent)]
     Edit(EditError),
 }
@@ -117,7 +107,7 @@ impl Page {
         &self,
         translations: &[Translation],
         access_in: impl Fn(&Page) -> A,
-    ) -> Result<(Self, Vec<LostTag>), SegmentError> {
+    ) -> Result<Self, SegmentError> {
         let error = |id: &str, cause| SegmentError { id: id.into(), cause };
         let units = find::units(self.dom(), &access_in(self));
         let known: rustc_hash::FxHashSet<&str> = units.iter().map(|unit| &*unit.id).collect();
@@ -132,11 +122,10 @@ impl Page {
         }
 
         // Tags are copied as they are spelled, so their attributes have to be new by then.
-        let mut lost = Vec::new();
         let is_attribute = |unit: &&Unit<'_>| matches!(unit.place, Place::Attribute(..));
-        let page = rewrite::all(self, units.iter().filter(is_attribute), &texts, &mut lost)?;
-        let page = if page.is(self) {
-            rewrite::all(self, units.iter().filter(|unit| !is_attribute(unit)), &texts, &mut lost)?
+        let page = rewrite::all(self, units.iter().filter(is_attribute), &texts)?;
+        if page.is(self) {
+            rewrite::all(&page, units.iter().filter(|unit| !is_attribute(unit)), &texts)
         } else {
             let mut runs = units.iter().filter(|unit| !is_attribute(unit));
             let again = find::units(page.dom(), &access_in(&page));
@@ -145,8 +134,7 @@ impl Page {
             if let Some(gone) = runs.find(|unit| texts.contains_key(&*unit.id) && !kept.contains(&*unit.id)) {
                 return Err(error(&gone.id, SegmentFault::Unknown));
             }
-            rewrite::all(&page, again.iter().filter(|unit| !is_attribute(unit)), &texts, &mut lost)?
-        };
-        Ok((page, lost))
+            rewrite::all(&page, again.iter().filter(|unit| !is_attribute(unit)), &texts)
+        }
     }
 }

@@ -5,18 +5,18 @@ use rustc_hash::FxHashMap;
 
 use super::find::{Place, Unit};
 use super::tokens::{Content, Thing, Token};
-use super::{LostTag, SegmentError, SegmentFault, markup};
+use super::{SegmentError, SegmentFault, markup};
 use crate::edit::Spelled;
 use crate::entities::Within;
+use crate::gate::{Fault, Reach};
 use crate::write::escape::escaped;
-use crate::{EditError, Edits, Lines, Page, Syntax, code};
+use crate::{EditError, Edits, Harm, Lines, Page, Refusal, Remark, Syntax};
 
 /// The page with those of `units` translated that have a new text.
 pub(super) fn all<'a>(
     page: &'a Page,
     units: impl Iterator<Item = &'a Unit<'a>>,
     texts: &FxHashMap<&str, &str>,
-    lost: &mut Vec<LostTag>,
 ) -> Result<Page, SegmentError> {
     let error = |unit: &Unit<'_>, cause| SegmentError { id: unit.id.clone(), cause };
     let mut changed = Vec::new();
@@ -24,8 +24,6 @@ pub(super) fn all<'a>(
         let Some(&text) = texts.get(&*unit.id).filter(|&&text| text != unit.text) else { continue };
         let tokens = markup::parse(text, &unit.content).map_err(|cause| error(unit, cause))?;
         check_nesting(&unit.content, &tokens).map_err(|cause| error(unit, cause))?;
-        let missing = missing_tags(&unit.content, &tokens).map_err(|cause| error(unit, cause))?;
-        lost.extend(missing.into_iter().map(|tag| LostTag { segment: unit.id.clone(), tag }));
         if tokens != unit.content.tokens {
             changed.push((unit, tokens));
         }
@@ -34,16 +32,41 @@ pub(super) fn all<'a>(
 
     let mut failed = None;
     let edited = page.edited(|edits| {
-        changed.iter().try_for_each(|(unit, tokens)| {
-            write(edits, unit, tokens, page.syntax()).inspect_err(|_| failed = Some(*unit))
-        })
+        edits.reach(Reach::Segments);
+        for (unit, tokens) in &changed {
+            let harm = empties(&unit.content, tokens).then_some(Harm::EmptiesSegment);
+            let harm = harm.or_else(|| page.is_in_message(unit.position).then_some(Harm::Message));
+            match harm {
+                Some(harm) if !page.is_forced() => {
+                    edits.remark(unit.position, Remark::PassedOver(1, harm));
+                    continue;
+                }
+                Some(Harm::EmptiesSegment) => edits.admit_to(Fault::at(unit.position, Harm::EmptiesSegment)),
+                _ => {}
+            }
+            write(edits, unit, tokens, page.syntax()).inspect_err(|_| failed = Some(*unit))?;
+        }
+        Ok(())
     });
     edited.map_err(|cause: EditError| {
         let mut lines = Lines::new(page.text());
-        let mut units = changed.iter().map(|&(unit, _)| unit);
-        let on_its_line = units.find(|unit| lines.locate(unit.position).line >= cause.line());
-        error(failed.or(on_its_line).unwrap_or(first), SegmentFault::Edit(cause))
+        let starts: Vec<_> = changed.iter().map(|(unit, _)| lines.locate(unit.position).line).collect();
+        let line = starts.iter().copied().filter(|&start| start <= cause.line()).max();
+        let mut near = changed.iter().zip(&starts).filter(|(_, start)| Some(**start) == line).map(|(own, _)| own);
+        let is_loss =
+            matches!(cause.cause(), Refusal::Harm(Harm::Loses(_) | Harm::LosesCode(_) | Harm::LosesTarget(_)));
+        let lacking = near.clone().find_map(|(unit, tokens)| Some((*unit, missing_tag(&unit.content, tokens)?)));
+        match lacking.filter(|_| is_loss) {
+            Some((unit, tag)) => error(unit, SegmentFault::MissingTag(tag, cause)),
+            None => error(failed.or(near.next().map(|(unit, _)| *unit)).unwrap_or(first), SegmentFault::Edit(cause)),
+        }
     })
+}
+
+/// The label of the first tag that a translation lacks.
+fn missing_tag(source: &Content<'_>, tokens: &[Token]) -> Option<String> {
+    let is_there = |tag: &usize| tokens.contains(&Token::Open(*tag)) || tokens.contains(&Token::Whole(*tag));
+    (0..source.tags.len()).find(|tag| !is_there(tag)).map(|tag| source.label(tag))
 }
 
 /// Refuses a link in a link, and the tags of a template's blocks in another order.
@@ -68,24 +91,28 @@ fn check_nesting(source: &Content<'_>, tokens: &[Token]) -> Result<(), SegmentFa
     if blocks.is_sorted() { Ok(()) } else { Err(SegmentFault::MovedBlock) }
 }
 
-/// Their labels. A tag with code in it may not be among them.
-fn missing_tags(source: &Content<'_>, tokens: &[Token]) -> Result<Vec<String>, SegmentFault> {
-    let mut is_there = vec![false; source.tags.len()];
-    for token in tokens {
-        if let Token::Open(tag) | Token::Whole(tag) = *token {
-            is_there[tag] = true;
-        }
-    }
-    let has_code = |tag: usize| match source.tags[tag] {
-        Thing::Around(node) => node.start_tag().is_some_and(|own| !code::within(&node.dom.code, own).is_empty()),
-        Thing::Whole(node) => node.range().is_some_and(|own| !code::within(&node.dom.code, own).is_empty()),
-        Thing::Code(..) => true,
+/// Whether a translation has no text, or has none in a pair of tags that had some.
+fn empties(source: &Content<'_>, tokens: &[Token]) -> bool {
+    let is_shown = |token: &Token| {
+        !matches!(token, Token::Open(_) | Token::Close(_))
+            && !matches!(token, Token::Text(text) if text.trim().is_empty())
     };
-    let missing = (0..is_there.len()).filter(|&tag| !is_there[tag]);
-    if let Some(tag) = missing.clone().find(|&tag| has_code(tag)) {
-        return Err(SegmentFault::MissingCode(source.label(tag)));
-    }
-    Ok(missing.map(|tag| source.label(tag)).collect())
+    let empty_pairs = |tokens: &[Token]| {
+        let mut open = Vec::new();
+        let mut empty = Vec::new();
+        for token in tokens {
+            match token {
+                Token::Open(tag) => open.push(*tag),
+                Token::Close(tag) => empty.extend(open.pop_if(|last| last == tag)),
+                _ if is_shown(token) => open.clear(),
+                _ => {}
+            }
+        }
+        empty
+    };
+    let were_empty = std::cell::LazyCell::new(|| empty_pairs(&source.tokens));
+    !tokens.iter().any(|token| is_shown(token) && matches!(token, Token::Text(_)))
+        || empty_pairs(tokens).iter().any(|tag| !were_empty.contains(tag))
 }
 
 fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: Syntax) -> Result<(), EditError> {

@@ -1,5 +1,6 @@
 //! CSS selectors.
 
+mod branches;
 mod element;
 mod grammar;
 mod sets;
@@ -177,6 +178,17 @@ impl Selector {
     /// The same, and apart from them the elements that would match if they were not in a `template`.
     #[doc(hidden)]
     pub fn select_with_hidden<'a>(&self, dom: &'a Dom) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
+        let (found, hidden) = self.select_as_spelled(dom);
+        (self.with_supplied_bodies(dom, found), hidden)
+    }
+
+    /// Whether it matches any element at all.
+    #[doc(hidden)]
+    pub fn is_universal(&self) -> bool {
+        self.text.trim().starts_with('*') || self.text.trim().starts_with(':')
+    }
+
+    fn select_as_spelled<'a>(&self, dom: &'a Dom) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
         let quirks = if dom.dialect.is_quirky && dom.is_page() && !dom.dialect.is_literal {
             QuirksMode::Quirks
         } else {

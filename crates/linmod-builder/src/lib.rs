@@ -42,9 +42,7 @@ pub use self::insert::{insert, replace};
 pub use self::remove::remove;
 pub use self::script::request::Position;
 pub use self::script::{Edit, ScriptError, Step};
-pub use self::search::{
-    Found, ListError, PlainText, Search, WordList, lost_annotations, replace_matches, replace_text, set_text,
-};
+pub use self::search::{Found, ListError, PlainText, Search, WordList, replace_matches, replace_text, set_text};
 pub use self::text::insert_text;
 pub use self::wrap::{Wrapping, wrap};
 
@@ -52,7 +50,7 @@ pub use self::wrap::{Wrapping, wrap};
 #[doc(hidden)]
 pub mod plumbing {
     pub use crate::script::request::*;
-    pub use crate::search::{Matcher, Quota, Shown};
+    pub use crate::search::{Doubts, Guard, Guess, Matcher, Quota, Shown};
 }
 
 fn is_preserving(document: &linmod_core::Document) -> bool {

@@ -14,5 +14,6 @@ fn an_edit_is_shown_as_the_entry_that_it_was_read_from() {
     for (edit, entry) in Edit::parse_script(SCRIPT).unwrap().iter().zip(&entries) {
         assert_eq!(serde_json::from_str::<Value>(&format!("{edit:?}")).unwrap(), *entry);
     }
-    assert_eq!(entries.iter().filter_map(|entry| entry["op"].as_str()).collect::<BTreeSet<_>>().len(), 52);
+    let ops: BTreeSet<_> = entries.iter().filter_map(|entry| entry["op"].as_str()).collect();
+    assert_eq!(ops, Edit::OPS.iter().copied().collect());
 }

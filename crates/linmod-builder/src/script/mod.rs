@@ -80,6 +80,9 @@ enum Source {
 }
 
 impl Edit {
+    /// The name of each op that a script can have.
+    pub const OPS: &[&str] = parse::OPS;
+
     /// Reads a script: a JSON array of edits. A field that an edit does not have is a mistake.
     pub fn parse_script(json: &str) -> Result<Vec<Edit>, ScriptError> {
         let parse = |(index, raw): (usize, &RawValue)| {

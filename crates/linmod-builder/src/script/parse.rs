@@ -14,7 +14,7 @@ use crate::commands::{Command, TableEdit};
 use crate::search::Quota;
 use crate::{Metadata, Search, WordList, Wrapping};
 
-const OPS: &[&str] = &[
+pub(super) const OPS: &[&str] = &[
     "insert",
     "remove",
     "replace",

@@ -153,6 +153,14 @@ impl Request {
 }
 
 impl ElementEdit {
+    /// What it looks for in a value.
+    pub fn search(&self) -> Option<&Search> {
+        match self {
+            Self::ReplaceInAttribute(_, search, _) | Self::ReplaceRawInAttribute(_, search, _) => Some(search),
+            _ => None,
+        }
+    }
+
     /// The same, where a value is written as typed.
     pub(crate) fn raw(self) -> Self {
         match self {

@@ -1,6 +1,8 @@
 //! A search that is ready to run, and counts its matches.
 
+use std::cell::LazyCell;
 use std::ops;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use linmod_core::{Document, Range};
@@ -13,7 +15,7 @@ use super::haystack::{Haystack, Place};
 use super::phrases::{Likeness, Phrases};
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, Skips, View, is_invisible};
-use super::{Found, Search, group_index};
+use super::{Doubts, Found, Guard, Search, group_index};
 use crate::BuildError;
 
 /// No page is larger.
@@ -31,7 +33,8 @@ pub struct Matcher {
     spent: usize,
     skips: Skips,
     counts_empty: bool,
-    pub(super) guesses: Vec<String>,
+    pub(super) doubts: Doubts,
+    guard: Option<Rc<dyn Guard>>,
     /// For each pair of a list, whether it has matched.
     is_used: Vec<bool>,
 }
@@ -71,7 +74,8 @@ impl Matcher {
             spent: 0,
             skips,
             counts_empty: false,
-            guesses: Vec::new(),
+            doubts: Doubts::default(),
+            guard: None,
             is_used,
         })
     }
@@ -98,6 +102,11 @@ impl Matcher {
         Self { counts_empty: true, ..self }
     }
 
+    /// The same, where a match does not count if `guard` passes over it.
+    pub fn with_guard(self, guard: Rc<dyn Guard>) -> Self {
+        Self { guard: Some(guard), ..self }
+    }
+
     /// The same, where every match counts.
     pub fn without_quota(mut self) -> Self {
         self.search.quota = super::Quota::default();
@@ -115,14 +124,17 @@ impl Matcher {
         let exact = Self::new(&self.search.clone().exact())?;
         let own =
             (std::mem::replace(&mut self.search, exact.search), std::mem::replace(&mut self.needles, exact.needles));
+        // A script is all code, and was asked for by name.
+        let guard = self.guard.take();
         let result = use_it(self);
+        self.guard = guard;
         (self.search, self.needles) = own;
         Ok(result)
     }
 
-    /// The runs of words with differing markup that its replacements have rewritten.
-    pub fn take_guesses(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.guesses)
+    /// What its replacements have done that their transaction does not show.
+    pub fn take_doubts(&mut self) -> Doubts {
+        std::mem::take(&mut self.doubts)
     }
 
     /// How many pairs of its list have not matched, and how many there are.
@@ -216,7 +228,29 @@ impl Matcher {
         let needle = if view.reading == Reading::Collapsed { for_collapsed } else { for_others };
         let haystack = Haystack::new(&self.search, view, edges, place);
         let mut matches = Vec::new();
+        let spelled = place.map_or(&*view.text, |place| &place.stretch.text);
+        let shapes = LazyCell::new(|| self.guard.as_ref().map(|guard| guard.shapes_in(spelled)).unwrap_or_default());
+        let is_guarded = |guard: &dyn Guard, typed: &str, in_view: ops::Range<usize>| {
+            if shapes.is_empty() && !guard.is_wary() {
+                return false;
+            }
+            let own = if place.is_some() { view.spelled(in_view) } else { in_view };
+            let shape = shapes
+                .get(shapes.partition_point(|shape| shape.end <= own.start))
+                .filter(|shape| shape.start < own.end);
+            let offsets = place.map(|Place { stretch, .. }| {
+                Range::new(stretch.offset_before(own.start), stretch.offset_after(own.end))
+            });
+            (shape.is_some() || guard.is_wary())
+                && guard.passes_over(typed, offsets, shape.map(|shape| &spelled[shape.clone()]))
+        };
         let take = |range: ops::Range<usize>, found: Found| {
+            if self.guard.as_ref().is_some_and(|guard| {
+                let start = haystack.in_view(range.start);
+                is_guarded(&**guard, self.search.typed(&found), start..start + range.len())
+            }) {
+                return;
+            }
             self.count += 1;
             self.is_used.get_mut(found.pair).into_iter().for_each(|is_used| *is_used = true);
             if !self.search.quota.first || self.count == 1 {

@@ -4,11 +4,13 @@
 //! the matches that `haystack` finds in a view, `words` compares each with its replacement, and `rewriter` makes
 //! operations of the differences.
 
+mod guard;
 mod haystack;
 mod list;
 mod matcher;
 mod overrun;
 mod phrases;
+mod placing;
 mod plain;
 mod replace;
 mod rewriter;
@@ -22,10 +24,11 @@ use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Document, Range};
 
+pub use self::guard::{Doubts, Guard, Guess};
 pub use self::list::{ListError, WordList};
 pub use self::matcher::Matcher;
 pub use self::plain::{PlainText, Shown};
-pub use self::replace::{lost_annotations, replace_matches, replace_text, set_text};
+pub use self::replace::{replace_matches, replace_text, set_text};
 use crate::BuildError;
 use crate::script::spell::Object;
 

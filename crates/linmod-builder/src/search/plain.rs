@@ -6,6 +6,7 @@ use std::ops::Range;
 use linmod_core::{Document, Element};
 use linmod_transaction::Transaction;
 
+use super::Doubts;
 use super::replace::{Asked, Spelled, changes};
 use super::rewriter::Rewriter;
 use super::stretch::{self, Ends, Stretch};
@@ -120,7 +121,7 @@ impl<'a> PlainText<'a> {
 
     /// The same, with the runs of words whose markup was a guess.
     #[doc(hidden)]
-    pub fn replace_guessing(&self, text: &str) -> Result<(Transaction, Vec<String>), BuildError> {
+    pub fn replace_guessing(&self, text: &str) -> Result<(Transaction, Doubts), BuildError> {
         let mut new: Vec<_> = text.lines().map(str::trim).collect();
         while new.len() > self.lines.len() && new.pop_if(|line| line.is_empty()).is_some() {}
         if new.len() != self.lines.len() {
@@ -145,7 +146,7 @@ impl<'a> PlainText<'a> {
             }
             rewriter.push_all(stretch, changes);
         }
-        let guesses = std::mem::take(&mut rewriter.guesses);
-        Ok((rewriter.finish(self.document)?, guesses))
+        let doubts = Doubts { guesses: std::mem::take(&mut rewriter.guesses), deleted: Vec::new() };
+        Ok((rewriter.finish(self.document)?, doubts))
     }
 }

@@ -2,15 +2,14 @@
 
 use std::ops;
 
-use linmod_core::{Annotation, Document, ElementId, Operation, Range};
+use linmod_core::{Document, Range};
 use linmod_transaction::Transaction;
-use rustc_hash::FxHashSet;
 
 use super::rewriter::Rewriter;
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, View};
 use super::words::{self, Change, Old};
-use super::{Found, Matcher, Search};
+use super::{Found, Matcher, Search, placing};
 use crate::{BuildError, insert_text};
 
 /// Replaces every match of [`Search::text`] as [`replace_matches`] does.
@@ -79,13 +78,14 @@ impl Matcher {
         self.visit(document, scope, |matcher, stretch, view, range, found| {
             let new = matcher.search.in_case_of(&found, with(&found));
             matcher.spend(&new)?;
+            matcher.doubts.deleted.extend(new.trim().is_empty().then(|| found.range()));
             let search = &matcher.search;
             if !search.is_itself(&found, &new) {
                 rewriter.push_all(stretch, changes(Spelled::of(stretch), view, range, &new, search.asked(&found)));
             }
             Ok(())
         })?;
-        self.guesses.append(&mut rewriter.guesses);
+        self.doubts.guesses.append(&mut rewriter.guesses);
         rewriter.finish(document)
     }
 
@@ -195,6 +195,21 @@ pub(super) fn changes<'a>(
             && spelled.stretch.is_none_or(|stretch| stretch.is_one_run(in_stretch(word)))
     };
 
+    if let Some(stretch) =
+        spelled.stretch.filter(|stretch| !range.is_empty() && stretch.has_differing_markup(in_stretch(0..range.len())))
+    {
+        let text = &view.text[range.clone()];
+        let placed = |token| {
+            let start = str::as_ptr(token).addr() - text.as_ptr().addr();
+            (token, in_stretch(start..start + str::len(token)))
+        };
+        let tokens: Vec<_> = linmod_words::words(text).into_iter().map(placed).collect();
+        // Code cannot be written anew.
+        if let Some(changes) = stretch.code.is_empty().then(|| placing::changes(stretch, &tokens, new)).flatten() {
+            return changes;
+        }
+    }
+
     let accented = |word: ops::Range<usize>| {
         view.has_lost_accents().then(|| view.with_accents(range.start + word.start..range.start + word.end))
     };
@@ -212,34 +227,4 @@ pub(super) fn changes<'a>(
         change.markup = change.markup.map(|position| spelled.start + view.start(range.start + position));
     }
     changes
-}
-
-/// The links, and the other elements with attributes, that lose all their content by `transaction`, each with an offset
-/// that it has in `document`. O(log n) for each replacement of such content.
-pub fn lost_annotations(document: &Document, transaction: &Transaction) -> Vec<(usize, Annotation)> {
-    let mut touched = Vec::new();
-    let mut surviving = FxHashSet::<ElementId>::default();
-    let mut end = 0;
-    for operation in transaction.operations() {
-        let start = end;
-        end += operation.len_before();
-        let Operation::Replace(replacement) = operation else { continue };
-        let inserted: Vec<_> =
-            replacement.insert.items().flat_map(|item| item.annotations().iter()).map(Annotation::element_id).collect();
-        let removed = replacement.remove.items().flat_map(|item| item.annotations().iter());
-        let count = touched.len();
-        touched.extend(removed.filter(|old| inserted.first() != Some(&old.element_id())).map(|old| (start, old)));
-        surviving.extend(inserted);
-        if touched.len() > count {
-            let after = document.around(end).ok().and_then(|[_, next]| next).map(|item| item.annotations());
-            let neighbours = after.into_iter().chain([document.annotations_before(start)]);
-            surviving.extend(neighbours.flat_map(|set| set.iter()).map(Annotation::element_id));
-        }
-    }
-    let has_attributes = |annotation: &Annotation| {
-        let html = annotation.original().and_then(|original| original.html());
-        html.map_or(annotation.name().starts_with("link"), |html| html.contains(' '))
-    };
-    touched.retain(|(_, annotation)| surviving.insert(annotation.element_id()) && has_attributes(annotation));
-    touched.into_iter().map(|(offset, annotation)| (offset, annotation.clone())).collect()
 }

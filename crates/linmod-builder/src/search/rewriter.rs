@@ -1,11 +1,12 @@
 //! Making operations of the changes of some stretches.
 
-use linmod_core::{AnnotationSet, Data, Document, Item, Operation, Run};
+use linmod_core::{AnnotationSet, Data, Document, Item, Operation, Range, Run};
 use linmod_transaction::{Draft, Transaction};
 
+use super::Guess;
 use super::stretch::Stretch;
 use super::view::{Reading, View};
-use super::words::Change;
+use super::words::{Change, Placement};
 use crate::BuildError;
 
 /// How many characters of a guess are quoted.
@@ -17,21 +18,33 @@ pub(super) struct Rewriter {
     draft: Draft,
     offset: usize,
     /// The runs of words with differing markup that were rewritten.
-    pub(super) guesses: Vec<String>,
+    pub(super) guesses: Vec<Guess>,
 }
 
 impl Rewriter {
     pub(super) fn push_all(&mut self, stretch: &Stretch<'_>, changes: Vec<Change<'_>>) {
-        for run in changes.iter().filter_map(|change| change.rewritten.clone()) {
-            if stretch.has_differing_markup(run.clone()) {
-                self.guesses
-                    .push(View::of(&stretch.text[run], Reading::Collapsed).text.chars().take(LONGEST_QUOTED).collect());
-            }
+        for change in &changes {
+            let Some(run) = change.rewritten.clone().filter(|run| stretch.has_differing_markup(run.clone())) else {
+                continue;
+            };
+            self.guesses.push(Guess {
+                words: View::of(&stretch.text[run.clone()], Reading::Collapsed)
+                    .text
+                    .chars()
+                    .take(LONGEST_QUOTED)
+                    .collect(),
+                offsets: Range::new(stretch.offset_before(run.start), stretch.offset_after(run.end)),
+                places_link: change.placement == Placement::InOrder && stretch.has_differing_links(run),
+            });
         }
         let mut changes = changes.into_iter().peekable();
         while let Some(change) = changes.next() {
             let Change { range, text, markup: [marked_from, _], .. } = &change;
             let shared = shared_markup(stretch, &change);
+            if range.is_empty() && change.placement == Placement::Sure {
+                self.push(stretch.offset_after(range.start), Data::new(), Data::annotated(text, &shared));
+                continue;
+            }
             if range.is_empty() {
                 let (position, text) = uncut_place(stretch, range.start, text, shared.len());
                 // An element that ends or starts here may hold an image at that edge.

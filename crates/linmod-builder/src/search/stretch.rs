@@ -2,10 +2,10 @@
 
 use std::ops;
 
-use linmod_core::{AnnotationSet, Data, Document, Element, Item, Items, Origin, Range, Run, utf16_len};
+use linmod_core::{AnnotationSet, Data, Document, Element, ElementId, Item, Items, Origin, Range, Run, utf16_len};
 
 use super::Shown;
-use super::surroundings::{is_linked, is_ruby_reading, is_superscript, is_word_break};
+use super::surroundings::{is_linked, is_ruby_reading, is_superscript, is_word_break, link_in};
 
 /// What ends a stretch, beside the edge of a block.
 #[derive(Clone, Copy)]
@@ -167,6 +167,16 @@ impl<'a> Stretch<'a> {
     pub(super) fn has_differing_markup(&self, range: ops::Range<usize>) -> bool {
         let first = self.annotations_at(range.start);
         self.parts_in(range).any(|part| !part.annotations.is_identical(first))
+    }
+
+    /// The innermost link or correction at `position`. It matters which word those are on.
+    pub(super) fn link_at(&self, position: usize) -> Option<ElementId> {
+        link_in(self.annotations_at(position))
+    }
+
+    pub(super) fn has_differing_links(&self, range: ops::Range<usize>) -> bool {
+        let first = self.link_at(range.start);
+        self.parts_in(range).any(|part| link_in(part.annotations) != first)
     }
 
     /// Whether the mark of a note starts or ends at `position`. Raised letters, as in "1st", are none unless they are a link.

@@ -1,6 +1,6 @@
 //! What the markup around some text says about it.
 
-use linmod_core::{AnnotationSet, Document, Element, Original};
+use linmod_core::{Annotation, AnnotationSet, Document, Element, ElementId, Original};
 
 pub(super) fn is_ruby_reading(annotations: &AnnotationSet) -> bool {
     annotations
@@ -14,6 +14,14 @@ pub(super) fn is_superscript(annotations: &AnnotationSet) -> bool {
 
 pub(super) fn is_linked(annotations: &AnnotationSet) -> bool {
     annotations.iter().any(|own| own.name().starts_with("link"))
+}
+
+pub(super) fn link_in(annotations: &AnnotationSet) -> Option<ElementId> {
+    let counts = |own: &&Annotation| {
+        own.name().starts_with("link")
+            || matches!(own.attributes().text("nodeName"), Some("del" | "ins" | "s" | "strike"))
+    };
+    annotations.iter().rfind(counts).map(Annotation::element_id)
 }
 
 pub(super) fn is_word_break(element: &Element) -> bool {

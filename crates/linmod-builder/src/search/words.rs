@@ -35,6 +35,22 @@ pub(super) struct Change<'a> {
     pub(super) markup: [usize; 2],
     /// The run of old words that it ends, if nothing says which of the new words stands for which of those.
     pub(super) rewritten: Option<Range<usize>>,
+    pub(super) placement: Placement,
+}
+
+/// How a change comes by its markup.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Placement {
+    /// From the words that it stands in place of, or among.
+    InOrder,
+    /// From the word that it is known to stand for, wherever that was.
+    Sure,
+}
+
+impl<'a> Change<'a> {
+    pub(super) fn new(range: Range<usize>, text: &'a str, markup: [usize; 2]) -> Self {
+        Self { range, text, markup, rewritten: None, placement: Placement::InOrder }
+    }
 }
 
 /// A text as its words, with the whitespace before, between and after them.
@@ -101,7 +117,7 @@ fn word<'a>(facts: &Old<'_>, range: Range<usize>, new: &'a str) -> Option<Change
         return None;
     }
     if (facts.is_plain)(range.clone()) {
-        return Some(Change { markup: [range.start; 2], range, text: new, rewritten: None });
+        return Some(Change::new(range.clone(), new, [range.start; 2]));
     }
     let same_len = |(a, b): (&str, &str)| (a == b).then_some(a.len());
     let head: usize = old.graphemes(true).zip(new.graphemes(true)).map_while(same_len).sum();
@@ -113,7 +129,7 @@ fn word<'a>(facts: &Old<'_>, range: Range<usize>, new: &'a str) -> Option<Change
     let before = facts.text.floor_char_boundary(middle.start.saturating_sub(1)).max(range.start);
     let after = if middle.start < range.end { middle.start } else { before };
     let markup = if middle.is_empty() { [before, after] } else { [middle.start; 2] };
-    Some(Change { range: middle, text: &new[head..new.len() - tail], markup, rewritten: None })
+    Some(Change::new(middle, &new[head..new.len() - tail], markup))
 }
 
 impl<'b> Comparison<'_, 'b> {
@@ -143,12 +159,8 @@ impl<'b> Comparison<'_, 'b> {
         let edge = |gap: Range<usize>| if keeps_last_gap { gap.start } else { gap.end };
         let range = edge(self.old.gap(old))..edge(self.old.gap(was.end));
         let text = &self.new.text[edge(self.new.gap(new))..edge(self.new.gap(is.end))];
-        let surplus = (!range.is_empty() || !text.is_empty()).then(|| Change {
-            range,
-            text,
-            markup: self.neighbours(old, paired > 0),
-            rewritten: None,
-        });
+        let surplus =
+            (!range.is_empty() || !text.is_empty()).then(|| Change::new(range, text, self.neighbours(old, paired > 0)));
         if keeps_last_gap {
             self.changes.extend(surplus);
             self.gap(was.end, is.end);
@@ -173,7 +185,7 @@ impl<'b> Comparison<'_, 'b> {
             let follows_change =
                 self.changes.last().is_some_and(|last| last.range.end == range.start && !last.range.is_empty());
             let markup = if range.is_empty() { self.neighbours(old, follows_change) } else { [range.start; 2] };
-            self.changes.push(Change { range, text, markup, rewritten: None });
+            self.changes.push(Change::new(range, text, markup));
         }
     }
 

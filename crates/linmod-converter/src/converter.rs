@@ -144,7 +144,7 @@ impl Converter {
     #[doc(hidden)]
     pub fn open(&self, input: &[u8], options: &ReadOptions) -> Result<Page, ReadError> {
         let (text, encoded) = Encoded::decode(input, options.encoding.as_deref(), &self.limits)?;
-        Ok(Page::decoded(text, encoded, options.syntax.unwrap_or(self.default_syntax()), self.limits)?)
+        Ok(Page::decoded(text, encoded, options.syntax.unwrap_or(self.default_syntax()), options.edition, self.limits)?)
     }
 
     /// The second half of [`read`](Self::read).

@@ -46,7 +46,7 @@ pub enum WriteError {
     /// The result is past a limit, so it could not be read again.
     #[error("the result could not be read again: {0}")]
     Excess(ReadError),
-    /// The page's next reader would reject it, as an XML parser does a prefix that is not declared.
+    /// The gate refuses it, for the [harm](linmod_html::Harm) that the edits do.
     #[error(transparent)]
     Unreadable(linmod_html::EditError),
     /// The schema objects, for this reason.

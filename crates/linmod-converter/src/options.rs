@@ -2,6 +2,7 @@
 
 use linmod_core::Store;
 use linmod_html::Syntax;
+use linmod_html::plumbing::Edition;
 
 /// Choices for [`Converter::read`](crate::Converter::read).
 #[derive(Clone, Debug, Default)]
@@ -9,6 +10,7 @@ pub struct ReadOptions {
     pub(crate) from_clipboard: bool,
     pub(crate) encoding: Option<String>,
     pub(crate) syntax: Option<Syntax>,
+    pub(crate) edition: Edition,
     pub(crate) lang: Option<String>,
     pub(crate) dir: Option<String>,
     pub(crate) store: Store,
@@ -36,6 +38,12 @@ impl ReadOptions {
     /// [`Converter::visualeditor`](crate::Converter::visualeditor).
     pub fn syntax(self, syntax: Syntax) -> Self {
         Self { syntax: Some(syntax), ..self }
+    }
+
+    /// Reads a dialect as well as linmod can, and not as its offsets are counted.
+    #[doc(hidden)]
+    pub fn best(self) -> Self {
+        Self { edition: Edition::Best, ..self }
     }
 
     /// Sets the document's language, in place of the one that the page declares.

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use linmod_core::{Document, Node};
-use linmod_html::Page;
-use linmod_html::plumbing::{Dialect, Dom, Form, Output, rcdom, respelled};
+use linmod_html::plumbing::{Dialect, Dom, Edition, Form, Named, Output, Reach, rcdom, respelled};
+use linmod_html::{Harm, Page};
 use markup5ever_rcdom::RcDom;
 
 use crate::html::{encoding_of, syntax_of};
 use crate::save_check::{Edited, Version};
 use crate::source::{Loaded, Patched};
 use crate::write::{Renderer, Style};
-use crate::{Converter, ReadError, Saved, Syntax, Warning, WriteError, WriteMode, shell};
+use crate::{Converter, ReadError, Saved, Syntax, WriteError, WriteMode, shell};
 
 impl Converter {
     /// The document as text, with only the edited parts changed. Short for [`render_as`](Self::render_as).
@@ -64,40 +64,96 @@ impl Converter {
     ///
     /// # Errors
     ///
-    /// The encoding cannot hold a character of a comment, a script or a style, the result is past a limit, or the
-    /// schema objects, as `parsoid` does to the loss of a citation.
+    /// The encoding cannot hold a character of a comment, a script or a style, the result is past a limit, or the edits do
+    /// some [harm](linmod_html::Harm), such as the loss of a citation. They count as edits by offset, and are judged together.
     #[tracing::instrument(name = "Converter::save", level = "debug", skip(self, document), err(level = "debug"))]
     pub fn save(&self, document: &Document, mode: WriteMode) -> Result<Saved, WriteError> {
-        let page = self.source_of(document, mode).map(|loaded| self.checked_page(&loaded, document)).transpose()?;
-        let output = self.encode(document, mode, page.as_ref());
-        self.check(document, || page.as_ref().map_or_else(|| self.render(document), |page| page.text().into()))?;
-        if page.is_none() && output.bytes.len() > self.limits.input_bytes {
+        let page =
+            Loaded::of(self, document).map(|loaded| self.page_of(document).map(|page| (loaded, page))).transpose()?;
+        if let Some((loaded, page)) = &page {
+            let passed = loaded.page.without_dom().passed(page.clone(), &Named::by(Reach::Places));
+            passed.map_err(WriteError::Unreadable)?;
+        }
+        let (saved, harms) = self.written(document, page.as_ref().map(|(_, page)| page), mode)?;
+        harms.into_iter().next().map_or(Ok(saved), |harm| Err(refusal(harm)))
+    }
+
+    /// The bytes of `document`, and the harms that only the whole of its edits shows. `page` is what it is
+    /// [written as](Self::page_of), if it has a source.
+    #[doc(hidden)]
+    pub fn written(
+        &self,
+        document: &Document,
+        page: Option<&Page>,
+        mode: WriteMode,
+    ) -> Result<(Saved, Vec<Harm>), WriteError> {
+        let own = page.filter(|_| mode == WriteMode::Source);
+        let output = self.encode(document, mode, own);
+        let mut harms = Vec::from_iter(output.destroys_bytes.then_some(Harm::Undecoded));
+        match self.check(document, || own.map_or_else(|| self.render(document), |page| page.text().into())) {
+            Err(WriteError::Refused(cause)) if self.is_wiki() => harms.push(Harm::Citation(cause)),
+            checked => checked?,
+        }
+        if own.is_none() && output.bytes.len() > self.limits.input_bytes {
             return Err(WriteError::Excess(ReadError::TooLarge { limit: self.limits.input_bytes }));
         }
-        if page.is_none() {
-            self.check_code(document, mode)?;
+        if let Some(page) = page.filter(|_| own.is_none()) {
+            harms.extend(self.harm_of_model_alone(document, page, mode));
         }
-        let warnings = page.as_ref().map(warnings_of).unwrap_or_default();
-        output.unwritable.map_or(Ok(Saved { bytes: output.bytes, warnings }), |unwritable| Err(unwritable.into()))
+        let warnings = own.map(|page| page.warnings().to_vec()).unwrap_or_default();
+        output
+            .unwritable
+            .map_or(Ok((Saved { bytes: output.bytes, warnings }, harms)), |unwritable| Err(unwritable.into()))
     }
 
-    /// As [`save`](Self::save) for a page that has been edited by itself.
+    /// The model has no word for a tag that another file ends, for code that a plain reading cuts, or for an entity of XML.
     #[doc(hidden)]
-    pub fn save_page(&self, page: &Page) -> Result<Saved, WriteError> {
-        Ok(Saved { bytes: page.to_bytes()?, warnings: warnings_of(page) })
+    pub fn harm_of_model_alone(&self, document: &Document, page: &Page, mode: WriteMode) -> Option<Harm> {
+        let is_at_risk = page.syntax_of_code().is_some() || page.syntax() == Syntax::Xhtml;
+        (is_at_risk && !page.has_code_of(&self.normalized(document, mode.into()))).then_some(Harm::NeedsSource)
     }
 
-    /// The page that a document is written as.
+    /// The page that a document is written as. It has yet to pass the gate.
     #[doc(hidden)]
     pub fn page_of(&self, document: &Document) -> Result<Page, WriteError> {
-        match Loaded::of(self, document) {
-            Some(loaded) => self.checked_page(&loaded, document),
-            None => {
-                let text = self.normalized(document, Style::Normal).into();
-                let page = Page::decoded(text, encoding_of(document), syntax_of(document.properties()), self.limits);
-                page.map_err(|excess| WriteError::Excess(excess.into()))
-            }
+        let Some(loaded) = Loaded::of(self, document) else {
+            let text = self.normalized(document, Style::Normal).into();
+            let syntax = syntax_of(document.properties());
+            let page = Page::decoded(text, encoding_of(document), syntax, Edition::Counted, self.limits);
+            return page.map_err(|excess| WriteError::Excess(excess.into()));
+        };
+        let Patched { page, excess } = loaded.patch(self, document);
+        excess
+            .or_else(|| page.check_size().err().map(Into::into))
+            .map_or(Ok(page), |excess| Err(WriteError::Excess(excess)))
+    }
+
+    /// Whether a document has a source, and still has the encoding of that.
+    #[doc(hidden)]
+    pub fn is_written_as_read(&self, document: &Document) -> bool {
+        self.own_source(document).is_some()
+    }
+
+    fn own_source(&self, document: &Document) -> Option<Arc<Loaded>> {
+        let encoding = |document: &Document| (document.properties().encoding.clone(), document.properties().bom);
+        Loaded::of(self, document).filter(|loaded| encoding(&loaded.baseline) == encoding(document))
+    }
+
+    /// The page that a document was last read from, without its edits since. O(1).
+    #[doc(hidden)]
+    pub fn source_page(&self, document: &Document) -> Option<Page> {
+        Loaded::of(self, document).map(|loaded| loaded.page.without_dom())
+    }
+
+    /// What an edit of a wiki's page under another schema does to its citations, if that is any harm.
+    #[doc(hidden)]
+    #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
+    pub fn harm_to_citations(&self, before: &Page, after: &Page) -> Option<Harm> {
+        #[cfg(feature = "mediawiki")]
+        if !self.is_wiki() {
+            return crate::schemas::mediawiki::lost_citation(before, after).map(Harm::Citation);
         }
+        None
     }
 
     /// Whether a document is still the one that its source reads as. O(log n), and it may say no where edits cancel out.
@@ -106,30 +162,6 @@ impl Converter {
         Loaded::of(self, document).is_some_and(|loaded| {
             loaded.baseline.len() == document.len() && loaded.baseline.shared_ends(document).0 == document.len()
         })
-    }
-
-    /// The model has no word for a tag that another file or another branch ends, so writing from it alone can add tags.
-    fn check_code(&self, document: &Document, mode: WriteMode) -> Result<(), WriteError> {
-        let Some(loaded) = Loaded::of(self, document).filter(|loaded| loaded.dialect.syntax.is_dialect()) else {
-            return Ok(());
-        };
-        let is_same = self.checked_page(&loaded, document)?.has_code_of(&self.normalized(document, mode.into()));
-        if is_same {
-            Ok(())
-        } else {
-            Err(WriteError::Refused(
-                "writing this template from the model alone would change its code or its tags".into(),
-            ))
-        }
-    }
-
-    fn checked_page(&self, loaded: &Loaded, document: &Document) -> Result<Page, WriteError> {
-        let Patched { page, excess } = loaded.patch(self, document);
-        if let Some(excess) = excess.or_else(|| page.check_size().err().map(Into::into)) {
-            return Err(WriteError::Excess(excess));
-        }
-        page.check_against(&loaded.page.without_dom()).map_err(WriteError::Unreadable)?;
-        Ok(page)
     }
 
     fn check(&self, document: &Document, written: impl FnOnce() -> String) -> Result<(), WriteError> {
@@ -180,14 +212,12 @@ impl Converter {
 
     /// `page` is the document's source with its edits, if `mode` asks for that.
     fn encode(&self, document: &Document, mode: WriteMode, page: Option<&Page>) -> Output {
-        let encoding = |document: &Document| (document.properties().encoding.clone(), document.properties().bom);
-        let own = Loaded::of(self, document).filter(|loaded| encoding(&loaded.baseline) == encoding(document));
-        match (page, own) {
+        match (page, self.own_source(document)) {
             (Some(page), Some(_)) => page.output(),
             (Some(page), None) => encoding_of(document).encode(page.text(), page.dialect()),
-            (None, own) => {
-                let encoded = own.map_or_else(|| encoding_of(document), |loaded| loaded.page.encoded().clone());
-                encoded.encode(&self.normalized(document, mode.into()), self.dialect_of(document))
+            (None, Some(loaded)) => loaded.page.output_as(&self.normalized(document, mode.into())),
+            (None, None) => {
+                encoding_of(document).encode(&self.normalized(document, mode.into()), self.dialect_of(document))
             }
         }
     }
@@ -221,8 +251,11 @@ impl Converter {
     }
 }
 
-fn warnings_of(page: &Page) -> Vec<Warning> {
-    page.warnings().iter().cloned().chain(page.code_warning()).collect()
+fn refusal(harm: Harm) -> WriteError {
+    match harm {
+        Harm::Citation(cause) => WriteError::Refused(cause),
+        harm => WriteError::Refused(format!("the edits would {harm}")),
+    }
 }
 
 impl From<WriteMode> for Style {

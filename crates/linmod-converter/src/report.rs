@@ -11,3 +11,10 @@ pub struct Saved {
     /// Empty if the bytes are exactly the source with the edits.
     pub warnings: Vec<Warning>,
 }
+
+impl Saved {
+    #[doc(hidden)]
+    pub fn new(bytes: Vec<u8>, warnings: Vec<Warning>) -> Self {
+        Self { bytes, warnings }
+    }
+}

@@ -1,6 +1,6 @@
 //! Why something is refused, and of which kind the reason is.
 
-use linmod_html::{EditError, NotAPage, Refusal, SelectorError, Undecodable};
+use linmod_html::{EditError, Harm, NotAPage, Refusal, SegmentFault, SelectorError, Undecodable};
 
 use crate::build::BuildError;
 use crate::{Cause, DocumentError, JsonError, Note, ReadError, TransactionError, WriteError};
@@ -91,14 +91,9 @@ pub enum Error {
     /// The input is not a page.
     #[error(transparent)]
     NotAPage(#[from] NotAPage),
-    /// The input is a template of a dialect that linmod does not know, and an edit has reached a line that may have code.
-    #[error(
-        "line {line}: this is a template of an unknown dialect, and the edit may reach its code; name a --syntax to go on"
-    )]
-    UnknownDialect {
-        /// The line of the input.
-        line: usize,
-    },
+    /// The edits together, or the way in which they are to be written, would do this harm.
+    #[error("this would {0}; --force does it all the same")]
+    Harm(Harm),
     /// The element of a handle is no longer in the page.
     #[error("the element is no longer in the page")]
     Gone,
@@ -152,6 +147,8 @@ pub enum ErrorKind {
     Regex,
     /// An edit does not fit the page.
     Edit,
+    /// The gate refuses an edit for some [`Harm`]. Forcing it makes that a warning.
+    Harm,
     /// The element of a handle is gone.
     Gone,
     /// The result cannot be written.
@@ -184,6 +181,7 @@ impl Error {
             Self::Queued(cause) => cause.kind(),
             _ if let Some(limit) = self.limit() => ErrorKind::Limit(limit),
             Self::Read(_) | Self::Json(_) | Self::Text(_) | Self::NotAPage(_) | Self::NotHtml => ErrorKind::Input,
+            _ if self.harm().is_some() => ErrorKind::Harm,
             Self::Selector(_) => ErrorKind::Selector,
             Self::Build(
                 BuildError::BadRegex { .. } | BuildError::UnknownGroup { .. } | BuildError::SlowRegex { .. },
@@ -193,6 +191,22 @@ impl Error {
             Self::Strict(_) => ErrorKind::Strict,
             _ => ErrorKind::Edit,
         }
+    }
+
+    /// What the gate refuses it for, if that is the reason.
+    pub fn harm(&self) -> Option<&Harm> {
+        let error = match self {
+            Self::Harm(harm) => return Some(harm),
+            Self::InEdit { cause, .. } => return cause.harm(),
+            Self::Element(error) | Self::Write(WriteError::Unreadable(error)) => error,
+            Self::Segment(error)
+                if let SegmentFault::Edit(error) | SegmentFault::MissingTag(_, error) = &error.cause =>
+            {
+                error
+            }
+            _ => return None,
+        };
+        if let Refusal::Harm(harm) = error.cause() { Some(harm) } else { None }
     }
 
     pub(crate) fn in_edit(self, number: usize) -> Self {

@@ -23,12 +23,13 @@ impl Editor {
     pub fn map_addresses(&mut self, mut map: impl FnMut(&Address) -> Option<String>) -> Result<Outcome, Error> {
         let mut count = 0;
         let counted = |address: &Address| map(address).inspect(|_| count += 1);
-        let transaction = if self.converter.is_wiki() {
-            self.map_external_links(counted)?.transaction
-        } else {
-            self.commit_page(self.page()?.with_addresses(counted)?)?
-        };
-        Ok(Outcome::of(transaction, Some(count)))
+        if self.converter.is_wiki() {
+            let Outcome { transaction, mut notes, .. } = self.map_external_links(counted)?;
+            notes.retain(|note| matches!(note, Note::Gate(_)));
+            return Ok(Outcome { transaction, matches: Some(count), notes });
+        }
+        let page = self.page()?.with_addresses(counted)?;
+        self.conclude(page, count, [])
     }
 
     /// Changes the start of each address; see [`Move`]. The notes count the mentions that are left in text and in code.
@@ -42,8 +43,7 @@ impl Editor {
             return Ok(outcome);
         }
         let (page, count, left) = self.page()?.with_move(&change)?;
-        let notes = left.into_iter().map(|mention| Note::Mentioned(from.into(), mention)).collect();
-        Ok(Outcome { transaction: self.commit_page(page)?, matches: Some(count), notes })
+        self.conclude(page, count, left.into_iter().map(|mention| Note::Mentioned(from.into(), mention)))
     }
 
     fn map_external_links(&mut self, mut map: impl FnMut(&Address) -> Option<String>) -> Result<Outcome, Error> {

@@ -2,7 +2,8 @@
 
 use linmod_builder::Position;
 use linmod_builder::plumbing::{ElementEdit, Quota};
-use linmod_html::{At, Edits, Node, ValuePart, Writing};
+use linmod_html::plumbing::Fault;
+use linmod_html::{At, Edits, Harm, Node, Selector, ValuePart, Writing};
 
 use super::element::ElementMut;
 use super::scope::Scope;
@@ -14,6 +15,8 @@ pub(super) struct Chosen<'a> {
     editor: &'a Editor,
     pub(super) nodes: Vec<Node<'a>>,
     pub(super) notes: Vec<Note>,
+    /// What has found them.
+    pub(super) selector: Option<&'a Selector>,
 }
 
 impl<'a> Chosen<'a> {
@@ -23,7 +26,7 @@ impl<'a> Chosen<'a> {
         nodes.retain(|&node| !passes_over(node));
         let notes = Vec::from_iter((nodes.len() < all).then_some(Note::PassedOver(all - nodes.len())));
         nodes.truncate(quota.check(nodes.len())?);
-        Ok(Self { editor, nodes, notes })
+        Ok(Self { editor, nodes, notes, selector: None })
     }
 
     /// Gives the number of elements.
@@ -41,12 +44,20 @@ impl<'a> Chosen<'a> {
         let selector = self.editor.selectors.get(to)?;
         let Some(first) = self.nodes.first() else { return Ok(0) };
         let targets = Self::among(self.editor, selector.select(first.dom()), Quota::default())?;
+        if let [_, second, ..] = targets.nodes[..] {
+            edits.admit_to(Fault { range: second.open().range(), harm: Harm::ManyPlaces(targets.nodes.len()) });
+        }
         edits.move_to(&self.nodes, *targets.nodes.first().ok_or_else(|| Error::NoTarget(to.into()))?, at)?;
         Ok(self.nodes.len())
     }
 
     /// Gives the number of matches.
     pub(super) fn apply(&self, edits: &mut Edits<'a>, edit: &ElementEdit) -> Result<usize, Error> {
+        if matches!(edit, ElementEdit::Remove | ElementEdit::InsertHtml(Position::Replace | Position::Inner, _)) {
+            for node in self.selector.map(|selector| selector.unsure_among(&self.nodes)).unwrap_or_default() {
+                edits.admit_to(Fault { range: node.open().range(), harm: Harm::Conditional });
+            }
+        }
         match edit {
             ElementEdit::SetAttribute(name, value) => self.each(edits, |element| element.set_attribute(name, value)),
             ElementEdit::SetRawAttribute(name, value) => {
@@ -75,15 +86,6 @@ impl<'a> Chosen<'a> {
         }
     }
 
-    /// The note for a value that looks like code, and is written as text.
-    pub(super) fn escaped_code(&self, edit: &ElementEdit) -> Option<Note> {
-        let (ElementEdit::SetAttribute(_, value) | ElementEdit::ReplaceInAttribute(_, _, value)) = edit else {
-            return None;
-        };
-        let syntax = self.nodes.first()?.dom().dialect().syntax;
-        syntax.has_code(value).then(|| Note::EscapedCode(value.clone()))
-    }
-
     fn replace_in_attribute(
         &self,
         edits: &mut Edits<'a>,
@@ -92,7 +94,9 @@ impl<'a> Chosen<'a> {
         with: &str,
         writing: Writing,
     ) -> Result<usize, Error> {
-        let mut matcher = self.editor.matcher(&search.clone().exact())?.with_empty_matches();
+        let lookout = self.editor.lookout(None)?;
+        let mut matcher =
+            self.editor.matcher(&search.clone().exact())?.with_empty_matches().with_guard(lookout.clone());
         let template = matcher.template(with)?;
         let scope = Scope::of(search, &self.editor.selectors)?;
         let ids = self.nodes.first().map(|first| scope.ids(first.dom())).unwrap_or_default();
@@ -106,8 +110,11 @@ impl<'a> Chosen<'a> {
                         .replace_in_plain(part.text, [part.is_first, part.is_last], |found| template.expand(found))?,
                 )
             };
-            element.change(name, |edits, node| edits.map_attribute(node, name, writing, replaced))
+            element.change(name, |edits, node| edits.map_attribute(node, name, writing, replaced))?;
+            lookout.place_remarks(element.open().start());
+            Ok(())
         })?;
+        lookout.tell(edits);
         Ok(matcher.finish()?)
     }
 }

@@ -8,6 +8,7 @@ use linmod_html::plumbing::NodeId;
 use linmod_html::{Node, Page};
 
 use super::chosen::Chosen;
+use super::gate::Intent;
 use super::{Editor, Elements, Error, Outcome};
 use crate::build::BuildError;
 use crate::{Range, Transaction};
@@ -42,7 +43,8 @@ impl Editor {
             Keystroke::Command(command) => self.perform(command),
             Keystroke::PasteHtml(html) => self.paste_html(html),
         };
-        Ok(Outcome::of(done.inspect_err(|_| self.caret = earlier)?, None))
+        let transaction = done.inspect_err(|_| self.caret = earlier)?;
+        Ok(self.outcome(transaction, None, []))
     }
 
     pub(super) fn move_caret(&mut self, transaction: &Transaction) {
@@ -125,11 +127,8 @@ impl Elements<'_> {
         let offsets = cells.iter().zip(ranges).map(offset).collect::<Result<Vec<_>, _>>()?;
         let pairs: Vec<_> = offsets.as_chunks().0.iter().map(|&[from, to]| (from, to)).collect();
         let transaction = commands::edit_tables(&staged.document, &pairs, edit)?;
-        Ok(Outcome {
-            transaction: self.editor.commit_staged(staged, Some(transaction))?,
-            matches: Some(pairs.len()),
-            notes,
-        })
+        let transaction = self.editor.commit_staged(staged, Some(transaction), &Intent::Offsets)?;
+        Ok(self.editor.outcome(transaction, Some(pairs.len()), notes))
     }
 }
 

@@ -1,12 +1,80 @@
 //! Removing comments.
 
-use linmod_html::{Kind, Node};
+use linmod_html::plumbing::Fault;
+use linmod_html::{Harm, Kind, Node};
 
 use super::{Editor, Error, Note, Outcome};
 use crate::build::Search;
 
-/// The starts of comments that a server, WordPress or Knockout acts on.
-const DIRECTIVES: [&str; 6] = ["#include", "#echo", "#if ", "wp:", "ko ", "esi "];
+/// The starts of the comments that a server, an editor, a framework or a build tool acts on.
+const DIRECTIVES: [&str; 26] = [
+    "wp:",
+    "/wp:",
+    "more ",
+    "ko ",
+    "/ko",
+    "esi ",
+    "esi:",
+    "/esi",
+    "googleoff:",
+    "googleon:",
+    "build:",
+    "inject:",
+    "bower:",
+    "htmlmin:",
+    "prettier-ignore",
+    "eslint-",
+    "svelte-ignore",
+    "@vue-",
+    "@component",
+    "@license",
+    "! ",
+    "Template",
+    "Instance",
+    "#Begin",
+    "#End",
+    "vite-",
+];
+/// Those that are all of a comment.
+const MARKERS: [&str; 17] = [
+    "more",
+    "nextpage",
+    "noteaser",
+    "pagebreak",
+    "break",
+    "noindex",
+    "/noindex",
+    "endbuild",
+    "endinject",
+    "endbower",
+    "email_off",
+    "/email_off",
+    "$",
+    "/$",
+    "$?",
+    "[",
+    "]",
+];
+/// A server-side include has one of these after `<!--#`.
+const INCLUDES: [&str; 14] = [
+    "include", "echo", "if", "elif", "else", "endif", "set", "config", "exec", "flastmod", "fsize", "printenv",
+    "block", "endblock",
+];
+
+fn is_directive(comment: Node<'_>) -> bool {
+    let text = comment.data().trim();
+    let command = text.strip_prefix('#').and_then(|rest| rest.split_ascii_whitespace().next());
+    let is_include = command
+        .is_some_and(|command| INCLUDES.contains(&command) && (text.contains('=') || comment.data().starts_with('#')));
+    let starts_like = |start: &&str| match *start {
+        "more " => comment.data().starts_with(start),
+        "Template" | "Instance" => text
+            .strip_prefix(start)
+            .is_some_and(|rest| ["Begin", "End", "Param"].iter().any(|word| rest.starts_with(word))),
+        _ => text.starts_with(start),
+    };
+    is_include || MARKERS.contains(&text) || DIRECTIVES.iter().any(starts_like)
+}
 
 /// Outlook and old versions of Internet Explorer act on these.
 fn is_conditional(comment: Node<'_>) -> bool {
@@ -15,7 +83,7 @@ fn is_conditional(comment: Node<'_>) -> bool {
 }
 
 impl Editor {
-    /// Removes the comments that have a match of `search`, or without one all but the conditional comments. A comment that
+    /// Removes the comments that have a match of `search`, or without one all but those that a program reads. A comment that
     /// had its line to itself takes that along. Linear.
     ///
     /// ```
@@ -44,11 +112,21 @@ impl Editor {
         comments.retain(|&comment| !passes_over(comment));
         drop(passes_over);
 
-        let is_directive = |text: &&str| search.is_none() && DIRECTIVES.iter().any(|start| text.starts_with(start));
-        let directive = comments.iter().map(|comment| comment.data().trim()).find(is_directive);
-        let notes = Vec::from_iter(directive.map(|text| Note::RemovedDirective(text.chars().take(40).collect())));
-        let edited = page.edited(|edits| comments.iter().try_for_each(|&comment| edits.remove(comment)))?;
-        let matches = Some(comments.len());
-        Ok(Outcome { transaction: self.commit_page(edited)?, matches, notes })
+        let all = comments.len();
+        comments.retain(|&comment| search.is_some() || self.is_forced || !is_directive(comment));
+        let left = (comments.len() < all).then_some(Note::Directives(all - comments.len()));
+        let edited = page.edited(|edits| {
+            edits.of_matches();
+            for &comment in &comments {
+                if search.is_none() && is_directive(comment) {
+                    let harm = Harm::Loses(format!("the comment {:?}, which a program reads", comment.data().trim()));
+                    edits.admit_to(Fault { range: comment.open().range(), harm });
+                }
+                edits.remove(comment)?;
+            }
+            Ok::<_, Error>(())
+        })?;
+        let matches = comments.len();
+        self.conclude(edited, matches, left)
     }
 }

@@ -137,10 +137,21 @@ impl Elements<'_> {
 
     /// Those that may be edited, and what there is to say about the others.
     pub(super) fn chosen(&self, is_concerned: impl Fn(Node<'_>) -> bool) -> Result<Chosen<'_>, Error> {
-        let (mut nodes, hidden) = self.nodes(self.editor.page()?);
+        let page = self.editor.page()?;
+        let (mut nodes, hidden) = self.nodes(page);
+        let mut is_supplied = false;
+        if let Target::Selector(selector) = &self.target {
+            is_supplied = selector.matches_supplied(page.dom());
+            // `*` is not meant for the body that stands in for a fragment.
+            let has_others = nodes.iter().any(|node| !node.is_skeleton());
+            nodes
+                .retain(|node| !(has_others && node.is_skeleton() && !page.dom().is_page() && selector.is_universal()));
+        }
         nodes.retain(|&node| is_concerned(node));
         let hidden = hidden.into_iter().filter(|&node| is_concerned(node)).count();
         let mut chosen = Chosen::among(self.editor, nodes, self.quota)?;
+        chosen.selector = if let Target::Selector(selector) = &self.target { Some(selector) } else { None };
+        chosen.notes.extend(is_supplied.then_some(Note::Supplied));
         chosen.notes.extend((hidden > 0).then_some(Note::InTemplates(hidden)));
         Ok(chosen)
     }
@@ -211,7 +222,7 @@ impl Elements<'_> {
 
     /// See [`ElementMut::remove`].
     pub fn remove(self) -> Result<Outcome, Error> {
-        self.for_each(|element| element.remove())
+        self.apply(&ElementEdit::Remove)
     }
 
     /// See [`ElementMut::set_text`].
@@ -229,22 +240,19 @@ impl Elements<'_> {
         self.for_each(|element| element.wrap_in(start_tag))
     }
 
-    /// Moves them to the first element that the selector `to` matches. They keep their order and their bytes.
+    /// Moves them to the element that the selector `to` matches, which has to be only one. They keep their order and their bytes.
     pub fn move_to(self, to: &str, at: At) -> Result<Outcome, Error> {
         self.commit(|_| true, |chosen, edits| chosen.move_to(edits, to, at))
     }
 
     pub(super) fn apply(self, edit: &ElementEdit) -> Result<Outcome, Error> {
-        let mut note = None;
-        let mut outcome = self.commit(
-            |node| concerns(edit, node),
-            |chosen, edits| {
-                note = chosen.escaped_code(edit);
-                chosen.apply(edits, edit)
-            },
-        )?;
-        outcome.notes.extend(note.filter(|_| outcome.matches != Some(0)));
-        Ok(outcome)
+        if self.editor.has_to_read_plainly(edit.search()) {
+            let Self { editor, target, quota, .. } = self;
+            return editor.in_plain_reading(|plain| {
+                Elements { editor: plain, target, quota, offsets: Offsets::default() }.apply(edit)
+            });
+        }
+        self.commit(|node| concerns(edit, node), |chosen, edits| chosen.apply(edits, edit))
     }
 
     fn commit(
@@ -255,9 +263,14 @@ impl Elements<'_> {
         let page = self.editor.page()?;
         let chosen = self.chosen(is_concerned)?;
         let mut matches = 0;
-        let edited = page.edited(|edits| edit(&chosen, edits).map(|count| matches = count))?;
+        let edited = page.edited(|edits| {
+            if matches!(self.target, Target::Selector(_)) {
+                edits.of_matches();
+            }
+            edit(&chosen, edits).map(|count| matches = count)
+        })?;
         let notes = chosen.notes;
-        Ok(Outcome { transaction: self.editor.commit_page(edited)?, matches: Some(matches), notes })
+        self.editor.conclude(edited, matches, notes)
     }
 }
 

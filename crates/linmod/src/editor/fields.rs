@@ -6,15 +6,17 @@ use linmod_builder::plumbing::Matcher;
 use linmod_html::plumbing::{holds_raw_text, translatable_attributes};
 use linmod_html::{Kind, Node, Options, Page, ValuePart, Writing};
 
+use super::gate::Lookout;
 use super::scope::{Scope, around_code};
 use super::{Editor, Error};
-use crate::build::Found;
+use crate::build::{BuildError, Found};
 
 /// The page with each match replaced by what `with` gives.
 pub(super) fn replaced(
     editor: &Editor,
     scope: &Scope,
     matcher: &mut Matcher,
+    lookout: &Lookout,
     with: &mut dyn FnMut(&Found) -> String,
 ) -> Result<Page, Error> {
     let page = editor.page()?;
@@ -22,10 +24,15 @@ pub(super) fn replaced(
     fields.retain(|&node| !editor.converter.is_generated(node));
     let has_values = scope.is_everywhere() && !editor.converter.is_wiki();
     let page = page.edited(|edits| {
+        edits.of_matches();
         for &node in &fields {
             if node.kind() == Kind::Text {
-                let mut replaced = |matcher: &mut Matcher| {
-                    around_code(node, |part, edges| matcher.replace_in_plain(part, edges, &mut *with))
+                let in_strings = node.parent().is_some_and(holds_json).then(|| strings_of(node.data()));
+                let mut replaced = |matcher: &mut Matcher| match &in_strings {
+                    Some(strings) if !node.dom().dialect().syntax.has_code(node.data()) => {
+                        in_json(node.data(), strings, matcher, with)
+                    }
+                    _ => around_code(node, |part, edges| matcher.replace_in_plain(part, edges, &mut *with)),
                 };
                 match node.parent().filter(|parent| holds_raw_text(parent.name())) {
                     Some(script) => edits.set_text(script, &matcher.exactly(replaced)??)?,
@@ -37,7 +44,9 @@ pub(super) fn replaced(
                     Ok::<_, Error>(matcher.replace_in_plain(part.text, [part.is_first, part.is_last], &mut *with)?)
                 })?;
             }
+            lookout.place_remarks(node.open().start());
         }
+        lookout.tell(edits);
         Ok::<_, Error>(())
     })?;
     if !has_values {
@@ -57,6 +66,39 @@ pub(super) fn replaced(
     })
 }
 
+fn holds_json(script: Node<'_>) -> bool {
+    script.name() == "script" && script.attribute("type").is_some_and(|kind| kind.contains("json"))
+}
+
+/// The insides of the strings of some JSON, in order.
+fn strings_of(json: &str) -> Vec<Range<usize>> {
+    let is_escaped = |at: usize| json[..at].bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1;
+    let quotes: Vec<_> = json.match_indices('"').map(|(at, _)| at).filter(|&at| !is_escaped(at)).collect();
+    quotes.as_chunks().0.iter().map(|&[open, close]| open + 1..close).collect()
+}
+
+/// New text that stands in a string is escaped for it, unless it is spelled as JSON already.
+fn in_json(
+    json: &str,
+    strings: &[Range<usize>],
+    matcher: &mut Matcher,
+    with: &mut dyn FnMut(&Found) -> String,
+) -> Result<String, BuildError> {
+    let mut from = 0;
+    matcher.replace_in_plain(json, [true; 2], |found| {
+        let start = json[from..].find(found.text()).map_or(from, |len| from + len);
+        from = json.ceil_char_boundary(start + found.text().len());
+        let string = strings.get(strings.partition_point(|string| string.end < from));
+        let new = with(found);
+        let is_spelled = || serde_json::from_str::<String>(&format!("\"{new}\"")).is_ok();
+        if string.is_none_or(|string| string.start > start) || is_spelled() {
+            return new;
+        }
+        let quoted = serde_json::Value::from(new).to_string();
+        quoted[1..quoted.len() - 1].into()
+    })
+}
+
 /// The markup in a comment that Outlook reads.
 fn conditional_markup(node: Node<'_>) -> Option<Range<usize>> {
     let comment = node.outer_html();
@@ -65,7 +107,6 @@ fn conditional_markup(node: Node<'_>) -> Option<Range<usize>> {
     (!inside.is_empty()).then(|| start + inside.start..start + inside.end)
 }
 
-/// New text has its `>` escaped, so it cannot end the comment.
 fn in_markup(
     html: &str,
     page: &Page,
@@ -82,5 +123,6 @@ fn in_markup(
         }
         Ok::<_, Error>(())
     })?;
-    Ok(edited.text().into())
+    // New text has its own `>` escaped, but can come to stand before an old one.
+    Ok(edited.text().replace("-->", "--&gt;").replace("--!>", "--!&gt;"))
 }

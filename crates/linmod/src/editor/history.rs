@@ -1,34 +1,40 @@
 //! Committing, grouping, undoing and redoing.
 
 use linmod_builder::commands::Caret;
+use linmod_html::Harm;
 use linmod_transaction::revisions::Direction;
 
+use super::gate::Intent;
 use super::page::Unsettled;
 use super::version::Version;
 use super::{Editor, Error};
-use crate::{Change, Document, History, Transaction};
+use crate::{Change, Document, History, Transaction, TransactionError};
 
 impl Editor {
-    /// Commits one's own transaction.
+    /// Commits one's own transaction. It names the ranges that it replaces.
+    ///
+    /// # Errors
+    /// It does not fit the document, or does some [harm](crate::html::Harm), as by cutting a template's code.
     pub fn commit(&mut self, transaction: Transaction) -> Result<(), Error> {
-        self.commit_as(transaction, Unsettled::Offsets)
-    }
-
-    #[tracing::instrument(name = "Editor::commit", level = "debug", skip_all, err(level = "debug"))]
-    pub(super) fn commit_as(&mut self, transaction: Transaction, unsettled: Unsettled) -> Result<(), Error> {
-        let heard = (!self.listeners.is_empty() || self.caret.is_some()).then(|| transaction.clone());
-        self.change_model(|document, history| Ok(history.commit(document, transaction)?))?;
-        self.unsettled = unsettled;
-        self.has_offset_edits |= unsettled == Unsettled::Offsets;
-        self.notify(heard.as_ref());
-        Ok(())
+        self.commit_as(transaction, Unsettled::Offsets, &Intent::Offsets).map(drop)
     }
 
     /// Applies someone else's Change, whole or not at all. Undo leaves it in place. Listeners get the final document
     /// with each of its transactions.
     #[tracing::instrument(name = "Editor::apply", level = "debug", skip_all, err(level = "debug"))]
     pub fn apply(&mut self, change: &Change) -> Result<(), Error> {
-        self.change_model(|document, _| Ok(change.apply(document)?))?;
+        self.build_model()?;
+        self.forget_undone();
+        let mut document = self.document().clone();
+        match change.apply(&mut document) {
+            Err(TransactionError::OtherBase) => {
+                let warning = self.answer(Harm::OtherBase)?;
+                change.clone().for_any().apply(&mut document)?;
+                self.adopt(document, &Intent::Revision)?;
+                self.note_findings(vec![warning]);
+            }
+            applied => applied.map_err(Error::from).and_then(|()| self.adopt(document, &Intent::Revision))?,
+        }
         self.unsettled = Unsettled::Offsets;
         self.has_offset_edits = true;
         for transaction in change.transactions() {
@@ -89,7 +95,8 @@ impl Editor {
             Some(reversals) => {
                 if let Some((version, page)) = reversals.last().and_then(Version::after) {
                     self.version = version;
-                    self.page = page.into();
+                    self.forget_delicacy();
+                    self.page = self.in_force(page).into();
                 }
                 Transaction::of_steps(reversals)
             }
@@ -105,7 +112,7 @@ impl Editor {
     }
 
     #[inline]
-    fn change_model<T>(
+    pub(super) fn change_model<T>(
         &mut self,
         change: impl FnOnce(&mut Document, &mut History) -> Result<T, Error>,
     ) -> Result<T, Error> {

@@ -1,17 +1,23 @@
 //! Editing by what the page says.
 
-use linmod_builder::plumbing::{FoundEdit, Matcher, Method};
+use std::rc::Rc;
+
+use linmod_builder::plumbing::{Doubts, FoundEdit, Matcher, Method};
 use linmod_converter::Snapshot;
+use linmod_html::plumbing::{Named, Reach};
 use linmod_html::{At, EditError, Edits, Page};
 
 use super::chosen::at;
-use super::page::Staged;
+use super::gate::{Intent, Lookout, Phrases};
+use super::page::{Staged, is_word_for_word};
 use super::scope::Scope;
 #[cfg(feature = "mediawiki")]
 use super::wiki;
 use super::{Editor, Error, Note, Outcome, fields};
 use crate::build::{BuildError, Found, Search};
 use crate::{Annotation, Document, Location, Range, SourceMap, Transaction};
+
+type RangeEdit<'a> = dyn Fn(&mut Edits<'_>, std::ops::Range<usize>) -> Result<(), EditError> + 'a;
 
 const LONG_REPLACEMENT: usize = 1024;
 
@@ -72,12 +78,16 @@ impl Matches<'_> {
 
     /// `document` has to be written as the editor's page.
     fn find(&self, document: &Document) -> Result<Vec<Found>, Error> {
-        let mut matcher = Matcher::new(&self.search)?;
+        self.find_under(document, &self.editor.lookout(Some(document))?)
+    }
+
+    fn find_under(&self, document: &Document, lookout: &Rc<Lookout>) -> Result<Vec<Found>, Error> {
+        let mut matcher = Matcher::new(&self.search)?.with_guard(lookout.clone());
         let mut found = Vec::new();
         let mut ranges = None;
         if !self.scope.is_everything() {
             let page = self.editor.page()?;
-            fields::replaced(self.editor, &self.scope, &mut matcher, &mut |own| {
+            fields::replaced(self.editor, &self.scope, &mut matcher, lookout, &mut |own| {
                 found.push(own.clone());
                 own.text().into()
             })?;
@@ -128,26 +138,51 @@ impl Matches<'_> {
         self.replace_all(matcher, with)
     }
 
-    fn replace_all(mut self, mut matcher: Matcher, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
+    fn replace_all(mut self, matcher: Matcher, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
+        if self.editor.has_to_read_plainly(Some(&self.search)) {
+            let with: &mut dyn FnMut(&Found) -> String = &mut with;
+            return self.editor.in_plain_reading(|plain| plain.search(self.search)?.replace_in_reading(matcher, with));
+        }
+        self.replace_in_reading(matcher, &mut with)
+    }
+
+    fn replace_in_reading(
+        &mut self,
+        matcher: Matcher,
+        with: &mut dyn FnMut(&Found) -> String,
+    ) -> Result<Outcome, Error> {
         let mut staged = self.settled()?;
+        let mut lookout = self.editor.lookout(Some(&staged.document))?;
+        let mut matcher = matcher.with_guard(lookout.clone());
         let mut ranges = None;
+        let mut of_fields = None;
         if !self.scope.is_everything() {
             let before = self.editor.page()?;
-            let page = fields::replaced(self.editor, &self.scope, &mut matcher, &mut with)?;
+            let mut page = fields::replaced(self.editor, &self.scope, &mut matcher, &lookout, with)?;
+            let findings = page.take_findings();
             if !page.is(before) {
                 staged.push_page(self.editor, &page)?;
+                lookout = self.editor.lookout(Some(&staged.document))?;
+                matcher = matcher.with_guard(lookout.clone());
             }
             ranges = self.scope_in(&staged.document, &page)?;
+            of_fields = Some((page, findings));
         }
         let ranges = self.editor.searchable(&staged.document, ranges);
         let transaction = matcher.replace(&staged.document, ranges.as_deref(), with)?;
         let (transaction, left) = self.for_wiki(&staged.document, transaction)?;
         let (unused, pairs) = matcher.unused_pairs();
-        let guesses = matcher.take_guesses();
-        let mut outcome = self.editor.commit_text(staged, transaction, guesses, Some(matcher.finish()?))?;
-        outcome.notes.extend((0 < unused && unused < pairs).then_some(Note::UnusedPairs(unused, pairs)));
-        outcome.notes.extend(left);
-        Ok(outcome)
+        let doubts = matcher.take_doubts();
+        let matches = matcher.finish()?;
+        let is_prose = lookout.has_seen_only_prose() && doubts.guesses.is_empty() && is_word_for_word(&transaction);
+        let base = of_fields.as_ref().map(|(page, _)| page.clone());
+        let intent = Intent::Phrases(Phrases { named: lookout.named(doubts), is_prose, base }.into());
+        // The commit changes the tree in place if nobody shares it.
+        drop(lookout);
+        let transaction = self.editor.commit_staged(staged, Some(transaction), &intent)?;
+        self.editor.note_findings(of_fields.map(|(_, findings)| findings).unwrap_or_default());
+        let unused = (0 < unused && unused < pairs).then_some(Note::UnusedPairs(unused, pairs));
+        Ok(self.editor.outcome(transaction, Some(matches), unused.into_iter().chain(left)))
     }
 
     /// A replacement as a wiki wants it, and the note for what it leaves in the parameters of templates.
@@ -178,61 +213,69 @@ impl Matches<'_> {
 
     fn change_annotation(mut self, method: Method, annotation: &Annotation) -> Result<Outcome, Error> {
         let staged = self.settled()?;
-        let (ranges, left) = self.ranges_for(&staged.document, method, annotation)?;
+        let lookout = self.editor.lookout(Some(&staged.document))?;
+        let found = self.find_under(&staged.document, &lookout)?;
+        let (ranges, left) = self.ranges_for(&staged.document, offsets_of(&found), method, annotation);
         let transaction = method.apply(&staged.document, &ranges, annotation)?;
-        let transaction = self.editor.commit_staged(staged, Some(transaction))?;
-        Ok(Outcome { transaction, matches: Some(ranges.len()), notes: Vec::from_iter(left) })
+        // Setting a link replaces the one that was there, and clearing one names it.
+        let named = Named { reach: Reach::Places, ..lookout.named(Doubts::default()) };
+        let intent = Intent::Phrases(Phrases { named, is_prose: false, base: None }.into());
+        let transaction = self.editor.commit_staged(staged, Some(transaction), &intent)?;
+        Ok(self.editor.outcome(transaction, Some(ranges.len()), left))
     }
 
     #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
     fn ranges_for(
         &self,
         document: &Document,
+        ranges: Vec<Range>,
         method: Method,
         annotation: &Annotation,
-    ) -> Result<(Vec<Range>, Option<Note>), Error> {
-        let ranges = self.ranges_in(document)?;
+    ) -> (Vec<Range>, Option<Note>) {
         #[cfg(feature = "mediawiki")]
         if self.editor.converter.is_wiki() && matches!(method, Method::Set) {
-            return Ok(wiki::text::outside_links(document, annotation, ranges));
+            return wiki::text::outside_links(document, annotation, ranges);
         }
-        Ok((ranges, None))
+        (ranges, None)
     }
 
     /// Those of the matches that have offsets.
+    #[cfg(feature = "mediawiki")]
     pub(super) fn ranges_in(&self, document: &Document) -> Result<Vec<Range>, Error> {
-        Ok(self.find(document)?.iter().map(Found::range).filter(|range| !range.is_empty()).collect())
+        Ok(offsets_of(&self.find(document)?))
     }
 
     /// Puts each in a new element, given as its start tag: in several, if it cuts through other elements.
     pub fn wrap_in(self, start_tag: &str) -> Result<Outcome, Error> {
-        self.edit_source(|edits, range| edits.wrap_range(range, start_tag))
+        self.edit_source(&|edits, range| edits.wrap_range(range, start_tag))
     }
 
     /// Inserts HTML at each, as typed. Before and after are outside the elements that start or end with the match.
     pub fn insert_html(self, at: At, html: &str) -> Result<Outcome, Error> {
-        self.edit_source(|edits, range| edits.insert_html_at_range(range, at, html))
+        self.edit_source(&|edits, range| edits.insert_html_at_range(range, at, html))
     }
 
-    fn edit_source(
-        self,
-        edit: impl Fn(&mut Edits<'_>, std::ops::Range<usize>) -> Result<(), EditError>,
-    ) -> Result<Outcome, Error> {
+    fn edit_source(self, edit: &RangeEdit<'_>) -> Result<Outcome, Error> {
+        if self.editor.has_to_read_plainly(Some(&self.search)) {
+            return self.editor.in_plain_reading(|plain| plain.search(self.search)?.edit_source(edit));
+        }
         self.editor.build_model()?;
         let page = self.editor.page()?;
         let snapshot = Snapshot::of(&self.editor.converter, self.editor.document(), page)?;
         let scope = self.scope.ranges_in(&self.editor.converter, page.dom(), &snapshot, snapshot.document())?;
         let scope = self.editor.searchable(snapshot.document(), scope);
-        let mut matcher = Matcher::new(&self.search)?;
+        let lookout = self.editor.lookout(Some(snapshot.document()))?;
+        let mut matcher = Matcher::new(&self.search)?.with_guard(lookout.clone());
         let found = matcher.find(snapshot.document(), scope.as_deref())?;
         matcher.finish()?;
         // The body of a reference can stand in an attribute, where it has no source of its own.
         let sources: Vec<_> = found.iter().filter_map(|found| snapshot.source_of(found.range())).collect();
-        let edited = page.edited(|edits| sources.iter().try_for_each(|range| edit(edits, range.clone())))?;
-        let transaction = self.editor.commit_page(edited)?;
-        let notes =
-            Vec::from_iter((sources.len() < found.len()).then(|| Note::PassedOver(found.len() - sources.len())));
-        Ok(Outcome { transaction, matches: Some(sources.len()), notes })
+        let edited = page.edited(|edits| {
+            lookout.tell(edits);
+            sources.iter().try_for_each(|range| edit(edits, range.clone()))
+        })?;
+        let passed_over = (sources.len() < found.len()).then(|| Note::PassedOver(found.len() - sources.len()));
+        self.editor.conclude(edited, sources.len(), passed_over)
     }
 
     pub(super) fn apply(self, edit: &FoundEdit) -> Result<Outcome, Error> {
@@ -245,4 +288,8 @@ impl Matches<'_> {
             FoundEdit::InsertHtml(position, html) => self.insert_html(at(*position), html),
         }
     }
+}
+
+fn offsets_of(found: &[Found]) -> Vec<Range> {
+    found.iter().map(Found::range).filter(|range| !range.is_empty()).collect()
 }

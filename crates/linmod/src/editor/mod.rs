@@ -7,6 +7,7 @@ mod comments;
 mod element;
 mod elements;
 mod fields;
+mod gate;
 mod handle;
 mod history;
 mod live;
@@ -26,10 +27,11 @@ use std::sync::{Arc, OnceLock};
 use linmod_builder::commands::Caret;
 use linmod_builder::plumbing::{Matcher, Shown};
 use linmod_diff::Diff;
-use linmod_html::Page;
+use linmod_html::{Harm, Page};
 
 pub use self::element::{ElementMut, ElementRef};
 pub use self::elements::Elements;
+use self::gate::{Findings, Intent, Phrases};
 pub use self::handle::ElementHandle;
 pub use self::live::{LiveElement, LivePage};
 pub use self::matches::Matches;
@@ -65,6 +67,10 @@ pub struct Editor {
     page: OnceLock<Page>,
     unsettled: Unsettled,
     has_offset_edits: bool,
+    is_forced: bool,
+    /// Whether its edits are asked for by spelling some code.
+    means_code: bool,
+    findings: Findings,
     memory: Memory,
     /// The document as it was handed in, if it has no source for the schema's check to compare it with.
     opened: Option<Document>,
@@ -115,6 +121,9 @@ impl Editor {
             page: OnceLock::new(),
             unsettled: Unsettled::Words,
             has_offset_edits: false,
+            is_forced: false,
+            means_code: false,
+            findings: Findings::default(),
             memory: Memory::Keeps,
             opened: None,
             history: History::new(),
@@ -179,8 +188,11 @@ impl Editor {
     /// The ranges that have `text` as the page reads; see [`Search`]. Linear.
     pub fn find(&self, text: &str) -> Vec<Range> {
         let scope = self.searchable(self.document(), None);
-        let found = Matcher::new(&Search::text(text)).and_then(|mut own| own.find(self.document(), scope.as_deref()));
-        found.unwrap_or_default().iter().map(build::Found::range).collect()
+        let find = || {
+            let mut matcher = Matcher::new(&Search::text(text))?.with_guard(self.lookout(Some(self.document()))?);
+            Ok::<_, Error>(matcher.find(self.document(), scope.as_deref())?)
+        };
+        find().unwrap_or_default().iter().map(build::Found::range).collect()
     }
 
     /// The visible text; see [`PlainText`]. Linear.
@@ -191,8 +203,14 @@ impl Editor {
     /// Takes over the changes that were made to the [`text`](Self::text); see [`PlainText::replace`].
     pub fn take_over_text(&mut self, text: &str) -> Result<Outcome, Error> {
         let staged = self.settled(|_| None)?;
-        let (transaction, guesses) = self.plain_text(&staged.document).replace_guessing(text)?;
-        self.commit_text(staged, transaction, guesses, None)
+        let (transaction, doubts) = self.plain_text(&staged.document).replace_guessing(text)?;
+        let named = self.lookout(Some(&staged.document))?.named(doubts);
+        let transaction = self.commit_staged(
+            staged,
+            Some(transaction),
+            &Intent::Phrases(Phrases { named, is_prose: false, base: None }.into()),
+        )?;
+        Ok(self.outcome(transaction, None, []))
     }
 
     /// In a template, code that gives output is shown, and the tag of a block ends a line.
@@ -232,8 +250,8 @@ impl Editor {
         let options = syntax.into_iter().fold(ReadOptions::new().encoding("utf-8"), ReadOptions::syntax);
         let copy = self.converter.read(html.as_bytes(), &options)?;
         let transaction = Diff::new(self.model()?, &copy).transaction()?;
-        self.commit(transaction.clone())?;
-        Ok(Outcome::of(transaction, None))
+        let transaction = self.commit_as(transaction, Unsettled::Offsets, &Intent::Revision)?;
+        Ok(self.outcome(transaction, None, []))
     }
 
     /// See [`build::set_text`].
@@ -256,7 +274,7 @@ impl Editor {
         self.commit(build::insert_text(self.model()?, offset, text)?)
     }
 
-    /// See [`build::replace_text`].
+    /// Replaces each match of a phrase; see [`Matches::replace`]. [`save`](Self::save) gives any warnings.
     pub fn replace_text(&mut self, find: &str, with: &str) -> Result<(), Error> {
         self.search(Search::text(find))?.replace(with).map(drop)
     }
@@ -303,7 +321,7 @@ impl Editor {
 
     /// The HTML as text; see [`Converter::render_as`].
     pub fn render_as(&self, mode: WriteMode) -> String {
-        match self.leading_page().filter(|_| mode == WriteMode::Source) {
+        match self.written_page().filter(|_| mode == WriteMode::Source) {
             Some(page) => page.text().into(),
             None => self.converter.render_as(self.document(), mode),
         }
@@ -311,14 +329,18 @@ impl Editor {
 
     /// The HTML as bytes for a file: in the encoding it had, with only the edited bytes changed.
     pub fn write(&self) -> Vec<u8> {
-        match self.leading_page() {
+        match self.written_page() {
             Some(page) => page.output().bytes,
             None => self.converter.write(self.document(), WriteMode::Source),
         }
     }
 
-    /// As [`write`](Self::write), with what a person should know before they replace a file; see [`Converter::save`].
-    /// A document without a source, such as one from JSON, is checked against the one that the editor began with.
+    /// As [`write`](Self::write), with the warnings of all the edits that stand. A document without a source, such as one
+    /// from JSON, is checked against the one that the editor began with.
+    ///
+    /// # Errors
+    /// The result is past a limit, the encoding cannot hold it, or the edits together do some [harm](crate::html::Harm),
+    /// as by leaving a citation without its text.
     pub fn save(&self) -> Result<Saved, Error> {
         self.save_as(WriteMode::Source)
     }
@@ -326,12 +348,24 @@ impl Editor {
     /// As [`save`](Self::save), written in another way.
     pub fn save_as(&self, mode: WriteMode) -> Result<Saved, Error> {
         if let Some(page) = self.leading_page().filter(|_| mode == WriteMode::Source) {
-            return Ok(self.converter.save_page(page)?);
+            let saved = Saved::new(page.to_bytes().map_err(crate::WriteError::from)?, page.warnings().to_vec());
+            return self.finish_saving(saved, None, Vec::new());
         }
+        let document = self.model()?;
+        let page = document.sources().first().map(|_| self.page()).transpose()?;
+        let (saved, mut harms) = self.converter.written(document, page, mode)?;
         if let Some(opened) = &self.opened {
-            self.converter.check_edits(opened, self.document())?;
+            harms.extend(self.harm_since(opened)?);
         }
-        Ok(self.converter.save(self.model()?, mode)?)
+        self.finish_saving(saved, page, harms)
+    }
+
+    /// The schema's objection to the edits since `earlier`.
+    pub(crate) fn harm_since(&self, earlier: &Document) -> Result<Option<Harm>, Error> {
+        match self.converter.check_edits(earlier, self.model()?) {
+            Err(crate::WriteError::Refused(cause)) if self.converter.is_wiki() => Ok(Some(Harm::Citation(cause))),
+            checked => Ok(checked.map(|()| None)?),
+        }
     }
 }
 

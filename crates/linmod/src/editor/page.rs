@@ -10,6 +10,7 @@ use linmod_diff::Diff;
 use linmod_html::{Node, Page};
 use linmod_transaction::revisions::Told;
 
+use super::gate::Intent;
 use super::version::{PageEdit, Version, revise};
 use super::{Editor, Error};
 use crate::{Converter, Data, Document, Insertions, Item, Operation, Range, ReadOptions, Transaction, is_whitespace};
@@ -66,12 +67,18 @@ impl Editor {
             return Ok(page);
         }
         let page = self.version.page().map_or_else(|| self.converter.page_of(self.document()), Ok)?;
-        Ok(self.page.get_or_init(|| page))
+        Ok(self.page.get_or_init(|| self.in_force(page)))
     }
 
     /// The page, if the model has had no edit that it lacks.
     pub(super) fn leading_page(&self) -> Option<&Page> {
         self.page.get().filter(|_| !matches!(self.version, Version::Model(_)))
+    }
+
+    /// The page, if it is at hand and is what gets written.
+    pub(super) fn written_page(&self) -> Option<&Page> {
+        let is_as_read = |_: &&Page| self.converter.is_written_as_read(self.document());
+        self.leading_page().or_else(|| self.page.get().filter(is_as_read))
     }
 
     /// Makes the model, which from now on leads.
@@ -89,14 +96,23 @@ impl Editor {
     }
 
     /// Makes an edited page the current one, as one step of the history.
-    pub(super) fn commit_page(&mut self, page: Page) -> Result<Transaction, Error> {
+    pub(super) fn commit_page(&mut self, mut page: Page) -> Result<Transaction, Error> {
+        let findings = self.admit(&mut page)?;
+        self.forget_undone();
+        let transaction = self.record_page(page)?;
+        self.forget_delicacy();
+        self.note_findings(findings);
+        Ok(transaction)
+    }
+
+    fn record_page(&mut self, page: Page) -> Result<Transaction, Error> {
         if self.converter.follows_edits() {
             let mut staged = self.stage()?;
             if !page.is(self.page()?) {
                 staged.push_page(self, &page)?;
             }
             let is_all = staged.steps.len() <= 1;
-            let transaction = self.commit_staged(staged, None)?;
+            let transaction = self.commit_staged(staged, None, &Intent::Revision)?;
             self.page = if is_all { page.into() } else { OnceLock::new() };
             return Ok(transaction);
         }
@@ -156,6 +172,7 @@ impl Editor {
         &mut self,
         mut staged: Staged,
         last: Option<Transaction>,
+        intent: &Intent,
     ) -> Result<Transaction, Error> {
         let own = if last.as_ref().is_none_or(is_word_for_word) { Unsettled::Words } else { Unsettled::Phrases };
         let (transaction, unsettled) = if staged.steps.is_empty() {
@@ -174,8 +191,7 @@ impl Editor {
             let told = Told::new(all.operations(), self.document().clone(), staged.document);
             (Transaction::of_revision(Arc::new(told)), own)
         };
-        self.commit_as(transaction.clone(), unsettled)?;
-        Ok(transaction)
+        self.commit_as(transaction, unsettled, intent)
     }
 }
 
@@ -191,7 +207,7 @@ fn is_as_read(document: &Document, range: Range) -> bool {
 }
 
 /// Whether it only puts words where words were, in the same markup.
-fn is_word_for_word(transaction: &Transaction) -> bool {
+pub(super) fn is_word_for_word(transaction: &Transaction) -> bool {
     let is_words = |data: &Data| {
         let mut items = data.items();
         let Some(Item::Text(run)) = items.next() else { return false };
@@ -232,11 +248,15 @@ pub(super) fn translated<'a>(
     document: &Document,
     ranges: impl IntoIterator<Item = &'a mut Range>,
 ) -> Result<(), Error> {
-    let text = |document: &Document| document.text(0..document.len());
-    let read = snapshot.document();
-    if read.len() != document.len() || (read.shared_ends(document).0 != read.len() && text(read) != text(document)) {
-        let difference = Diff::exact(read, document).transaction()?;
+    if let Some(difference) = difference(snapshot.document(), document)? {
         ranges.into_iter().for_each(|range| *range = difference.translate_range(*range, Insertions::Include));
     }
     Ok(())
+}
+
+/// What leads from one document to another that is written as the same page; `None` if their offsets are the same.
+pub(super) fn difference(from: &Document, to: &Document) -> Result<Option<Transaction>, Error> {
+    let text = |document: &Document| document.text(0..document.len());
+    let differs = from.len() != to.len() || (from.shared_ends(to).0 != from.len() && text(from) != text(to));
+    Ok(differs.then(|| Diff::exact(from, to).transaction()).transpose()?)
 }

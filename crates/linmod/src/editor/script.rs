@@ -82,13 +82,14 @@ impl Editor {
             .map_or_else(|| Ok::<_, Error>(edit.build(self.model()?, |html| Ok(self.converter.parse(html)?))?), Ok)?;
         let (reverted, otherwise) = match step {
             Step::Commit(transaction) => {
-                return self.commit(transaction.clone()).map(|()| Outcome::of(transaction, None));
+                self.commit(transaction.clone())?;
+                return Ok(self.outcome(transaction, None, []));
             }
             Step::Undo => (self.undo()?, Note::NothingToUndo),
             Step::Redo => (self.redo()?, Note::NothingToRedo),
         };
         Ok(match reverted {
-            Some(transaction) => Outcome::of(transaction, None),
+            Some(transaction) => Outcome { transaction, matches: None, notes: Vec::new() },
             None => Outcome { transaction: Transaction::no_op(self.document()), matches: None, notes: vec![otherwise] },
         })
     }

@@ -4,7 +4,7 @@ use linmod_html::plumbing::Access;
 use linmod_html::{Kind, Node, Page, Segment, Translation};
 
 use super::scope::{Scope, Selected};
-use super::{Editor, Error, Note, Outcome};
+use super::{Editor, Error, Outcome};
 use crate::Converter;
 
 /// Which part of a page has [segments](Editor::segments). Take them back with the part that they were listed with.
@@ -57,12 +57,11 @@ impl Editor {
     /// Takes back any of the [`segments`](Self::segments), in any order, as one transaction. Linear.
     ///
     /// # Errors
-    /// An id is not the page's, a tag is unknown, repeated or misnested, or a template's code is missing.
+    /// An id is not the page's, a tag is unknown, repeated or misnested, or a link, a field or some code is missing.
     pub fn take_over_segments(&mut self, translations: &[Translation], part: &Part) -> Result<Outcome, Error> {
         let scope = self.scope_of(part)?;
-        let (page, lost) = self.page()?.translated(translations, |page| access(&self.converter, &scope, page))?;
-        let notes = lost.into_iter().map(Note::LostTag).collect();
-        Ok(Outcome { transaction: self.commit_page(page)?, matches: Some(translations.len()), notes })
+        let page = self.page()?.translated(translations, |page| access(&self.converter, &scope, page))?;
+        self.conclude(page, translations.len(), [])
     }
 
     /// The language tag that the page's `html` element has, as XLIFF wants it.

@@ -2,12 +2,13 @@
 
 use linmod_converter::Snapshot;
 use linmod_diff::Diff;
+use linmod_html::Harm;
 
-use crate::{Change, Document, Editor, Note, Transaction};
+use crate::{Change, Document, Editor, Transaction};
 
 /// A Change holds only what the model has. An edit of the HTML can do more, such as remove an element that the schema
 /// ignores. So the Change is tried as its reader will get it: through JSON, on the page as it was.
-pub(super) fn checked(editor: &Editor, original: &Document, transactions: Vec<Transaction>) -> (Change, Option<Note>) {
+pub(super) fn checked(editor: &Editor, original: &Document, transactions: Vec<Transaction>) -> (Change, Option<Harm>) {
     let is_of_model = transactions.iter().all(|transaction| transaction.revision().is_none());
     let is_exact = |change: &Change| gives_the_same(editor, original, change) == Some(true);
     let by_edit = Change::new(0, transactions, original);
@@ -17,7 +18,7 @@ pub(super) fn checked(editor: &Editor, original: &Document, transactions: Vec<Tr
     // The reader does not read its page anew between two transactions, so it may need all the edits in one.
     match in_one(editor, original).filter(is_exact) {
         Some(change) => (change, None),
-        None => (by_edit, Some(Note::InexactChange)),
+        None => (by_edit, Some(Harm::InexactChange)),
     }
 }
 
@@ -28,7 +29,7 @@ fn in_one(editor: &Editor, original: &Document) -> Option<Change> {
 
 fn gives_the_same(editor: &Editor, original: &Document, change: &Change) -> Option<bool> {
     let received: Change = serde_json::from_str(&serde_json::to_string(change).ok()?).ok()?;
-    let mut copy = Editor::new(editor.converter().clone(), original.clone());
+    let mut copy = Editor::new(editor.converter().clone(), original.clone()).force();
     copy.apply(&received).ok()?;
     Some(copy.page().ok()?.reads_like(editor.page().ok()?))
 }

@@ -2,17 +2,16 @@
 
 use std::path::Path;
 
-use linmod_builder::plumbing::Request;
-use linmod_html::plumbing::utf16_label;
+use linmod_html::plumbing::{Caution, utf16_label};
 use linmod_html::{NotAPage, Page};
 
 use super::{Format, Job};
 use crate::{Document, Editor, Error, ReadOptions, Syntax};
 
 /// The extensions of templates whose code linmod cannot tell from their text.
-const UNKNOWN_DIALECTS: [&str; 16] = [
-    "vm", "vtl", "mako", "mak", "astro", "cfm", "cfml", "tt", "tt2", "latte", "soy", "gsp", "vbhtml", "marko", "riot",
-    "templ",
+const UNKNOWN_DIALECTS: [&str; 17] = [
+    "heex", "vm", "vtl", "mako", "mak", "astro", "cfm", "cfml", "tt", "tt2", "latte", "soy", "gsp", "vbhtml", "marko",
+    "riot", "templ",
 ];
 
 /// Several engines use these extensions, so the content decides.
@@ -119,49 +118,49 @@ impl Job {
             }
             Format::Html => Editor::new(converter, self.reading_that_fits(input, purpose)?),
         };
-        Ok(editor.with_selectors(self.selectors.clone()))
+        Ok(self.in_force(editor.with_selectors(self.selectors.clone())))
     }
 
-    fn page_in(&self, input: &Input<'_>, syntax: Syntax) -> Result<Page, Error> {
-        Ok(self.converter.open(input.bytes, &input.options.clone().syntax(syntax))?)
+    fn page_in(&self, input: &Input<'_>, syntax: Syntax, purpose: Purpose) -> Result<Page, Error> {
+        let options = input.options.clone().syntax(syntax);
+        let page =
+            self.converter.open(input.bytes, &if purpose == Purpose::Content { options.best() } else { options })?;
+        let page = page.with_caution(self.caution_for(input.name));
+        Ok(if self.is_forced { page.forced() } else { page })
+    }
+
+    fn caution_for(&self, name: Option<&Path>) -> Caution {
+        match name.filter(|_| self.syntax.is_none_or(|syntax| syntax == Syntax::Template)) {
+            Some(name) if has_extension(name, &UNKNOWN_DIALECTS) => Caution::UnknownDialect,
+            Some(name) if !has_extension(name, &SHARED_EXTENSIONS) => {
+                Syntax::dialect_of_path(name).map_or(Caution::Usual, Caution::Dialect)
+            }
+            _ => Caution::Usual,
+        }
     }
 
     fn page_for(&self, input: &Input<'_>, purpose: Purpose) -> Result<Page, Error> {
+        let read_as = |syntax| self.page_in(input, syntax, purpose);
         let counted = self.syntax_of(input.name);
         let is_told_template = self.syntax == Some(Syntax::Template);
         let is_settled =
             !matches!(counted, Syntax::Detect | Syntax::Template) || (self.converter.is_wiki() && !is_told_template);
         if purpose == Purpose::Offsets || is_settled {
-            return self.page_in(input, counted);
+            return read_as(counted);
         }
         let at_a_glance = || Page::dialect_at_a_glance(&String::from_utf8_lossy(input.bytes));
         let by_name = input.name.and_then(Syntax::dialect_of_path);
         let is_shared = input.name.is_some_and(|name| has_extension(name, &SHARED_EXTENSIONS));
         if let Some(dialect) = is_shared.then(at_a_glance).flatten().or(by_name) {
-            return self.page_in(input, dialect);
+            return read_as(dialect);
         }
 
-        let plain = self.page_in(input, Syntax::Scripted)?;
+        let plain = read_as(Syntax::Scripted)?;
         match plain.dialect_of_code() {
-            None if is_told_template => self.page_in(input, at_a_glance().unwrap_or(Syntax::Jinja)),
-            Some(dialect) if is_told_template || !self.spells_code() => self.page_in(input, dialect),
-            _ => Ok(plain),
+            None if is_told_template => read_as(at_a_glance().unwrap_or(Syntax::Jinja)),
+            Some(dialect) => read_as(dialect),
+            None => Ok(plain),
         }
-    }
-
-    /// Whether one of its searches is for a template tag, and so means to find that.
-    pub(super) fn spells_code(&self) -> bool {
-        let has_opener = |pattern: &str| {
-            let plain = pattern.replace('\\', "");
-            ["{{", "{%", "{#", "<?", "<%"].iter().any(|opener| plain.contains(opener))
-        };
-        self.edits.iter().any(|edit| match edit.request() {
-            Some(Request::Found(search, _)) => has_opener(search.pattern()),
-            Some(request @ Request::Elements(selector, ..)) => {
-                request.target() != selector && has_opener(request.target())
-            }
-            _ => false,
-        })
     }
 
     /// A Change may have been made for any reading that a job can choose, or for a browser's.
@@ -174,23 +173,14 @@ impl Job {
             return Ok(document);
         }
         let best = read(self.page_for(input, Purpose::Content)).ok().filter(fits);
-        let as_html = || self.syntax.is_none().then(|| read(self.page_in(input, Syntax::Html)).ok().filter(fits))?;
-        Ok(best.or_else(as_html).unwrap_or(document))
-    }
-
-    pub(super) fn has_unknown_dialect(&self, name: Option<&Path>) -> bool {
-        self.syntax.is_none() && name.is_some_and(|name| has_extension(name, &UNKNOWN_DIALECTS))
-    }
-
-    /// In a template of an unknown dialect, any line with one of the signs that such languages use may have code.
-    pub(crate) fn check_unknown_dialect(&self, name: Option<&Path>, editor: &Editor) -> Result<(), Error> {
-        if !self.has_unknown_dialect(name) {
-            return Ok(());
-        }
-        let may_be_code = |line: &str| {
-            line.contains(['$', '#', '{', '}', '%', '@', ';', '(']) || line.to_ascii_lowercase().contains("<cf")
+        // A dialect that is now read better was once read as its offsets are counted.
+        let as_counted = || {
+            let dialect = self.page_for(input, Purpose::Content).ok()?.syntax();
+            read(self.page_in(input, dialect, Purpose::Offsets)).ok().filter(fits)
         };
-        editor.page()?.edited_line(may_be_code).map_or(Ok(()), |line| Err(Error::UnknownDialect { line }))
+        let as_html =
+            || self.syntax.is_none().then(|| read(self.page_in(input, Syntax::Html, purpose)).ok().filter(fits))?;
+        Ok(best.or_else(as_counted).or_else(as_html).unwrap_or(document))
     }
 }
 

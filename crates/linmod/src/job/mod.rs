@@ -46,6 +46,7 @@ pub struct Job {
     format: Option<Format>,
     mode: WriteMode,
     is_strict: bool,
+    is_forced: bool,
     wants_change: bool,
     wants_texts: bool,
 }
@@ -76,6 +77,7 @@ impl Job {
             format: None,
             mode: WriteMode::Source,
             is_strict: false,
+            is_forced: false,
             wants_change: false,
             wants_texts: false,
         }
@@ -135,9 +137,14 @@ impl Job {
         Self { mode, ..self }
     }
 
-    /// Refuses an input rather than warn that more or less than the edits has changed; see [`Note::is_damage`](crate::Note::is_damage).
+    /// Refuses an input for which there would be a [warning](Note::is_warning).
     pub fn strict(self) -> Self {
         Self { is_strict: true, ..self }
+    }
+
+    /// Makes the edits although they do some [harm](crate::html::Harm), each with a warning; see [`Editor::force`].
+    pub fn force(self) -> Self {
+        Self { is_forced: true, ..self }
     }
 
     /// Has each report hold its edits as a [Change](Report::change).
@@ -203,12 +210,15 @@ impl Job {
     }
 
     pub(crate) fn check_note(&self, note: &Note) -> Result<(), Error> {
-        if self.is_strict && note.is_damage() { Err(Error::Strict(note.clone())) } else { Ok(()) }
+        if self.is_strict && note.is_warning() { Err(Error::Strict(note.clone())) } else { Ok(()) }
     }
 
-    /// Whether it may refuse an edit of this input that an editor accepts.
-    pub(crate) fn is_wary_of(&self, name: Option<&Path>) -> bool {
-        self.is_strict || self.has_unknown_dialect(name)
+    pub(crate) fn is_strict(&self) -> bool {
+        self.is_strict
+    }
+
+    pub(crate) fn in_force(&self, editor: Editor) -> Editor {
+        if self.is_forced { editor.force() } else { editor }
     }
 }
 

@@ -1,12 +1,15 @@
 //! One run of a job: reading, editing, writing and judging.
 
+use std::collections::HashMap;
+
 use linmod_builder::plumbing::Request;
+use linmod_html::Harm;
 
 use super::input::{Input, Start};
 use super::{Format, Job, Purpose, Report, Texts, change};
 use crate::build::Edit;
 use crate::editor::Memory;
-use crate::{Document, Editor, Error, Note, Outcome, Transaction, Warning, WarningKind, WriteMode};
+use crate::{Document, Editor, Error, Note, Outcome, Syntax, Transaction, Warning, WriteMode};
 
 pub(super) struct Run<'a> {
     job: &'a Job,
@@ -32,13 +35,12 @@ impl<'a> Run<'a> {
         }
         let before = self.job.wants_texts.then(|| editor.render());
         self.edit(&mut editor)?;
-        self.job.check_unknown_dialect(self.input.name, &editor)?;
         self.write(&editor)?;
         self.report.texts = before.map(|before| Texts { before, after: editor.render_as(self.job.mode) });
         if let Some(original) = self.original.as_ref().filter(|_| self.job.wants_change) {
-            let (change, note) = change::checked(&editor, original, std::mem::take(&mut self.transactions));
-            self.report.change = Some(change);
-            self.warn(note)?;
+            let (change, harm) = change::checked(&editor, original, std::mem::take(&mut self.transactions));
+            self.report.change = Some(change.only_for(original));
+            self.answer(&editor, harm)?;
         }
         Ok(self.report)
     }
@@ -100,6 +102,10 @@ impl<'a> Run<'a> {
         self.warn(outcome.notes)
     }
 
+    fn answer(&mut self, editor: &Editor, harms: impl IntoIterator<Item = Harm>) -> Result<(), Error> {
+        harms.into_iter().try_for_each(|harm| self.warn([Note::Gate(editor.answer(harm)?)]))
+    }
+
     fn warn(&mut self, notes: impl IntoIterator<Item = Note>) -> Result<(), Error> {
         for note in notes {
             self.job.check_note(&note)?;
@@ -112,13 +118,12 @@ impl<'a> Run<'a> {
         match (self.format, &self.original) {
             (Format::Json, Some(original)) => {
                 let document = editor.model()?;
-                self.job.converter.check_edits(original, document)?;
+                let mut harms = Vec::from_iter(editor.harm_since(original)?);
+                if self.input.format == Format::Html {
+                    harms.extend(self.harm_of_storing(editor)?);
+                }
                 self.report.bytes = document.to_json().into();
-                // The JSON is of the plain reading, in which an edit can reach a template's code.
-                let page = (self.input.format == Format::Html && !self.job.edits.is_empty())
-                    .then(|| editor.page().ok())
-                    .flatten();
-                self.warn(page.and_then(|page| page.code_warning()).map(Note::Written))?;
+                self.answer(editor, harms)?;
             }
             _ => self.write_html(editor)?,
         }
@@ -126,6 +131,18 @@ impl<'a> Run<'a> {
         let is_same_model = self.input.format == Format::Json && self.original.as_ref() == Some(editor.document());
         self.report.is_changed = self.report.bytes != self.input.bytes && !is_same_model;
         Ok(())
+    }
+
+    /// JSON has the model alone, and no source.
+    fn harm_of_storing(&self, editor: &Editor) -> Result<Option<Harm>, Error> {
+        let (converter, document) = (&self.job.converter, editor.model()?);
+        let Some(source) = converter.source_page(document) else { return Ok(None) };
+        if source.encoded().has_lost_bytes(source.text()) {
+            return Ok(Some(Harm::Undecoded));
+        }
+        let is_at_risk = source.syntax_of_code().is_some() || source.syntax() == Syntax::Xhtml;
+        let page = is_at_risk.then(|| editor.page()).transpose()?;
+        Ok(page.and_then(|page| converter.harm_of_model_alone(document, page, WriteMode::Normalized)))
     }
 
     fn write_html(&mut self, editor: &Editor) -> Result<(), Error> {
@@ -138,9 +155,12 @@ impl<'a> Run<'a> {
             self.warn([Note::NoEffect])?;
         }
         self.report.bytes = saved.bytes;
-        let is_meant =
-            |warning: &Warning| matches!(warning.kind, WarningKind::ChangedCode(_)) && self.job.spells_code();
-        let warnings: Vec<_> = saved.warnings.into_iter().filter(|warning| !is_meant(warning)).collect();
-        self.warn(warnings.into_iter().map(Note::Written))
+        // The gate's warnings have come with their edits, but for those that only the end shows.
+        let mut told: HashMap<_, usize> = HashMap::new();
+        self.report.warnings.iter().for_each(|note| *told.entry(note.to_string()).or_default() += 1);
+        let is_new = |warning: &Warning| {
+            told.get_mut(&warning.to_string()).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
+        };
+        self.warn(saved.warnings.into_iter().filter(is_new).map(Note::Written))
     }
 }

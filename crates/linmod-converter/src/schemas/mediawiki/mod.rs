@@ -14,11 +14,15 @@ mod vocabulary;
 mod wikitext;
 
 use linmod_core::{Element, NodeKind, NodeSpec};
+use linmod_html::Page;
+use linmod_html::plumbing::Dom;
 
 use self::references::Flavour;
 use self::vocabulary::{is_template_output, written};
 use crate::hooks::WikiHooks;
-use crate::{Converter, DomNode, Html, Markup, NodeRule, Parsed, Rewrite, Subtree, Tag};
+use crate::{Converter, DomNode, Fragment, Html, Markup, NodeRule, Parsed, Rewrite, Subtree, Tag};
+
+const REFERENCE: &str = "mw:Extension/ref";
 
 /// What the verbs for bots build on.
 pub mod plumbing {
@@ -64,9 +68,22 @@ impl Converter {
             .fold(converter, Self::with_annotation)
             .with_generated_elements(is_template_output)
             .with_importer(citations::rename_clashes)
-            .with_save_check("mw:Extension/ref", losses::check)
+            .with_save_check(REFERENCE, losses::check)
             .sealed()
     }
+}
+
+/// Why the citations of `after` are broken, if those of `before` were not. It parses both only if the edit has taken away
+/// a part of one.
+pub(crate) fn lost_citation(before: &Page, after: &Page) -> Option<String> {
+    const MARKS: [&str; 4] = [REFERENCE, "mw-reference-text", "data-mw", "cite_note"];
+    memchr::memmem::find(before.text().as_bytes(), REFERENCE.as_bytes())?;
+    let patches = after.patches_since(before);
+    let mut removed = patches.as_slice().iter().map(|(range, _)| &before.text()[range.clone()]);
+    removed.find(|text| MARKS.iter().any(|mark| text.contains(mark)))?;
+    let [before, after] =
+        [before, after].map(|page| Fragment(Dom::parse_unlimited(page.shared_text().clone(), page.dialect())));
+    losses::check(&before, &after).err()
 }
 
 fn entity() -> NodeRule {

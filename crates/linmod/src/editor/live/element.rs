@@ -83,14 +83,14 @@ impl<'a> LiveElement<'a> {
         self.attributes().into_iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
     }
 
-    /// All the text in it, like a browser's `textContent`.
+    /// All the text in it, like a browser's `textContent`, with a template's code.
     pub fn text(self) -> Result<String, Error> {
         let inner: Vec<_> = self.queue().effects(self.node()).iter().filter(|effect| !effect.is_outside()).collect();
         match inner[..] {
             // A parser changes some control characters.
             [Effect::Text(text)] if !text.contains(['\r', '\0']) => Ok(text.to_string()),
-            [] if self.queue().effects_within(self.node()).all(Effect::is_of_tag) => Ok(self.node().text()),
-            _ => Ok(self.settled()?.node().text()),
+            [] if self.queue().effects_within(self.node()).all(Effect::is_of_tag) => Ok(self.node().text_with_code()),
+            _ => Ok(self.settled()?.node().text_with_code()),
         }
     }
 
@@ -180,9 +180,6 @@ impl<'a> LiveElement<'a> {
 impl LiveElement<'_> {
     /// See [`ElementMut::set_attribute`].
     pub fn set_attribute(self, name: &str, value: &str) -> Result<(), Error> {
-        if self.page.first.syntax().has_code(value) {
-            self.page.notes.push(Note::EscapedCode(value.into()));
-        }
         let value = value.to_owned();
         self.edit_attribute(name, move |element, name| element.set_attribute(name, &value))
     }

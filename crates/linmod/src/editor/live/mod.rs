@@ -251,7 +251,7 @@ impl LivePage {
     }
 
     fn editor(&self) -> Editor {
-        Editor::of_page(self.job.converter().clone(), self.current.page.clone(), &self.options)
+        self.job.in_force(Editor::of_page(self.job.converter().clone(), self.current.page.clone(), &self.options))
     }
 
     /// An editor that spares itself the work for undo, if the schema allows that.
@@ -290,8 +290,11 @@ impl LivePage {
             return Ok(());
         }
         let before = converter.read_page(self.first.shelved(), &self.options)?;
-        let after = converter.read_page(self.current.page.clone(), &self.options)?;
-        Ok(converter.check_edits(&before, &after)?)
+        let editor = self.editor();
+        let warning = editor.harm_since(&before)?.map(|harm| editor.answer(harm)).transpose()?.map(Note::Gate);
+        warning.iter().try_for_each(|warning| self.job.check_note(warning))?;
+        self.notes.extend(warning);
+        Ok(())
     }
 }
 

@@ -60,6 +60,10 @@ impl Effect {
         matches!(self, Self::Attribute(_))
     }
 
+    pub(super) fn concerns_gate(&self) -> bool {
+        matches!(self, Self::Attribute(name) if matches!(&**name, "id" | "name" | "src" | "href"))
+    }
+
     /// Whether it leaves all but the element's own tags as they are.
     pub(super) fn is_of_tag(&self) -> bool {
         matches!(self, Self::Attribute(_) | Self::Name)

@@ -43,7 +43,10 @@ impl LivePage {
 
     /// Whether only making the edit tells if it is refused.
     fn is_risky(&self, edit: &Queued) -> bool {
-        !edit.effect.is_of_attribute() || self.job.is_wary_of(self.name.as_deref()) || self.first.syntax().is_dialect()
+        !edit.effect.is_of_attribute()
+            || self.job.is_strict()
+            || self.first.syntax().is_dialect()
+            || edit.effect.concerns_gate()
     }
 
     fn make_now(&mut self, edit: Queued) -> Result<(), Error> {
@@ -111,16 +114,14 @@ impl LivePage {
             })
         })?;
         let mut editor = self.forgetful_editor();
-        editor.commit_page(page)?;
-        self.judge(&editor, Vec::new())
+        let notes = editor.conclude(page, 0, [])?.notes;
+        self.judge(&editor, notes)
     }
 
     /// The page that an editor has come to, and `notes` with the warnings of writing it; or why a job would refuse it.
     pub(super) fn judge(&self, editor: &Editor, mut notes: Vec<Note>) -> Result<(Page, Vec<Note>), Error> {
         let (old, new) = (&self.current.page, editor.page()?);
-        self.job.check_unknown_dialect(self.name.as_deref(), editor)?;
-        let cut_code = new.code_warning().filter(|_| old.code_warning().is_none());
-        notes.extend(new.warnings().iter().skip(old.warnings().len()).cloned().chain(cut_code).map(Note::Written));
+        notes.extend(new.warnings().iter().skip(old.warnings().len()).cloned().map(Note::Written));
         notes.iter().try_for_each(|note| self.job.check_note(note))?;
         Ok((new.clone(), notes))
     }

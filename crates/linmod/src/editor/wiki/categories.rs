@@ -55,7 +55,7 @@ impl Wiki<'_> {
                 Ok(category_href(&category_of(old).0, sort_key, Some(old)))
             })?,
         };
-        Ok(Outcome::of(self.editor.commit_page(edited)?, None))
+        Ok(Outcome { matches: None, ..self.editor.conclude(edited, 0, [])? })
     }
 
     /// Takes the page out of a category. The line goes too, unless something else is on it.
@@ -66,8 +66,8 @@ impl Wiki<'_> {
         let found = self.category_links(page).to(&title, &titles);
         let notes = self.left_of(&found, &title, &titles);
         let edited = found.removed_from(page)?;
-        let matches = Some(found.hand_written.len());
-        Ok(Outcome { transaction: self.editor.commit_page(edited)?, matches, notes })
+        let matches = found.hand_written.len();
+        self.editor.conclude(edited, matches, notes)
     }
 
     /// Moves the page from one category to another, which gets its place and its sort key. If the page is in that one
@@ -88,8 +88,8 @@ impl Wiki<'_> {
             _ => found.removed_from(page)?,
         };
         let notes = self.left_of(&found, &from, &titles);
-        let matches = Some(found.hand_written.len());
-        Ok(Outcome { transaction: self.editor.commit_page(edited)?, matches, notes })
+        let matches = found.hand_written.len();
+        self.editor.conclude(edited, matches, notes)
     }
 
     fn category_links<'a>(&self, page: &'a Page) -> Links<'a> {

@@ -195,6 +195,6 @@ impl Wiki<'_> {
         notes: impl IntoIterator<Item = Note>,
     ) -> Result<Outcome, Error> {
         self.editor.commit(transaction.clone())?;
-        Ok(Outcome { transaction, matches: Some(matches), notes: notes.into_iter().collect() })
+        Ok(self.editor.outcome(transaction, Some(matches), notes))
     }
 }

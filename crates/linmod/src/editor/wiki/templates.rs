@@ -11,6 +11,7 @@ use super::titles::{TEMPLATE, Title, Titles, checked, checked_name};
 use super::wikitext::{self, without_comments};
 use super::{Wiki, lines};
 use crate::build::{Metadata, TransactionBuilder};
+use crate::editor::gate::Intent;
 use crate::editor::page::{Staged, offsets_of};
 use crate::{Element, Error, Outcome, Value};
 
@@ -103,7 +104,7 @@ impl Wiki<'_> {
             staged.push(transaction)?;
             self.check_references(&staged, template)?;
             self.remove_from_page(&mut staged, &leaving)?;
-            self.editor.commit_staged(staged, None)?
+            self.editor.commit_staged(staged, None, &Intent::Revision)?
         } else {
             self.editor.commit(transaction.clone())?;
             transaction

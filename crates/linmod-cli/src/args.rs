@@ -13,8 +13,9 @@ use crate::query_args::{ShowArgs, Sources};
 use crate::revisions::{self, MergeArgs};
 
 /// The options of every command that mean nothing to `merge`.
-const NOT_FOR_MERGE: [&str; 14] = [
+const NOT_FOR_MERGE: [&str; 15] = [
     "check",
+    "force",
     "schema",
     "namespace",
     "from_clipboard",
@@ -80,7 +81,7 @@ pub(crate) enum Command {
     /// Edit files by text, by selector or with a script
     #[command(after_help = SCRIPT_EXAMPLE)]
     Edit(Box<EditArgs>),
-    /// Apply a Change as VisualEditor sends it; its `start` is not checked
+    /// Apply a stored Change, or one that VisualEditor has sent
     Apply {
         file: PathBuf,
         #[arg(value_name = "CHANGE.json")]
@@ -168,9 +169,12 @@ pub(crate) struct Output {
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "always")]
     pub(crate) color: clap::ColorChoice,
-    /// Refuse, rather than warn, if more than the edit would change
+    /// Refuse an edit that would get a warning; a note refuses nothing
     #[arg(long, global = true)]
     pub(crate) strict: bool,
+    /// Make an edit although it does harm, such as losing a link or changing code, and warn of that
+    #[arg(long, global = true)]
+    force: bool,
     /// Replace each file that changes, atomically
     #[arg(long, global = true, conflicts_with = "path")]
     pub(crate) in_place: bool,
@@ -307,6 +311,9 @@ impl Output {
         }
         if self.strict {
             job = job.strict();
+        }
+        if self.force {
+            job = job.force();
         }
         if self.diff { job.with_texts() } else { job }
     }

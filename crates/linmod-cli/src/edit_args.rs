@@ -63,7 +63,7 @@ pub(crate) struct EditArgs {
     /// Change the start of every address; an OLD that starts with // stands for any scheme
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"])]
     replace_url: Vec<String>,
-    /// Remove all comments but the conditional ones
+    /// Remove all comments but those that a program reads
     #[arg(long, num_args = 0, default_missing_value = "")]
     remove_comments: Vec<String>,
     /// Give elements another tag

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use linmod::epub::BookError;
-use linmod::{ErrorKind, Limit};
+use linmod::{ErrorKind, Limit, Note};
 
 use crate::folders::Reason;
 use crate::show::visible;
@@ -36,14 +36,18 @@ pub(crate) fn refusal(error: &anyhow::Error) {
     say(format_args!("{error:#}{advice}"));
 }
 
+pub(crate) fn labelled(note: &Note) -> String {
+    format!("{}: {note}", if note.is_warning() { "warning" } else { "note" })
+}
+
 pub(crate) fn unmatched(place: &str, targets: &[String]) {
-    targets.iter().for_each(|target| say(format_args!("{place}: no match for {target:?}")));
+    targets.iter().for_each(|target| say(format_args!("{place}: note: no match for {target:?}")));
 }
 
 pub(crate) fn warnings(place: &str, warnings: &[String]) {
     warnings.iter().take(MOST_WARNINGS).for_each(|warning| say(format_args!("{place}: {warning}")));
     if warnings.len() > MOST_WARNINGS {
-        say(format_args!("{place}: and {}", counted(warnings.len() - MOST_WARNINGS, "more warning", "s")));
+        say(format_args!("{place}: and {}", counted(warnings.len() - MOST_WARNINGS, "more message", "s")));
     }
 }
 

@@ -122,7 +122,7 @@ impl Query {
                     .iter()
                     .filter(has_it)
                     .for_each(|element| add(element.location(), Match::Element(element)));
-                done.warnings.extend(elements.hidden().map(|note| note.to_string()));
+                done.warnings.extend(elements.hidden().as_ref().map(crate::messages::labelled));
                 Some(selector)
             }
             Target::Addresses => {
@@ -197,7 +197,7 @@ impl Query {
 fn plain_reading_warning(editor: &Editor) -> Option<String> {
     let dialect = editor.page().ok().filter(|_| !editor.converter().is_wiki())?.dialect_of_code()?.name();
     Some(format!(
-        "this looks like a template, but is read as plain HTML to count offsets; --syntax {dialect} reads it as an edit does"
+        "note: this looks like a template, but is read as plain HTML to count offsets; --syntax {dialect} reads it as an edit does"
     ))
 }
 

@@ -125,7 +125,7 @@ fn compared(
     let diff = Diff::new(old, new);
     let Sides { old: from, new: to } = sides.map(|side| files::name(side.name));
     Ok(match task.cli.output.to {
-        Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], old))?,
+        Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], old).only_for(old))?,
         Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),
         _ => {
             let listing = Listing(task.colour);

@@ -223,7 +223,7 @@ impl<'a> Task<'a> {
             unmatched: missed.filter_map(|(edit, _)| edit.target()).map(str::to_owned).collect(),
             matches: report.matches.iter().flatten().copied().reduce(|sum, count| sum + count),
             is_changed: report.is_changed,
-            warnings: warnings.map(Note::to_string).collect(),
+            warnings: warnings.map(crate::messages::labelled).collect(),
             output: diff.unwrap_or_default().into(),
             change: None,
         };

@@ -14,7 +14,9 @@ import_exception!(linmod._errors, SelectorError);
 import_exception!(linmod._errors, StaleElementError);
 
 /// The library's advice names flags of the command. This is the same advice for Python.
-const ADVICE: [(&str, &str); 9] = [
+const ADVICE: [(&str, &str); 11] = [
+    ("--force", "force=True"),
+    ("name its --encoding", "pass encoding="),
     ("refused under --strict", "refused under strict=True"),
     ("name a --syntax", "pass syntax="),
     ("give --syntax html", "pass syntax=\"html\""),

@@ -28,6 +28,7 @@ pub(crate) struct Reading {
     syntax: Option<String>,
     pub(crate) encoding: Option<String>,
     strict: bool,
+    force: bool,
     namespace_pairs: Vec<(String, String)>,
     limits: GivenLimits,
 }
@@ -53,6 +54,9 @@ impl Reading {
         }
         if let Some(label) = &self.encoding {
             job = job.encoding(label);
+        }
+        if self.force {
+            job = job.force();
         }
         Ok(if self.strict { job.strict() } else { job })
     }

@@ -31,7 +31,8 @@ class ReadOptions(TypedDict, total=False):
         schema: The rules for reading. The default is "web"; use "parsoid" for the HTML of a wiki.
         syntax: "html", "xhtml", or a template dialect such as "jinja". By default the name and the content decide.
         encoding: The encoding of bytes. By default the byte-order mark, the declaration and the content decide.
-        strict: Refuse an edit that would otherwise warn of a guess or a loss.
+        strict: Refuse an edit that would otherwise get a warning.
+        force: Make an edit although it does harm, such as losing a link, and warn of that.
         namespaces: A wiki's own names for namespaces, each with the English one: `{"Kategorie": "Category"}`.
         limits: Other `Limits` than the usual ones.
     """
@@ -40,6 +41,7 @@ class ReadOptions(TypedDict, total=False):
     syntax: str | None
     encoding: str | None
     strict: bool
+    force: bool
     namespaces: Mapping[str, str]
     limits: Limits
 
@@ -52,6 +54,7 @@ class Reading:
     syntax: str | None = None
     encoding: str | None = None
     strict: bool = False
+    force: bool = False
     namespaces: Mapping[str, str] = field(default_factory=dict)
     limits: Limits = Limits()
 

@@ -66,7 +66,7 @@ fn an_edit_changes_only_the_content_documents() {
 #[test]
 fn a_book_without_a_match_keeps_its_bytes() {
     let (status, _, said, after) = run(BOOK, "edit a.epub --replace coffee tea --in-place", "");
-    assert_eq!((status, &*said, &*after), (0, "linmod: a.epub: no match for \"coffee\"\n", BOOK));
+    assert_eq!((status, &*said, &*after), (0, "linmod: a.epub: note: no match for \"coffee\"\n", BOOK));
 }
 
 #[test]
@@ -75,8 +75,8 @@ fn diffs_matches_and_warnings_name_the_member() {
         run(BOOK, "edit a.epub --replace hides masks --diff", "").1.starts_with("--- a.epub/book/text/two.xhtml\n")
     );
     assert_eq!(run(BOOK, "show a.epub --select i", "").1, "a.epub/book/text/thé.xhtml:7:46: <i>leaf</i>\n");
-    let said = run(BOOK, "edit a.epub --replace Leaves  --check", "").2;
-    assert!(said.starts_with("linmod: a.epub: book/text/nav.xhtml: <a href="), "{said}");
+    let said = run(BOOK, "edit a.epub --remove br --check", "").2;
+    assert!(said.starts_with("linmod: a.epub: book/text/two.xhtml: note: line 7: wrote a space"), "{said}");
 }
 
 #[test]

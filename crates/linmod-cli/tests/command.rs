@@ -71,7 +71,7 @@ fn results_go_to_standard_output() {
     );
     check("show a.html", 0, " 0  paragraph\n 1    \"grey \"\n 6    \"tea\"  [textStyle/bold]\n10  internalList\n", "");
     check("show a.html --find y", 0, "[4, 5]  1:17  gre«y» tea\n", "");
-    check("edit a.html --replace nope x", 0, PAGE, "linmod: a.html: no match for \"nope\"");
+    check("edit a.html --replace nope x", 0, PAGE, "linmod: a.html: note: no match for \"nope\"");
 }
 
 #[test]

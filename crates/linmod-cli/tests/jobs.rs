@@ -92,7 +92,8 @@ fn json_lines(text: &str) -> Vec<Value> {
 
 impl Job {
     fn encoding(&self) -> &'static Encoding {
-        let label = self.encoding.as_deref().unwrap_or("utf-8").replace("latin-1", "latin1");
+        let label =
+            self.encoding.as_deref().unwrap_or("utf-8").replace("latin-1", "latin1").replace("iso8859_", "iso-8859-");
         Encoding::for_label(label.as_bytes()).unwrap()
     }
 

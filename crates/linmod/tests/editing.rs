@@ -3,7 +3,7 @@
 #![cfg(all(feature = "builder", feature = "mediawiki"))]
 
 use linmod::build::Edit;
-use linmod::{At, Change, Converter, Editor, Note, Policy, Range, Search, SourceMap};
+use linmod::{At, Change, Converter, Editor, Policy, Range, Search, SourceMap};
 use test_case::test_case;
 
 #[test_case("<p>🌲", r#"{"op":"remove","range":[1,2]}"# => "offset 2: inside a surrogate pair, which is one character"; "half a character")]
@@ -68,13 +68,6 @@ fn a_store_with_markup_that_is_not_what_it_claims_is_refused(markup: &str) {
     let change: Change = serde_json::from_str(&change.to_string()).unwrap();
     let error = Editor::parse("<p>a").unwrap().apply(&change).unwrap_err();
     assert!(error.to_string().contains("h1"), "{error}");
-}
-
-#[test]
-fn a_link_that_loses_its_text_is_noted() {
-    let mut editor = Editor::parse("<p>Read our <a href=/t>terms</a>.").unwrap();
-    let outcome = editor.search(Search::text("our terms")).unwrap().replace("on").unwrap();
-    assert_eq!(outcome.notes, [Note::Guess("our terms".into()), Note::Lost("<a href=\"/t\">".into())]);
 }
 
 #[test]

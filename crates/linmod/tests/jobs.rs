@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use linmod::build::{Edit, Position};
 use linmod::{
-    Change, Converter, Editor, Error, ErrorKind, Job, Limit, Limits, Match, NodeKind, NodeRule, NodeSpec, Note,
-    ReadOptions, Search,
+    Change, Converter, Editor, Error, ErrorKind, Job, Limit, Limits, Match, NodeKind, NodeRule, NodeSpec, ReadOptions,
+    Search,
 };
 use test_case::test_case;
 
@@ -41,7 +41,9 @@ fn a_mistake_is_found_before_any_input(edit: Edit) -> ErrorKind {
 fn a_strict_job_refuses_what_another_warns_of() {
     let job = job([Edit::replace_text("our terms", "our")]);
     let html = b"<p>Read our <a href=/t>terms</a>";
-    assert_eq!(job.run(html, None).unwrap().warnings, [Note::Lost("<a href=\"/t\">".into())]);
+    assert_eq!(job.run(html, None).unwrap_err().kind(), ErrorKind::Harm);
+    let job = job.force();
+    assert!(matches!(&job.run(html, None).unwrap().warnings[..], [warning] if warning.is_warning()));
     assert_eq!(job.strict().run(html, None).unwrap_err().kind(), ErrorKind::Strict);
 }
 
@@ -138,10 +140,9 @@ fn its_change_gives_a_copy_the_same_dom(html: &str, script: &str) {
 }
 
 #[test]
-fn a_change_that_cannot_hold_an_edit_is_reported() {
-    let report =
-        job([Edit::remove("[data-ve-ignore]")]).with_change().run_on_text("<p>a<i data-ve-ignore>b</i>").unwrap();
-    assert_eq!(report.warnings, [Note::InexactChange]);
+fn a_change_that_cannot_hold_an_edit_is_refused() {
+    let report = job([Edit::remove("[data-ve-ignore]")]).with_change().run_on_text("<p>a<i data-ve-ignore>b</i>");
+    assert_eq!(report.unwrap_err().harm(), Some(&linmod::html::Harm::InexactChange));
 }
 
 #[test]

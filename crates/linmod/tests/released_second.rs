@@ -73,8 +73,8 @@ fn searching() -> Checked {
     assert_eq!(build::word_at(editor.document(), 5), Some(Range::new(4, 8)));
     assert_eq!(build::grapheme_at(editor.document(), 1), Some(Range::new(1, 2)));
     assert_eq!(build::covering_annotations(editor.document(), 4..8)?.len(), 1);
-    let outcome = editor.take_over_text("By Ltd: 2 cups. acme ltd")?;
-    assert!(matches!(outcome.notes[..], [Note::Lost(_)]));
+    let outcome = editor.take_over_text("By Acme Ltd: cups. acme ltd")?;
+    assert!(outcome.notes.is_empty());
     editor.set_text(1..3, "From")?;
     editor.toggle_annotation(1..5, &Annotation::link("/f"))?;
     editor.split_block(5)?;

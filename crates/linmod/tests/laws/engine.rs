@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use linmod::build::{self, Edit, Position};
-use linmod::html::{Node, Page};
+use linmod::html::{Harm, Node, Page};
 use linmod::{Annotation, Converter, Editor, Job, ReadOptions, Search, Syntax};
 
 use crate::{for_seeds, pick, soup};
@@ -92,11 +92,10 @@ fn the_next_edit_writes_what_a_fresh_editor_would() {
         let edited = editor.render();
         let job = Job::new(Converter::web()).syntax(Syntax::Html).edits(edits.clone()).unwrap();
         for job in [job.clone(), job.with_change()] {
-            assert_eq!(
-                String::from_utf8(job.run_on_text(&html).unwrap().bytes).unwrap(),
-                edited,
-                "{edits:?} on {html:?}"
-            );
+            match job.run_on_text(&html) {
+                Ok(report) => assert_eq!(String::from_utf8(report.bytes).unwrap(), edited, "{edits:?} on {html:?}"),
+                Err(error) => assert_eq!(error.harm(), Some(&Harm::InexactChange), "{edits:?} on {html:?}"),
+            }
         }
         while editor.undo().unwrap().is_some() {
             assert_eq!(Some(editor.render()), past.pop(), "undoing {edits:?} on {html:?}");

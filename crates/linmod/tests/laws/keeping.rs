@@ -10,7 +10,7 @@ use crate::{edits, for_seeds, soup};
 fn editor(html: &str) -> Editor {
     let converter = Converter::web();
     let document = converter.read(html.as_bytes(), &ReadOptions::new().encoding("utf-8").syntax(Syntax::Html)).unwrap();
-    Editor::new(converter, document)
+    Editor::new(converter, document).force()
 }
 
 /// `None` if the writer says that HTML cannot express the document.

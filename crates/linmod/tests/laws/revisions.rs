@@ -9,7 +9,7 @@ use linmod::{Change, Converter, Editor, WarningKind, WriteMode};
 use crate::{dom, edits, for_seeds, pick, soup};
 
 fn edited(rng: &mut Rng, html: &str) -> String {
-    let mut editor = Editor::parse(html).unwrap();
+    let mut editor = Editor::parse(html).unwrap().force();
     for _ in 0..rng.usize(1..4) {
         if let Ok(transaction) = edits::edit(rng, editor.converter(), editor.document()) {
             editor.commit(transaction).unwrap();
@@ -34,7 +34,7 @@ fn applying_the_diff_gives_the_new_page() {
         }) {
             return;
         }
-        let mut editor = Editor::parse(&old).unwrap();
+        let mut editor = Editor::parse(&old).unwrap().force();
         let transaction =
             Diff::new(editor.document(), &Converter::web().parse(&new).unwrap()).transaction().expect(&old);
         let json = serde_json::to_string(&Change::new(0, [transaction], editor.document())).unwrap();

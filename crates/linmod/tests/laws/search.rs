@@ -35,7 +35,7 @@ fn replacing_text_by_itself_changes_no_byte() {
 fn the_text_afterwards_is_that_of_a_plain_replacement() {
     for_seeds(4000, |rng| {
         let html = prose(rng);
-        let mut editor = Editor::parse(&html).unwrap();
+        let mut editor = Editor::parse(&html).unwrap().force();
         let find = pick(rng, &PHRASES[..5]);
         let with = pick(rng, PHRASES);
         let wanted = editor.text().replace(find, with);
@@ -52,7 +52,7 @@ fn the_text_afterwards_is_that_of_a_plain_replacement() {
 fn any_text_that_is_taken_over_is_the_text() {
     for_seeds(2000, |rng| {
         let html = prose(rng);
-        let mut editor = Editor::parse(&html).unwrap();
+        let mut editor = Editor::parse(&html).unwrap().force();
         let text = editor.text();
         let mut reword = |word| pick(rng, &[word, word, word, "new", "", "a, b"]);
         let lines: Vec<_> =

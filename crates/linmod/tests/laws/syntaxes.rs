@@ -103,7 +103,7 @@ fn template_tags_keep_their_bytes_and_their_order() {
                 .map(|code| html[code.range].into())
                 .collect()
         };
-        let mut editor = editor(html.as_bytes(), Syntax::Template);
+        let mut editor = editor(html.as_bytes(), Syntax::Template).force();
         let find = pick(rng, &["tea", "a", " ", ".+", "%"]);
         let with = pick(rng, &["", "x", "{{ y }}", "{", "<?", "%}"]);
         editor.search(Search::regex(find)).unwrap().replace(with).unwrap();

@@ -71,7 +71,7 @@ fn for_python(message: impl Display) -> String {
 pub(crate) fn warn(py: Python<'_>, notes: &[Note]) -> PyResult<()> {
     // A list is made for many pages, and none is expected to have all its phrases.
     for note in notes.iter().filter(|note| !matches!(note, Note::UnusedPairs(..))) {
-        py.import("linmod._errors")?.call_method1("warn", (for_python(note),))?;
+        py.import("linmod._errors")?.call_method1("warn", (for_python(note), note.is_warning()))?;
     }
     Ok(())
 }

@@ -70,26 +70,33 @@ pub(crate) fn merge(
     name: Option<PathBuf>,
     reading: Reading,
 ) -> Result<(String, usize, Vec<u8>)> {
-    errors::detached(py, || {
+    let mut warning = None;
+    let merged = errors::detached(py, || {
+        let job = reading.job()?;
         let is_text = versions.iter().all(|version| matches!(version, Html::Text(_)));
         let contents @ [base, ours, theirs] = versions.each_ref().map(Html::as_bytes);
         let [base_label, our_label, their_label] = &labels;
         let encoding = if is_text { Some("utf-8") } else { reading.encoding.as_deref() };
         let options = MergeOptions::new()
-            .syntax(reading.job()?.syntax_of_versions(&contents, name.as_deref()))
+            .syntax(job.syntax_of_versions(&contents, name.as_deref()))
             .limits(reading.limits())
             .labels(our_label, their_label)
             .base_label(base_label)
             .conflict_style(if diff3 { ConflictStyle::Diff3 } else { ConflictStyle::Merge });
         let options = encoding.into_iter().fold(options, MergeOptions::encoding);
         let merged = diff::merge(base, ours, theirs, &options).map_err(Failure::of)?;
+        if merged.conflicts == 0 {
+            warning = job.check_merge([ours, theirs], &merged.bytes, name.as_deref())?;
+        }
         let text = if is_text {
             String::from_utf8_lossy(&merged.bytes).into_owned()
         } else {
             decoded(&merged.bytes, &reading)?
         };
         Ok((text, merged.conflicts, merged.bytes))
-    })
+    })?;
+    errors::warn(py, warning.as_slice())?;
+    Ok(merged)
 }
 
 fn decoded(bytes: &[u8], reading: &Reading) -> Result<String> {

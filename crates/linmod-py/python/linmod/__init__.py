@@ -12,7 +12,7 @@ Start with `open` or `parse`, which give a `Page`.
 """
 
 from ._element import Attributes, Element, Position
-from ._errors import EditWarning, Error, FileChangedError, LimitError, SelectorError, StaleElementError
+from ._errors import EditNote, EditWarning, Error, FileChangedError, LimitError, SelectorError, StaleElementError
 from ._native import __version__
 from ._page import Page, open, parse
 from ._reading import Limits, ReadOptions
@@ -27,6 +27,7 @@ __all__ = [
     "CallOptions",
     "Category",
     "Difference",
+    "EditNote",
     "EditWarning",
     "Element",
     "Error",

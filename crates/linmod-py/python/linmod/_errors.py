@@ -36,16 +36,22 @@ class FileChangedError(Error):
 
 
 class EditWarning(UserWarning):
-    """An edit was made, but it did something that you may not expect, or left something undone."""
+    """An edit was made, but its result may be other than you meant. With `strict=True` it is refused instead."""
 
     __module__ = "linmod"
 
 
-def warn(message: str) -> None:
-    """Issue an `EditWarning` that points to the nearest line outside this package."""
+class EditNote(EditWarning):
+    """An edit left something alone, or wrote something to keep the page right. This only tells, and nothing refuses it."""
+
+    __module__ = "linmod"
+
+
+def warn(message: str, is_warning: bool) -> None:
+    """Issue a warning or a note that points to the nearest line outside this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame = frame.f_back
         level += 1
-    warnings.warn(message, EditWarning, stacklevel=level)
+    warnings.warn(message, EditWarning if is_warning else EditNote, stacklevel=level)

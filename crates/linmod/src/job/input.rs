@@ -60,14 +60,6 @@ impl Job {
         }
     }
 
-    /// The syntax to [merge](crate::diff::merge) versions of a file in: the dialect that one of them has, or else what
-    /// the name says. Linear.
-    pub fn syntax_of_versions(&self, versions: &[&[u8]], name: Option<&Path>) -> Syntax {
-        let read_as = |version: &&[u8]| Some(self.read_page(version, name).ok()?.0.syntax());
-        let dialect = versions.iter().filter_map(read_as).find(|syntax| syntax.is_dialect());
-        dialect.unwrap_or_else(|| self.syntax_of(name))
-    }
-
     /// An input's page in its best reading, and the options to read its model with.
     pub(crate) fn read_page(&self, bytes: &[u8], name: Option<&Path>) -> Result<(Page, ReadOptions), Error> {
         let input =

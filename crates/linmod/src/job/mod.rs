@@ -2,6 +2,7 @@
 
 mod change;
 mod input;
+mod merging;
 mod report;
 mod run;
 

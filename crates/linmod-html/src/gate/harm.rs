@@ -112,6 +112,8 @@ pub enum Remark {
     Spaces(usize),
     /// A note: this id is gone, and this still refers to it.
     Dangling(String, String),
+    /// A note: this id was that of an unwrapped block, and is now that of an empty `span`.
+    Anchored(String),
 }
 
 impl Remark {
@@ -165,6 +167,7 @@ impl fmt::Display for Remark {
             Self::Spaces(count) => {
                 write!(f, "wrote {count} spaces, where blocks or line breaks went from between words")
             }
+            Self::Anchored(id) => write!(f, "kept the id {id:?} in an empty span, because the page refers to it"),
             Self::Dangling(id, holder) => write!(f, "the id {id:?} is gone, but {holder} still refers to it"),
         }
     }

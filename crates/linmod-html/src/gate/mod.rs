@@ -26,7 +26,7 @@ pub(crate) use self::harm::excerpt;
 pub use self::harm::{Finding, Harm, Remark};
 pub use self::named::{Fault, Named, Ranges, Reach};
 use crate::write::patches::{Patches, Untouched};
-use crate::{EditError, Lines, Page, Refusal, WarningKind};
+use crate::{EditError, Lines, Page, Refusal};
 
 /// One change of a page.
 struct Case<'a> {
@@ -101,7 +101,13 @@ impl<'a> Case<'a> {
 
     /// The patches that make the edit right, if its own do not.
     fn mended(&self, verdict: &mut Verdict) -> Option<Patches> {
-        let more = [words::spaces(self, verdict), targets::anchors(self), wordpress::comments(self)].concat();
+        let more = [
+            words::spaces(self, verdict),
+            targets::anchors(self),
+            targets::block_anchors(self, verdict),
+            wordpress::comments(self),
+        ]
+        .concat();
         match code::escaped(self) {
             escaped if more.is_empty() => escaped,
             escaped => Some(Patches::new([escaped.as_ref().unwrap_or(self.patches).as_slice(), &more].concat())),
@@ -194,14 +200,7 @@ impl Page {
     /// Passes a page that a model was written as. The result is `after`, unless the gate has had to mend it.
     pub fn passed(&self, after: Self, named: &Named) -> Result<Self, EditError> {
         let patches = after.patches_since(self);
-        let inexpressible =
-            |page: &Self| page.warnings().iter().filter(|warning| warning.kind == WarningKind::Inexpressible).count();
-        let mut named = named.clone();
-        if inexpressible(&after) > inexpressible(self) {
-            let position = patches.as_slice().first().map_or(0, |(range, _)| range.start);
-            named.harms.push(Fault::at(position, Harm::Inexpressible));
-        }
-        self.judged(after, &patches, &named).map_err(|rejection| rejection.into_error(self))
+        self.judged(after, &patches, named).map_err(|rejection| rejection.into_error(self))
     }
 
     /// The page after patches that its route has checked by its own rules.

@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::inventory::{self, Piece, Tagged, for_each_piece};
 use super::{Case, Fault, Harm, Reach, Remark, Verdict};
 use crate::Page;
-use crate::entities::decode_references;
+use crate::entities::{Within, decode_references};
+use crate::names::is_block;
+use crate::write::escape::escaped;
 use crate::write::patches::Patch;
 use crate::write::start_tag::StartTag;
 
@@ -33,6 +35,10 @@ const REFERRING: [&str; 15] = [
     "aria-errormessage",
     "aria-flowto",
 ];
+
+/// The blocks in whose place no `span` may stand.
+const PARTS: [&str; 14] =
+    ["html", "body", "li", "dt", "dd", "option", "optgroup", "caption", "thead", "tbody", "tfoot", "tr", "td", "th"];
 
 /// An id of the old page that a patch may have taken away.
 struct Candidate {
@@ -75,6 +81,36 @@ pub(super) fn anchors(case: &Case<'_>) -> Vec<Patch> {
                     .push((patch.start..patch.start, [spelled, "</", &spelled[1..=tagged.name.len()], ">"].concat()));
             }
         });
+    }
+    patches
+}
+
+/// The patches that keep the ids of unwrapped blocks, each in an empty `span`.
+pub(super) fn block_anchors(case: &Case<'_>, verdict: &mut Verdict) -> Vec<Patch> {
+    let all = case.patches.as_slice();
+    let takes_tag = |(range, _): &Patch| {
+        let removed = &case.old()[range.clone()];
+        removed.contains('<') && !case.named.gives_up(range) && may_have_id(removed)
+    };
+    if case.named.reach != Reach::Nodes || !all.iter().any(takes_tag) {
+        return Vec::new();
+    }
+    let mut patches = Vec::new();
+    for (Candidate { id, tag, is_named }, referrer) in lost(case) {
+        let name = case.old()[tag.start + 1..].split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
+        let name = name.to_ascii_lowercase();
+        let needs_content = referrer.split_once('@').is_some_and(|(_, attribute)| REFERRING.contains(&attribute));
+        let patch = all[..all.partition_point(|(patch, _)| patch.start <= tag.start)].last();
+        if let Some((patch, _)) = patch.filter(|(patch, _)| tag.end <= patch.end)
+            && is_block(&name)
+            && !PARTS.contains(&&*name)
+            && !is_named
+            && !needs_content
+        {
+            let anchor = format!("<span id=\"{}\"></span>", escaped(&id, Within::Attribute, case.after.syntax()));
+            patches.push((patch.start..patch.start, anchor));
+            verdict.remarks.push((tag.start, Remark::Anchored(id)));
+        }
     }
     patches
 }

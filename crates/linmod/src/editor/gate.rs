@@ -149,9 +149,26 @@ impl Editor {
             Intent::Phrases(phrases) => phrases.named.clone(),
         };
         named.changes_code |= self.means_code;
-        named.harms.extend(self.converter.harm_to_citations(before, &written).map(|harm| Fault { range: 0..0, harm }));
+        named.harms.extend(self.harms_of_writing(before, &written));
         let passed = before.passed(written.clone(), &named)?;
         Ok((written, passed))
+    }
+
+    /// What only the schema and the writer can know about a page that the model was written as.
+    fn harms_of_writing(&self, before: &Page, after: &Page) -> impl Iterator<Item = Fault> {
+        let inexpressible =
+            |page: &Page| page.warnings().iter().filter(|warning| warning.kind == WarningKind::Inexpressible).count();
+        // VisualEditor's own schemas give its results, with a warning.
+        let is_misnested =
+            self.converter.default_syntax() != Syntax::Html && inexpressible(after) > inexpressible(before);
+        let harms = is_misnested
+            .then_some(Harm::Inexpressible)
+            .into_iter()
+            .chain(self.converter.harm_to_citations(before, after));
+        harms.map(|harm| {
+            let range = after.patches_since(before).as_slice().first().map_or(0..0, |(range, _)| range.clone());
+            Fault { range, harm }
+        })
     }
 
     /// Takes the findings off a page that an edit of the page has given, and adds what only the schema can know.
@@ -208,7 +225,7 @@ impl Editor {
         if let Some(page) = page.filter(|_| has_unjudged_edits && self.has_offset_edits) {
             let source = self.in_force(self.source()?);
             let mut named = Named { changes_code: self.findings.is_delicate.is_some(), ..Named::by(Reach::Places) };
-            named.harms.extend(self.converter.harm_to_citations(&source, page).map(|harm| Fault { range: 0..0, harm }));
+            named.harms.extend(self.harms_of_writing(&source, page));
             findings.extend(source.passed(page.clone(), &named)?.take_findings());
         }
         findings.retain(|finding| finding.remark != Remark::Forced(Harm::Inexpressible));

@@ -8,12 +8,21 @@ use super::wikitext::RefTags;
 use crate::Fragment;
 
 pub(super) fn check(before: &Fragment, after: &Fragment) -> Result<(), String> {
-    let before = Footnotes::of(before);
-    let after = Footnotes::of(after);
-    check_names(&before, &after)?;
-    check_parameters(&before, &after)?;
-    check_follows(&before, &after)?;
-    check_own_texts(&before, &after)
+    let [before, after] = [before, after].map(Footnotes::of);
+    check_texts(&before, &after)?;
+    check_list(&before, &after)
+}
+
+/// As [`check`], for a schema that knows no wiki. There, a list may keep a text that has lost its last use.
+pub(super) fn check_texts_alone(before: &Fragment, after: &Fragment) -> Result<(), String> {
+    check_texts(&Footnotes::of(before), &Footnotes::of(after))
+}
+
+fn check_texts(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
+    check_names(before, after)?;
+    check_parameters(before, after)?;
+    check_follows(before, after)?;
+    check_own_texts(before, after)
 }
 
 /// The references that have one name.
@@ -52,14 +61,24 @@ fn citations<'a>(page: &'a Footnotes<'a>, removed: &RefTags) -> BTreeMap<&'a Nam
     citations
 }
 
-fn check_names(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
-    let removed = before.in_wikitext.without(&after.in_wikitext);
+/// Each name of the old page, with its references before and after.
+fn names<'a>(
+    before: &'a Footnotes<'a>,
+    after: &'a Footnotes<'a>,
+) -> impl Iterator<Item = (&'a Name, Citation<'a>, Citation<'a>)> {
     // A parameter that was just set has no output yet.
     let added = after.in_wikitext.without(&before.in_wikitext);
-    let mut now = citations(after, &removed);
-    for (name @ Name { within_group: shown, .. }, old) in citations(before, &RefTags::default()) {
+    let mut now = citations(after, &before.in_wikitext.without(&after.in_wikitext));
+    citations(before, &RefTags::default()).into_iter().map(move |(name, old)| {
         let mut new = now.remove(name).unwrap_or_default();
-        new.is_used |= added.mentioned.contains(shown);
+        new.is_used |= added.mentioned.contains(&name.within_group);
+        (name, old, new)
+    })
+}
+
+fn check_names(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
+    let added = after.in_wikitext.without(&before.in_wikitext);
+    for (Name { within_group: shown, .. }, old, new) in names(before, after) {
         if is_lost(&old, &new) && !added.defined.contains(shown) {
             return Err(format!("the reference {shown:?} is still used, but its text would be lost"));
         }
@@ -74,6 +93,12 @@ fn check_names(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), Stri
         if has_split(&old, &new) {
             return Err(format!("the reference {shown:?} is defined more than once, and its texts would differ"));
         }
+    }
+    Ok(())
+}
+
+fn check_list(before: &Footnotes<'_>, after: &Footnotes<'_>) -> Result<(), String> {
+    for (Name { within_group: shown, .. }, old, new) in names(before, after) {
         if old.is_used && !new.is_used && new.is_list_defined {
             return Err(format!("the list would still define the reference {shown:?}, which nothing uses any more"));
         }

@@ -83,7 +83,7 @@ pub(crate) fn lost_citation(before: &Page, after: &Page) -> Option<String> {
     removed.find(|text| MARKS.iter().any(|mark| text.contains(mark)))?;
     let [before, after] =
         [before, after].map(|page| Fragment(Dom::parse_unlimited(page.shared_text().clone(), page.dialect())));
-    losses::check(&before, &after).err()
+    losses::check_texts_alone(&before, &after).err()
 }
 
 fn entity() -> NodeRule {

@@ -16,9 +16,11 @@ INPUTS = ["shop.html", "recipes/wordpress.xml", "recipes/products.csv"]
 
 @pytest.fixture
 def run_examples(tmp_path, monkeypatch):
-    def run(page):
+    def run(page, inputs=()):
         for name in INPUTS:
             shutil.copy(ROOT / "fixtures" / name, tmp_path)
+        for name, text in dict(inputs).items():
+            (tmp_path / name).write_bytes(text.encode())
         monkeypatch.chdir(tmp_path)
         examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
         assert examples
@@ -40,6 +42,17 @@ def test_the_manual_changes_only_the_edited_bytes_of_its_files(run_examples):
 
     table = (folder / "products.csv").read_bytes()
     assert (folder / "edited.csv").read_bytes() == table.replace(b"colour", b"color")
+
+
+def test_the_recipes_lose_nothing_of_untidy_files(run_examples):
+    bodies = ["", "<![CDATA[]]>", "\r\n  <![CDATA[grey tea]]>\r\n", "<![CDATA[grey tea]]> ", "<![CDATA[<b>grey tea]]>"]
+    items = [f"<item><content:encoded>{body}</content:encoded><by><![CDATA[Tea & Co]]></by></item>" for body in bodies]
+    export = "<rss>" + "<item><content:encoded/></item>".join(items) + "</rss>"
+    table = f'\ufeffTag,Tag,Body (HTML)\r\na,b,<p>colour\r\n\r\nshort\r\nc,d,{"colour " * 30000},more\r\n'
+
+    folder = run_examples("docs/python.md", {"wordpress.xml": export, "products.csv": table})
+    assert (folder / "edited.xml").read_bytes().decode() == export.replace("grey", "green")
+    assert (folder / "edited.csv").read_bytes().decode() == table.replace("colour", "color")
 
 
 @pytest.mark.parametrize("page", ["README.md", "crates/linmod-py/README.md"])

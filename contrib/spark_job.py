@@ -53,7 +53,7 @@ def main(source, target, *arguments):
     if refused.value >= read > 0:
         sys.exit("no line could be edited; the workers' logs say why. Is the --jsonl field spelled right?")
     if refused.value:
-        print(f"{refused.value} of {read} lines were passed on as they are", file=sys.stderr)
+        sys.exit(f"{refused.value} of {read} lines were passed on as they are")
 
 
 if __name__ == "__main__":

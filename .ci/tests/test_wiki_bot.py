@@ -21,6 +21,8 @@ def wiki():
         command = ["php", MEDIAWIKI / "maintenance/createBotPassword.php", "--appid=test", "--grants=basic,editpage"]
         environment = {"PATH": os.environ["PATH"], "MW_CONFIG_FILE": str(settings(wiki))}
         subprocess.run([*command, "Admin", PASSWORD], env=environment, check=True, capture_output=True)
+        wiki.save("Template:Keep out", "#REDIRECT [[Template:Nobots]]")
+        wiki.save("Template:Archive", "Old. {{nobots}}")
         yield wiki
 
 
@@ -58,12 +60,37 @@ def test_it_shows_the_diff_and_saves_only_when_asked(wiki, bot):
     assert (last["content"], last["user"], last["comment"]) == (TEXT.replace("grey", "green"), "Admin", "Colour")
 
 
-@pytest.mark.parametrize("text", ["green", "grey {{nobots}}", "grey {{Bots|deny=B, admin}}", "grey {{bots|allow=none}}"])
+FORBIDDING = [
+    "{{nobots}}",
+    "{{nobots<!-- why -->}}",
+    "{{Template: Nobots}}",
+    "{{Keep out}}",
+    "{{Archive}}",
+    "{{Bots|deny=B, admin}}",
+    "{{bots|deny=<!-- see the talk page -->Admin}}",
+    "{{bots|deny={{Rogue bots}}}}",
+    "{{bots|reason={{Archive note}}|deny=all}}",
+    "{{bots|allow=none}}",
+]
+
+
+@pytest.mark.parametrize("text", ["green", *(f"grey {call}" for call in FORBIDDING)])
 def test_it_skips_unchanged_pages_and_those_that_keep_bots_out(wiki, bot, text):
     wiki.save("Skipped", text)
     done = bot("--save", "Colour", "Skipped")
     assert (done.returncode, done.stdout) == (0, "")
     assert history(wiki, "Skipped")[0]["content"] == text
+
+
+@pytest.mark.parametrize("text", ["<!-- {{nobots}} -->", "<nowiki>{{nobots}}</nowiki>", "{{bots|allow=B,Admin}}"])
+def test_it_edits_a_page_that_does_not_keep_it_out(wiki, bot, text):
+    wiki.save("Open", f"grey {text}")
+    assert bot("--save", "Colour", "Open").stderr == "Open: saved\n"
+
+
+def test_it_names_the_target_of_a_redirect(wiki, bot):
+    wiki.save("Chai", "#REDIRECT [[Tea]]")
+    assert bot("Chai").stderr.endswith("Chai: unchanged; it is a redirect to Tea\n")
 
 
 def test_it_goes_on_after_a_missing_page(wiki, bot):

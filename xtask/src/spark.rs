@@ -33,7 +33,12 @@ pub(crate) fn run() -> Result<()> {
     let alone = alone.args(["--jsonl", "article_body.html", "--schema", "parsoid"]).output()?;
     ensure!(alone.status.code() == Some(1), "the dump's bad line was not reported");
 
-    crate::run(&mut job(scratch.path(), &linmod, "edited", "article_body.html"))?;
+    let edited = job(scratch.path(), &linmod, "edited", "article_body.html").output()?;
+    let said = String::from_utf8_lossy(&edited.stderr);
+    ensure!(
+        edited.status.code() == Some(1) && said.contains("were passed on"),
+        "the bad line did not fail the job: {said}"
+    );
     let parts = read_parts(&path("edited"))?;
     ensure!(
         parts.concat() == alone.stdout && alone.stdout != fs::read(path("dump.ndjson"))?,

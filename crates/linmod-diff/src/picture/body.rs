@@ -1,13 +1,15 @@
 //! The new document with what went and what came marked in it, and the rest folded away.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::fmt::Write;
 use std::ops::Range;
 
 use linmod_core::{AnnotationSet, Element};
 use linmod_words::{Hunk, Side, Sides};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::markup::{outline, pieces};
 use super::tags::{INLINE_TAGS, may_hold, tag_of, wrappers};
 use super::text;
 use crate::align::{Region, TokenStep};
@@ -53,6 +55,8 @@ struct Painter<'a, 'b> {
     moves: Sides<FxHashMap<usize, usize>>,
     /// Marks that wait for a place where inline elements may stand.
     waiting: String,
+    /// The pieces of each document's markup.
+    pieces: Sides<OnceCell<FxHashSet<String>>>,
 }
 
 pub(super) fn paint(diff: &Diff<'_>, reading: &Reading, mut stops: Vec<(usize, String)>) -> String {
@@ -71,6 +75,7 @@ pub(super) fn paint(diff: &Diff<'_>, reading: &Reading, mut stops: Vec<(usize, S
         stops,
         moves: Sides::from_fn(|side| diff.alignment.moves.iter().map(|both| both[side].start).zip(0..).collect()),
         waiting: String::new(),
+        pieces: Sides::default(),
     };
     let regions = &diff.alignment.regions;
     painter.changes = regions.iter().flat_map(|region| painter.changes_in(region)).collect();
@@ -255,11 +260,30 @@ impl<'a> Painter<'a, '_> {
             (_, "br") => write!(self.html, "<br>"),
             _ => {
                 let name = if name.is_empty() { "comment" } else { name };
-                let tooltip = &markup[..markup.floor_char_boundary(300)];
-                write!(self.html, "<span class=\"thing\" data-name=\"{name}\" title=\"{}\"></span>", text(tooltip))
+                let tooltip = self.tooltip(&markup[..markup.floor_char_boundary(300)], status);
+                write!(self.html, "<span class=\"thing\" data-name=\"{name}\" title=\"{}\"></span>", text(&tooltip))
             }
         };
         around.iter().for_each(|_| self.close());
+    }
+
+    /// What is new about something that came, or lost with something that went.
+    fn tooltip(&self, markup: &str, status: Status) -> String {
+        let other = match status {
+            Status::Inserted => Side::Old,
+            Status::Deleted => Side::New,
+            _ => return String::new(),
+        };
+        let known = self.pieces[other].get_or_init(|| {
+            let document = self.diff.documents[other];
+            let all = tokens(document, 0..document.len(), Strictness::Shown);
+            let markups = all.iter().filter_map(|token| Some(markup_of(token.element()?, &token.shape)));
+            markups.flat_map(|markup| pieces(&markup).map(String::from).collect::<Vec<_>>()).collect()
+        });
+        let mut all: Vec<_> = pieces(markup).collect();
+        // The last piece may be cut short.
+        all.truncate(all.len().saturating_sub(usize::from(!markup.ends_with('>'))));
+        outline(&all, 0..all.len(), |piece| !known.contains(piece))
     }
 
     fn is_far(&self, offset: usize) -> bool {

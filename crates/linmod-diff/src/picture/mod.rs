@@ -1,6 +1,7 @@
 //! The picture of a diff. It is made from the model with a fixed set of tags, so nothing of the pages can run or load.
 
 mod body;
+mod markup;
 mod tags;
 
 use linmod_html::Syntax;
@@ -66,6 +67,6 @@ fn note(difference: &Difference, index: usize, stop: &str) -> Option<String> {
         Passage::Removed(own) => format!("<del>{}</del>", text(&own)),
         Passage::Added(own) => format!("<ins>{}</ins>", text(&own)),
     };
-    let markup: String = difference.passages().into_iter().map(marked).collect();
+    let markup: String = markup::changes(&difference.old, &difference.new).into_iter().map(marked).collect();
     Some(format!("<li><p>{stop}<a href=\"#c{index}\">{label}{line}</a></p><code>{markup}</code></li>"))
 }

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-/// Pairs of an old and a new text, for [`Search::list`](crate::Search::list). A clone shares them.
+use super::{Compiled, table};
+
+/// Pairs of an old and a new text, for [`Search::list`](crate::Search::list). A clone shares them, and what they are
+/// compiled to, so a list is compiled once however many searches use it.
 ///
 /// ```
 /// use linmod_builder::WordList;
@@ -13,7 +16,10 @@ use rustc_hash::FxHashMap;
 /// # Ok::<(), linmod_builder::ListError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct WordList(pub(super) Arc<[(String, String)]>);
+pub struct WordList {
+    pairs: Arc<[(String, String)]>,
+    pub(super) compiled: Compiled,
+}
 
 /// Why some pairs make no list.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,48 +32,44 @@ pub struct ListError {
     pub cause: &'static str,
 }
 
-type Row = (usize, Vec<String>);
-
 impl WordList {
     /// A list of these pairs.
     ///
     /// # Errors
     /// An old text is empty, or has two replacements.
     pub fn new<T: Into<String>>(pairs: impl IntoIterator<Item = (T, T)>) -> Result<Self, ListError> {
-        Self::of_rows((1..).zip(pairs.into_iter().map(|(old, new)| vec![old.into(), new.into()])).collect())
+        Self::of_rows((1..).zip(pairs.into_iter().map(|(old, new)| [old.into(), new.into()])))
     }
 
-    /// Reads lines that have the two texts parted by a tab, or CSV with commas or semicolons. Blank lines do not count.
+    /// Reads CSV with two columns, parted by tabs, commas or semicolons. Blank lines and the spaces that pad a word do not
+    /// count. Linear.
     ///
     /// # Errors
-    /// As for [`new`](Self::new), or a line does not have two fields.
+    /// As for [`new`](Self::new), or a line can be read in two ways.
     pub fn parse(text: &str) -> Result<Self, ListError> {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        if text.trim().contains('\t') || text.trim_end_matches('\n').ends_with('\t') {
-            let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
-            return Self::of_rows(lines.map(|(number, line)| (number, fields(line.split('\t')))).collect());
-        }
-        let [by_comma, by_semicolon] = [b',', b';'].map(|delimiter| csv_rows(&text, delimiter));
-        let pairs_in = |rows: &[Row]| rows.iter().filter(|(_, fields)| fields.len() == 2).count();
-        Self::of_rows(if pairs_in(&by_semicolon) > pairs_in(&by_comma) { by_semicolon } else { by_comma })
+        Self::of_rows(table::pairs(text)?)
+    }
+
+    /// Its pairs, in order.
+    pub fn pairs(&self) -> &[(String, String)] {
+        &self.pairs
     }
 
     /// How many pairs it has.
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.pairs.len()
     }
 
     /// Whether it has no pairs.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.pairs.is_empty()
     }
 
-    fn of_rows(rows: Vec<Row>) -> Result<Self, ListError> {
+    fn of_rows(rows: impl IntoIterator<Item = (usize, [String; 2])>) -> Result<Self, ListError> {
         let mut pairs = Vec::new();
         let mut known = FxHashMap::default();
-        for (line, fields) in rows {
+        for (line, [old, new]) in rows {
             let error = |cause| ListError { line, cause };
-            let [old, new] = <[String; 2]>::try_from(fields).map_err(|_| error("expected the old and the new text"))?;
             match known.insert(old.clone(), new.clone()) {
                 _ if old.trim().is_empty() => return Err(error("the old text is empty")),
                 Some(earlier) if earlier != new => return Err(error("the old text already has another replacement")),
@@ -75,26 +77,6 @@ impl WordList {
                 None => pairs.push((old, new)),
             }
         }
-        Ok(Self(pairs.into()))
+        Ok(Self { pairs: pairs.into(), compiled: Compiled::default() })
     }
-}
-
-/// A spreadsheet ends each row with empty fields if it has ever had more columns.
-fn fields<'a>(row: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let mut fields: Vec<_> = row.map(String::from).collect();
-    while fields.len() > 2 && fields.pop_if(|last| last.is_empty()).is_some() {}
-    fields
-}
-
-fn csv_rows(text: &str, delimiter: u8) -> Vec<Row> {
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
-    // Text that is in memory, in rows of any length, cannot fail to read.
-    let rows = reader.records().flatten().filter(|record| record.iter().any(|field| !field.trim().is_empty()));
-    let row = |record: csv::StringRecord| {
-        let (line, start) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
-        let blank_lines = text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
-        (line + blank_lines, fields(record.iter()))
-    };
-    rows.map(row).collect()
 }

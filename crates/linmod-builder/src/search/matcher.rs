@@ -3,13 +3,14 @@
 use std::cell::LazyCell;
 use std::ops;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use linmod_core::{Document, Range};
 use linmod_words::is_space;
 use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
 use regex_automata::util::interpolate;
+use rustc_hash::FxHashSet;
 
 use super::haystack::{Haystack, Place};
 use super::phrases::{Likeness, Phrases};
@@ -35,8 +36,16 @@ pub struct Matcher {
     counts_empty: bool,
     pub(super) doubts: Doubts,
     guard: Option<Rc<dyn Guard>>,
-    /// For each pair of a list, whether it has matched.
-    is_used: Vec<bool>,
+    /// The pairs of a list that have matched.
+    used: FxHashSet<usize>,
+}
+
+/// What is known of a pattern or a list, once it has been asked for.
+#[derive(Debug, Default)]
+pub(super) struct Needles {
+    has_invisibles: OnceLock<bool>,
+    /// One for each choice of the four options that change a needle.
+    by_options: [OnceLock<[Needle; 2]>; 16],
 }
 
 #[derive(Clone, Debug)]
@@ -54,18 +63,17 @@ impl Matcher {
     /// Compiles a search, unless that or a clone of it has been compiled before.
     pub fn new(search: &Search) -> Result<Self, BuildError> {
         // Who types an invisible character is looking for it.
-        let invisibles =
-            !search.is_regex && !phrases_of(search).any(|own| !own.is_ascii() && own.contains(is_invisible));
+        let has_invisibles = || phrases_of(search).any(|own| !own.is_ascii() && own.contains(is_invisible));
+        let invisibles = !search.is_regex && !search.needles.0.has_invisibles.get_or_init(has_invisibles);
         let skips = Skips { invisibles, accents: search.ignores_accents };
         let is_exact =
             search.is_exact || (!search.is_regex && is_space(&View::of(&search.pattern, Reading::Collapsed).text));
         let search = Search { is_exact, ..search.clone() };
-        let needles = match search.needles.0.get() {
-            Some(known) => known.clone(),
-            None => Self::compile(&search, skips)?,
-        };
-        search.needles.0.get_or_init(|| needles.clone());
-        let is_used = vec![false; search.list.as_ref().map_or(0, |list| list.0.len())];
+        let options = [is_exact, search.ignores_case, search.ignores_accents, search.is_whole_word];
+        let index = options.into_iter().fold(0, |index, is_set| 2 * index + usize::from(is_set));
+        let known = &search.needles.0.by_options[index];
+        let needles = known.get().cloned().map_or_else(|| Self::compile(&search, skips), Ok)?;
+        known.get_or_init(|| needles.clone());
         Ok(Self {
             search,
             needles,
@@ -76,7 +84,7 @@ impl Matcher {
             counts_empty: false,
             doubts: Doubts::default(),
             guard: None,
-            is_used,
+            used: FxHashSet::default(),
         })
     }
 
@@ -139,7 +147,8 @@ impl Matcher {
 
     /// How many pairs of its list have not matched, and how many there are.
     pub fn unused_pairs(&self) -> (usize, usize) {
-        (self.is_used.iter().filter(|is_used| !**is_used).count(), self.is_used.len())
+        let all = self.search.list.as_ref().map_or(0, super::WordList::len);
+        (all.saturating_sub(self.used.len()), all)
     }
 
     pub(super) fn view(&self, text: &str) -> View {
@@ -252,7 +261,7 @@ impl Matcher {
                 return;
             }
             self.count += 1;
-            self.is_used.get_mut(found.pair).into_iter().for_each(|is_used| *is_used = true);
+            self.used.extend(self.search.list.as_ref().map(|_| found.pair));
             if !self.search.quota.first || self.count == 1 {
                 let start = haystack.in_view(range.start);
                 matches.push((start..start + range.len(), with_accents(found, view, start)));
@@ -267,7 +276,7 @@ impl Matcher {
 }
 
 fn phrases_of(search: &Search) -> impl Iterator<Item = &str> {
-    let listed = search.list.iter().flat_map(|list| list.0.iter()).map(|(old, _)| &**old);
+    let listed = search.list.iter().flat_map(|list| list.pairs()).map(|(old, _)| &**old);
     listed.chain(search.list.is_none().then_some(&*search.pattern))
 }
 

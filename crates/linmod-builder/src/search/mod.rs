@@ -16,11 +16,12 @@ mod replace;
 mod rewriter;
 mod stretch;
 mod surroundings;
+mod table;
 mod view;
 mod words;
 
 use std::ops;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use linmod_core::{Document, Range};
 
@@ -65,9 +66,9 @@ pub struct Search {
     needles: Compiled,
 }
 
-/// What a search is compiled to, which its clones share. An option that changes what matches starts a new one.
-#[derive(Clone, Default)]
-struct Compiled(Arc<OnceLock<[matcher::Needle; 2]>>);
+/// What a pattern or a list is compiled to, which the clones of its search share.
+#[derive(Clone, Debug, Default)]
+struct Compiled(Arc<matcher::Needles>);
 
 impl PartialEq for Compiled {
     fn eq(&self, _: &Self) -> bool {
@@ -112,7 +113,12 @@ impl Search {
 
     /// Looks for the old texts of a list, in one pass. Where several match at one place, the longest counts.
     pub fn list(list: WordList) -> Self {
-        Self { pattern: format!("any of {} phrases", list.0.len()), list: Some(list), ..Self::default() }
+        Self {
+            pattern: format!("any of {} phrases", list.len()),
+            needles: list.compiled.clone(),
+            list: Some(list),
+            ..Self::default()
+        }
     }
 
     /// Matches in any case, and gives a replacement the capitals of its match: none, the first, or all.
@@ -122,7 +128,7 @@ impl Search {
 
     /// Passes over combining marks, such as accents and the vowels of Hebrew and Arabic.
     pub fn ignore_accents(self) -> Self {
-        Self { ignores_accents: true, needles: Compiled::default(), ..self }
+        Self { ignores_accents: true, ..self }
     }
 
     /// Also looks in the title, in options, in the attributes that people read, in `template`, and in Outlook's
@@ -138,27 +144,27 @@ impl Search {
 
     /// What its list has for a match; the match's own text if it has no list.
     pub fn replacement<'a>(&'a self, found: &'a Found) -> &'a str {
-        self.list.as_ref().and_then(|list| list.0.get(found.pair)).map_or(&found.text, |(_, new)| new)
+        self.list.as_ref().and_then(|list| list.pairs().get(found.pair)).map_or(&found.text, |(_, new)| new)
     }
 
     /// What was typed to find a match.
     fn typed(&self, found: &Found) -> &str {
-        self.list.as_ref().and_then(|list| list.0.get(found.pair)).map_or(&self.pattern, |(old, _)| old)
+        self.list.as_ref().and_then(|list| list.pairs().get(found.pair)).map_or(&self.pattern, |(old, _)| old)
     }
 
     /// Matches letters of either case. In Turkish text, as its `lang` says, I pairs with ı and İ with i.
     pub fn ignore_case(self) -> Self {
-        Self { ignores_case: true, needles: Compiled::default(), ..self }
+        Self { ignores_case: true, ..self }
     }
 
     /// Passes over a match that starts or ends inside a word.
     pub fn whole_word(self) -> Self {
-        Self { is_whole_word: true, needles: Compiled::default(), ..self }
+        Self { is_whole_word: true, ..self }
     }
 
     /// Matches character for character, as [`Document::find`] does.
     pub fn exact(self) -> Self {
-        if self.is_exact { self } else { Self { is_exact: true, needles: Compiled::default(), ..self } }
+        Self { is_exact: true, ..self }
     }
 
     /// Takes only the first match.
@@ -228,7 +234,7 @@ impl Search {
     /// The fields that a script has for it.
     pub(crate) fn fields(&self) -> Object {
         let target = match &self.list {
-            Some(list) => Object::default().with("pairs", &*list.0),
+            Some(list) => Object::default().with("pairs", list.pairs()),
             None => Object::default().with(if self.is_regex { "regex" } else { "find" }, &self.pattern),
         };
         target

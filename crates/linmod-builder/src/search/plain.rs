@@ -1,5 +1,7 @@
 //! A document as plain text, and changes of that text as edits of the document.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::ops::Range;
 
@@ -131,9 +133,14 @@ impl<'a> PlainText<'a> {
         for ((Line { stretch, spelled, view, .. }, new), line) in self.lines.iter().zip(new).zip(1..) {
             let stretch = &self.stretches[*stretch];
             let shown = view.trimmed([true; 2]);
-            if view.text[shown.clone()].trim() == new {
+            let old = view.text[shown.clone()].trim();
+            if old == new || Self::printable(old) == new {
                 continue;
             }
+            let controls: BTreeSet<_> = old.chars().filter(|&c| steers_terminals(c)).collect();
+            let new = &controls
+                .into_iter()
+                .fold(new.to_owned(), |new, c| new.replace(&c.escape_unicode().to_string(), &c.to_string()));
             let spelled =
                 Spelled { text: &stretch.text[spelled.clone()], start: spelled.start, stretch: Some(stretch) };
             let changes = changes(spelled, view, shown, new, Asked::default());
@@ -149,4 +156,15 @@ impl<'a> PlainText<'a> {
         let doubts = Doubts { guesses: std::mem::take(&mut rewriter.guesses), deleted: Vec::new() };
         Ok((rewriter.finish(self.document)?, doubts))
     }
+
+    /// A line with nothing in it that a terminal would obey: a control character is spelled as `\u{1b}`.
+    /// [`replace`](Self::replace) takes a line back in that spelling too.
+    pub fn printable(line: &str) -> Cow<'_, str> {
+        let spelled = |c: char| if steers_terminals(c) { c.escape_unicode().to_string() } else { c.into() };
+        if line.contains(steers_terminals) { line.chars().map(spelled).collect() } else { line.into() }
+    }
+}
+
+fn steers_terminals(c: char) -> bool {
+    c.is_control() && c != '\t'
 }

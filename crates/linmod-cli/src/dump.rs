@@ -13,7 +13,7 @@ use crate::fields::{self, Field};
 use crate::messages::{self, Tally};
 use crate::query::{Origin, Part};
 use crate::task::{Done, Task};
-use crate::{files, output};
+use crate::{escapes, files, output};
 
 /// How many bytes of lines each thread is handed at a time.
 const BATCH: usize = 8 << 20;
@@ -46,7 +46,7 @@ pub(crate) fn run(task: &Task<'_>, paths: &[impl AsRef<Path>]) -> Result<Tally> 
         let is_unchanged = claim.as_ref().map_or(Ok(()), Claim::check);
         is_unchanged.with_context(|| replaced.map(files::name).unwrap_or_default())
     };
-    output::stream(replaced.or(output::path(task.cli)), write_all)?;
+    output::stream(replaced.or(output::path(task.cli)), task.cli.access(), write_all)?;
     tally.sum_up(task, "line");
     let fate = if printing(task) == Printing::AllLines { "passed on as they are" } else { "refused" };
     ensure!(tally.refused == 0, "{} of {} lines were {fate}", tally.refused, tally.pages);
@@ -180,7 +180,8 @@ fn do_line(task: &Task<'_>, file: &Path, number: usize, line: &[u8]) -> Result<(
             alone => alone?,
         };
         if done.is_changed {
-            new.extend([&line[copied..range.start], &serde_json::to_string(std::str::from_utf8(&result)?)?]);
+            new += &line[copied..range.start];
+            new += &escapes::respelled(&line[range.clone()], &html, std::str::from_utf8(&result)?)?;
             copied = range.end;
         }
         all.push(done);

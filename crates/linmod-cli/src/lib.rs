@@ -5,6 +5,7 @@
 mod args;
 mod dump;
 mod edit_args;
+mod escapes;
 mod fields;
 mod files;
 mod folders;
@@ -17,6 +18,7 @@ mod query;
 mod query_args;
 mod revisions;
 mod show;
+mod signals;
 mod task;
 mod trace;
 mod unified;
@@ -40,7 +42,6 @@ mod status {
     pub(crate) const CONFLICTS: u8 = 3;
     /// `--check` has something to show.
     pub(crate) const FOUND: u8 = 4;
-    pub(crate) const INTERRUPTED: i32 = 130;
 }
 
 /// Runs the command, and gives its exit status. The first argument is the name of the program.
@@ -56,8 +57,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
 fn run(cli: &Cli) -> Result<u8> {
     cli.check_outputs(cli.files().iter())?;
     if cli.writes_files() {
-        // Without a handler, a file is still replaced whole or not at all, but a temporary file may be left.
-        let _ = ctrlc::set_handler(|| linmod::files::abandon_and_exit(status::INTERRUPTED));
+        signals::watch();
     }
     let task = Task::new(cli, colour(cli))?;
     let has_findings = match (&cli.command, cli.files()) {
@@ -71,7 +71,9 @@ fn run(cli: &Cli) -> Result<u8> {
             clap_complete::generate(*shell, &mut Cli::command(), "linmod", &mut script);
             output::deliver(cli, &script).map(|()| false)?
         }
-        (Command::Man, _) => output::stream(output::path(cli), |output| Ok(manual::write(output)?)).map(|()| false)?,
+        (Command::Man, _) => {
+            output::stream(output::path(cli), cli.access(), |output| Ok(manual::write(output)?)).map(|()| false)?
+        }
         (_, paths) if !cli.fields().is_empty() => dump::run(&task, paths)?.has_findings(&task),
         (_, [file]) if !cli.has_many_files() => run_on_one(&task, file)?.has_findings(&task),
         (_, paths) => many::run(&task, paths)?.has_findings(&task),

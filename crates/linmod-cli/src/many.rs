@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
+use linmod::files::Access;
 use linmod::html::NotAPage;
 use rayon::prelude::*;
 
@@ -37,7 +38,9 @@ pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<Tally> {
         run.progress.finish_and_clear();
         output::deliver(task.cli, &diffs)?;
     } else {
-        output::stream(output::path(task.cli), |output| run.do_all(&mut pages, output))?;
+        let sources = output::path(task.cli).map(|_| Candidates::new(paths, task.cli.input.syntax).flatten());
+        let access = Access::of(sources.into_iter().flatten().map(|page| page.path));
+        output::stream(output::path(task.cli), access, |output| run.do_all(&mut pages, output))?;
     }
     pages.pass_over(Reason::OtherKind, run.others);
     let mut tally = run.tally;

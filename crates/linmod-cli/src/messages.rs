@@ -22,7 +22,7 @@ pub(crate) fn say(message: impl Display) {
 
 pub(crate) fn refusal(error: &anyhow::Error) {
     let kind = match error.downcast_ref() {
-        Some(BookError::TooLarge { .. }) => Some(ErrorKind::Limit(Limit::Bytes)),
+        Some(BookError::TooLarge { .. } | BookError::Inflated { .. }) => Some(ErrorKind::Limit(Limit::Bytes)),
         Some(BookError::InMember { cause, .. }) => Some(cause.kind()),
         _ => error.downcast_ref().map(linmod::Error::kind),
     };

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use linmod::files::Prepared;
+use linmod::files::{Access, Prepared};
 
 use crate::args::Cli;
 use crate::files;
@@ -15,12 +15,16 @@ pub(crate) fn path(cli: &Cli) -> Option<&Path> {
 }
 
 pub(crate) fn deliver(cli: &Cli, bytes: &[u8]) -> Result<()> {
-    stream(path(cli), |output| Ok(output.write_all(bytes)?))
+    stream(path(cli), cli.access(), |output| Ok(output.write_all(bytes)?))
 }
 
 /// Has `write` fill a file, whole or not at all, or else standard output. A reader that has stopped reading, such as
 /// `head`, is no error.
-pub(crate) fn stream(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub(crate) fn stream(
+    path: Option<&Path>,
+    access: Access,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
     let buffered = |output: &mut dyn Write| {
         let mut output = BufWriter::new(output);
         write(&mut output)?;
@@ -28,7 +32,7 @@ pub(crate) fn stream(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> 
     };
     match path {
         Some(path) => {
-            let mut prepared = Prepared::empty(path)?;
+            let mut prepared = Prepared::empty(path, access.unless_there(path))?;
             buffered(&mut prepared).with_context(|| format!("cannot write {}", path.display()))?;
             Ok(prepared.put_in_place()?)
         }

@@ -162,7 +162,11 @@ impl Query {
 
     fn prefixed(&self, text: &str, origin: Origin<'_>) -> Done {
         let prefix = self.prefix(origin);
-        let output = text.split_inclusive('\n').flat_map(|line| [&*prefix, line]).collect::<String>().into();
+        let output = text
+            .lines()
+            .map(|line| format!("{prefix}{}\n", linmod::build::PlainText::printable(line)))
+            .collect::<String>()
+            .into();
         Done { output, ..Done::default() }
     }
 

@@ -156,7 +156,8 @@ pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<u8> {
     let merged = linmod::diff::merge(&base, &ours, &theirs, &options)?;
     if merged.conflicts == 0 {
         let place = files::name(name);
-        let warning = task.job.check_merge([&ours, &theirs], &merged.bytes, Some(name)).context(place.clone())?;
+        let warning =
+            task.job.check_merge([&base, &ours, &theirs], &merged.bytes, Some(name)).context(place.clone())?;
         messages::warnings(&place, warning.as_ref().map(messages::labelled).as_slice());
     }
     crate::output::deliver(cli, &merged.bytes)?;

@@ -98,7 +98,7 @@ impl<'a> Task<'a> {
             (_, Some(query), _) => self.ask(file, query),
             (.., Some(report)) => {
                 let trace = Trace::default();
-                trace.run(report, || self.edit(file, Some(&trace)))
+                trace.run(report, self.cli.access(), || self.edit(file, Some(&trace)))
             }
             _ => self.edit(file, None),
         };
@@ -184,7 +184,7 @@ impl<'a> Task<'a> {
         let mut report = self.job.run_observed(input, files::own_name(file), observe)?;
         let change = self.cli.edit().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take());
         let change = change
-            .map(|(path, change)| anyhow::Ok(Prepared::with(path, &serde_json::to_vec(&change)?)?))
+            .map(|(path, change)| anyhow::Ok(Prepared::with(path, &serde_json::to_vec(&change)?, self.cli.access())?))
             .transpose()?;
         let (result, done) = self.sum_up(report, &files::name(file));
         Ok((result, Done { change, ..done }))

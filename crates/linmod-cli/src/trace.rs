@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
+use linmod::files::{Access, Prepared};
 use linmod::filibuster::Filibuster;
 use linmod::words::{Side, Sides};
 use linmod::{Document, Editor, Operation, Transaction};
@@ -20,9 +21,10 @@ pub(crate) struct Trace(Filibuster);
 
 impl Trace {
     /// Runs `body`, and writes the report whether that succeeds or not.
-    pub(crate) fn run<T>(&self, report: &Path, body: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub(crate) fn run<T>(&self, report: &Path, access: Access, body: impl FnOnce() -> Result<T>) -> Result<T> {
         let result = self.0.run(body);
-        let written = linmod::files::write(report, self.0.log().to_html().as_bytes());
+        let written =
+            Prepared::with(report, self.0.log().to_html().as_bytes(), access).and_then(Prepared::put_in_place);
         result.and_then(|value| Ok(written.map(|()| value)?))
     }
 

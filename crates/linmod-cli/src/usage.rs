@@ -1,6 +1,8 @@
 //! Which arguments go together.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use linmod::files::Access;
 
 use crate::args::{Cli, Command};
 use crate::files::{self, Format, is_standard_stream};
@@ -110,6 +112,17 @@ impl Cli {
         })
     }
 
+    /// Who may read what is made from the pages.
+    pub(crate) fn access(&self) -> Access {
+        let versions = if matches!(self.command, Command::Diff { .. } | Command::Merge(_)) {
+            self.other_inputs()
+        } else {
+            Vec::new()
+        };
+        let named = |page| if is_standard_stream(page) { Path::new("/dev/stdin") } else { page };
+        Access::of(self.files().iter().chain(&versions).map(PathBuf::as_path).map(named))
+    }
+
     fn other_inputs(&self) -> Vec<PathBuf> {
         match &self.command {
             Command::Edit(edit) => {
@@ -127,6 +140,10 @@ impl Cli {
     /// that it was made from.
     pub(crate) fn check_outputs<'a>(&self, pages: impl Iterator<Item = &'a PathBuf> + Clone) -> anyhow::Result<()> {
         let is_page = self.makes_pages() && !self.output.diff && !self.edit().is_some_and(|edit| edit.changed_only);
+        let keeps_format = |page: &Path| {
+            !self.fields().is_empty()
+                || linmod::Format::from(self.output.to.unwrap_or(Format::Html)) == linmod::Format::of_path(page)
+        };
         let mut outputs = Vec::new();
         if let Command::Edit(edit) = &self.command {
             outputs.extend(edit.save_change.iter().map(|path| ("--save-change", path)));
@@ -137,7 +154,10 @@ impl Cli {
         }
         let other_inputs = self.other_inputs();
         for (index, &(flag, path)) in outputs.iter().enumerate() {
-            let pages = pages.clone().map(|page| -> &PathBuf { page }).filter(|_| !(flag == "-o" && is_page));
+            let pages = pages
+                .clone()
+                .map(|page| -> &PathBuf { page })
+                .filter(|page| !(flag == "-o" && is_page && keeps_format(page)));
             let mut others = pages.chain(&other_inputs).chain(outputs[..index].iter().map(|(_, other)| *other));
             if let Some(other) = others.find(|other| files::is_same_file(path, other)) {
                 anyhow::bail!("{flag} would overwrite {}", files::name(other));

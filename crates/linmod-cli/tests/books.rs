@@ -117,3 +117,20 @@ fn a_refused_book_is_left_as_it_is() {
         assert!(status == 1 && said.contains(cause) && after == book, "{cause}: {said}");
     }
 }
+
+#[test]
+fn a_member_that_unpacks_to_too_much_is_refused() {
+    let book = with_member("META-INF/encryption.xml", &format!("<encryption>{}</encryption>", " ".repeat(400_000)));
+    assert_eq!(run(&book, "text a.epub", "").0, 0);
+    let (status, _, said, _) = run(&book, "text a.epub --max-bytes 1000000", "");
+    assert!(status == 1 && said.contains("far more than any text") && said.contains("--max-bytes"), "{said}");
+}
+
+#[test]
+fn xml_that_hides_its_depth_is_refused() {
+    let deep = format!("{}{}", r#"<a b="/>">"#.repeat(20_000), "</a>".repeat(20_000));
+    let in_book = run(&with_member("META-INF/encryption.xml", &deep), "text a.epub", "");
+    for (status, _, said, _) in [in_book, run(BOOK, "edit a.epub --from-segments other", &deep)] {
+        assert!(status == 1 && said.contains("nested too deeply"), "{said}");
+    }
+}

@@ -186,7 +186,7 @@ fn an_interrupt_leaves_no_temporary_file() {
         std::thread::yield_now();
     }
     Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!((child.wait().unwrap().code(), count()), (Some(130), before));
+    assert_eq!((std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), count()), (Some(2), before));
     assert_eq!(fs::read_to_string(folder.path().join("a.html")).unwrap(), PAGE);
     drop(input);
 }

@@ -40,7 +40,7 @@ fn the_output_has_the_encoding_of_the_input() {
         "い¥",
         b"<head><meta charset=shift_jis></head>\x82\xa0\xff\x82\xa2&#165;b",
     );
-    check_encoding(b"<p>\xc3\xa9\xc3\xa9\xffb", None, "éé\u{fffd}b", "x", b"<p>\xc3\xa9\xc3\xa9\xffxb");
+    check_encoding(b"<p>\xc3\xa9\xc3\xa9\xffb", Some("utf-8"), "éé\u{fffd}b", "x", b"<p>\xc3\xa9\xc3\xa9\xffxb");
     // These two bytes would make the file valid UTF-8, and so read differently.
     check_encoding(
         b"<head><meta charset=latin1></head>ab",

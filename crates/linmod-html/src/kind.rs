@@ -99,22 +99,24 @@ fn binary(bytes: &[u8]) -> Option<&'static str> {
     let sample = &bytes[..bytes.len().min(SAMPLE)];
     // A page can have a stray control character, and ISO-2022-JP has many escapes. One random byte in ten is another.
     let controls = sample.iter().filter(|byte| matches!(byte, 0..=8 | 14..=26 | 28..=31)).count();
-    let is_text = encoding_rs::Encoding::for_bom(bytes).is_some() || utf16_label(bytes).is_some();
-    (!is_text && controls >= 8 && controls * 20 >= sample.len()).then_some("data of some other kind")
+    let is_text = encoding_rs::Encoding::for_bom(bytes).is_some() || crate::encoding::xml_in_utf16(bytes).is_some();
+    (!is_text && controls >= 8 && controls * 20 >= sample.len())
+        .then_some("data of some other kind, or UTF-16 without a byte-order mark")
 }
 
-/// The encoding of markup in UTF-16 that has no byte-order mark.
-pub fn utf16_label(bytes: &[u8]) -> Option<&'static str> {
-    let units = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>().0;
-    let has_tags = |unit: fn(u8) -> [u8; 2]| {
-        let opens_tag = |pair: &[[u8; 2]]| pair[0] == unit(b'<') && (b'!'..=b'z').any(|next| pair[1] == unit(next));
-        !units.contains(&[0, 0]) && units.contains(&unit(b'>')) && units.windows(2).any(opens_tag)
-    };
-    match () {
-        () if memchr::memchr(0, units.as_flattened()).is_none() => None,
-        () if has_tags(|byte| [byte, 0]) => Some("utf-16le"),
-        () if has_tags(|byte| [0, byte]) => Some("utf-16be"),
-        () => None,
+/// Whether text starts with rows of as many cells, where the first is a header or has quoted markup.
+fn is_table(text: &[u8], delimiter: u8) -> bool {
+    let rows = csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).from_reader(text).into_byte_records();
+    let Ok(rows) = rows.take(8).collect::<Result<Vec<_>, _>>() else { return false };
+    let is_heading = |cell: &[u8]| !cell.starts_with(b" ") && !cell.iter().any(|byte| b"<>{}".contains(byte));
+    let has_markup = |row: &csv::ByteRecord| row.iter().any(|cell| cell.contains(&b'<'));
+    match &rows[..] {
+        [first, ..] if first.len() < 2 || !is_heading(&first[0]) => false,
+        [first, rest @ ..] if first.iter().all(is_heading) => {
+            !first[first.len() - 1].is_empty() && rest.iter().any(has_markup)
+        }
+        _ => memmem::find(text.split(|&byte| byte == b'\n').next().unwrap_or_default(), &[delimiter, b'"', b'<'])
+            .is_some(),
     }
 }
 
@@ -125,6 +127,9 @@ fn by_content(bytes: &[u8], name: Option<&Path>) -> Option<NotAPage> {
         && (text.ends_with(b"}") || text.ends_with(b"]"))
     {
         return Some(NotAPage::JsonLines);
+    }
+    if name.is_none() && !text.starts_with(b"<") && b",;\t".iter().any(|&delimiter| is_table(text, delimiter)) {
+        return Some(NotAPage::Csv);
     }
     let start = &text[..text.len().min(SAMPLE)];
     let root = memchr::memchr_iter(b'<', start)

@@ -96,7 +96,6 @@ pub mod plumbing {
     pub use crate::code::{Edition, block_ranges, scan};
     pub use crate::encoding::{Encoded, Output};
     pub use crate::entities::{Within, decode_references};
-    pub use crate::kind::utf16_label;
     pub use crate::lex::flaws::flaws;
     pub use crate::lex::pieces::{Piece, attributes_of, pieces};
 

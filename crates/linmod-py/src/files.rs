@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use linmod::files::FileError;
+use linmod::files::{Access, FileError, Prepared};
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
@@ -26,8 +26,9 @@ pub(crate) fn read_file(py: Python<'_>, path: PathBuf, reading: Reading) -> Resu
 }
 
 #[pyfunction]
-pub(crate) fn write_file(py: Python<'_>, path: PathBuf, content: &[u8]) -> Result<()> {
-    errors::detached(py, || linmod::files::write(&path, content).map_err(|error| refusal(&path, error)))
+pub(crate) fn write_file(py: Python<'_>, path: PathBuf, content: &[u8], source: Option<PathBuf>) -> Result<()> {
+    let write = || Prepared::with(&path, content, Access::of(source).unless_there(&path))?.put_in_place();
+    errors::detached(py, || write().map_err(|error| refusal(&path, error)))
 }
 
 #[pyfunction]

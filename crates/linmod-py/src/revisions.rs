@@ -86,7 +86,7 @@ pub(crate) fn merge(
         let options = encoding.into_iter().fold(options, MergeOptions::encoding);
         let merged = diff::merge(base, ours, theirs, &options).map_err(Failure::of)?;
         if merged.conflicts == 0 {
-            warning = job.check_merge([ours, theirs], &merged.bytes, name.as_deref())?;
+            warning = job.check_merge(contents, &merged.bytes, name.as_deref())?;
         }
         let text = if is_text {
             String::from_utf8_lossy(&merged.bytes).into_owned()

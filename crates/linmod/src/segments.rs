@@ -13,9 +13,10 @@ use linmod_html::plumbing::{SegmentPart, Within, escaped, segment_parts};
 use linmod_html::{Segment, Syntax, Translation};
 use roxmltree::{Document, Node};
 use serde_json::Value;
+use xmlparser::{ElementEnd, Stream, Token, Tokenizer};
 
 /// Deeper XML is refused, because its parser recurses.
-pub(crate) const DEEPEST: usize = 600;
+const DEEPEST: usize = 600;
 
 /// Why a file has no translations to give.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -94,9 +95,7 @@ fn read_line(json: &str) -> Result<Translation, String> {
 
 fn read_xliff(xml: &str) -> Result<Vec<Translation>, FileError> {
     let error = |line: u32, cause: String| FileError { line: line as usize, cause };
-    if depth_of(xml) > DEEPEST {
-        return Err(error(1, "the XML is nested too deeply".into()));
-    }
+    check_depth(xml).map_err(|(line, cause)| error(line, cause))?;
     let document = Document::parse(xml).map_err(|cause| error(cause.pos().row, cause.to_string()))?;
     let root = document.root_element();
     if root.tag_name().name() != "xliff" || root.attribute("version").is_some_and(|version| !version.starts_with('1')) {
@@ -116,16 +115,23 @@ fn read_xliff(xml: &str) -> Result<Vec<Translation>, FileError> {
     Ok(translations)
 }
 
-pub(crate) fn depth_of(xml: &str) -> usize {
-    let depths = segment_parts(xml).scan(0_usize, |depth, part| {
-        match part {
-            SegmentPart::Start(tag) if !tag.starts_with(['!', '?']) => *depth += 1,
-            SegmentPart::End(_) => *depth = depth.saturating_sub(1),
+/// The line and the cause, if the XML is malformed or too deep to be parsed.
+pub(crate) fn check_depth(xml: &str) -> Result<(), (u32, String)> {
+    let mut depth = 0_usize;
+    for token in Tokenizer::from(xml) {
+        match token.map_err(|cause| (cause.pos().row, cause.to_string()))? {
+            Token::ElementEnd { end: ElementEnd::Open, span } if depth == DEEPEST => {
+                return Err((
+                    Stream::from(xml).gen_text_pos_from(span.start()).row,
+                    "the XML is nested too deeply".into(),
+                ));
+            }
+            Token::ElementEnd { end: ElementEnd::Open, .. } => depth += 1,
+            Token::ElementEnd { end: ElementEnd::Close(..), .. } => depth = depth.saturating_sub(1),
             _ => {}
         }
-        Some(*depth)
-    });
-    depths.max().unwrap_or(0)
+    }
+    Ok(())
 }
 
 fn push_content(parent: Node<'_, '_>, text: &mut String) -> Result<(), String> {

@@ -14,8 +14,8 @@ use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16L
 
 use self::carried::Carried;
 use self::modes::{ASCII_MODE, Joiner, mode_after};
-pub(crate) use self::sniff::declared;
 use self::sniff::{agrees_with, sniff};
+pub(crate) use self::sniff::{declared, xml_in_utf16};
 pub use self::text::{Undecodable, decode_text};
 pub use self::unwritable::Unwritable;
 use crate::dom::{Dialect, Form};

@@ -11,10 +11,8 @@ use crate::syntax::xml_declaration;
 
 /// The encoding that the bytes show or declare. `None` for plain ASCII that declares nothing.
 pub(super) fn sniff(input: &[u8]) -> Option<(&'static Encoding, Evidence)> {
-    match input {
-        [b'<', 0, b'?', 0, ..] => return Some((UTF_16LE, Evidence::Sniffed)),
-        [0, b'<', 0, b'?', ..] => return Some((UTF_16BE, Evidence::Sniffed)),
-        _ => {}
+    if let Some(encoding) = xml_in_utf16(input) {
+        return Some((encoding, Evidence::Sniffed));
     }
     let ascii_len = Encoding::ascii_valid_up_to(input);
     let rest = &input[ascii_len..];
@@ -24,12 +22,21 @@ pub(super) fn sniff(input: &[u8]) -> Option<(&'static Encoding, Evidence)> {
     }
     let by_default = || (rest.is_empty() && xml_declaration(input).is_some()).then_some(UTF_8);
     let found = declared(input).or_else(by_default).map(|encoding| (encoding, Evidence::Sniffed));
-    found.or_else(|| (!rest.is_empty()).then(|| (guess(input, ascii_len), Evidence::Guessed)))
+    found.or_else(|| (!rest.is_empty()).then(|| (guess(input), Evidence::Guessed)))
+}
+
+/// XML needs no byte-order mark, if it starts with a declaration.
+pub(crate) fn xml_in_utf16(input: &[u8]) -> Option<&'static Encoding> {
+    match input {
+        [b'<', 0, b'?', 0, ..] => Some(UTF_16LE),
+        [0, b'<', 0, b'?', ..] => Some(UTF_16BE),
+        _ => None,
+    }
 }
 
 /// Whether the bytes read as they would in `encoding`, going by their content alone.
 pub(super) fn agrees_with(input: &[u8], encoding: &'static Encoding) -> bool {
-    let guessed = guess(input, Encoding::ascii_valid_up_to(input));
+    let guessed = guess(input);
     guessed.decode_without_bom_handling(input).0 == encoding.decode_without_bom_handling(input).0
 }
 
@@ -52,20 +59,10 @@ pub(crate) fn declared(input: &[u8]) -> Option<&'static Encoding> {
     declared_in_xml(input).or_else(|| declared_in_meta(input))
 }
 
-fn guess(input: &[u8], ascii_len: usize) -> &'static Encoding {
-    // A UTF-8 file with a stray byte, or cut off in the middle of a character, is still UTF-8.
-    let mut good = 0;
-    let mut bad = 0;
-    for chunk in input[ascii_len..].utf8_chunks() {
-        good += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        bad += chunk.invalid().len().min(1);
-    }
-    if good >= 2 * bad {
-        return UTF_8;
-    }
+fn guess(input: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(input, true);
-    detector.guess(None, Utf8Detection::Deny)
+    detector.guess(None, Utf8Detection::Allow)
 }
 
 fn declared_in_xml(input: &[u8]) -> Option<&'static Encoding> {

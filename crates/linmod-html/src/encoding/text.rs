@@ -1,6 +1,6 @@
 //! Reading text that is no page, such as a script of edits or a list of words.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::UTF_8;
 
 /// Why some bytes are not text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -10,7 +10,7 @@ pub struct Undecodable {
     encoding: &'static str,
 }
 
-/// Text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. Linear.
+/// Text as editors and shells save it: UTF-8, or what its byte-order mark says. Linear.
 ///
 /// ```
 /// assert_eq!(linmod_html::decode_text(b"\xff\xfet\0e\0a\0")?, "tea");
@@ -18,17 +18,11 @@ pub struct Undecodable {
 /// ```
 ///
 /// # Errors
-/// The bytes are in neither encoding.
+/// The bytes are not valid in that, or hold a NUL.
 pub fn decode_text(bytes: &[u8]) -> Result<String, Undecodable> {
-    let (encoding, bom_len) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, _, ..] => (UTF_16BE, 0),
-        [_, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
-    let (text, has_errors) = encoding.decode_without_bom_handling(&bytes[bom_len..]);
-    if has_errors {
-        let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
-        return Err(Undecodable { line, encoding: encoding.name() });
+    let (text, encoding, has_errors) = UTF_8.decode(bytes);
+    if let Some(at) = text.find(|c| c == '\0' || (has_errors && c == char::REPLACEMENT_CHARACTER)) {
+        return Err(Undecodable { line: text[..at].matches('\n').count() + 1, encoding: encoding.name() });
     }
     Ok(text.into_owned())
 }

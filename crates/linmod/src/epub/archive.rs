@@ -12,7 +12,12 @@ use super::BookError;
 pub(super) struct Archive {
     bytes: Arc<[u8]>,
     zip: ZipArchive<Cursor<Arc<[u8]>>>,
+    /// How many bytes may still be unpacked beyond what [`BEST_RATIO`] explains.
+    allowance: u64,
 }
+
+/// No book packs this well. A page takes many times its size in memory, so a small file that does could use it all up.
+const BEST_RATIO: u64 = 50;
 
 fn unsound(cause: impl Display) -> BookError {
     BookError::Archive(cause.to_string())
@@ -41,7 +46,11 @@ impl Archive {
             }
             size = size.saturating_add(member.size());
         }
-        if size > limit as u64 { Err(BookError::TooLarge { limit }) } else { Ok(Self { bytes, zip }) }
+        if size > limit as u64 {
+            Err(BookError::TooLarge { limit })
+        } else {
+            Ok(Self { bytes, zip, allowance: limit as u64 / 16 })
+        }
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
@@ -53,6 +62,9 @@ impl Archive {
         let refusal = |cause: &dyn Display| BookError::Package { member: name.into(), cause: cause.to_string() };
         let member = self.zip.by_name(name).map_err(|error| refusal(&error))?;
         let size = member.size();
+        let packed = member.compressed_size().min(self.bytes.len() as u64);
+        let allowance = self.allowance.checked_sub(size.saturating_sub(packed * BEST_RATIO));
+        self.allowance = allowance.ok_or_else(|| BookError::Inflated { member: name.into() })?;
         let mut bytes = Vec::new();
         member.take(size + 1).read_to_end(&mut bytes).map_err(|error| refusal(&error))?;
         if bytes.len() as u64 > size { Err(refusal(&"it is larger than the archive says")) } else { Ok(bytes) }

@@ -51,6 +51,8 @@ pub enum BookError {
     Signed,
     #[error("it unpacks to more than the limit of {limit} bytes")]
     TooLarge { limit: usize },
+    #[error("{member} unpacks to far more than any text does, and so past the limit")]
+    Inflated { member: String },
     #[error("segment {id:?} is of no document of this book")]
     UnknownSegment { id: String },
     #[error("{member}: {cause}")]
@@ -64,7 +66,8 @@ impl Book {
         bytes.starts_with(b"PK\x03\x04") && has(b"mimetype") && has(b"application/epub+zip")
     }
 
-    /// Reads a book whose members unpack to at most `limit` bytes in all. Linear.
+    /// Reads a book whose members unpack to at most `limit` bytes in all. Its pages may unpack to 50 times their packed size,
+    /// and a sixteenth of `limit` more. Linear.
     ///
     /// # Errors
     /// It is no sound EPUB, has encrypted content, or is too large. Obfuscated fonts are no obstacle.

@@ -8,7 +8,7 @@ use roxmltree::{Document, Node};
 
 use super::BookError;
 use super::archive::Archive;
-use crate::segments::{DEEPEST, depth_of};
+use crate::segments::check_depth;
 
 const ENCRYPTION: &str = "META-INF/encryption.xml";
 
@@ -18,9 +18,7 @@ const OBFUSCATIONS: [&str; 2] = ["http://www.idpf.org/2008/embedding", "http://n
 fn with_xml<T>(archive: &mut Archive, name: &str, read: impl FnOnce(Node<'_, '_>) -> T) -> Result<T, BookError> {
     let refusal = |cause: String| BookError::Package { member: name.into(), cause };
     let text = decode_text(&archive.unpack(name)?).map_err(|error| refusal(error.to_string()))?;
-    if depth_of(&text) > DEEPEST {
-        return Err(refusal("it is nested too deeply".into()));
-    }
+    check_depth(text.trim_start()).map_err(|(_, cause)| refusal(cause))?;
     let options = roxmltree::ParsingOptions { allow_dtd: !text.contains("<!ENTITY"), ..Default::default() };
     let xml = Document::parse_with_options(text.trim_start(), options).map_err(|error| refusal(error.to_string()))?;
     Ok(read(xml.root()))

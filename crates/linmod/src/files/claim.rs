@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::{FileError, Prepared};
+use super::{Access, FileError, Prepared};
 
 /// A file that is being edited in place. Another run of linmod waits until the claim is dropped. Other programs take no
 /// such lock, so [`check`](Self::check) looks for their work.
@@ -63,7 +63,7 @@ impl Claim {
 
     /// Gives the file the content `new`, if it still has `old`. Its time may be too coarse to tell, so it is read again.
     pub fn replace(self, old: &[u8], new: &[u8]) -> Result<(), FileError> {
-        let prepared = Prepared::with(&self.path, new)?;
+        let prepared = Prepared::with(&self.path, new, Access::Usual)?;
         // The slow part comes first, so that little time passes between the check and the change.
         prepared.sync()?;
         self.check()?;

@@ -12,14 +12,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod access;
 mod claim;
 mod prepared;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use self::access::Access;
 pub use self::claim::Claim;
-pub use self::prepared::{Prepared, abandon_and_exit};
+pub use self::prepared::{Prepared, abandon_and};
 
 /// Why a file is left as it was.
 #[derive(Debug, thiserror::Error)]
@@ -49,7 +51,7 @@ impl FileError {
 /// # Errors
 /// The file cannot be written.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    Prepared::with(path, bytes)?.put_in_place()
+    Prepared::with(path, bytes, Access::Usual)?.put_in_place()
 }
 
 /// As [`write`](fn@write), if the file still has the bytes `old`.

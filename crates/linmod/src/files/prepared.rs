@@ -8,7 +8,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use super::FileError;
+use super::access::hand_over;
+use super::{Access, FileError};
 
 /// The temporary files that exist. An interrupt waits for this lock, and so for a file that is being put in place.
 static TEMPORARY: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -17,16 +18,18 @@ fn temporary() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes the temporary files of all that is [prepared](Prepared), and ends the process. Call it on an interrupt.
-pub fn abandon_and_exit(status: i32) -> ! {
+/// Removes the temporary files of all that is [prepared](Prepared), and calls `end`, which should end the process. No file is
+/// replaced meanwhile. Call it on an interrupt.
+pub fn abandon_and(end: impl FnOnce()) {
     let paths = temporary();
     paths.iter().for_each(|path| drop(fs::remove_file(path)));
-    std::process::exit(status)
+    end();
 }
 
 /// The new content of a file, written out beside it. Dropping it leaves the file as it was.
 ///
-/// A file that exists keeps its permissions, and its symbolic and hard links. One that is read-only is refused.
+/// A file that exists keeps its owner, its permissions, its ACL and other extended attributes, and its symbolic and hard links.
+/// One that is read-only is refused.
 #[derive(Debug)]
 pub struct Prepared {
     /// The name that the caller knows it by.
@@ -34,6 +37,7 @@ pub struct Prepared {
     /// Where links lead.
     path: PathBuf,
     new: Content,
+    /// That of the file which it takes after.
     old: Option<fs::Metadata>,
 }
 
@@ -50,34 +54,34 @@ impl Prepared {
     ///
     /// # Errors
     /// The file is read-only, or its folder cannot be written.
-    pub fn with(path: &Path, bytes: &[u8]) -> Result<Self, FileError> {
-        let mut prepared = Self::empty(path)?;
+    pub fn with(path: &Path, bytes: &[u8], access: Access) -> Result<Self, FileError> {
+        let mut prepared = Self::empty(path, access)?;
         prepared.write_all(bytes).map_err(FileError::at(path))?;
         Ok(prepared)
     }
 
     /// As [`with`](Self::with), to be filled through [`Write`].
-    pub fn empty(path: &Path) -> Result<Self, FileError> {
-        Self::create(path).map_err(FileError::at(path))
+    pub fn empty(path: &Path, access: Access) -> Result<Self, FileError> {
+        Self::create(path, access).map_err(FileError::at(path))
     }
 
-    fn create(name: &Path) -> io::Result<Self> {
+    fn create(name: &Path, access: Access) -> io::Result<Self> {
         let old = fs::metadata(name).ok();
-        let is_dangling_link = old.is_none() && name.is_symlink();
-        if is_dangling_link || old.as_ref().is_some_and(|old| !old.is_file()) {
-            return Ok(Self { name: name.into(), path: name.into(), new: Content::Direct(File::create(name)?), old });
+        let (path, is_descriptor) = followed(name)?;
+        if is_descriptor || old.as_ref().is_some_and(|old| !old.is_file()) {
+            let new = Content::Direct(File::options().append(true).open(name)?);
+            return Ok(Self { name: name.into(), path, new, old });
         }
         if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
         }
-        let path = if old.is_some() { fs::canonicalize(name)? } else { std::path::absolute(name)? };
 
         let mut paths = temporary();
-        // A file that is new gets the permissions that any new file would. An old one may be private.
-        let create = |name: &Path| private_if(old.is_some()).read(true).write(true).create_new(true).open(name);
+        // The file that is there may be private, so its successor starts out so.
+        let create = |name: &Path| if old.is_some() { Access::Private } else { access }.create(name);
         let new = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
         paths.insert(new.path().to_owned());
-        Ok(Self { name: name.into(), path, new: Content::Beside(new), old })
+        Ok(Self { name: name.into(), path, new: Content::Beside(new), old: old.filter(|_| access == Access::Usual) })
     }
 
     /// Waits until the content is on the disk.
@@ -129,37 +133,31 @@ impl Drop for Prepared {
     }
 }
 
-fn private_if(is_private: bool) -> fs::OpenOptions {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, if is_private { 0o600 } else { 0o666 });
-    options
+/// Where symbolic links lead, even if nothing is there; and whether they lead through an open descriptor, as `/dev/stdout` does.
+/// Such a file is the shell's, which may be appending to it.
+fn followed(name: &Path) -> io::Result<(PathBuf, bool)> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(name)?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        let is_descriptor = folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"));
+        match fs::read_link(&path) {
+            Ok(target) if !is_descriptor => path = folder.join(target),
+            _ => return Ok((path, is_descriptor)),
+        }
+    }
+    Err(io::Error::other("its symbolic links go round in a circle"))
 }
 
 fn replace(mut new: NamedTempFile, path: &Path, old: &fs::Metadata) -> io::Result<()> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        if old.nlink() > 1 {
-            return overwrite(path, &mut new).map_err(|error| {
-                let kept = new.keep().map(|(_, kept)| format!("; its new content is in {}", kept.display()));
-                io::Error::new(error.kind(), format!("{error}{}", kept.unwrap_or_default()))
-            });
-        }
-        // Only root may give a file away. For others it becomes their own, as with any editor that saves safely.
-        let _ = fchown(new.as_file(), Some(old.uid()), Some(old.gid()))
-            .or_else(|_| fchown(new.as_file(), None, Some(old.gid())));
+    if hand_over(path, old, new.as_file()).is_ok() {
+        return new.persist(path).map(drop).map_err(|failure| failure.error);
     }
-    new.as_file().set_permissions(old.permissions())?;
-    new.persist(path).map(drop).map_err(|failure| failure.error)
-}
-
-/// A rename would part a file from its other names, so the finished content is copied into it.
-#[cfg(unix)]
-fn overwrite(path: &Path, new: &mut NamedTempFile) -> io::Result<()> {
+    // No other file can stand in for this one, so the finished content is copied into it.
     let mut file = File::options().write(true).open(path)?;
-    new.rewind()?;
-    let len = io::copy(new.as_file_mut(), &mut file)?;
-    file.set_len(len)?;
-    file.sync_all()
+    let copy = new.rewind().and_then(|()| io::copy(new.as_file_mut(), &mut file));
+    copy.and_then(|len| file.set_len(len)).and_then(|()| file.sync_all()).map_err(|error| {
+        let kept = new.keep().map(|(_, kept)| format!("; its new content is in {}", kept.display()));
+        io::Error::new(error.kind(), format!("{error}{}", kept.unwrap_or_default()))
+    })
 }

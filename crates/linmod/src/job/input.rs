@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use linmod_html::plumbing::{Caution, utf16_label};
+use linmod_html::plumbing::Caution;
 use linmod_html::{NotAPage, Page};
 
 use super::{Format, Job};
@@ -84,12 +84,7 @@ impl Job {
         if let Some(kind) = NotAPage::of(bytes, name).filter(|kind| !is_overruled(kind)) {
             return Err(kind.into());
         }
-        Ok(Input {
-            bytes,
-            format,
-            name,
-            options: self.options(self.encoding.as_deref().or_else(|| utf16_label(bytes))),
-        })
+        Ok(Input { bytes, format, name, options: self.options(self.encoding.as_deref()) })
     }
 
     pub(super) fn classify_text<'a>(&self, html: &'a str) -> Input<'a> {

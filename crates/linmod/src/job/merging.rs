@@ -17,15 +17,18 @@ impl Job {
     }
 
     /// Judges a clean merge for what two sound edits can break together: one side removes a citation's text or a
-    /// namespace's declaration, and the other starts to use it. A forced job gives the warning for that. Linear.
+    /// namespace's declaration, and the other starts to use it. `versions` has the base and the two sides. A forced job
+    /// gives the warning for that. Linear.
     ///
     /// # Errors
     /// The merge has a [`Harm`] that neither side has.
-    pub fn check_merge(&self, sides: [&[u8]; 2], merged: &[u8], name: Option<&Path>) -> Result<Option<Note>, Error> {
+    pub fn check_merge(&self, versions: [&[u8]; 3], merged: &[u8], name: Option<&Path>) -> Result<Option<Note>, Error> {
         let may_be_harmed =
             ["mw:Extension/ref", "xmlns"].iter().any(|sign| memchr::memmem::find(merged, sign.as_bytes()).is_some());
-        let harm_since = |side| self.harm_between(side, merged, name);
-        let Some(harm) = may_be_harmed.then(|| harm_since(sides[0]).and(harm_since(sides[1]))).flatten() else {
+        let [base, sides @ ..] = versions;
+        let is_by_a_side = |_: &Harm| sides.iter().any(|side| self.harm_between(base, side, name).is_some());
+        let harm = may_be_harmed.then(|| sides.iter().find_map(|side| self.harm_between(side, merged, name)));
+        let Some(harm) = harm.flatten().filter(|harm| !is_by_a_side(harm)) else {
             return Ok(None);
         };
         if !self.is_forced {

@@ -45,8 +45,12 @@ impl Selector {
         dom.root().descendants().filter(is_match).collect()
     }
 
+    pub(crate) fn minds_supplied_bodies(&self, dom: &Dom) -> bool {
+        dom.dialect.syntax.is_dialect() && self.text.to_ascii_lowercase().contains("tbody")
+    }
+
     fn missing_bodies(&self, dom: &Dom) -> Vec<Patch> {
-        if !dom.dialect.syntax.is_dialect() || !self.text.to_ascii_lowercase().contains("tbody") {
+        if !self.minds_supplied_bodies(dom) {
             return Vec::new();
         }
         let tags_for = |table: Node<'_>| {

@@ -110,6 +110,7 @@ impl Element for Candidate<'_> {
             State::Required => is_field && self.has("required"),
             State::Optional => is_field && !self.has("required"),
             State::Language(wanted) => self.is_in_language(wanted),
+            State::Containing(text) => super::sets::collapsed(&self.0.text()).contains(&**text),
             State::Among(set) => context.extra_data.members[*set][self.0.id.index()],
             State::Never => false,
         }

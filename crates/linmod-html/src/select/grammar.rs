@@ -80,6 +80,7 @@ pub(super) enum State {
     Required,
     Optional,
     Language(Box<str>),
+    Containing(Box<str>),
     /// Being in the [`Set`] of this index.
     Among(usize),
     /// One that takes a user, such as `:hover`.
@@ -166,8 +167,7 @@ impl<'i> Parser<'i> for Grammar {
             return Ok(State::Among(sets.borrow().len() - 1));
         }
         if name.eq_ignore_ascii_case("contains") {
-            // It is only checked here. What is matched is its set.
-            return Ok(arguments.expect_ident_or_string().map(|_| State::Never)?);
+            return Ok(State::Containing(sets::collapsed(arguments.expect_ident_or_string()?).into()));
         }
         if !name.eq_ignore_ascii_case("lang") {
             return Err(ParseError::custom(SelectorParseErrorKind::UnsupportedPseudoClassOrElement));

@@ -4,7 +4,6 @@ mod branches;
 mod element;
 mod grammar;
 mod sets;
-mod sight;
 mod sweep;
 
 use std::fmt;
@@ -20,7 +19,6 @@ use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 use self::element::{Candidate, elements};
 use self::grammar::{Grammar, Progress, Types};
 use self::sets::Set;
-pub use self::sight::Sight;
 use crate::Node;
 use crate::dom::Dom;
 
@@ -49,6 +47,9 @@ const PREFIX: &str = "write a prefix with an escaped colon, as in epub\\:type";
 #[derive(Clone)]
 pub struct Selector {
     text: String,
+    /// To match a few elements, each by itself.
+    plain: SelectorList<Types>,
+    /// To match all elements, with the help of the sets.
     list: SelectorList<Types>,
     sets: Vec<Set>,
     /// For each selector of the list, whether it names `template`.
@@ -74,7 +75,7 @@ impl FromStr for Selector {
         check_brackets(text).map_err(|(position, cause)| refusal(column_of(position), cause))?;
         let mut parser = cssparser::Parser::new(text);
         match SelectorList::parse(&Grammar { sets: None }, &mut parser, ParseRelative::No) {
-            Ok(list) => Ok(Self::with_sets(text).unwrap_or_else(|| Self::new(text, list, Vec::new()))),
+            Ok(plain) => Ok(Self::new(text, plain)),
             Err(error) => Err(match slip_in_brackets(text) {
                 Some((position, cause)) => refusal(column_of(position), cause),
                 None => refusal(parser.current_source_location().column as usize, cause_of(&error.kind)),
@@ -156,17 +157,49 @@ fn names_template(parser: &mut cssparser::Parser<'_>) -> bool {
 }
 
 impl Selector {
-    fn new(text: &str, list: SelectorList<Types>, sets: Vec<Set>) -> Self {
+    fn new(text: &str, plain: SelectorList<Types>) -> Self {
         let each =
             cssparser::Parser::new(text).parse_comma_separated(|own| Ok::<_, ParseError<()>>(names_template(own)));
-        Self { text: text.into(), list, sets, enters_templates: each.unwrap_or_default() }
+        let (list, sets) = Self::with_sets(text).unwrap_or_else(|| (plain.clone(), Vec::new()));
+        Self { text: text.into(), plain, list, sets, enters_templates: each.unwrap_or_default() }
     }
 
-    fn with_sets(text: &str) -> Option<Self> {
+    fn with_sets(text: &str) -> Option<(SelectorList<Types>, Vec<Set>)> {
         let grammar = Grammar { sets: Some(Default::default()) };
         let list = SelectorList::parse(&grammar, &mut cssparser::Parser::new(&sets::renamed(text)?), ParseRelative::No)
             .ok()?;
-        Some(Self::new(text, list, grammar.sets?.into_inner()))
+        Some((list, grammar.sets?.into_inner()))
+    }
+
+    /// The first `most` of the elements in `scope` that match, and the ones before those that a `template` hides. `scope` itself
+    /// is not among them, unless it is the root. It costs the scope, if that is small or the selector looks at no siblings.
+    #[doc(hidden)]
+    pub fn select_in<'a>(&self, scope: Node<'a>, most: usize) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
+        const SMALL: usize = 256;
+        let dom = scope.dom;
+        if self.minds_supplied_bodies(dom) {
+            let (found, hidden) = self.select_with_hidden(dom);
+            let is_inside = |node: &Node<'_>| node.ancestors().any(|above| above == scope);
+            return (
+                found.into_iter().filter(is_inside).take(most).collect(),
+                hidden.into_iter().filter(is_inside).collect(),
+            );
+        }
+        if scope == dom.root() {
+            return self.among(dom, all_elements(dom), Count::Many, most);
+        }
+        let count = if scope.descendants().nth(SMALL).is_none() { Count::Few } else { Count::Many };
+        self.among(dom, elements(scope).filter(|&node| node != scope), count, most)
+    }
+
+    /// The first of some elements of one page that matches, wherever it stands.
+    #[doc(hidden)]
+    pub fn first_among<'a>(&self, mut nodes: impl Iterator<Item = Node<'a>>) -> Option<Node<'a>> {
+        nodes.find(|&node| {
+            let (found, hidden) =
+                self.among(node.dom, elements(node).take(1).filter(|&own| own == node), Count::Few, 1);
+            !found.is_empty() || !hidden.is_empty()
+        })
     }
 
     /// The elements that match, in document order. A fragment has a `body`, but no `html` and no `head`.
@@ -189,6 +222,16 @@ impl Selector {
     }
 
     fn select_as_spelled<'a>(&self, dom: &'a Dom) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
+        self.among(dom, all_elements(dom), Count::Many, usize::MAX)
+    }
+
+    fn among<'a>(
+        &self,
+        dom: &'a Dom,
+        candidates: impl Iterator<Item = Node<'a>>,
+        count: Count,
+        most: usize,
+    ) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
         let quirks = if dom.dialect.is_quirky && dom.is_page() && !dom.dialect.is_literal {
             QuirksMode::Quirks
         } else {
@@ -204,21 +247,25 @@ impl Selector {
             MatchingForInvalidation::No,
         );
         context.extra_data = Progress { members: Vec::new(), enters_templates: self.enters_templates.contains(&true) };
-        for set in &self.sets {
+        let (list, sets) = if count == Count::Few { (&self.plain, &[][..]) } else { (&self.list, &*self.sets) };
+        for set in sets {
             let members = set.members(dom, &mut context);
             context.extra_data.members.push(members);
         }
-        let list = self.list.slice();
-        let swept: Vec<_> =
-            list.iter().map(|own| sweep::is_needed(own).then(|| sweep::matches(own, dom, &mut context))).collect();
+        let list = list.slice();
+        let swept: Vec<_> = list
+            .iter()
+            .map(|own| (count == Count::Many && sweep::is_needed(own)).then(|| sweep::matches(own, dom, &mut context)))
+            .collect();
         let mut is_match = |index: usize, node: Node<'_>| match &swept[index] {
             Some(matches) => matches[node.id().index()],
             None => matches_selector(&list[index], 0, None, Candidate(node), &mut context),
         };
 
         let (mut found, mut hidden) = (Vec::new(), Vec::new());
-        let mut has_templates = false;
-        for node in elements(if dom.is_page() { dom.root() } else { dom.body() }) {
+        let mut candidates = candidates.peekable();
+        let mut has_templates = candidates.peek().is_some_and(|first| first.ancestors().any(Node::is_html_template));
+        while let Some(node) = candidates.next_if(|_| found.len() < most) {
             has_templates |= node.is_html_template();
             if (0..list.len()).any(|index| is_match(index, node)) {
                 let is_reached = !(has_templates && node.ancestors().any(Node::is_html_template))
@@ -228,6 +275,18 @@ impl Selector {
         }
         (found, hidden)
     }
+}
+
+/// How many elements are to be matched.
+#[derive(Clone, Copy, PartialEq)]
+enum Count {
+    Few,
+    Many,
+}
+
+/// A fragment has a `body`, but no `html` and no `head`.
+fn all_elements(dom: &Dom) -> impl Iterator<Item = Node<'_>> {
+    elements(if dom.is_page() { dom.root() } else { dom.body() })
 }
 
 impl fmt::Display for Selector {

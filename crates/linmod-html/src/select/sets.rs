@@ -150,7 +150,7 @@ impl Set {
     }
 }
 
-fn collapsed(text: &str) -> String {
+pub(super) fn collapsed(text: &str) -> String {
     let mut collapsed = String::new();
     push_collapsed(text, &mut collapsed);
     collapsed

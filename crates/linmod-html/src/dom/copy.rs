@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::{AttributeRecord, Dom, Kind, NONE, NodeId, Reading, Record, Text};
+use crate::Node;
+use crate::node::Visit;
 use crate::span::Span;
 
 impl Dom {
@@ -16,26 +18,51 @@ impl Dom {
         };
         self.nodes.reserve(ids.len());
         for record in &old.nodes[ids.clone()] {
-            let data = match record.kind {
-                Kind::Element => self.copy_attributes(old, record, shift),
-                _ => old.texts.get(record.data as usize).map_or(NONE, |text| self.copy_text(text, shift)),
-            };
-            self.nodes.push(Record {
-                name: record.name.clone(),
-                data,
-                parent: copy_of(record.parent),
-                first: copy_of(record.first),
-                previous: copy_of(record.previous),
-                next: copy_of(record.next),
-                open: record.open.shifted(shift),
-                close: record.close.shifted(shift),
-                ..*record
-            });
+            let [parent, first, previous, next] =
+                [record.parent, record.first, record.previous, record.next].map(copy_of);
+            let record = Record { parent, first, previous, next, ..self.copy_of(old, record, shift) };
+            self.nodes.push(record);
         }
         let mut next = Some(NodeId::at(start));
         while let Some(sibling) = next {
             next = self[sibling].next.take();
             self.append(parent, sibling);
+        }
+    }
+
+    /// Puts a copy of a node of another DOM in `parent`, before `next`. The copies get their ids in document order.
+    pub(crate) fn insert_copy(&mut self, parent: NodeId, next: Option<NodeId>, node: Node<'_>, shift: u32) {
+        let mut open = Vec::new();
+        for visit in node.walk() {
+            let Visit::Enter(Node { dom: old, id }) = visit else {
+                open.pop();
+                continue;
+            };
+            let record =
+                Record { parent: None, first: None, previous: None, next: None, ..self.copy_of(old, &old[id], shift) };
+            self.nodes.push(record);
+            let copy = NodeId::at(self.nodes.len() - 1);
+            match open.last() {
+                Some(&above) => self.append(above, copy),
+                None => self.insert(parent, copy, next),
+            }
+            open.push(copy);
+        }
+    }
+
+    /// A record of `old` with its data in this DOM. Its links are still those of `old`.
+    #[inline]
+    fn copy_of(&mut self, old: &Dom, record: &Record, shift: u32) -> Record {
+        let data = match record.kind {
+            Kind::Element => self.copy_attributes(old, record, shift),
+            _ => old.texts.get(record.data as usize).map_or(NONE, |text| self.copy_text(text, shift)),
+        };
+        Record {
+            name: record.name.clone(),
+            data,
+            open: record.open.shifted(shift),
+            close: record.close.shifted(shift),
+            ..*record
         }
     }
 

@@ -1,6 +1,7 @@
 //! A DOM in one arena, whose nodes know where they stand in the source.
 
 mod copy;
+mod source;
 
 use std::num::NonZeroU32;
 use std::ops;
@@ -9,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 use html5ever::LocalName;
 use smallvec::{SmallVec, smallvec};
 
+use self::source::Source;
 use crate::code::{Code, Edition};
 use crate::entities::{self, Within};
 use crate::lex::tag::Spelling;
@@ -101,7 +103,7 @@ pub(crate) mod flag {
 }
 
 /// A node as the arena holds it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Record {
     pub(crate) name: LocalName,
     pub(crate) kind: Kind,
@@ -131,20 +133,21 @@ pub(crate) struct AttributeRecord {
 }
 
 /// An attribute whose source is not what it reads as. A value is decoded when it is first asked for.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Reading {
     pub(crate) name: Option<Box<str>>,
     pub(crate) value: OnceLock<Box<str>>,
 }
 
 /// Text whose source is not what it reads as, or is not in one piece.
+#[derive(Clone)]
 pub(crate) struct Text {
     pub(crate) stretches: SmallVec<[(Span, Within); 1]>,
     pub(crate) decoded: OnceLock<Box<str>>,
 }
 
 /// How the tags of a template pair up.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct TagPairing {
     /// How many start tags and end tags have no partner in this file.
     pub(crate) unpaired: usize,
@@ -154,14 +157,16 @@ pub(crate) struct TagPairing {
 }
 
 /// Elements in different branches that are one in the output, and their end tags that no node has as its own.
+#[derive(Clone)]
 pub(crate) struct SharedTags {
     pub(crate) elements: Vec<NodeId>,
     pub(crate) end_tags: Vec<Span>,
 }
 
 /// A parsed text.
+#[derive(Clone)]
 pub struct Dom {
-    pub(crate) source: Arc<str>,
+    pub(crate) source: Source,
     pub(crate) dialect: Dialect,
     nodes: Vec<Record>,
     pub(crate) attributes: Vec<AttributeRecord>,
@@ -183,7 +188,7 @@ impl Dom {
         let mut dom = Self {
             nodes: Vec::with_capacity(source.len() / 64 + 8),
             attributes: Vec::with_capacity(source.len() / 64),
-            source,
+            source: source.into(),
             dialect,
             readings: Vec::new(),
             texts: Vec::new(),
@@ -200,7 +205,7 @@ impl Dom {
     /// The text that was parsed.
     #[inline]
     pub fn source(&self) -> &Arc<str> {
-        &self.source
+        &self.source.parsed
     }
 
     /// How it was parsed.

@@ -21,6 +21,10 @@ impl EditError {
         Self { line: line_of(source, position), cause }
     }
 
+    pub(crate) fn on_line(self, line: usize) -> Self {
+        Self { line, ..self }
+    }
+
     /// The line of the element concerned.
     pub fn line(&self) -> usize {
         self.line
@@ -61,6 +65,8 @@ pub enum Refusal {
     IntoItself,
     #[error("the range does not lie on text, or on a character's edge")]
     BadRange,
+    #[error("the text would end the comment, or this is no comment of the form <!--…-->")]
+    EndsComment,
     #[error("HTML has no way to nest the elements like that: a browser would read another tree")]
     Inexpressible,
     #[error("the edit would {0}; {way_out}--force makes it all the same", way_out = .0.way_out())]

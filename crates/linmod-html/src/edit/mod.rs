@@ -4,6 +4,7 @@ mod attributes;
 mod branches;
 mod carry;
 mod error;
+mod leaves;
 pub(crate) mod namespaces;
 mod naming;
 mod own_lines;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::carry::carry_over;
 pub use self::error::{EditError, Refusal};
+pub(crate) use self::leaves::copies_in;
 pub(crate) use self::run::Spelled;
 use self::snippet::{Insert, Role, Snippets};
 use crate::code::masked;
@@ -70,6 +72,10 @@ pub struct Edits<'a> {
     /// What the gate is told, beyond what the edits of the nodes show.
     told: Named,
     matches: Matches,
+    /// The comments that get another text, each with its patch.
+    comments: Vec<(Node<'a>, Patch)>,
+    /// The texts that stay the same nodes, whatever they now start with.
+    heirs: Vec<Node<'a>>,
 }
 
 /// Whether the edits can do without each other.
@@ -137,13 +143,20 @@ impl<'a> Edits<'a> {
             renamed_ends: FxHashMap::default(),
             told: Named::default(),
             matches: Matches::default(),
+            comments: Vec::new(),
+            heirs: Vec::new(),
         }
     }
 
-    /// What has been asked of an element's tag so far. It can be taken out, and put into other edits of the same page.
-    #[doc(hidden)]
-    pub fn start_tag(&mut self, element: Node<'a>) -> &mut Option<StartTag> {
-        &mut self.of(element).tag
+    /// The new start tag of `element`, if they change no more than its attributes; `Some(None)` if they change nothing.
+    pub(crate) fn into_retag(mut self, element: Node<'_>) -> Option<Option<StartTag>> {
+        let edit = self.nodes.remove(&element.id);
+        let is_plain = |edit: &NodeEdit| {
+            edit.is_plain_retag(element) && edit.tag.as_ref().is_none_or(|tag| tag.escaped_code().is_none())
+        };
+        let is_raw_xml = self.told.writes_code && self.syntax() == Syntax::Xhtml;
+        (self.nodes.is_empty() && self.told.harms.is_empty() && !is_raw_xml && edit.as_ref().is_none_or(is_plain))
+            .then(|| edit.and_then(|edit| edit.tag).filter(StartTag::is_edited))
     }
 
     fn of(&mut self, node: Node<'_>) -> &mut NodeEdit {
@@ -164,6 +177,15 @@ impl<'a> Edits<'a> {
     fn check_element(&self, node: Node<'_>) -> Done {
         let is_ours = std::ptr::eq(node.dom, self.dom) && node.is_element();
         if is_ours { Ok(()) } else { Err(EditError::new(node, Refusal::NoTag { name: node.name().into() })) }
+    }
+
+    /// As [`check_element`](Self::check_element), where a text or a comment will do for what goes beside it.
+    fn check_place(&self, node: Node<'_>, at: At) -> Done {
+        let is_leaf = matches!(node.kind(), Kind::Text | Kind::Comment) && std::ptr::eq(node.dom, self.dom);
+        let is_beside = is_leaf
+            && matches!(at, At::Before | At::After | At::Replace)
+            && node.open().start() < self.dom.tail_start();
+        if is_beside { Ok(()) } else { self.check_element(node) }
     }
 
     /// The parent of a node that may leave it or get siblings.
@@ -246,9 +268,13 @@ impl<'a> Edits<'a> {
     /// Makes `text` all that is in an element. Where that held nothing but text, the words that stay keep their bytes.
     ///
     /// In a template, the code that the element had stays code where `text` has it. The gate refuses to lose the rest of
-    /// that code, and refuses other code.
+    /// that code, and refuses other code. A text or a comment gets `text` as its own.
     pub fn set_text(&mut self, element: Node<'a>, text: &str) -> Done {
-        self.check_element(element)?;
+        match element.kind() {
+            Kind::Text if std::ptr::eq(element.dom, self.dom) => return self.set_own_text(element, text),
+            Kind::Comment if std::ptr::eq(element.dom, self.dom) => return self.set_comment(element, text),
+            _ => self.check_element(element)?,
+        }
         let is_raw = element.html_name().is_some_and(holds_raw_text);
         let insert = if is_raw { snippet::text(element, text)? } else { self.text_with_code(element, text) };
         let only_child =
@@ -309,7 +335,7 @@ impl<'a> Edits<'a> {
 
     /// Inserts HTML. It is read in the element where it lands, and written as typed, with the end tags that it lacks.
     pub fn insert_html(&mut self, element: Node<'a>, at: At, html: &str) -> Done {
-        self.check_element(element)?;
+        self.check_place(element, at)?;
         let insert = self.snippets.read(self.landing(element, at)?, html)?;
         self.put(element, at, vec![insert])?;
         self.told.writes_code = true;
@@ -321,18 +347,23 @@ impl<'a> Edits<'a> {
 
     /// Puts an element in a new one, given as its start tag.
     pub fn wrap_in(&mut self, element: Node<'a>, start_tag: &str) -> Done {
-        let [open, close] = snippet::wrapper(self.parent_of(element)?, start_tag)?;
-        self.spend(element, start_tag.len())?;
+        self.wrap_run([element; 2], start_tag)
+    }
+
+    /// Puts two siblings and all between them in a new element.
+    #[doc(hidden)]
+    pub fn wrap_run(&mut self, [first, last]: [Node<'a>; 2], start_tag: &str) -> Done {
+        let [open, close] = snippet::wrapper(self.parent_of(first)?, start_tag)?;
+        self.spend(first, start_tag.len())?;
         self.told.writes_code = true;
-        let edit = self.of(element);
-        edit.before.push(open);
-        edit.after.insert(0, close);
+        self.of(first).before.push(open);
+        self.of(last).after.insert(0, close);
         Ok(())
     }
 
     /// Moves elements, which keep their order and their bytes. One that is in another goes along with that.
     pub fn move_to(&mut self, elements: &[Node<'a>], target: Node<'a>, at: At) -> Done {
-        self.check_element(target)?;
+        self.check_place(target, at)?;
         let moved: rustc_hash::FxHashSet<NodeId> = elements.iter().map(|element| element.id).collect();
         let is_moved = |node: Node<'_>| moved.contains(&node.id);
         if is_moved(target) || target.ancestors().any(is_moved) {
@@ -391,6 +422,9 @@ impl<'a> Edits<'a> {
         self.mind_branches()?;
         let mut patches = self.patches_of_repeated_tags();
         patches.extend(self.removals_after_body());
+        patches.extend(
+            self.comments.iter().filter(|(comment, _)| !self.is_in_removed(*comment)).map(|(_, patch)| patch.clone()),
+        );
         if self.nodes.iter().all(|(&id, edit)| edit.is_plain_retag(self.dom.node(id))) {
             for (&id, edit) in &self.nodes {
                 patches.extend(edit.tag.iter().flat_map(|tag| tag.patches(self.dom[id].open.start())));

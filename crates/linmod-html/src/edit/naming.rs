@@ -72,6 +72,7 @@ impl Edits<'_> {
             let harm = harm_of(node, edit).filter(|_| !self.is_in_removed(node));
             named.harms.extend(harm.map(|harm| Fault::new(node.open().range(), harm)));
         }
+        emptied.extend(self.comments.iter().map(|(comment, _)| comment.open().range()));
         named.tags.sort_unstable_by_key(|tag| tag.start);
         Named { removed: Ranges::from_iter(removed), emptied: Ranges::from_iter(emptied), ..named }
     }

@@ -292,6 +292,14 @@ impl<'a> Attribute<'a> {
         self.record.name.explicit().map(Span::range)
     }
 
+    /// All of it, with its quotes.
+    #[doc(hidden)]
+    pub fn extent(self) -> Option<Span> {
+        let (name, value) = (self.record.name.explicit()?, self.record.value);
+        let is_quoted = value.start() > name.end() && self.dom.source[..value.start()].ends_with(['"', '\'']);
+        Some(Span::new(name.start(), name.end().max(value.end() + usize::from(is_quoted))))
+    }
+
     /// Where its value is, without the quotes.
     pub fn value_range(self) -> Option<Range<usize>> {
         self.name_range().map(|_| self.record.value.range())

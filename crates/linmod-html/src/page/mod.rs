@@ -1,19 +1,19 @@
 //! A page: its bytes, its text, its edits and its DOM. Nothing else owns any of these.
 
-mod positions;
+mod origins;
 
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub use self::positions::Origin;
+pub(crate) use self::origins::{EARLIER, Heir, Origin, Trace, next_serial};
 use crate::code::{Edition, detect};
-use crate::dom::{Dialect, Dom, NodeId};
+use crate::dom::{Dialect, Dom};
 use crate::edit::{EditError, Edits, Refusal};
 use crate::encoding::{Encoded, Output, Unwritable};
-use crate::gate::{Caution, Finding, Named, Rejection, Remark, Survey};
+use crate::gate::{Caution, Finding, Named, Outside, Rejection, Remark, Survey};
 use crate::lines::{Lines, Location};
-use crate::write::patches::{Patches, Untouched};
+use crate::write::patches::Patches;
 use crate::{Limits, Node, ReadError, Selector, Syntax, Warning, WarningKind};
 
 /// Choices for [`Page::read`].
@@ -67,6 +67,9 @@ struct Input {
     encoded: Encoded,
     /// See [`Page::dialect_of_code`].
     suspected: OnceLock<Option<Syntax>>,
+    serial: u64,
+    /// The page that it is an excerpt of.
+    outside: Option<Arc<Outside>>,
 }
 
 /// The patches of one edit, and the edits before it.
@@ -75,8 +78,8 @@ struct Link {
     earlier: Option<Arc<Link>>,
     /// How many edits lead to it, with this one.
     depth: usize,
-    /// What the patches leave alone, for finding a position by bisection.
-    untouched: OnceLock<Vec<Untouched>>,
+    serial: u64,
+    heirs: OnceLock<Vec<Heir>>,
 }
 
 /// What follows from the input and the edits, made when it is first needed.
@@ -84,8 +87,7 @@ struct Link {
 struct Derived {
     text: OnceLock<Arc<str>>,
     dom: OnceLock<Dom>,
-    /// The nodes that have a source, by where it starts.
-    starts: OnceLock<Vec<(usize, NodeId)>>,
+    trace: OnceLock<Trace>,
     rewritten_lines: OnceLock<Vec<usize>>,
     /// Its DOM in the dialect of its code, if it is read in another way.
     best_dom: OnceLock<Dom>,
@@ -182,6 +184,9 @@ impl Page {
             let revision = edits.finish()?;
             match self.admit(revision.patches, &edits.named()) {
                 Ok(page) => {
+                    if let Some(link) = page.last_edit.as_ref().filter(|_| !page.is(self)) {
+                        link.heirs.get_or_init(|| edits.heirs(&link.patches));
+                    }
                     let mut lines = Lines::new(self.text());
                     let line_of =
                         |range: &Range<usize>| Warning::new(lines.locate(range.start).line, WarningKind::Rewritten);
@@ -264,6 +269,34 @@ impl Page {
         self.last_edit.as_ref().map(|link| &link.patches)
     }
 
+    pub(crate) fn last_heirs(&self) -> &[Heir] {
+        self.last_edit.as_ref().map_or(&[], |link| link.heirs())
+    }
+
+    fn link(&self, patches: Patches, heirs: OnceLock<Vec<Heir>>) -> Arc<Link> {
+        let depth = self.last_edit.as_ref().map_or(1, |link| link.depth + 1);
+        Arc::new(Link { patches, earlier: self.last_edit.clone(), depth, serial: next_serial(), heirs })
+    }
+
+    /// The page after patches that have passed the gate in an excerpt. Its text is made when it is asked for.
+    pub(crate) fn followed_by(&self, patches: Patches, heirs: Vec<Heir>) -> Self {
+        Self { last_edit: Some(self.link(patches, heirs.into())), ..self.shelved() }
+    }
+
+    /// A part of it as a page of its own, which is judged as this one is.
+    pub(crate) fn excerpt(&self, text: Arc<str>, dialect: Dialect, outside: Arc<Outside>) -> Result<Self, ReadError> {
+        let dom = Dom::parse_as(text.clone(), dialect)?;
+        let encoded = Encoded::named(None, false);
+        let input =
+            Arc::new(Input { text, encoded, suspected: None.into(), serial: next_serial(), outside: Some(outside) });
+        let (warnings, findings) = Default::default();
+        Ok(Self { input, last_edit: None, dialect, warnings, findings, derived: Derived::of(dom), ..*self })
+    }
+
+    pub(crate) fn outside(&self) -> Option<&Outside> {
+        self.input.outside.as_deref()
+    }
+
     pub(crate) fn text_as_read(&self) -> &str {
         &self.input.text
     }
@@ -325,7 +358,7 @@ impl Page {
     ) -> Result<Self, ReadError> {
         let dom = Dom::parse_in(text.clone(), syntax, edition, limits)?;
         Ok(Self {
-            input: Arc::new(Input { text, encoded, suspected: OnceLock::new() }),
+            input: Arc::new(Input { text, encoded, suspected: OnceLock::new(), serial: next_serial(), outside: None }),
             last_edit: None,
             dialect: dom.dialect,
             caution: Caution::Usual,
@@ -401,11 +434,7 @@ impl Page {
     /// The page without its DOM, and that DOM. It is given back if a clone shares the DOM.
     pub fn into_dom(mut self) -> Result<(Self, Dom), Self> {
         self.dom();
-        let take = |derived: &mut Derived| {
-            derived.starts.take();
-            derived.dom.take()
-        };
-        match Arc::get_mut(&mut self.derived).and_then(take) {
+        match Arc::get_mut(&mut self.derived).and_then(|derived| derived.dom.take()) {
             Some(dom) => Ok((self, dom)),
             None => Err(self),
         }
@@ -445,12 +474,7 @@ impl Page {
             let text = OnceLock::from(Arc::from(patches.apply(self.text())));
             let previous = Mutex::new(self.derived.dom.get().map(|_| self.derived.clone()));
             page.derived = Arc::new(Derived { text, previous, ..Derived::default() });
-            page.last_edit = Some(Arc::new(Link {
-                patches,
-                earlier: self.last_edit.clone(),
-                depth: self.last_edit.as_ref().map_or(1, |link| link.depth + 1),
-                untouched: OnceLock::new(),
-            }));
+            page.last_edit = Some(self.link(patches, OnceLock::new()));
         }
         page
     }
@@ -501,7 +525,13 @@ impl Page {
 
 impl Derived {
     fn of(dom: Dom) -> Arc<Self> {
-        Arc::new(Self { text: dom.source.clone().into(), dom: dom.into(), ..Self::default() })
+        Arc::new(Self { text: dom.source().clone().into(), dom: dom.into(), ..Self::default() })
+    }
+}
+
+impl Link {
+    fn heirs(&self) -> &[Heir] {
+        self.heirs.get().map_or(&[], |heirs| heirs)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::lex::{Lexer, Token};
 use crate::names::{holds_no_tags, is_void};
 
 pub(super) fn read(dom: &mut Dom, tally: &mut Tally, noscript: NodeId, content: Range<usize>) {
-    let source = dom.source.clone();
+    let source = dom.source().clone();
     let mut lexer = Lexer::new(&source.as_bytes()[..content.end], Syntax::Html);
     lexer.at = content.start;
     let mut open = Vec::new();

@@ -94,6 +94,9 @@ impl Page {
 
 impl Page {
     fn shape_context(&self) -> &Shapes {
+        if let Some(outside) = self.outside() {
+            return outside.page.shape_context();
+        }
         self.survey()
             .context
             .get_or_init(|| Shapes::of(self.text(), self.syntax(), self.caution() == Caution::UnknownDialect))
@@ -115,15 +118,10 @@ impl Page {
     }
 
     /// gettext's blocks, with their tags, in order.
-    fn messages(&self) -> &[Range<usize>] {
+    pub(super) fn messages(&self) -> &[Range<usize>] {
         self.survey().messages.get_or_init(|| {
             let Some(syntax) = self.syntax_of_code() else { return Vec::new() };
-            let is_message = |block: &Range<usize>| {
-                let tag =
-                    self.text()[block.clone()].trim_start_matches(|c: char| c.is_whitespace() || "{%#-+~".contains(c));
-                let name = &tag[..tag.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(tag.len())];
-                MESSAGES.contains(&name)
-            };
+            let is_message = |block: &Range<usize>| MESSAGES.contains(&name_of_block(&self.text()[block.clone()]));
             blocks_of(&self.dom_in(syntax).code).into_iter().filter(is_message).collect()
         })
     }
@@ -132,6 +130,11 @@ impl Page {
         let all = self.messages();
         all.get(all.partition_point(|block| block.end <= position)).is_some_and(|block| block.start < position)
     }
+}
+
+pub(super) fn name_of_block(block: &str) -> &str {
+    let tag = block.trim_start_matches(|c: char| c.is_whitespace() || "{%#-+~@<[".contains(c));
+    &tag[..tag.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(tag.len())]
 }
 
 pub(super) fn judge(case: &Case<'_>, verdict: &mut Verdict) {

@@ -8,7 +8,7 @@ use super::{Case, Fault, Harm, Reach, Remark, Verdict, excerpt};
 use crate::code::masked;
 use crate::lex::{Lexer, TagToken, Token};
 use crate::names::holds_no_tags;
-use crate::{Page, entities};
+use crate::{Page, Syntax, entities};
 
 const PRECIOUS: [&str; 16] = [
     "img", "input", "select", "button", "textarea", "script", "style", "iframe", "video", "audio", "object", "embed",
@@ -42,11 +42,20 @@ impl<'a> Tagged<'a> {
 }
 
 /// Goes through a range of a page that starts and ends between tags.
-pub(super) fn for_each_piece<'a>(page: &'a Page, range: Range<usize>, mut visit: impl FnMut(Piece<'a>)) {
-    let text = &page.text()[range.clone()];
-    let bytes = masked(text, page.syntax());
+pub(super) fn for_each_piece<'a>(page: &'a Page, range: Range<usize>, visit: impl FnMut(Piece<'a>)) {
+    for_each_piece_in(page.text(), page.syntax(), range, visit);
+}
+
+pub(super) fn for_each_piece_in<'a>(
+    html: &'a str,
+    syntax: Syntax,
+    range: Range<usize>,
+    mut visit: impl FnMut(Piece<'a>),
+) {
+    let text = &html[range.clone()];
+    let bytes = masked(text, syntax);
     let placed = |span: crate::span::Span| range.start + span.start()..range.start + span.end();
-    let mut lexer = Lexer::new(&bytes, page.syntax());
+    let mut lexer = Lexer::new(&bytes, syntax);
     while let Some(token) = lexer.next(|| false) {
         visit(match token {
             Token::Start(TagToken { span, name, is_self_closing }) => {

@@ -12,6 +12,7 @@ mod descriptions;
 mod guarded;
 mod harm;
 mod inventory;
+mod local;
 mod named;
 mod targets;
 mod wordpress;
@@ -24,7 +25,9 @@ pub(crate) use self::guarded::Survey;
 pub use self::guarded::{Caution, spells_code};
 pub(crate) use self::harm::excerpt;
 pub use self::harm::{Finding, Harm, Remark};
+pub(crate) use self::local::{Outside, has_sigil, is_harmless_retag};
 pub use self::named::{Fault, Named, Ranges, Reach};
+pub(crate) use self::words::{MOST_TAGS, keeps_words_apart};
 use crate::write::patches::{Patches, Untouched};
 use crate::{EditError, Lines, Page, Refusal};
 

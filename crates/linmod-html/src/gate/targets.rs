@@ -1,13 +1,14 @@
 //! Holding a page to the ids that it refers to.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use memchr::memmem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::inventory::{self, Piece, Tagged, for_each_piece};
+use super::inventory::{self, Piece, Tagged, for_each_piece, for_each_piece_in};
 use super::{Case, Fault, Harm, Reach, Remark, Verdict};
-use crate::Page;
+use crate::Syntax;
 use crate::entities::{Within, decode_references};
 use crate::names::is_block;
 use crate::write::escape::escaped;
@@ -48,11 +49,11 @@ struct Candidate {
     is_named: bool,
 }
 
-/// A page's ids, and what first refers to each.
+/// How often a page has each id, and how often each kind of thing refers to it.
 #[derive(Default)]
-struct Links {
-    ids: FxHashSet<String>,
-    referrers: FxHashMap<String, String>,
+pub(super) struct Links {
+    ids: FxHashMap<String, isize>,
+    referrers: FxHashMap<String, BTreeMap<String, isize>>,
 }
 
 pub(super) fn judge(case: &Case<'_>, verdict: &mut Verdict) {
@@ -99,13 +100,12 @@ pub(super) fn block_anchors(case: &Case<'_>, verdict: &mut Verdict) -> Vec<Patch
     for (Candidate { id, tag, is_named }, referrer) in lost(case) {
         let name = case.old()[tag.start + 1..].split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
         let name = name.to_ascii_lowercase();
-        let needs_content = referrer.split_once('@').is_some_and(|(_, attribute)| REFERRING.contains(&attribute));
         let patch = all[..all.partition_point(|(patch, _)| patch.start <= tag.start)].last();
         if let Some((patch, _)) = patch.filter(|(patch, _)| tag.end <= patch.end)
             && is_block(&name)
             && !PARTS.contains(&&*name)
             && !is_named
-            && !needs_content
+            && !needs_content(&referrer)
         {
             let anchor = format!("<span id=\"{}\"></span>", escaped(&id, Within::Attribute, case.after.syntax()));
             patches.push((patch.start..patch.start, anchor));
@@ -118,7 +118,7 @@ pub(super) fn block_anchors(case: &Case<'_>, verdict: &mut Verdict) -> Vec<Patch
 /// The ids that are gone though something refers to them, each with that.
 fn lost(case: &Case<'_>) -> Vec<(Candidate, String)> {
     let mut candidates = candidates(case);
-    if candidates.len() <= FEW {
+    if candidates.len() <= FEW && case.before.outside().is_none() {
         let is_escaped = |id: &str| !id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
         candidates
             .retain(|own| is_escaped(&own.id) || memmem::find(case.new_text().as_bytes(), own.id.as_bytes()).is_some());
@@ -126,9 +126,19 @@ fn lost(case: &Case<'_>) -> Vec<(Candidate, String)> {
     if candidates.is_empty() {
         return Vec::new();
     }
-    let mut links = Links::of(case.after);
-    candidates.retain(|candidate| !links.ids.contains(&candidate.id));
-    candidates.into_iter().filter_map(|own| links.referrers.remove(&own.id).map(|referrer| (own, referrer))).collect()
+    let syntax = case.after.syntax();
+    let referred = |links: &Links| {
+        let mut seen = FxHashSet::default();
+        let once = candidates.into_iter().filter(|own| seen.insert(own.id.clone()));
+        once.filter_map(|own| links.dangling(&own.id).map(|referrer| (own, referrer))).collect()
+    };
+    let Some(outside) = case.before.outside() else { return referred(&Links::of(case.new_text(), syntax)) };
+    outside.with_links(|links| {
+        links.follow(case.old(), case.new_text(), syntax);
+        let lost = referred(links);
+        links.follow(case.new_text(), case.old(), syntax);
+        lost
+    })
 }
 
 fn candidates(case: &Case<'_>) -> Vec<Candidate> {
@@ -168,7 +178,7 @@ fn may_change_id(case: &Case<'_>, tag: &Range<usize>) -> bool {
     inside.any(|(patch, text)| !(patch.is_empty() && text.starts_with(' ') && text.ends_with('"')))
 }
 
-fn may_have_id(html: &str) -> bool {
+pub(super) fn may_have_id(html: &str) -> bool {
     let is_name = |at: usize| {
         let before = html[..at].trim_ascii_end().as_bytes();
         let ends_with =
@@ -183,23 +193,40 @@ fn id_of(tag: &Tagged<'_>) -> Option<String> {
 }
 
 impl Links {
-    fn of(page: &Page) -> Self {
+    pub(super) fn of(html: &str, syntax: Syntax) -> Self {
         let mut links = Self::default();
-        for_each_piece(page, 0..page.text().len(), |piece| {
-            if let Piece::Start(tag) = piece {
-                links.take(&tag);
-            }
-        });
+        links.follow("", html, syntax);
         links
     }
 
-    fn take(&mut self, tag: &Tagged<'_>) {
+    /// Counts the markup `new` in place of `old`.
+    pub(super) fn follow(&mut self, old: &str, new: &str, syntax: Syntax) {
+        for (html, count) in [(old, -1), (new, 1)] {
+            for_each_piece_in(html, syntax, 0..html.len(), |piece| {
+                if let Piece::Start(tag) = piece {
+                    self.count(&tag, count);
+                }
+            });
+        }
+    }
+
+    /// What refers to an id that no element has. One that needs the element's content comes first.
+    fn dangling(&self, id: &str) -> Option<String> {
+        let referrers = self.referrers.get(id).filter(|_| self.ids.get(id).is_none_or(|&count| count <= 0))?;
+        let holders = referrers.iter().filter(|(_, count)| **count > 0).map(|(holder, _)| holder);
+        holders.min_by_key(|holder| !needs_content(holder)).cloned()
+    }
+
+    fn count(&mut self, tag: &Tagged<'_>, count: isize) {
         let anchor = tag.value("name").filter(|_| matches!(&*tag.name, "a" | "map"));
-        self.ids.extend(tag.value("id").into_iter().chain(anchor).map(decode_references));
+        tag.value("id")
+            .into_iter()
+            .chain(anchor)
+            .for_each(|id| *self.ids.entry(decode_references(id)).or_default() += count);
         let mut refer = |id: &str, attribute: &str| {
             let holder =
-                || if attribute.is_empty() { format!("a {}", tag.name) } else { format!("{}@{attribute}", tag.name) };
-            self.referrers.entry(id.into()).or_insert_with(holder);
+                if attribute.is_empty() { format!("a {}", tag.name) } else { format!("{}@{attribute}", tag.name) };
+            *self.referrers.entry(id.into()).or_default().entry(holder).or_default() += count;
         };
         for &(name, value) in &tag.attributes {
             let lower = name.to_ascii_lowercase();
@@ -220,6 +247,10 @@ impl Links {
         };
         marks.iter().flat_map(|mark| names_after(tag.raw_text, mark)).for_each(|id| refer(id, ""));
     }
+}
+
+fn needs_content(referrer: &str) -> bool {
+    referrer.split_once('@').is_some_and(|(_, attribute)| REFERRING.contains(&attribute))
 }
 
 fn names_after<'a>(text: &'a str, mark: &'a str) -> impl Iterator<Item = &'a str> {

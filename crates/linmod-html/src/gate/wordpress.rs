@@ -38,6 +38,19 @@ pub(super) fn has_blocks(text: &str) -> bool {
     memmem::find(text.as_bytes(), b"<!-- wp:").is_some()
 }
 
+/// Each block from the start of its first comment. One that has no end reaches past the page's.
+pub(super) fn extents(page: &Page) -> Vec<Range<usize>> {
+    let all = if has_blocks(page.text()) { blocks(page) } else { Vec::new() };
+    let end_of = |block: &Block<'_>| match &block.closer {
+        Some(closer) => closer.end,
+        None if page.text()[block.opener.clone()].trim_end_matches("-->").trim_ascii().ends_with('/') => {
+            block.opener.end
+        }
+        None => page.text().len() + 1,
+    };
+    all.iter().map(|block| block.opener.start..end_of(block)).collect()
+}
+
 /// The patches that keep comments true: a heading's gets its new level, and those of a block that is removed go with it.
 pub(super) fn comments(case: &Case<'_>) -> Vec<Patch> {
     let mut patches = Vec::new();

@@ -9,7 +9,7 @@ use crate::names::{holds_no_tags, is_block};
 use crate::write::patches::Patch;
 
 /// How many inline tags may lie between two words that are joined.
-const MOST_TAGS: usize = 32;
+pub(crate) const MOST_TAGS: usize = 32;
 
 /// The patches that write a space wherever the edit would join two words.
 pub(super) fn spaces(case: &Case<'_>, verdict: &mut Verdict) -> Vec<Patch> {
@@ -35,8 +35,8 @@ pub(super) fn spaces(case: &Case<'_>, verdict: &mut Verdict) -> Vec<Patch> {
             let Some((next, first)) = character_after(new, place).filter(|(next, _)| parted != Some(*next)) else {
                 continue;
             };
-            let is_joined = character_before(new, place).is_some_and(|last| needs_space(last) && needs_space(first));
-            if is_joined && !is_silent_code(case, next) && !is_silent_code(case, place - 1) {
+            let is_word = |(position, c): (usize, char)| needs_space(c) && !is_silent_code(case, position);
+            if character_before(new, place).is_some_and(is_word) && is_word((next, first)) {
                 parted = Some(next);
                 // An insertion goes before a removal at the same place, so the space joins the patch's own text.
                 let is_at_end = old_place == removed.end;
@@ -82,8 +82,12 @@ fn inline_end(html: &str, start: usize) -> Option<usize> {
     }
     let mut tag = TagScanner::new(html.as_bytes(), start)?;
     let name = html[tag.name.clone()].to_ascii_lowercase();
-    let is_thing = holds_no_tags(&name) || matches!(&*name, "img" | "input" | "select" | "svg" | "button");
-    tag.finish().filter(|_| !parts_words(&name) && !is_thing)
+    tag.finish().filter(|_| !keeps_words_apart(&name))
+}
+
+/// Whether the words on the two sides of a tag with this name, in lower case, can never be one.
+pub(crate) fn keeps_words_apart(name: &str) -> bool {
+    is_block(name) || holds_no_tags(name) || matches!(name, "br" | "img" | "input" | "select" | "svg" | "button")
 }
 
 fn starts_markup(html: &str) -> bool {
@@ -101,16 +105,17 @@ fn character_after(html: &str, mut at: usize) -> Option<(usize, char)> {
     None
 }
 
-fn character_before(html: &str, mut at: usize) -> Option<char> {
+fn character_before(html: &str, mut at: usize) -> Option<(usize, char)> {
     for _ in 0..MOST_TAGS {
         let opener = if html[..at].ends_with("-->") { "<!--" } else { "<" };
         let start = html[..at].ends_with('>').then(|| html[..at].rfind(opener)).flatten();
-        match start.filter(|&start| starts_markup(&html[start..])) {
+        let ends_here =
+            |start: usize| TagScanner::new(html.as_bytes(), start).is_none_or(|mut tag| tag.finish() == Some(at));
+        match start.filter(|&start| starts_markup(&html[start..]) && ends_here(start)) {
             Some(start) if inline_end(html, start)? == at => at = start,
             _ => {
-                return decode_references(&html[html.ceil_char_boundary(at.saturating_sub(12))..at])
-                    .chars()
-                    .next_back();
+                let text = decode_references(&html[html.ceil_char_boundary(at.saturating_sub(12))..at]);
+                return text.chars().next_back().map(|last| (at - 1, last));
             }
         }
     }

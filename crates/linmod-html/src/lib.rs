@@ -35,6 +35,7 @@
 mod addresses;
 mod code;
 mod dom;
+mod draft;
 mod edit;
 mod encoding;
 mod entities;
@@ -57,6 +58,7 @@ mod write;
 
 pub use self::addresses::{Address, Mention, Move};
 pub use self::dom::Kind;
+pub use self::draft::ElementHandle;
 pub use self::edit::{At, EditError, Edits, Refusal};
 pub use self::encoding::{Undecodable, Unwritable, decode_text};
 pub use self::gate::{Finding, Harm, Remark};
@@ -79,11 +81,9 @@ pub mod plumbing {
     // The tree, and where its nodes are in the source.
     pub use crate::dom::{Dialect, Dom, Form, NodeId};
     pub use crate::node::Visit;
-    pub use crate::page::Origin;
     pub use crate::parse::Balance;
     #[cfg(feature = "rcdom")]
     pub use crate::parse::rcdom;
-    pub use crate::select::Sight;
     pub use crate::span::Span;
 
     // What the standard says of an element's name.
@@ -98,6 +98,9 @@ pub mod plumbing {
     pub use crate::entities::{Within, decode_references};
     pub use crate::lex::flaws::flaws;
     pub use crate::lex::pieces::{Piece, attributes_of, pieces};
+
+    // Editing node by node.
+    pub use crate::draft::{Attempt, Draft, Make, Relocation, Scope};
 
     // The gate.
     pub use crate::gate::{Caution, Fault, Named, Ranges, Reach, spells_code};

@@ -70,6 +70,21 @@ impl<'a> Haystack<'a> {
         }
     }
 
+    pub(super) fn find_given(&self, mut take: impl FnMut(Range<usize>, Found)) {
+        let mut from = self.own.start;
+        for (range, pair) in self.search.finder.iter().flat_map(|finder| finder.0(&self.padded)) {
+            // One that takes in the padding ends with the text.
+            let range = range.start.max(from)..range.end.min(self.own.end);
+            if let Some(text) = self.text().get(range.clone()).filter(|text| !text.is_empty())
+                && self.is_edge(range.start)
+                && self.is_edge(range.end)
+            {
+                from = range.end;
+                take(range, Found { pair, ..Found::of(text) });
+            }
+        }
+    }
+
     /// `None` if finding all matches would take quadratic time.
     pub(super) fn find_pattern(
         &self,

@@ -53,6 +53,8 @@ pub(super) enum Needle {
     Text(Box<Finder<'static>>),
     Regex(Arc<Regex>),
     Phrases(Arc<Phrases>),
+    /// The search has its own engine.
+    Given,
 }
 
 /// A replacement in which a regex's groups may stand.
@@ -269,6 +271,7 @@ impl Matcher {
         };
         match needle {
             Needle::Phrases(phrases) => haystack.find_phrases(phrases, take),
+            Needle::Given => haystack.find_given(take),
             _ => haystack.find_pattern(needle, self.counts_empty, take)?,
         }
         Some(matches)
@@ -281,6 +284,9 @@ fn phrases_of(search: &Search) -> impl Iterator<Item = &str> {
 }
 
 fn needle(search: &Search, phrases: &[String]) -> Result<Needle, BuildError> {
+    if search.finder.is_some() {
+        return Ok(Needle::Given);
+    }
     let finds_curly_quotes = !search.is_exact && phrases.iter().any(|own| own.contains(['\'', '"']));
     // A search for whole words passes over many candidates, which the automaton finds in one pass.
     let has_choices = search.list.is_some() || search.ignores_case || search.is_whole_word || finds_curly_quotes;
@@ -309,7 +315,7 @@ impl Needle {
         let rest = text.get(from..)?;
         match self {
             Needle::Text(finder) if finder.needle().is_empty() => None,
-            Needle::Phrases(_) => None,
+            Needle::Phrases(_) | Needle::Given => None,
             Needle::Text(finder) => finder.find(rest.as_bytes()).map(|at| from + at..from + at + finder.needle().len()),
             Needle::Regex(regex) => regex.find_at(text, from).map(|found| found.range()),
         }

@@ -53,6 +53,7 @@ use crate::script::spell::Object;
 pub struct Search {
     pattern: String,
     list: Option<WordList>,
+    finder: Option<Finder>,
     is_regex: bool,
     keeps_case: bool,
     ignores_accents: bool,
@@ -65,6 +66,20 @@ pub struct Search {
     except: Option<String>,
     needles: Compiled,
 }
+
+/// Gives the matches in a text, in order, each with a number of its own choosing.
+type Find = dyn Fn(&str) -> Vec<(ops::Range<usize>, usize)> + Send + Sync;
+
+#[derive(Clone)]
+struct Finder(Arc<Find>);
+
+impl PartialEq for Finder {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Finder {}
 
 /// What a pattern or a list is compiled to, which the clones of its search share.
 #[derive(Clone, Debug, Default)]
@@ -109,6 +124,15 @@ impl Search {
     /// Empty matches do not count. A bad pattern is refused when the search runs.
     pub fn regex(pattern: &str) -> Self {
         Self { is_regex: true, ..Self::text(pattern) }
+    }
+
+    /// Looks for `pattern` with another engine. `find` gets each text that a [regex](Self::regex) would, and gives the matches
+    /// in it in order, each with a number that [`Found::number`] gives back.
+    pub fn with_engine(
+        pattern: &str,
+        find: impl Fn(&str) -> Vec<(ops::Range<usize>, usize)> + Send + Sync + 'static,
+    ) -> Self {
+        Self { finder: Some(Finder(Arc::new(find))), ..Self::regex(pattern) }
     }
 
     /// Looks for the old texts of a list, in one pass. Where several match at one place, the longest counts.
@@ -251,6 +275,11 @@ impl Search {
 }
 
 impl Found {
+    /// The index of its pair in a [list](Search::list), or the number that an [engine](Search::with_engine) has given it.
+    pub fn number(&self) -> usize {
+        self.pair
+    }
+
     /// A match that has no place and no groups yet.
     fn of(text: &str) -> Self {
         Self { range: Range::at(0), text: text.into(), groups: Vec::new(), regex: None, pair: 0 }

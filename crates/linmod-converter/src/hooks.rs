@@ -45,6 +45,11 @@ impl Converter {
 /// For the crates that build on this one.
 #[doc(hidden)]
 impl Converter {
+    /// Whether any element can be generated.
+    pub fn has_generated_elements(&self) -> bool {
+        self.hooks.generated.is_some()
+    }
+
     /// Whether `element` is generated, or lies in one that is.
     pub fn is_generated(&self, element: Node<'_>) -> bool {
         self.hooks.generated.is_some_and(|test| element.ancestors().chain([element]).map(DomNode).any(test))

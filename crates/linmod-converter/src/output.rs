@@ -156,6 +156,16 @@ impl Converter {
         None
     }
 
+    /// What an edit of `page` has to take away, if it is to harm a citation.
+    #[doc(hidden)]
+    #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
+    pub fn marks_of_citations(&self, page: &Page) -> &'static [&'static str] {
+        #[cfg(feature = "mediawiki")]
+        return crate::schemas::mediawiki::marks_of_citations(page);
+        #[cfg(not(feature = "mediawiki"))]
+        &[]
+    }
+
     /// Whether a document is still the one that its source reads as. O(log n), and it may say no where edits cancel out.
     #[doc(hidden)]
     pub fn is_unedited(&self, document: &Document) -> bool {

@@ -47,6 +47,15 @@ pub enum Input {
     Other,
 }
 
+/// See [`History::mark`].
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct HistoryMark {
+    entries: usize,
+    steps: usize,
+    is_in_step: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 struct Stack {
     /// Consecutive transactions that end at the current document. The first, if any, starts a step.
@@ -203,6 +212,20 @@ impl History {
         self.group.1 &= direction == Direction::Forward;
         self.enforce_cap();
         Some(reversals)
+    }
+
+    /// The present point, to [cut back to](Self::cut_back_to).
+    #[doc(hidden)]
+    pub fn mark(&self) -> HistoryMark {
+        HistoryMark { entries: self.undo.entries.len(), steps: self.undo.steps.len(), is_in_step: self.group.1 }
+    }
+
+    /// Forgets all that was recorded since `mark`. It is for a history without a cap, whose owner restores the document.
+    #[doc(hidden)]
+    pub fn cut_back_to(&mut self, mark: HistoryMark) {
+        self.undo.entries.truncate(mark.entries);
+        self.undo.steps.truncate(mark.steps);
+        self.group.1 = mark.is_in_step && self.group.0 > 0;
     }
 
     /// Gives up on undoing the last step, as if someone else had made it.

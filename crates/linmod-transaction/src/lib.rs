@@ -37,7 +37,7 @@ mod translate;
 pub use self::change::Change;
 pub use self::draft::{Draft, End};
 pub use self::error::{Conflict, TransactionError};
-pub use self::history::{History, Input};
+pub use self::history::{History, HistoryMark, Input};
 pub use self::protocol::{Authority, Client, Message, ProtocolError, Rebasing, Received};
 pub use self::rebase::{Policy, Rebased};
 pub use self::selection::{Selection, Slot, TableSelection};

@@ -97,9 +97,6 @@ pub enum Error {
     /// The element of a handle is no longer in the page.
     #[error("the element is no longer in the page")]
     Gone,
-    /// An earlier edit of a [`LivePage`](crate::LivePage) was queued, and is now refused. All other edits stay.
-    #[error("an earlier edit of an element is refused, and has been left out: {0}")]
-    Queued(Box<Error>),
     /// Undo or redo was asked for inside a group.
     #[error("undo and redo cannot be used inside a group")]
     OpenGroup,
@@ -177,8 +174,6 @@ impl Error {
         match self {
             Self::InEdit { cause, .. } => cause.kind(),
             // It is another element than the caller's that is gone.
-            Self::Queued(cause) if matches!(**cause, Self::Gone) => ErrorKind::Edit,
-            Self::Queued(cause) => cause.kind(),
             _ if let Some(limit) = self.limit() => ErrorKind::Limit(limit),
             Self::Read(_) | Self::Json(_) | Self::Text(_) | Self::NotAPage(_) | Self::NotHtml => ErrorKind::Input,
             _ if self.harm().is_some() => ErrorKind::Harm,

@@ -65,6 +65,8 @@ mod error;
 pub mod files;
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod job;
+#[cfg(all(feature = "builder", feature = "converter"))]
+mod live_page;
 #[cfg(feature = "converter")]
 pub mod segments;
 
@@ -106,18 +108,20 @@ pub use linmod_builder::Search;
 pub use linmod_converter::{Converter, ReadOptions, Saved};
 pub use linmod_core::{Annotation, Document, Range};
 #[cfg(feature = "converter")]
-pub use linmod_html::{Address, At, Segment, Translation};
+pub use linmod_html::{Address, At, ElementHandle, Segment, Translation};
 #[cfg(feature = "transaction")]
 pub use linmod_transaction::{Authority, Change, Client, Transaction};
 
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::editor::{
-    Editor, ElementHandle, ElementMut, ElementRef, Elements, LiveElement, LivePage, Matches, Note, Outcome, Part,
+    Checkpoint, Editor, ElementMut, ElementRef, Elements, LiveElement, Matches, Note, Outcome, Part,
 };
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::error::{Error, ErrorKind, Limit};
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::job::{Format, Job, Purpose, Report, Texts};
+#[cfg(all(feature = "builder", feature = "converter"))]
+pub use self::live_page::LivePage;
 
 // What is documented in its module.
 #[cfg(feature = "converter")]

@@ -145,8 +145,9 @@ fn opposite_corner<'a>(cell: Node<'a>, corners: &[Node<'a>]) -> Option<Node<'a>>
 /// Template code that decides which cells the table of one of `cells` has. A block around whole rows does not.
 fn code_among_cells<'a>(page: &'a Page, cells: &[Node<'a>]) -> Option<Node<'a>> {
     let tables: HashSet<_> = cells.iter().filter_map(|&cell| table_of(cell)).collect();
-    page.dom().code().iter().find_map(|code| {
-        let node = page.node_at(code.range.start)?;
+    let all = Some(page.dom().code()).filter(|all| !all.is_empty())?;
+    page.root().descendants().filter(|node| !node.is_element()).find_map(|node| {
+        let code = &all[all.binary_search_by_key(&node.open().start(), |code| code.range.start).ok()?];
         let may_make_cells = match node.parent()?.name() {
             "tr" => code.role.gives_output || code.role.is_of_block(),
             "table" | "thead" | "tbody" | "tfoot" => code.role.gives_output,

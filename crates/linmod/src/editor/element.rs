@@ -141,7 +141,7 @@ impl ElementRef<'_> {
 
     /// The element in a form that outlives this list and later edits; see [`Editor::element`].
     pub fn handle(&self) -> ElementHandle {
-        ElementHandle::new(self.page.shelved().into(), self.node)
+        ElementHandle::of(self.page, self.node)
     }
 }
 

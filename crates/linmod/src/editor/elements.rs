@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use linmod_builder::plumbing::{ElementEdit, Quota};
-use linmod_html::plumbing::NodeId;
+use linmod_html::plumbing::{Draft, NodeId};
 use linmod_html::{At, Edits, Lines, Node, Page, Selector};
 
 use super::chosen::{Chosen, concerns};
@@ -82,7 +82,7 @@ impl Editor {
     /// # Ok::<(), linmod::Error>(())
     /// ```
     pub fn element(&mut self, handle: &ElementHandle) -> Result<Elements<'_>, Error> {
-        handle.find(self.page()?).ok_or(Error::Gone)?;
+        node_of(handle, self.page()?).ok_or(Error::Gone)?;
         self.elements(Target::Element(handle.clone()))
     }
 
@@ -95,6 +95,10 @@ impl Editor {
         self.page()?;
         Ok(Elements { editor: self, target, quota: Quota::default(), offsets: Offsets::default() })
     }
+}
+
+fn node_of<'a>(handle: &ElementHandle, page: &'a Page) -> Option<Node<'a>> {
+    Draft::of(page.clone(), &[]).find(handle).map(|node| page.dom().node(node.id()))
 }
 
 impl Elements<'_> {
@@ -160,7 +164,7 @@ impl Elements<'_> {
     fn nodes<'a>(&self, page: &'a Page) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
         match &self.target {
             Target::Selector(selector) => selector.select_with_hidden(page.dom()),
-            Target::Element(handle) => (Vec::from_iter(handle.find(page)), Vec::new()),
+            Target::Element(handle) => (Vec::from_iter(node_of(handle, page)), Vec::new()),
         }
     }
 

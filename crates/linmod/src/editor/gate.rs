@@ -64,6 +64,7 @@ impl Editor {
     /// ```
     pub fn force(mut self) -> Self {
         self.is_forced = true;
+        self.live = super::Live::default();
         self.page = self.page.take().map(Page::forced).map(Into::into).unwrap_or_default();
         self
     }

@@ -8,8 +8,8 @@ mod element;
 mod elements;
 mod fields;
 mod gate;
-mod handle;
 mod history;
+mod lending;
 mod live;
 mod matches;
 mod outcome;
@@ -27,13 +27,14 @@ use std::sync::{Arc, OnceLock};
 use linmod_builder::commands::Caret;
 use linmod_builder::plumbing::{Matcher, Shown};
 use linmod_diff::Diff;
-use linmod_html::{Harm, Page};
+use linmod_html::{ElementHandle, Harm, Page};
 
 pub use self::element::{ElementMut, ElementRef};
 pub use self::elements::Elements;
 use self::gate::{Findings, Intent, Phrases};
-pub use self::handle::ElementHandle;
-pub use self::live::{LiveElement, LivePage};
+pub use self::lending::Checkpoint;
+use self::live::Live;
+pub use self::live::LiveElement;
 pub use self::matches::Matches;
 pub use self::outcome::{Note, Outcome};
 pub(crate) use self::page::Memory;
@@ -68,6 +69,8 @@ pub struct Editor {
     unsettled: Unsettled,
     has_offset_edits: bool,
     is_forced: bool,
+    /// Whether an edit of a handle is refused if it gets a warning.
+    is_strict: bool,
     /// Whether its edits are asked for by spelling some code.
     means_code: bool,
     findings: Findings,
@@ -78,6 +81,7 @@ pub struct Editor {
     caret: Option<Caret>,
     listeners: Vec<Listener>,
     selectors: Arc<Selectors>,
+    live: Live,
 }
 
 impl Editor {
@@ -122,6 +126,7 @@ impl Editor {
             unsettled: Unsettled::Words,
             has_offset_edits: false,
             is_forced: false,
+            is_strict: false,
             means_code: false,
             findings: Findings::default(),
             memory: Memory::Keeps,
@@ -130,6 +135,7 @@ impl Editor {
             caret: None,
             listeners: Vec::new(),
             selectors: Arc::default(),
+            live: Live::default(),
         }
     }
 

@@ -116,6 +116,11 @@ impl Editor {
             self.page = if is_all { page.into() } else { OnceLock::new() };
             return Ok(transaction);
         }
+        self.record_revision(page)
+    }
+
+    /// Records a page that is all that its edit comes to, so that the model can wait.
+    pub(super) fn record_revision(&mut self, page: Page) -> Result<Transaction, Error> {
         let is_changed = !page.is(self.page()?);
         let edit = PageEdit::new(&self.converter, self.version.clone(), self.page()?, &page);
         let transaction = Transaction::of_revision(edit.clone());

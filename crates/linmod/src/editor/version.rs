@@ -66,6 +66,15 @@ impl Version {
         }
     }
 
+    /// Whether both are one version that is known by its page.
+    pub(super) fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Unread(ours), Self::Unread(theirs)) => Arc::ptr_eq(ours, theirs),
+            (Self::Edited(ours), Self::Edited(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => false,
+        }
+    }
+
     /// Its page, unless only its model knows that.
     pub(super) fn page(&self) -> Option<Page> {
         match self {

@@ -11,11 +11,11 @@ use crate::ops::{self, Names};
 use crate::{for_seeds, pick};
 
 /// A syntax, and its pieces of code: one that prints, and the two ends of a block.
-struct Dialect(Syntax, [&'static str; 3]);
+pub(crate) struct Dialect(pub(crate) Syntax, pub(crate) [&'static str; 3]);
 
 const WORDS: &[&str] = &["tea", "cup", "pot"];
 
-const DIALECTS: &[Dialect] = &[
+pub(crate) const DIALECTS: &[Dialect] = &[
     Dialect(Syntax::Detect, ["*|tea|*", "", ""]),
     Dialect(Syntax::Html, ["", "", ""]),
     Dialect(Syntax::Xhtml, ["", "", ""]),
@@ -51,7 +51,7 @@ impl Dialect {
         (0..rng.usize(1..5)).map(|_| part(rng)).collect::<Vec<_>>().join(" ")
     }
 
-    fn page(&self, rng: &mut Rng, furniture: &str) -> String {
+    pub(crate) fn page(&self, rng: &mut Rng, furniture: &str) -> String {
         let [_, open, close] = self.1;
         let block = |rng: &mut Rng| match rng.u8(..5) {
             0 => format!("\n{open}\n<p>{}</p>\n{close}\n", self.inline(rng, 1)),

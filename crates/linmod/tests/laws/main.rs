@@ -14,6 +14,7 @@ mod elements;
 mod engine;
 mod gate;
 mod keeping;
+mod live;
 mod ops;
 mod parsing;
 mod protocol;

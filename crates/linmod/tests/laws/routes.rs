@@ -66,7 +66,9 @@ fn no_new_code_edits_a_page_unjudged() {
             } else if name.contains("/src/") && name.ends_with(".rs") {
                 let source = fs::read_to_string(&path).unwrap();
                 let is_call = |line: &&str| {
-                    [".revised(", "history.record(", "history.commit("].iter().any(|call| line.contains(call))
+                    [".revised(", ".followed_by(", "history.record(", "history.commit("]
+                        .iter()
+                        .any(|call| line.contains(call))
                 };
                 let calls = source.lines().filter(|line| !line.trim_start().starts_with("//")).filter(is_call);
                 found.extend(calls.map(|_| name.rsplit("../").next().unwrap().to_owned()));
@@ -78,6 +80,8 @@ fn no_new_code_edits_a_page_unjudged() {
     found.sort();
     let known = [
         "linmod-converter/src/source/mod.rs",
+        "linmod-html/src/draft/graft.rs",
+        "linmod-html/src/draft/graft.rs",
         "linmod-html/src/gate/mod.rs",
         "linmod-html/src/gate/mod.rs",
         "linmod/src/editor/gate.rs",

@@ -68,10 +68,11 @@ fn for_python(message: impl Display) -> String {
     ADVICE.iter().fold(message.to_string(), |message, (flag, argument)| message.replace(flag, argument))
 }
 
-pub(crate) fn warn(py: Python<'_>, notes: &[Note]) -> PyResult<()> {
+pub(crate) fn warn(py: Python<'_>, page: Option<&str>, notes: &[Note]) -> PyResult<()> {
     // A list is made for many pages, and none is expected to have all its phrases.
     for note in notes.iter().filter(|note| !matches!(note, Note::UnusedPairs(..))) {
-        py.import("linmod._errors")?.call_method1("warn", (for_python(note), note.is_warning()))?;
+        let message = page.map(|name| format!("{name}: ")).unwrap_or_default() + &for_python(note);
+        py.import("linmod._errors")?.call_method1("warn", (message, note.is_warning()))?;
     }
     Ok(())
 }

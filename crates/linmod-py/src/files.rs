@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use linmod::files::{Access, FileError, Prepared};
 use pyo3::exceptions::PyOSError;
@@ -31,9 +32,32 @@ pub(crate) fn write_file(py: Python<'_>, path: PathBuf, content: &[u8], source: 
     errors::detached(py, || write().map_err(|error| refusal(&path, error)))
 }
 
-#[pyfunction]
-pub(crate) fn replace_file(py: Python<'_>, path: PathBuf, old: &[u8], new: &[u8]) -> Result<()> {
-    errors::detached(py, || linmod::files::replace(&path, old, new).map_err(|error| refusal(&path, error)))
+/// A file, and the content that it is known to have. An interrupt cannot come between saving it and knowing that.
+#[pyclass(frozen, module = "linmod._native")]
+pub(crate) struct OwnFile {
+    path: PathBuf,
+    content: Mutex<Vec<u8>>,
+}
+
+#[pymethods]
+impl OwnFile {
+    #[new]
+    fn new(path: PathBuf, content: &[u8]) -> Self {
+        Self { path, content: Mutex::new(content.into()) }
+    }
+
+    /// Says whether that took a write.
+    fn replace(&self, py: Python<'_>, new: &[u8]) -> Result<bool> {
+        errors::detached(py, || {
+            let mut known = self.content.lock().unwrap_or_else(PoisonError::into_inner);
+            let is_changed = *known != new;
+            if is_changed {
+                linmod::files::replace(&self.path, &known, new).map_err(|error| refusal(&self.path, error))?;
+                *known = new.into();
+            }
+            Ok(is_changed)
+        })
+    }
 }
 
 fn refusal(path: &Path, error: FileError) -> Failure {

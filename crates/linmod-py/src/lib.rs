@@ -25,7 +25,7 @@ mod native {
     #[pymodule_export]
     use crate::{
         element::Element,
-        files::{read_file, replace_file, write_file},
+        files::{OwnFile, read_file, write_file},
         main,
         page::{Page, read_segments},
         revisions::{Diff, merge},

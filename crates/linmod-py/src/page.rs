@@ -14,8 +14,8 @@ use crate::search::{self, Search};
 use crate::shared::Shared;
 use crate::wiki::Wiki;
 
-/// The fields of a `linmod.Match`: its text, line and column, and the texts and the names of its groups.
-type MatchFields = (String, Option<usize>, Option<usize>, Vec<Option<String>>, Vec<Option<String>>);
+/// The fields of a `linmod.Match`: its text, line and column, the texts and the names of its groups, and its number.
+type MatchFields = (String, Option<usize>, Option<usize>, Vec<Option<String>>, Vec<Option<String>>, usize);
 /// Those of a `linmod.Address`: its URL, holder and line.
 type AddressFields = (String, String, usize);
 /// Those of a `linmod.Segment`: its id, text, holder and line.
@@ -42,7 +42,11 @@ impl Page {
             Syntax::Detect | Syntax::Scripted => Syntax::Html,
             syntax => syntax,
         };
-        Ok(Self { encoding: page.encoding(), syntax: syntax.name(), shared: Shared::new(page) })
+        Ok(Self {
+            encoding: page.encoding(),
+            syntax: syntax.name(),
+            shared: Shared::new(page, name.map(|name| name.display().to_string())),
+        })
     }
 
     fn render(&self, py: Python<'_>) -> Result<String> {
@@ -56,6 +60,21 @@ impl Page {
     fn select(&self, py: Python<'_>, selector: &str) -> Result<Vec<Element>> {
         let handles = self.shared.long(py, |page| Ok(page.select(selector)?))?;
         Ok(Element::all(&self.shared, handles))
+    }
+
+    fn select_first(&self, py: Python<'_>, selector: &str) -> Result<Option<Element>> {
+        Ok(Element::all(&self.shared, self.shared.short(py, |page| Ok(page.select_first(selector)?))?).pop())
+    }
+
+    fn comments(&self, py: Python<'_>) -> Result<Vec<Element>> {
+        Ok(Element::all(&self.shared, self.shared.long(py, |page| Ok(page.comments()?))?))
+    }
+
+    /// The texts in which a search for a compiled pattern would look.
+    fn haystacks(&self, py: Python<'_>, search: Search) -> Result<Vec<String>> {
+        let (search, texts) = search.build_for_texts()?;
+        self.shared.read(py, |editor| editor.search(search)?.list().map(drop))?;
+        Ok(texts.try_iter().collect())
     }
 
     fn text(&self, py: Python<'_>) -> Result<String> {
@@ -185,24 +204,15 @@ impl Page {
     }
 
     fn begin_group(&self, py: Python<'_>) -> Result<()> {
-        self.in_history(py, LivePage::begin_group)
+        self.shared.begin_group(py)
     }
 
     fn end_group(&self, py: Python<'_>) -> Result<()> {
-        self.in_history(py, LivePage::end_group)
+        self.shared.end_group(py, LivePage::end_group)
     }
 
     fn cancel_group(&self, py: Python<'_>) -> Result<()> {
-        self.in_history(py, LivePage::cancel_group)
-    }
-}
-
-impl Page {
-    fn in_history(&self, py: Python<'_>, step: fn(&mut LivePage)) -> Result<()> {
-        self.shared.short(py, |page| {
-            step(page);
-            Ok(())
-        })
+        self.shared.end_group(py, LivePage::cancel_group)
     }
 }
 
@@ -241,7 +251,7 @@ impl<T: Default> Answers<T> {
 
 fn match_fields((found, location): (&Found, Option<Location>)) -> MatchFields {
     let (names, groups) = found.groups().map(|(name, text)| (name.map(String::from), text.map(String::from))).unzip();
-    (found.text().into(), location.map(|own| own.line), location.map(|own| own.column), groups, names)
+    (found.text().into(), location.map(|own| own.line), location.map(|own| own.column), groups, names, found.number())
 }
 
 fn address_fields(editor: &Editor, addresses: Vec<Address>) -> std::result::Result<Vec<AddressFields>, linmod::Error> {

@@ -26,6 +26,7 @@ fn ready(converter: Converter) -> Converter {
 pub(crate) struct Reading {
     schema: String,
     syntax: Option<String>,
+    #[pyo3(attribute("encoding_label"))]
     pub(crate) encoding: Option<String>,
     strict: bool,
     force: bool,

@@ -95,7 +95,7 @@ pub(crate) fn merge(
         };
         Ok((text, merged.conflicts, merged.bytes))
     })?;
-    errors::warn(py, warning.as_slice())?;
+    errors::warn(py, name.as_deref().and_then(|name| name.to_str()), warning.as_slice())?;
     Ok(merged)
 }
 

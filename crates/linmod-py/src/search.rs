@@ -1,5 +1,9 @@
 //! What to look for, and where to insert.
 
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::mpsc::{Receiver, channel};
+
 use linmod::{At, build};
 use pyo3::prelude::*;
 
@@ -28,25 +32,43 @@ enum Target {
     Text(String),
     #[pyo3(annotation = "WordList")]
     List(Py<WordList>),
+    /// A compiled pattern, and its matches in each text: their start and end in characters, and their number.
+    #[pyo3(annotation = "Pattern")]
+    Matched(String, HashMap<String, Vec<(usize, usize, usize)>>),
 }
 
 #[pyclass(frozen, module = "linmod._native")]
-pub(crate) struct WordList {
-    len: usize,
-    /// Its clones share the automaton that it is compiled to.
-    search: build::Search,
-}
+pub(crate) struct WordList(build::WordList);
 
 impl Search {
-    pub(crate) fn build(self) -> Result<build::Search> {
-        let mut search = match &self.target {
+    /// A search that matches nothing, and sends each text that it looks in.
+    pub(crate) fn build_for_texts(self) -> Result<(build::Search, Receiver<String>)> {
+        let (sender, texts) = channel();
+        let search = build::Search::with_engine("", move |text| {
+            sender.send(text.into()).map(|()| Vec::new()).unwrap_or_default()
+        });
+        Ok((Self { expect: None, ..self }.with_options(search), texts))
+    }
+
+    pub(crate) fn build(mut self) -> Result<build::Search> {
+        let search = match &mut self.target {
+            Target::Matched(pattern, matches) => {
+                let matches = std::mem::take(matches);
+                build::Search::with_engine(pattern, move |text| {
+                    matches.get(text).map(|own| in_bytes(text, own)).unwrap_or_default()
+                })
+            }
             Target::List(_) if self.regex => {
                 return Err(Failure::of("a list has phrases, so regex=True does not apply"));
             }
-            Target::List(list) => list.get().search.clone(),
+            Target::List(list) => build::Search::list(list.get().0.clone()),
             Target::Text(pattern) if self.regex => build::Search::regex(pattern),
             Target::Text(text) => build::Search::text(text),
         };
+        Ok(self.with_options(search))
+    }
+
+    fn with_options(&self, mut search: build::Search) -> build::Search {
         let options: [(bool, fn(_) -> _); _] = [
             (self.ignore_case, build::Search::ignore_case),
             (self.keep_case, build::Search::keep_case),
@@ -68,8 +90,13 @@ impl Search {
         if let Some(count) = self.expect {
             search = search.expect(count);
         }
-        Ok(search)
+        search
     }
+}
+
+fn in_bytes(text: &str, matches: &[(usize, usize, usize)]) -> Vec<(Range<usize>, usize)> {
+    let starts: Vec<_> = text.char_indices().map(|(start, _)| start).chain([text.len()]).collect();
+    matches.iter().filter_map(|&(start, end, number)| Some((*starts.get(start)?..*starts.get(end)?, number))).collect()
 }
 
 #[pymethods]
@@ -77,22 +104,20 @@ impl WordList {
     #[new]
     fn new(pairs: Vec<(String, String)>) -> Result<Self> {
         let refused = |error: build::ListError| Failure::of(format_args!("pair {}: {}", error.line, error.cause));
-        build::WordList::new(pairs).map(Self::of).map_err(refused)
+        build::WordList::new(pairs).map(Self).map_err(refused)
     }
 
     #[staticmethod]
     fn parse(text: &str) -> Result<Self> {
-        build::WordList::parse(text).map(Self::of).map_err(Failure::of)
+        build::WordList::parse(text).map(Self).map_err(Failure::of)
+    }
+
+    fn pairs(&self) -> Vec<(String, String)> {
+        self.0.pairs().to_vec()
     }
 
     fn __len__(&self) -> usize {
-        self.len
-    }
-}
-
-impl WordList {
-    fn of(list: build::WordList) -> Self {
-        Self { len: list.len(), search: build::Search::list(list) }
+        self.0.len()
     }
 }
 

@@ -41,7 +41,7 @@ def check(html, selector, edit):
         (lambda a: a.remove(), "<P>See ."),
     ],
 )
-@pytest.mark.parametrize("count", [1, 100], ids=["at once", "queued"])
+@pytest.mark.parametrize("count", [1, 100])
 def test_an_edit_changes_only_its_bytes(edit, wanted, count):
     assert check(LINK * count, "a", edit) == wanted * count
 
@@ -72,16 +72,17 @@ def test_a_refused_edit_changes_nothing(edit):
         (lambda p: p.remove(), "x\n"),
     ],
 )
-def test_two_queued_edits_of_one_element_act_as_one_after_the_other(edit, wanted):
+def test_two_edits_of_one_element_act_as_one_after_the_other(edit, wanted):
     assert check("x\n<p><i>a</i></p>\n" * 100, "p", edit) == wanted * 100
 
 
-def test_a_late_refusal_drops_one_edit_and_comes_before_any_output():
+def test_a_refusal_comes_at_its_call_however_many_edits_came_before():
     page = linmod.parse("<div><b>a</b></div>" * 99 + "<p><b>a</b></p>")
-    for bold in page.select("b"):
+    *fitting, last = page.select("b")
+    for bold in fitting:
         bold.insert("after", "<hr>")
-    with pytest.raises(linmod.Error, match="earlier edit"):
-        bytes(page)
+    with pytest.raises(linmod.Error, match="no way to nest"):
+        last.insert("after", "<hr>")
     assert str(page) == "<div><b>a</b><hr></div>" * 99 + "<p><b>a</b></p>"
 
 
@@ -105,10 +106,10 @@ def test_objects_for_one_element_are_equal_across_edits():
 
 
 def test_a_value_is_text_in_a_template_unless_it_is_raw():
-    page = linmod.parse("{% if on %}<a>x</a>{% endif %}")
+    page = linmod.parse("{% if on %}<a>x</a>{% endif %}", force=True)
     link = page.select_one("a")
     link.set_raw("href", "{{ url }}")
-    with pytest.warns(linmod.EditWarning, match="set_raw"):
+    with pytest.warns(linmod.EditWarning, match="looks like template code"):
         link["title"] = "{{ url }}"
     rendered = linmod.parse(jinja2.Template(str(page)).render(on=True, url="/t"), syntax="html")
     assert dict(rendered.select_one("a").attrs) == {"href": "/t", "title": "{{ url }}"}

@@ -48,7 +48,7 @@ def test_the_recipes_lose_nothing_of_untidy_files(run_examples):
     bodies = ["", "<![CDATA[]]>", "\r\n  <![CDATA[grey tea]]>\r\n", "<![CDATA[grey tea]]> ", "<![CDATA[<b>grey tea]]>"]
     items = [f"<item><content:encoded>{body}</content:encoded><by><![CDATA[Tea & Co]]></by></item>" for body in bodies]
     export = "<rss>" + "<item><content:encoded/></item>".join(items) + "</rss>"
-    table = f'\ufeffTag,Tag,Body (HTML)\r\na,b,<p>colour\r\n\r\nshort\r\nc,d,{"colour " * 30000},more\r\n'
+    table = f"\ufeffTag,Tag,Body (HTML)\r\na,b,<p>colour\r\n\r\nshort\r\nc,d,{'colour ' * 30000},more\r\n"
 
     folder = run_examples("docs/python.md", {"wordpress.xml": export, "products.csv": table})
     assert (folder / "edited.xml").read_bytes().decode() == export.replace("grey", "green")

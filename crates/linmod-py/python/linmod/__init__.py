@@ -11,7 +11,7 @@
 Start with `open` or `parse`, which give a `Page`.
 """
 
-from ._element import Attributes, Element, Position
+from ._element import Attributes, Comment, Element, Position, Text
 from ._errors import EditNote, EditWarning, Error, FileChangedError, LimitError, SelectorError, StaleElementError
 from ._native import __version__
 from ._page import Page, open, parse
@@ -26,6 +26,7 @@ __all__ = [
     "Attributes",
     "CallOptions",
     "Category",
+    "Comment",
     "Difference",
     "EditNote",
     "EditWarning",
@@ -46,6 +47,7 @@ __all__ = [
     "SelectorError",
     "StaleElementError",
     "Template",
+    "Text",
     "Wiki",
     "WordList",
     "__version__",

@@ -1,4 +1,4 @@
-"""One element of a page."""
+"""The nodes of a page: elements, texts and comments."""
 
 from collections.abc import Iterator, MutableMapping
 from typing import Literal, TypeVar, overload
@@ -12,18 +12,101 @@ Position = Literal["before", "start", "end", "after", "inner", "replace"]
 _Default = TypeVar("_Default")
 
 
-class Element:
-    """An element of a `Page`. `element["href"]` reads, sets and deletes an attribute.
-
-    It stays usable across other edits, and shows every edit so far. Once an edit has removed it, any use raises
-    `StaleElementError`. Two objects for the same element are equal.
-    """
+class _Node:
+    """What all nodes have. A node stays usable across other edits, and shows every edit so far."""
 
     __slots__ = ("_native",)
 
     def __init__(self, native: _native.Element) -> None:
-        """Do not call this: elements come from `Page.select`."""
+        """Do not call this: nodes come from their page."""
         self._native = native
+
+    @property
+    def text(self) -> str:
+        """All the text inside, like `textContent`, with a template's code. Text that you assign is escaped."""
+        return self._native.text()
+
+    @text.setter
+    def text(self, text: str) -> None:
+        self._native.set_text(text)
+
+    @property
+    def line(self) -> int | None:
+        """The line that it starts on, from 1; `None` for an empty element that the parser supplied."""
+        return self._native.line()
+
+    @property
+    def span(self) -> tuple[int, int] | None:
+        """Its start and its end in `str(page)`; `None` for an empty element that the parser supplied."""
+        return self._native.span(None)
+
+    @property
+    def parent(self) -> "Element | None":
+        """The element that it is in. At the top of a fragment, that is a `body` without tags."""
+        return element_of(self._native.parent())
+
+    @property
+    def next(self) -> "Element | None":
+        """The next element in its parent."""
+        return element_of(self._native.next())
+
+    @property
+    def previous(self) -> "Element | None":
+        """The element before it in its parent."""
+        return element_of(self._native.previous())
+
+    def insert(self, position: Position, html: "str | Element") -> "Element | None":
+        """Insert HTML as typed, and return its first element. An element is moved there with its bytes instead.
+
+        It is refused if a browser would not put it there, as with a `div` in a `p`.
+        """
+        if not isinstance(html, Element):
+            return element_of(self._native.insert_html(position, html))
+        self._native.insert_element(position, html._native)
+        return html
+
+    def remove(self) -> None:
+        """Remove it with its content. If it has been removed already, as with its ancestor, this does nothing."""
+        self._native.remove()
+
+    def __eq__(self, other: object) -> bool:
+        return self._native == other._native if isinstance(other, _Node) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._native)
+
+    def __str__(self) -> str:
+        return self._native.outer_html()
+
+    def __repr__(self) -> str:
+        try:
+            return f"<linmod.{type(self).__name__} {self._description()}>"
+        except StaleElementError:
+            return f"<linmod.{type(self).__name__}, no longer in its page>"
+
+    def _description(self) -> str:
+        return repr(_shortened(self.text))
+
+
+class Text(_Node):
+    """The text between two tags. It is gone once it is empty, or has joined the text before it."""
+
+    __slots__ = ()
+
+
+class Comment(_Node):
+    """A comment. A `text` that would end it is refused."""
+
+    __slots__ = ()
+
+
+class Element(_Node):
+    """An element of a `Page`. `element["href"]` reads, sets and deletes an attribute.
+
+    Once an edit has removed it, any use raises `StaleElementError`. Two objects for the same element are equal.
+    """
+
+    __slots__ = ()
 
     @property
     def name(self) -> str:
@@ -46,15 +129,6 @@ class Element:
         return tuple(name for name in spaced.split(" ") if name)
 
     @property
-    def text(self) -> str:
-        """All the text inside, like a browser's `textContent`. Text that you assign is escaped."""
-        return self._native.text()
-
-    @text.setter
-    def text(self, text: str) -> None:
-        self._native.set_text(text)
-
-    @property
     def html(self) -> str:
         """The HTML with the element's own tags, as the page spells it."""
         return self._native.outer_html()
@@ -69,20 +143,26 @@ class Element:
         self._native.insert_html("inner", html)
 
     @property
-    def line(self) -> int | None:
-        """The line that it starts on, from 1; `None` for an empty element that the parser supplied."""
-        return self._native.line()
-
-    @property
-    def parent(self) -> "Element | None":
-        """The element that it is in. At the top of a fragment, that is a `body` without tags."""
-        parent = self._native.parent()
-        return None if parent is None else Element(parent)
-
-    @property
     def children(self) -> "list[Element]":
         """The elements directly in it."""
         return [Element(child) for child in self._native.children()]
+
+    @property
+    def nodes(self) -> "list[Element | Text | Comment]":
+        """The elements, the texts and the comments directly in it. A template's code is not among them."""
+        return [_node_of(child) for child in self._native.nodes()]
+
+    def closest(self, selector: str) -> "Element | None":
+        """Return the nearest element that matches a CSS selector, from this one upwards, or `None`."""
+        return element_of(self._native.closest(selector))
+
+    def matches(self, selector: str) -> bool:
+        """Return whether it matches a CSS selector."""
+        return self._native.matches(selector)
+
+    def attribute_span(self, name: str) -> tuple[int, int] | None:
+        """Return the start and the end of an attribute in `str(page)`, with its name and quotes, or `None`."""
+        return self._native.span(name)
 
     def select(self, selector: str) -> "list[Element]":
         """Return the elements inside it that match a CSS selector, in order."""
@@ -90,7 +170,7 @@ class Element:
 
     def select_one(self, selector: str) -> "Element | None":
         """Return the first element inside it that matches a CSS selector, or `None`."""
-        return next(map(Element, self._native.select(selector)), None)
+        return element_of(self._native.select_first(selector))
 
     @overload
     def get(self, name: str) -> str | None: ...
@@ -113,21 +193,16 @@ class Element:
         """Remove a class, if the element has it."""
         self._native.remove_class(name)
 
-    def insert(self, position: Position, html: str) -> None:
-        """Insert HTML as typed. It is refused if a browser would not put it there, as with a `div` in a `p`."""
-        self._native.insert_html(position, html)
+    def wrap(self, start_tag: str, *, until: str | None = None) -> "Element | None":
+        """Put the element in a new one, which is given as its start tag: `"<figure class=wide>"`. Return that.
 
-    def wrap(self, start_tag: str) -> None:
-        """Put the element in a new one, which is given as its start tag: `"<figure class=wide>"`."""
-        self._native.wrap_in(start_tag)
+        With `until`, all that follows in its parent goes along, up to the next element that matches this selector.
+        """
+        return element_of(self._native.wrap_in(start_tag, until))
 
     def unwrap(self) -> None:
         """Remove the element's tags, and keep its content."""
         self._native.unwrap()
-
-    def remove(self) -> None:
-        """Remove the element with its content."""
-        self._native.remove()
 
     def __getitem__(self, name: str) -> str:
         value = self._native.attribute(name)
@@ -149,21 +224,16 @@ class Element:
     # Without this, Python would iterate by asking for the attributes 0, 1, 2 and so on.
     __iter__ = None
 
-    def __eq__(self, other: object) -> bool:
-        return self._native == other._native if isinstance(other, Element) else NotImplemented
+    def _description(self) -> str:
+        return self.name + "".join(f" {name}={_shortened(value)!r}" for name, value in self._native.attributes())
 
-    def __hash__(self) -> int:
-        return hash(self._native)
 
-    def __str__(self) -> str:
-        return self.html
+def element_of(native: _native.Element | None) -> Element | None:
+    return None if native is None else Element(native)
 
-    def __repr__(self) -> str:
-        try:
-            attributes = "".join(f" {name}={_shortened(value)!r}" for name, value in self._native.attributes())
-            return f"<linmod.Element {self.name}{attributes}>"
-        except StaleElementError:
-            return "<linmod.Element, no longer in its page>"
+
+def _node_of(native: _native.Element) -> Element | Text | Comment:
+    return Element(native) if native.is_element() else Comment(native) if native.is_comment() else Text(native)
 
 
 class Attributes(MutableMapping[str, str]):

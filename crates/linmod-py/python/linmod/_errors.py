@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from types import FrameType
 
 
 class Error(ValueError):
@@ -42,16 +41,17 @@ class EditWarning(UserWarning):
 
 
 class EditNote(EditWarning):
-    """An edit left something alone, or wrote something to keep the page right. This only tells, and nothing refuses it."""
+    """An edit left something alone, or wrote something to keep the page right. Nothing refuses this."""
 
     __module__ = "linmod"
 
 
 def warn(message: str, is_warning: bool) -> None:
     """Issue a warning or a note that points to the nearest line outside this package."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
+    frame = sys._getframe()
+    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
         frame = frame.f_back
-        level += 1
-    warnings.warn(message, EditWarning if is_warning else EditNote, stacklevel=level)
+    # Python shows a text once for each line that issues it, which would hide all pages of a loop but the first.
+    seen = None if is_warning else frame.f_globals.setdefault("__warningregistry__", {})
+    category, module = EditWarning if is_warning else EditNote, frame.f_globals.get("__name__", "")
+    warnings.warn_explicit(message, category, frame.f_code.co_filename, frame.f_lineno, module, seen)

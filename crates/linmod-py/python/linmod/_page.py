@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import json
 import os
+import re
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from . import _native
-from ._element import Element, Position
+from ._element import Comment, Element, Position, element_of
 from ._errors import Error
 from ._reading import Reading, ReadOptions
 from ._records import Address, Segment
-from ._search import Match, Search, SearchOptions, WordList, with_dollar_groups
+from ._search import Match, Prepared, Search, SearchOptions, WordList, with_dollar_groups
 from ._wiki import Wiki
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ def open(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Page:
     content = _native.read_file(file, reading)
     page = Page(_native.Page(content, file, reading))
     page._path = file
-    page._saved = content
+    page._file = _native.OwnFile(file, content)
     return page
 
 
@@ -58,13 +60,14 @@ class Page:
     it found. Each edit is one step for `undo`.
     """
 
-    __slots__ = ("__weakref__", "_native", "_path", "_saved")
+    __slots__ = ("__weakref__", "_file", "_native", "_path", "_saving")
 
     def __init__(self, native: _native.Page) -> None:
         """Do not call this: pages come from `open` and `parse`."""
         self._native = native
         self._path: Path | None = None
-        self._saved = b""
+        self._file: _native.OwnFile | None = None
+        self._saving = threading.RLock()
 
     @property
     def path(self) -> Path | None:
@@ -89,7 +92,12 @@ class Page:
 
     def select_one(self, selector: str) -> Element | None:
         """Return the first element that matches a CSS selector, or `None`."""
-        return next(map(Element, self._native.select(selector)), None)
+        return element_of(self._native.select_first(selector))
+
+    @property
+    def comments(self) -> list[Comment]:
+        """All comments, in order."""
+        return [Comment(found) for found in self._native.comments()]
 
     # Text
 
@@ -98,19 +106,28 @@ class Page:
         """The text as a browser shows it, with a line for each block."""
         return self._native.text()
 
-    def find(self, target: str, **options: Unpack[SearchOptions]) -> list[Match]:
-        """Return the matches of a phrase in the text as it reads, across tags and line breaks."""
-        return self._find(Search(target, **options))
+    def find(self, target: str | re.Pattern[str], **options: Unpack[SearchOptions]) -> list[Match]:
+        """Return the matches of a phrase in the text as it reads, across tags and line breaks.
 
-    def replace(self, old: str, new: str | Callable[[Match], str], **options: Unpack[SearchOptions]) -> int:
+        A compiled pattern is matched by Python's `re`, in the text of each block.
+        """
+        return Prepared(self._native, target, options).matches()
+
+    def replace(
+        self, old: str | re.Pattern[str], new: str | Callable[[Match], str], **options: Unpack[SearchOptions]
+    ) -> int:
         r"""Replace a phrase word by word, so that links and formatting stay on their words.
 
         `new` is plain text, or a function that returns the text for a `Match`. With `regex=True`, the text may name
         groups as `\1` and `\g<name>`, or as `$1` and `${name}`; write `\\` and `$$` for the signs themselves.
+        With a compiled pattern, it is a template as for `re.sub`.
         """
-        search = Search(old, **options)
+        prepared = Prepared(self._native, old, options)
+        search = prepared.search
         if callable(new):
-            return self._native.replace_each(search, [(match.text, new(match)) for match in self._find(search)])
+            return self._native.replace_each(search, [(match.text, new(match)) for match in prepared.matches()])
+        if not isinstance(old, str):
+            return self._native.replace_each(search, prepared.expansions(new))
         return self._native.replace(search, with_dollar_groups(new) if search.regex else new)
 
     def replace_list(self, pairs: WordList | Mapping[str, str], **options: Unpack[SearchOptions]) -> int:
@@ -118,17 +135,15 @@ class Page:
         words = pairs if isinstance(pairs, WordList) else WordList(pairs)
         return self._native.replace_as_listed(Search(words._native, **options))
 
-    def wrap(self, target: str, start_tag: str, **options: Unpack[SearchOptions]) -> int:
+    def wrap(self, target: str | re.Pattern[str], start_tag: str, **options: Unpack[SearchOptions]) -> int:
         """Put each match of a phrase in a new element, which is given as its start tag: `"<a href=/tea>"`."""
-        return self._native.wrap_in(Search(target, **options), start_tag)
+        return self._native.wrap_in(Prepared(self._native, target, options).search, start_tag)
 
-    def insert(self, target: str, position: Position, html: str, **options: Unpack[SearchOptions]) -> int:
+    def insert(
+        self, target: str | re.Pattern[str], position: Position, html: str, **options: Unpack[SearchOptions]
+    ) -> int:
         """Insert HTML, as typed, at each match of a phrase."""
-        return self._native.insert_html(Search(target, **options), position, html)
-
-    def _find(self, search: Search) -> list[Match]:
-        found = self._native.find(search)
-        return [Match(text, line, column, tuple(groups), tuple(names)) for text, line, column, groups, names in found]
+        return self._native.insert_html(Prepared(self._native, target, options).search, position, html)
 
     # Addresses
 
@@ -201,7 +216,10 @@ class Page:
 
     @contextmanager
     def group(self) -> Iterator[None]:
-        """Make one step of the edits in a `with` block. If the block raises, they are all taken back."""
+        """Make one step of the edits in a `with` block. If the block raises, they are all taken back.
+
+        Other threads wait until the block ends.
+        """
         self._native.begin_group()
         try:
             yield
@@ -223,16 +241,13 @@ class Page:
             OSError: The file cannot be written.
         """
         if path is not None and not self._is_own_file(path):
-            _native.write_file(path, bytes(self))
+            _native.write_file(path, bytes(self), self._path)
             return True
-        if self._path is None:
+        if self._file is None:
             raise Error("this page was not opened from a file, so save() needs a path")
-        content = bytes(self)
-        if content == self._saved:
-            return False
-        _native.replace_file(self._path, self._saved, content)
-        self._saved = content
-        return True
+        # Otherwise an earlier version could be the last to be written.
+        with self._saving:
+            return self._file.replace(bytes(self))
 
     def _is_own_file(self, path: str | os.PathLike[str]) -> bool:
         return self._path is not None and os.path.realpath(path) == os.path.realpath(self._path)

@@ -1,10 +1,28 @@
 """How a page is read."""
 
+import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypedDict
 
 Schema = Literal["web", "visualeditor", "parsoid", "mediawiki"]
+
+# Python's names of encodings, where browsers have others.
+_LABELS = {
+    "big5hkscs": "big5",
+    "cp874": "windows-874",
+    "cp932": "shift_jis",
+    "cp949": "euc-kr",
+    "cp950": "big5",
+    "euc_jp": "euc-jp",
+    "euc_kr": "euc-kr",
+    "iso2022_jp": "iso-2022-jp",
+    "mac-cyrillic": "x-mac-cyrillic",
+    "mac-roman": "macintosh",
+    "utf-16-be": "utf-16be",
+    "utf-16-le": "utf-16le",
+    "utf-8-sig": "utf-8",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +48,7 @@ class ReadOptions(TypedDict, total=False):
     Attributes:
         schema: The rules for reading. The default is "web"; use "parsoid" for the HTML of a wiki.
         syntax: "html", "xhtml", or a template dialect such as "jinja". By default the name and the content decide.
-        encoding: The encoding of bytes. By default the byte-order mark, the declaration and the content decide.
+        encoding: The encoding of bytes, by Python's name or a browser's. By default the file decides.
         strict: Refuse an edit that would otherwise get a warning.
         force: Make an edit although it does harm, such as losing a link, and warn of that.
         namespaces: A wiki's own names for namespaces, each with the English one: `{"Kategorie": "Category"}`.
@@ -57,6 +75,17 @@ class Reading:
     force: bool = False
     namespaces: Mapping[str, str] = field(default_factory=dict)
     limits: Limits = Limits()
+
+    @property
+    def encoding_label(self) -> str | None:
+        """The encoding by a name that browsers know."""
+        if self.encoding is None:
+            return None
+        try:
+            name = codecs.lookup(self.encoding).name
+        except LookupError:
+            return self.encoding
+        return _LABELS.get(name, name.replace("iso8859", "iso-8859"))
 
     @property
     def namespace_pairs(self) -> list[tuple[str, str]]:

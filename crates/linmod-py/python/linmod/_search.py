@@ -1,11 +1,14 @@
 """What to look for in a page's text, and what is found."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TypedDict
 
 from . import _native
+from ._errors import Error
+
+_Groups = Sequence[str | None]
 
 
 class SearchOptions(TypedDict, total=False):
@@ -42,7 +45,7 @@ class SearchOptions(TypedDict, total=False):
 class Search:
     """A target and its `SearchOptions` with their defaults, as the native module takes them."""
 
-    target: str | _native.WordList
+    target: str | _native.WordList | tuple[str, dict[str, list[tuple[int, int, int]]]]
     _: KW_ONLY
     regex: bool = False
     ignore_case: bool = False
@@ -75,6 +78,9 @@ class WordList:
 
     def __len__(self) -> int:
         return len(self._native)
+
+    def __reduce__(self) -> tuple[type["WordList"], tuple[list[tuple[str, str]]]]:
+        return type(self), (self._native.pairs(),)
 
     def __repr__(self) -> str:
         return f"<linmod.WordList of {len(self)} pairs>"
@@ -109,6 +115,41 @@ class Match:
         if isinstance(group, str) or not 0 < group <= len(self._groups):
             raise IndexError(f"no such group: {group!r}")
         return self._groups[group - 1] or ""
+
+
+class Prepared:
+    """A `Search` for one call. A compiled pattern is matched beforehand, so that no Python runs in the library."""
+
+    def __init__(self, page: _native.Page, target: str | re.Pattern[str], options: SearchOptions) -> None:
+        self._page = page
+        self.found: list[re.Match[str]] = []
+        if isinstance(target, str):
+            self.search = Search(target, **options)
+            return
+        if any(options.get(name) for name in ("ignore_case", "keep_case")):
+            raise Error("a compiled pattern has its own flags, such as re.IGNORECASE")
+        places: dict[str, list[tuple[int, int, int]]] = {}
+        for text in dict.fromkeys(page.haystacks(Search("", **options))):
+            for match in target.finditer(text):
+                places.setdefault(text, []).append((*match.span(), len(self.found)))
+                self.found.append(match)
+        self.search = Search((target.pattern, places), **options)
+
+    def matches(self) -> list[Match]:
+        return [self._match(*fields) for fields in self._page.find(self.search)]
+
+    def expansions(self, template: str) -> list[tuple[str, str]]:
+        """The text of each match of a compiled pattern, with its replacement."""
+        return [(text, self.found[number].expand(template)) for text, *_, number in self._page.find(self.search)]
+
+    def _match(
+        self, text: str, line: int | None, column: int | None, groups: _Groups, names: _Groups, number: int
+    ) -> Match:
+        if self.found:
+            match = self.found[number]
+            by_index = {index: name for name, index in match.re.groupindex.items()}
+            groups, names = match.groups(), [by_index.get(index + 1) for index in range(match.re.groups)]
+        return Match(text, line, column, tuple(groups), tuple(names))
 
 
 _PYTHON_GROUP = re.compile(r"\\(?:(\d{1,2})|g<(\w+)>|\\)")

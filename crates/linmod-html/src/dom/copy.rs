@@ -50,6 +50,13 @@ impl Dom {
         }
     }
 
+    /// Gives an element the start tag that its twin in another DOM has.
+    pub(crate) fn take_start_tag(&mut self, element: NodeId, twin: Node<'_>, shift: u32) {
+        let Record { flags, attribute_count, data, open, .. } = self.copy_of(twin.dom, &twin.dom[twin.id], shift);
+        let record = &mut self[element];
+        (record.flags, record.attribute_count, record.data, record.open) = (flags, attribute_count, data, open);
+    }
+
     /// A record of `old` with its data in this DOM. Its links are still those of `old`.
     #[inline]
     fn copy_of(&mut self, old: &Dom, record: &Record, shift: u32) -> Record {

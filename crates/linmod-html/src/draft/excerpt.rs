@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::window::{Border, Window, ends_firmly, is_fragment, is_paired, starts_firmly};
+use super::window::{Border, Window, ends_firmly, follows_firmly, is_fragment, is_paired, starts_firmly};
 use super::{Draft, Scope};
 use crate::code::within;
 use crate::dom::{Dialect, Dom, Form, NodeId};
@@ -14,6 +14,9 @@ use crate::{EditError, Harm, Kind, Node, Page, Refusal, Syntax};
 /// Stands for the siblings that are left out. Its line end keeps the parent's line apart from the window's.
 const FILLER: &str = "<!--\n-->";
 
+/// A position at which a node starts, and the draft's node for that.
+type Known = (usize, NodeId);
+
 pub(super) struct Excerpt {
     pub(super) page: Page,
     pub(super) window: Window,
@@ -21,8 +24,7 @@ pub(super) struct Excerpt {
     pub(super) range: Range<usize>,
     /// How many elements the window lies in, below the body.
     depth: usize,
-    /// The draft's node for each position at which one starts.
-    pub(super) nodes: Vec<(usize, NodeId)>,
+    pub(super) nodes: Vec<Known>,
     targets: [NodeId; 2],
 }
 
@@ -46,7 +48,12 @@ impl Relocation {
             Refusal::Excess(_)
                 | Refusal::Unpaired
                 | Refusal::Harm(
-                    Harm::NotXml(_) | Harm::UndeclaredPrefix(_) | Harm::Unpaired | Harm::ChangesCode | Harm::Integrity
+                    Harm::NotXml(_)
+                        | Harm::Inexpressible
+                        | Harm::UndeclaredPrefix(_)
+                        | Harm::Unpaired
+                        | Harm::ChangesCode
+                        | Harm::Integrity
                 )
         );
         is_sure.then(|| error.clone().on_line(self.line(error.line())))
@@ -67,50 +74,66 @@ impl Draft {
     }
 
     fn cut(&self, window: Window, scope: Scope) -> Option<Excerpt> {
-        let (dom, outside) = (self.dom(), &self.surroundings()?.outside);
-        let parent = dom.node(window.parent);
+        let parent = self.dom().node(window.parent);
         let mut around: Vec<_> =
             [parent].into_iter().chain(parent.ancestors()).take_while(|node| !node.is_skeleton()).collect();
         around.reverse();
         // A stray `</form>` makes the parser forget a form that stays open.
-        if dom
-            .far_reaching
-            .iter()
-            .any(|&at| self.base.text()[at..].get(2..6).is_some_and(|name| name.eq_ignore_ascii_case("form")))
-            && around.iter().any(|node| node.name() == "form")
-        {
+        let ends_form =
+            |&at: &usize| self.base.text().get(at + 2..at + 6).is_some_and(|name| name.eq_ignore_ascii_case("form"));
+        if around.iter().any(|node| node.name() == "form") && self.dom().far_reaching.iter().any(ends_form) {
             return None;
         }
+        let (text, range, dialect) = self.spelled(&window, &around)?;
+        // Whether one is stale depends on the page as it was read.
+        let text = Some(text).filter(|text| !text[range.clone()].contains("integrity"))?;
+        let page = self.base.excerpt(text.into(), dialect, self.surroundings()?.outside.clone()).ok()?;
+        let mut excerpt =
+            Excerpt { page, window, range, depth: around.len(), nodes: Vec::new(), targets: [NodeId::DOCUMENT; 2] };
+        (excerpt.nodes, excerpt.targets) = self.paired(&excerpt, scope)?;
+        Some(excerpt)
+    }
 
-        let (mut text, dialect) = opening(dom, around.is_empty())?;
-        around.iter().for_each(|&node| push_start_tag(&mut text, node));
-        text += if window.left == Border::Edge { "" } else { FILLER };
+    /// The text of an excerpt, where the window is in that, and how it is read.
+    fn spelled(&self, window: &Window, around: &[Node<'_>]) -> Option<(String, Range<usize>, Dialect)> {
+        let dom = self.dom();
+        let (mut text, dialect) = match (window.left, around) {
+            (Border::Opening, []) => (String::new(), dom.dialect),
+            _ => opening(dom, around.is_empty())?,
+        };
+        let opened = around.len().saturating_sub(usize::from(window.left == Border::Opening));
+        around[..opened].iter().for_each(|&node| push_start_tag(&mut text, node));
+        text += if matches!(window.left, Border::Edge | Border::Opening) { "" } else { FILLER };
         let range = text.len()..text.len() + window.range.len();
         self.rope().push_to(&mut text, &dom.source, &window.range);
         match window.right {
-            Border::Edge => {}
-            Border::Neighbour | Border::Guard => text += FILLER,
+            Border::Edge | Border::Opening if around.is_empty() => return Some((text, range, dialect)),
+            Border::Edge | Border::Opening => {}
+            Border::Neighbour | Border::Directive | Border::Guard => text += FILLER,
             Border::Stub(id) => {
                 text += &dom.source[dom[id].open.range()];
                 push_end_tag(&mut text, dom.node(id));
             }
         }
         around.iter().rev().for_each(|&node| push_end_tag(&mut text, node));
-        if text[range.clone()].contains("integrity") {
-            return None;
-        }
+        text += if dialect.is_literal && dialect.form == Form::Page { "</body></html>" } else { "" };
+        Some((text, range, dialect))
+    }
 
-        let page = self.base.excerpt(text.into(), dialect, outside.clone()).ok()?;
-        let mut excerpt =
-            Excerpt { page, window, range, depth: around.len(), nodes: Vec::new(), targets: [NodeId::DOCUMENT; 2] };
-        let (own_parent, own) = excerpt.content(excerpt.page.dom(), excerpt.range.end)?;
-        let mut targets = scope.nodes().map(|id| (id == parent.id).then_some(own_parent.id));
-        let mut nodes = Vec::new();
-        let mut ours = own.iter().flat_map(|node| node.walk());
-        for visit in excerpt.window.nodes.iter().flat_map(|&id| dom.node(id).walk()) {
-            match (visit, ours.next()?) {
+    /// An excerpt's `nodes` and `targets`, if it has the same nodes as its window.
+    fn paired(&self, excerpt: &Excerpt, scope: Scope) -> Option<(Vec<Known>, [NodeId; 2])> {
+        let (dom, window) = (self.dom(), &excerpt.window);
+        let (parent, nodes) = excerpt.content(excerpt.page.dom(), excerpt.range.end)?;
+        let mut targets = scope.nodes().map(|id| (id == window.parent).then_some(parent.id));
+        let mut twins = window.with_earlier(parent, nodes).flat_map(Node::walk);
+        let mut known = Vec::new();
+        for visit in window
+            .with_earlier(dom.node(window.parent), window.nodes.iter().map(|&id| dom.node(id)))
+            .flat_map(Node::walk)
+        {
+            match (visit, twins.next()?) {
                 (Visit::Enter(node), Visit::Enter(twin)) if is_twin(node, twin) => {
-                    nodes.extend(twin.open().explicit().map(|open| (open.start(), node.id)));
+                    known.extend(twin.open().explicit().map(|open| (open.start(), node.id)));
                     (0..2)
                         .filter(|&index| scope.nodes()[index] == node.id)
                         .for_each(|index| targets[index] = Some(twin.id));
@@ -119,11 +142,11 @@ impl Draft {
                 _ => return None,
             }
         }
-        let targets = [targets[0]?, targets[1]?];
-        ours.next().is_none().then_some(())?;
-        drop(ours);
-        (excerpt.nodes, excerpt.targets) = (nodes, targets);
-        Some(excerpt)
+        // A second `html` or `body` tag, far from here, can have given them attributes.
+        let is_opened_alike = window.opened(dom.node(window.parent)).zip(window.opened(parent)).all(|(node, twin)| {
+            node.attributes().len() == twin.attributes().len() && node.open().range().len() == twin.open().range().len()
+        });
+        (twins.next().is_none() && is_opened_alike).then_some((known, [targets[0]?, targets[1]?]))
     }
 }
 
@@ -135,38 +158,76 @@ impl Excerpt {
     /// The window's parent and its nodes in a version of the excerpt where the window ends at `end`. `None` if the window has
     /// had an effect on what is around it.
     pub(super) fn content<'a>(&self, dom: &'a Dom, end: usize) -> Option<(Node<'a>, Vec<Node<'a>>)> {
-        let only_child =
-            |node: &Node<'a>| node.first_child().filter(|child| child.is_element() && child.next_sibling().is_none());
-        let parent = std::iter::successors(Some(dom.body()), only_child).nth(self.depth)?;
+        let parent = self.parent_in(dom)?;
         let mut nodes: Vec<_> = parent.children().collect();
-        let is_filler = |node: &Node<'_>, start: usize| node.kind() == Kind::Comment && node.open().start() == start;
-        if self.window.left != Border::Edge {
-            nodes.first().filter(|node| is_filler(node, self.range.start - FILLER.len()))?;
-            nodes.remove(0);
-        }
-        let is_cut_cleanly = match self.window.right {
-            Border::Edge if self.depth == 0 => parent.next_sibling().or(parent.parent()?.next_sibling()).is_none(),
-            Border::Edge => parent.close().start() == end && ends_firmly(parent),
-            Border::Neighbour => is_filler(&nodes.pop()?, end),
-            Border::Guard => {
-                is_filler(&nodes.pop()?, end)
-                    && nodes.last().is_some_and(|&last| ends_firmly(last) && last.close().end() == end)
-            }
-            Border::Stub(_) => nodes.pop().is_some_and(|stub| stub.open().start() == end && starts_firmly(stub)),
-        };
-        let is_guarded = self.window.left != Border::Guard
-            || nodes.first().is_some_and(|&first| first.open().start() == self.range.start && starts_firmly(first));
-        // Only a window that ends with the page takes the end tags of the page along.
-        let ends =
-            [Some(dom.body()), dom.body().parent()].map(|node| node.and_then(Node::end_tag).map(|tag| tag.start));
+        let is_cut_cleanly = self.ends_cleanly(parent, &mut nodes, end)? && self.starts_cleanly(&mut nodes)?;
+        // Only a window that starts or ends with the page takes the page's own tags along.
         let ends_page = self.window.right == Border::Edge && self.depth == 0;
-        let is_stray = |&at: &usize| at >= self.range.start && !(ends_page && ends.contains(&Some(at)));
+        let ends =
+            [Some(dom.body()), dom.body().parent()].map(|node| Some(node?.end_tag().filter(|_| ends_page)?.start));
+        let is_doctype =
+            |at: usize| dom.root().children().any(|node| node.kind() == Kind::Doctype && node.open().start() == at);
+        let is_stray = |&at: &usize| at >= self.range.start && !ends.contains(&Some(at)) && !is_doctype(at);
         let is_paired = nodes.iter().flat_map(|node| node.descendants()).all(is_paired);
         let is_alike = dom.dialect.is_literal == self.page.dialect().is_literal
             && (dom.ends_settled || !dom.dialect.syntax.is_dialect());
-        (is_cut_cleanly && is_guarded && is_paired && is_alike && !dom.far_reaching.iter().any(is_stray))
-            .then_some((parent, nodes))
+        (is_cut_cleanly && is_paired && is_alike && !dom.far_reaching.iter().any(is_stray)).then_some((parent, nodes))
     }
+
+    fn parent_in<'a>(&self, dom: &'a Dom) -> Option<Node<'a>> {
+        let only_child =
+            |node: &Node<'a>| node.first_child().filter(|child| child.is_element() && child.next_sibling().is_none());
+        let mut path = std::iter::successors(Some(dom.body()).filter(|body| body.name() == "body"), only_child);
+        if self.window.left != Border::Opening || self.depth == 0 {
+            return path.nth(self.depth);
+        }
+        path.nth(self.depth - 1)?.last_child().filter(|parent| parent.name() == "tbody" && parent.open().is_implied())
+    }
+
+    /// Takes the filler off the start of `nodes`.
+    fn starts_cleanly(&self, nodes: &mut Vec<Node<'_>>) -> Option<bool> {
+        if matches!(self.window.left, Border::Edge | Border::Opening) {
+            return Some(true);
+        }
+        let filler = Some(*nodes.first()?).filter(|node| is_filler(*node, self.range.start - FILLER.len()))?;
+        nodes.remove(0);
+        let text = &filler.dom.source[self.range.start..];
+        Some(match self.window.left {
+            Border::Guard => {
+                nodes.first().is_some_and(|&first| first.open().start() == self.range.start && starts_firmly(first))
+            }
+            Border::Directive => {
+                text.starts_with(['\n', '\r', ' ', '\t']) && !text.trim_ascii_start().starts_with(['(', '{'])
+            }
+            _ => true,
+        })
+    }
+
+    /// Takes the filler or the stub off the end of `nodes`.
+    fn ends_cleanly(&self, parent: Node<'_>, nodes: &mut Vec<Node<'_>>, end: usize) -> Option<bool> {
+        Some(match self.window.right {
+            Border::Edge | Border::Opening if self.depth == 0 => {
+                parent.next_sibling().or(parent.parent()?.next_sibling()).is_none()
+            }
+            Border::Edge | Border::Opening => parent.close().start() == end && ends_firmly(parent),
+            Border::Neighbour => {
+                let filler = nodes.pop()?;
+                is_filler(filler, end) && (parent.dom.dialect.syntax.is_dialect() || follows_firmly(filler))
+            }
+            Border::Directive => {
+                is_filler(nodes.pop()?, end) && parent.dom.source[..end].ends_with(['\n', '\r', ' ', '\t'])
+            }
+            Border::Guard => {
+                is_filler(nodes.pop()?, end)
+                    && nodes.last().is_some_and(|&last| ends_firmly(last) && last.close().end() == end)
+            }
+            Border::Stub(_) => nodes.pop().is_some_and(|stub| stub.open().start() == end && starts_firmly(stub)),
+        })
+    }
+}
+
+fn is_filler(node: Node<'_>, start: usize) -> bool {
+    node.kind() == Kind::Comment && node.open().start() == start
 }
 
 /// What an excerpt starts with, and how it is read.

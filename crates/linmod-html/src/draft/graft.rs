@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::excerpt::Excerpt;
-use super::window::{Border, ends_firmly, starts_firmly};
+use super::window::{Border, earlier_siblings, ends_firmly, starts_firmly};
 use super::{Draft, Edited, Make, Rope};
 use crate::code::{Code, masked_by, within};
 use crate::dom::NodeId;
@@ -25,6 +25,7 @@ struct Outcome<'a> {
     patches: &'a Patches,
     /// Where the window now is.
     range: Range<usize>,
+    parent: Node<'a>,
     nodes: Vec<Node<'a>>,
     brackets: Vec<Range<usize>>,
 }
@@ -34,8 +35,9 @@ impl Draft {
     pub(super) fn retag<E>(&mut self, id: NodeId, make: &Make<'_, E>) -> Option<()> {
         let element = self.dom().node(id);
         let may_be_copied = is_formatting(element.html_name()?) && !(starts_firmly(element) && ends_firmly(element));
-        let open =
-            element.start_tag().filter(|tag| !may_be_copied && !element.is_skeleton() && self.may_cut(tag.start))?;
+        let open = element
+            .start_tag()
+            .filter(|tag| !may_be_copied && !element.is_skeleton() && self.may_cut(tag.start + 1))?;
         let mut edits = Edits::new(element.dom);
         make(&mut edits, [element; 2]).ok()?;
         let Some(tag) = edits.into_retag(element)? else { return Some(()) };
@@ -99,10 +101,10 @@ impl Draft {
             && self.fits(&excerpt.window.range, &new[range.clone()])
             && (!after.syntax().is_dialect() || keeps_code());
         let brackets = is_local.then(|| after.brackets())??;
-        let (_, nodes) = excerpt.content(after.dom(), range.end)?;
+        let (parent, nodes) = excerpt.content(after.dom(), range.end)?;
         let has_whole_brackets =
             brackets.iter().all(|bracket| range.start <= bracket.start && bracket.end <= range.end);
-        has_whole_brackets.then_some(Outcome { page: after, patches, range, nodes, brackets })
+        has_whole_brackets.then_some(Outcome { page: after, patches, range, parent, nodes, brackets })
     }
 
     /// Adds the edit to the page's chain, and gives the origins of the window's nodes and of all that is in them.
@@ -132,14 +134,19 @@ impl Draft {
             let holder = holder.filter(|_| origin.writer == EARLIER);
             holder.map_or(origin, |&(start, id)| self.origin(id).plus(origin.position - start))
         };
-        outcome.nodes.iter().flat_map(|node| node.descendants()).map(origin_of).collect()
+        excerpt
+            .window
+            .with_earlier(outcome.parent, outcome.nodes.iter().copied())
+            .flat_map(Node::descendants)
+            .map(origin_of)
+            .collect()
     }
 
     /// Puts the window's new text and nodes in the place of its old ones.
     fn graft(
         &mut self,
         excerpt: &Excerpt,
-        Outcome { page, range, nodes, brackets, .. }: Outcome<'_>,
+        Outcome { page, range, parent, nodes, brackets, .. }: Outcome<'_>,
         origins: Vec<Origin>,
     ) {
         let (window, text) = (&excerpt.window, &page.text()[range.clone()]);
@@ -153,7 +160,15 @@ impl Draft {
         let Some(Edited { dom, origins: all_origins, last_graft }) = &mut self.edited else { return };
         let code = within(&page.dom().code, range).iter();
         dom.code.extend(code.map(|code| Code { range: shifted(code.range.clone()), role: code.role }));
-        let first = dom[window.parent].first.filter(|_| window.left == Border::Edge);
+        let opened: Vec<_> = window.opened(dom.node(window.parent)).map(Node::id).collect();
+        for (id, twin) in opened.into_iter().zip(window.opened(parent)) {
+            let earlier: Vec<_> = earlier_siblings(dom.node(id)).map(Node::id).collect();
+            earlier.into_iter().for_each(|sibling| dom.detach(sibling));
+            let above = dom[id].parent.unwrap_or(NodeId::DOCUMENT);
+            earlier_siblings(twin).for_each(|node| dom.insert_copy(above, Some(id), node, shift));
+            dom.take_start_tag(id, twin, shift);
+        }
+        let first = dom[window.parent].first.filter(|_| matches!(window.left, Border::Edge | Border::Opening));
         let next = window.nodes.last().map_or(first, |&last| dom[last].next);
         window.nodes.iter().for_each(|&id| dom.detach(id));
         nodes.into_iter().for_each(|node| dom.insert_copy(window.parent, next, node, shift));

@@ -253,7 +253,7 @@ impl Draft {
         }
 
         // In a raw block, the same bytes are no code.
-        if self.base.syntax().is_dialect() && [node, place].iter().any(|end| !self.may_cut(end.open().start())) {
+        if self.base.syntax().is_dialect() && [node, place].iter().any(|end| !self.may_cut(end.open().start() + 1)) {
             return None;
         }
         let [copied, _] = source.targets();

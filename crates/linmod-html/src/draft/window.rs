@@ -26,12 +26,32 @@ pub(super) struct Window {
 pub(super) enum Border {
     /// With its parent's content.
     Edge,
+    /// With all that stands before its parent, which may have no start tag: in its table, or for a body in the page.
+    Opening,
     /// Before a sibling that cannot be affected.
     Neighbour,
+    /// Before a directive such as Blade's, which would run on into a word.
+    Directive,
     /// With a node of its own, whose outer tag has to stay as it is.
     Guard,
     /// Before this sibling, whose start tag may be what ends the window's last element.
     Stub(NodeId),
+}
+
+impl Window {
+    /// The elements around it whose start it has, in a DOM where `parent` is its parent.
+    pub(super) fn opened<'a>(&self, parent: Node<'a>) -> impl Iterator<Item = Node<'a>> + use<'a> {
+        (self.left == Border::Opening).then(|| opened_with(parent)).into_iter().flatten()
+    }
+
+    /// All its outermost nodes in order, given those in `parent`.
+    pub(super) fn with_earlier<'a>(
+        &self,
+        parent: Node<'a>,
+        nodes: impl IntoIterator<Item = Node<'a>>,
+    ) -> impl Iterator<Item = Node<'a>> {
+        self.opened(parent).flat_map(earlier_siblings).chain(nodes)
+    }
 }
 
 impl Draft {
@@ -45,9 +65,20 @@ impl Draft {
         };
         let runs = std::iter::successors(around, |run| Some(vec![run[0].parent()?]));
         let runs = runs.take_while(|run| !run[0].is_skeleton() && run[0].kind() != Kind::Document);
-        inside.into_iter().chain(runs.filter_map(|run| {
+        let around = runs.filter_map(|run| {
             self.window(run[0].parent()?, [run[0].previous_sibling(), run[run.len() - 1].next_sibling()], run)
-        }))
+        });
+        inside.into_iter().chain(around).chain(std::iter::once_with(move || self.head_window([first, last])).flatten())
+    }
+
+    /// The one that starts with the page, if that has some nodes which stand before the body.
+    fn head_window(&self, nodes: [Node<'_>; 2]) -> Option<Window> {
+        let body = Some(self.dom().body()).filter(|body| self.dom().is_page() && body.name() == "body")?;
+        let before: Vec<_> = opened_with(body).flat_map(earlier_siblings).collect();
+        nodes.iter().all(|&node| node.ancestors().chain([node]).any(|above| before.contains(&above))).then_some(())?;
+        let mut nodes = Vec::new();
+        let (right, end) = self.right_border(body, body.first_child(), &mut nodes)?;
+        Some(Window { parent: body.id, nodes, range: 0..end, left: Border::Opening, right })
     }
 
     /// The shortest run of siblings that has both nodes in it.
@@ -93,8 +124,11 @@ impl Draft {
         let mut sight = Sight::default();
         while let Some(node) = next {
             let last_tag = node.close().explicit().unwrap_or(node.open());
-            if ends_firmly(node) && sight.may_stop_at(node) && self.may_cut(last_tag.end() - 1) && !is_continued(node) {
-                return Some((Border::Neighbour, self.placed(last_tag).end()));
+            if sight.may_stop_at(node) && self.may_cut(last_tag.end()) && !is_continued(node) {
+                let border = border_at_leaf(node).or_else(|| ends_firmly(node).then_some(Border::Neighbour));
+                if let Some(border) = border {
+                    return Some((border, self.placed(last_tag).end()));
+                }
             }
             nodes.push(node.id);
             sight.take(node);
@@ -106,8 +140,15 @@ impl Draft {
         if is_fragment(parent) {
             return Some((Border::Edge, 0));
         }
-        let is_sure = starts_firmly(parent) && sight.may_stop_at(parent) && self.may_cut(parent.open().start());
-        is_sure.then(|| (Border::Edge, self.placed(parent.open()).end()))
+        if parent.open().is_implied() && parent == self.dom().body() {
+            return Some((Border::Opening, 0));
+        }
+        let is_supplied = parent.open().is_implied()
+            && parent.name() == "tbody"
+            && earlier_siblings(parent).all(|node| !node.is_element());
+        let (border, opener) = if is_supplied { (Border::Opening, parent.parent()?) } else { (Border::Edge, parent) };
+        let is_sure = starts_firmly(opener) && sight.may_stop_at(opener) && self.may_cut(opener.open().end());
+        is_sure.then(|| (border, self.placed(opener.open()).end()))
     }
 
     fn right_border(
@@ -119,11 +160,7 @@ impl Draft {
         let mut sight = Sight::default();
         while let Some(node) = next {
             if sight.may_stop_at(node) && self.may_cut(node.open().start()) && !continues_chain(node) {
-                let border = if is_block_tag(node) {
-                    Some(Border::Neighbour)
-                } else {
-                    starts_firmly(node).then_some(Border::Stub(node.id))
-                };
+                let border = border_at_leaf(node).or_else(|| starts_firmly(node).then_some(Border::Stub(node.id)));
                 if let Some(border) = border {
                     return Some((border, self.placed(node.open()).start()));
                 }
@@ -134,7 +171,7 @@ impl Draft {
             if !close.is_implied()
                 && ends_firmly(node)
                 && sight.is_enough
-                && self.may_cut(close.start())
+                && self.may_cut(close.end())
                 && !is_continued(node)
             {
                 return Some((Border::Guard, self.placed(close).end()));
@@ -150,10 +187,12 @@ impl Draft {
         is_sure.then(|| (Border::Edge, self.placed(close).start()))
     }
 
-    /// Whether the byte at an address is outside all brackets.
+    /// Whether no bracket has bytes on both sides of an address.
     pub(super) fn may_cut(&self, address: usize) -> bool {
         let brackets = self.surroundings().map_or(&[][..], |surroundings| &surroundings.brackets);
-        brackets.get(brackets.partition_point(|bracket| bracket.end <= address)).is_none_or(|next| address < next.start)
+        brackets
+            .get(brackets.partition_point(|bracket| bracket.end <= address))
+            .is_none_or(|next| address <= next.start)
     }
 }
 
@@ -181,11 +220,42 @@ fn is_barrier(node: Node<'_>) -> bool {
 }
 
 fn is_block_tag(node: Node<'_>) -> bool {
-    // One without delimiters, as Blade's, would run on into new text.
     node.kind() == Kind::TemplateTag
-        && node.data().starts_with(['{', '<'])
-        && node.data().ends_with(['}', '>'])
         && matches!(within(&node.dom.code, node.open().range()), [code] if code.role.is_of_block() && !code.role.gives_output)
+}
+
+/// The border beside a tag of a block or a comment, if that makes one.
+fn border_at_leaf(node: Node<'_>) -> Option<Border> {
+    match node.kind() {
+        Kind::TemplateTag if is_block_tag(node) => {
+            let has_delimiters = node.data().starts_with(['{', '<']) && node.data().ends_with(['}', '>']);
+            Some(if has_delimiters { Border::Neighbour } else { Border::Directive })
+        }
+        Kind::Comment if node.data().trim_ascii_start().trim_start_matches('/').starts_with("wp:") => {
+            follows_firmly(node).then_some(Border::Neighbour)
+        }
+        _ => None,
+    }
+}
+
+/// Whether the parser is settled at a comment. Text and comments leave it as it is, outside a table.
+pub(super) fn follows_firmly(comment: Node<'_>) -> bool {
+    let earlier = std::iter::successors(comment.previous_sibling(), |node| node.previous_sibling()).take(MOST_TAGS);
+    let is_first =
+        |parent: Node<'_>| earlier.clone().count() < MOST_TAGS && (starts_firmly(parent) || is_fragment(parent));
+    comment.parent().is_some_and(|parent| {
+        !matches!(parent.name(), "table" | "thead" | "tbody" | "tfoot" | "tr" | "colgroup")
+            && earlier.clone().find(|node| node.is_element()).map_or_else(|| is_first(parent), ends_firmly)
+    })
+}
+
+/// The elements whose start a window with the border [`Opening`](Border::Opening) has, the outermost first.
+fn opened_with(parent: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    parent.parent().filter(|_| parent == parent.dom.body()).into_iter().chain([parent])
+}
+
+pub(super) fn earlier_siblings(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    node.parent().into_iter().flat_map(Node::children).take_while(move |&sibling| sibling != node)
 }
 
 /// Whether it is the body that stands in for a fragment.
@@ -202,7 +272,7 @@ pub(super) fn starts_firmly(node: Node<'_>) -> bool {
 /// Whether all after it reads the same, whatever it and all before it have.
 pub(super) fn ends_firmly(node: Node<'_>) -> bool {
     match () {
-        () if !node.takes_end_tag() => starts_firmly(node) || is_block_tag(node),
+        () if !node.takes_end_tag() => starts_firmly(node),
         () if node.dom.dialect.syntax.is_dialect() => is_paired(node) && node.end_tag().is_some(),
         () => node.settles_at_end() && node.end_tag().is_some(),
     }

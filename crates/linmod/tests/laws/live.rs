@@ -87,8 +87,15 @@ impl Op {
     }
 }
 
+fn top_of(page: &Page) -> Node<'_> {
+    page.body().parent().filter(|_| page.dom().is_page()).unwrap_or(page.body())
+}
+
 fn nodes_in(page: &Page) -> Vec<Node<'_>> {
-    page.body().descendants().filter(|node| matches!(node.kind(), Kind::Element | Kind::Text | Kind::Comment)).collect()
+    top_of(page)
+        .descendants()
+        .filter(|node| matches!(node.kind(), Kind::Element | Kind::Text | Kind::Comment))
+        .collect()
 }
 
 fn handles_in(page: &mut LivePage, body: &ElementHandle) -> Vec<ElementHandle> {
@@ -145,7 +152,7 @@ fn check_reads(rng: &mut Rng, page: &mut LivePage, handles: &[ElementHandle], st
 fn check(rng: &mut Rng, job: &Job, html: &str) {
     let mut page = LivePage::parse(job, html, None).unwrap();
     let first = parsed_anew(&mut page);
-    let body = ElementHandle::of(&first, first.body());
+    let body = ElementHandle::of(&first, top_of(&first));
     let mut story = format!("{:?} {html:?}", page.syntax());
     let mut past = Vec::new();
     let converter = job.open_text("", Purpose::Content).unwrap().converter().clone();
@@ -211,12 +218,19 @@ fn in_html_and_tag_soup() {
     for_seeds(1500, |rng| {
         let content = match rng.u8(..6) {
             0 => [POST, ops::FURNITURE].concat(),
-            1 | 2 => soup::blocks(rng, 3),
+            1 => soup::blocks(rng, 3),
+            2 => ["<table>\n", &"  <tr><td>a<td>b</tr>\n".repeat(rng.usize(1..4)), "</table>", &soup::blocks(rng, 1)]
+                .concat(),
             _ => soup::soup(rng) + &soup::blocks(rng, 1),
         };
         let html = pick(
             rng,
-            &["§", "<!doctype html><title>t</title><body>\r\n§\r\n</body></html>\r\n", "<body><main>§</main>"],
+            &[
+                "§",
+                "<!doctype html><title>t</title><body>\r\n§\r\n</body></html>\r\n",
+                "<body><main>§</main>",
+                "<!doctype html>\n<meta name=a>\n<title>t</title>\n§",
+            ],
         )
         .replace('§', &content);
         let job = Job::new(Converter::web()).syntax(pick(rng, &[Syntax::Html, Syntax::Scripted]));

@@ -70,7 +70,14 @@ impl Segment {
 /// Whether `raw` may read as something other than itself.
 #[inline]
 pub(crate) fn is_coded(raw: &[u8], within: Within) -> bool {
-    next_special(raw, within).is_some()
+    // Most values are too short to be worth a call.
+    let reference = if within == Within::Raw { 0 } else { b'&' };
+    let is_special = |byte: u8| (byte == b'\r') | (byte == 0) | (byte == reference);
+    if raw.len() < 32 {
+        raw.iter().fold(false, |found, &byte| found | is_special(byte))
+    } else {
+        next_special(raw, within).is_some()
+    }
 }
 
 #[inline]

@@ -98,7 +98,9 @@ fn binary(bytes: &[u8]) -> Option<&'static str> {
     }
     let sample = &bytes[..bytes.len().min(SAMPLE)];
     // A page can have a stray control character, and ISO-2022-JP has many escapes. One random byte in ten is another.
-    let controls = sample.iter().filter(|byte| matches!(byte, 0..=8 | 14..=26 | 28..=31)).count();
+    let controls = usize::from(
+        sample.iter().map(|&byte| u16::from((byte < 9) | ((byte > 13) & (byte < 32) & (byte != 27)))).sum::<u16>(),
+    );
     let is_text = encoding_rs::Encoding::for_bom(bytes).is_some() || crate::encoding::xml_in_utf16(bytes).is_some();
     (!is_text && controls >= 8 && controls * 20 >= sample.len())
         .then_some("data of some other kind, or UTF-16 without a byte-order mark")

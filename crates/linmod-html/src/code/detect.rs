@@ -75,11 +75,35 @@ fn signs(text: &str) -> Vec<Sign> {
         let (syntax, is_telling) = sign_at(near, &text[..position]).filter(|_| !is_open_statement)?;
         Some(Sign { position, syntax, is_telling })
     };
-    if is_parsoid(text) {
-        return Vec::new();
-    }
-    let in_tags = ["<?", "<%", "<#", "[/#", " *ng"].into_iter().flat_map(|start| memmem::find_iter(bytes, start));
-    memchr::memchr2_iter(b'{', b'@', bytes).chain(in_tags).filter_map(sign).collect()
+    let in_tags = starts_in_tags(bytes);
+    let signs: Vec<_> = memchr::memchr2_iter(b'{', b'@', bytes).chain(in_tags).filter_map(sign).collect();
+    if !signs.is_empty() && is_parsoid(text) { Vec::new() } else { signs }
+}
+
+/// Where `<?`, `<%`, `<#`, `[/#` and ` *ng` are. One pass, which the compiler vectorizes, is quicker than five searches.
+fn starts_in_tags(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    const BLOCK: usize = 128;
+    let is_pair = |first: u8, second: u8| {
+        ((first == b'<') & ((second == b'?') | (second == b'%')))
+            | ((second == b'#') & ((first == b'<') | (first == b'/')))
+            | ((first == b'*') & (second == b'n'))
+    };
+    let has_pair = move |&start: &usize| {
+        let block = bytes[start..].first_chunk::<{ BLOCK + 1 }>();
+        block.is_none_or(|block| (0..BLOCK).fold(false, |found, at| found | is_pair(block[at], block[at + 1])))
+    };
+    let near = (0..bytes.len())
+        .step_by(BLOCK)
+        .filter(has_pair)
+        .flat_map(|start| start.saturating_sub(1)..bytes.len().min(start + BLOCK));
+    let starts = ["<?", "<%", "<#", "[/#", " *ng"];
+    let mut reached = 0;
+    near.filter(move |&at| {
+        let is_new = std::mem::replace(&mut reached, at + 1) <= at;
+        is_new
+            && matches!(bytes[at], b'<' | b'[' | b' ')
+            && starts.iter().any(|start| bytes[at..].starts_with(start.as_bytes()))
+    })
 }
 
 fn sign_at(near: &str, before: &str) -> Option<(Syntax, bool)> {

@@ -77,11 +77,18 @@ impl Encoded {
                 .ok_or_else(|| ReadError::UnknownEncoding { label: label.into() })
         };
         let told = Encoding::for_bom(input).or(label.map(named).transpose()?.map(|encoding| (encoding, 0)));
+        // Saved pages often carry a declaration that is no longer true.
+        let as_utf8 = (told.is_none() && !input.is_ascii())
+            .then(|| UTF_8.decode_without_bom_handling_and_without_replacement(input))
+            .flatten();
         let (encoding, bom_len, evidence) = match told {
             Some((encoding, bom_len)) => (encoding, bom_len, Evidence::Told),
+            None if as_utf8.is_some() && xml_in_utf16(input).is_none() => (UTF_8, 0, Evidence::Sniffed),
             None => sniff(input).map_or((UTF_8, 0, Evidence::None), |(encoding, evidence)| (encoding, 0, evidence)),
         };
-        let (text, _) = encoding.decode_without_bom_handling(&input[bom_len..]);
+        let text = as_utf8
+            .filter(|_| encoding == UTF_8)
+            .unwrap_or_else(|| encoding.decode_without_bom_handling(&input[bom_len..]).0);
         let bytes = matches!(text, Cow::Owned(_)).then(|| input[bom_len..].into());
         let declared_in_xml = told.is_none().then(|| sniff::escape_for_xml(input, encoding)).flatten();
         Ok((Arc::from(&*text), Self { encoding, bom_len, bytes, evidence, declared_in_xml }))

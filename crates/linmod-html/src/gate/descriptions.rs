@@ -36,7 +36,15 @@ fn stale_integrities<'a>(case: &'a Case<'_>) -> impl Iterator<Item = Fault> + 'a
         let addresses = ["src", "href"].into_iter().find_map(|name| tag.value(name).zip(new.value(name)))?;
         (!is_same_file(&addresses.0, &addresses.1) && is_as_read()).then(|| Fault::new(range, Harm::Integrity))
     };
-    memmem::find_iter(old.as_bytes(), b"integrity").filter_map(stale)
+    // An edit of addresses names no tags.
+    let everywhere = case.named.tags.is_empty().then_some(0..old.len());
+    let takes_address = case.patches.as_slice().iter().any(|(range, _)| !case.named.removed.holds(range));
+    let finder = memmem::Finder::new("integrity");
+    let places = case.named.tags.iter().cloned().chain(everywhere).filter(move |_| takes_address);
+    let starts = places.flat_map(move |place| {
+        finder.find_iter(&old.as_bytes()[place.clone()]).map(|at| place.start + at).collect::<Vec<_>>()
+    });
+    starts.filter_map(stale)
 }
 
 /// A file that has only moved keeps its name, and the numbers in its path that may be its version.

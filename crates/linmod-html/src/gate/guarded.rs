@@ -35,6 +35,44 @@ pub(crate) struct Survey {
     context: OnceLock<Shapes>,
     shapes: OnceLock<Vec<Range<usize>>>,
     messages: OnceLock<Vec<Range<usize>>>,
+    /// For each [`Sign`], whether the page may have it.
+    signs: [OnceLock<bool>; 2],
+}
+
+/// Something that makes the gate read all of a page.
+#[derive(Clone, Copy)]
+pub(super) enum Sign {
+    Blocks,
+    ColdFusion,
+}
+
+impl Sign {
+    fn is_in(self, text: &str) -> bool {
+        match self {
+            Self::Blocks => wordpress::has_blocks(text),
+            Self::ColdFusion => shapes::has_cf_tags(text),
+        }
+    }
+}
+
+impl Case<'_> {
+    /// Spares the next edit a pass over the page, by looking only around a few patches.
+    pub(super) fn hand_on_signs(&self) {
+        const REACH: usize = 8;
+        let text = self.new_text();
+        if self.patches.as_slice().len() > text.len() / 4096 {
+            return;
+        }
+        let near = |new: Range<usize>| {
+            &text[text.floor_char_boundary(new.start.saturating_sub(REACH))..text.ceil_char_boundary(new.end + REACH)]
+        };
+        for sign in [Sign::Blocks, Sign::ColdFusion] {
+            if let Some(&had_it) = self.before.survey().signs[sign as usize].get() {
+                self.after.survey().signs[sign as usize]
+                    .get_or_init(|| had_it || self.changes().any(|(_, new)| sign.is_in(near(new))));
+            }
+        }
+    }
 }
 
 /// Whether a search for `pattern` means to find code, because it spells some.
@@ -62,9 +100,9 @@ impl Page {
         let has_prefixed_program =
             || [":style", ":script"].iter().any(|name| memmem::find(text.as_bytes(), name.as_bytes()).is_some());
         self.syntax_of_code().is_some()
-            || wordpress::has_blocks(text)
+            || self.may_have(Sign::Blocks)
             || self.caution() == Caution::UnknownDialect
-            || (self.syntax() != Syntax::Html && shapes::has_cf_tags(text))
+            || (self.syntax() != Syntax::Html && self.may_have(Sign::ColdFusion))
             || (self.syntax() == Syntax::Xhtml && has_prefixed_program())
     }
 
@@ -93,6 +131,10 @@ impl Page {
 }
 
 impl Page {
+    pub(super) fn may_have(&self, sign: Sign) -> bool {
+        *self.survey().signs[sign as usize].get_or_init(|| sign.is_in(self.text()))
+    }
+
     fn shape_context(&self) -> &Shapes {
         if let Some(outside) = self.outside() {
             return outside.page.shape_context();
@@ -196,7 +238,7 @@ fn may_touch_shape(case: &Case<'_>) -> bool {
             return true;
         }
     }
-    has_text_patch && (case.before.caution() == Caution::UnknownDialect || shapes::has_cf_tags(old))
+    has_text_patch && (case.before.caution() == Caution::UnknownDialect || case.before.may_have(Sign::ColdFusion))
 }
 
 /// Whether a tag ends inside code that its reading does not know, or a patch cuts into such code.

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use super::guarded::Sign;
 use super::targets::Links;
 use super::{Caution, wordpress};
-use crate::code::{blocks_of, shapes};
+use crate::code::blocks_of;
 use crate::lex::tag::TagScanner;
 use crate::names::holds_no_tags;
 use crate::write::start_tag::StartTag;
@@ -57,7 +58,7 @@ impl Page {
         let has_unread_code = syntax == Syntax::Template
             || self.syntax_of_code().is_some_and(|own| !std::ptr::eq(self.dom_in(own), self.dom()))
             || self.caution() == Caution::UnknownDialect
-            || (syntax != Syntax::Html && shapes::has_cf_tags(text));
+            || (syntax != Syntax::Html && self.may_have(Sign::ColdFusion));
         let mut last = std::iter::successors(Some(self.body()), |node| node.last_child());
         let is_open_text = |node: Node<'_>| {
             node.html_name().is_some_and(holds_no_tags) && node.end_tag().is_none() && !node.is_self_closed()

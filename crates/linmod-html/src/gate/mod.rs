@@ -126,6 +126,7 @@ impl<'a> Case<'a> {
         descriptions::judge(self, verdict);
         wordpress::judge(self, verdict);
         xml::judge(self, verdict);
+        self.hand_on_signs();
         if self.after.may_destroy_bytes(self.patches) {
             verdict.faults.push(Fault::at(self.first_position(), Harm::Undecoded));
         }

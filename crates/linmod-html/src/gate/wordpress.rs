@@ -8,6 +8,7 @@ use std::ops::Range;
 use memchr::memmem;
 use rustc_hash::FxHashMap;
 
+use super::guarded::Sign;
 use super::inventory::{Piece, Tagged, for_each_piece};
 use super::{Case, Fault, Harm, Verdict};
 use crate::Page;
@@ -40,7 +41,7 @@ pub(super) fn has_blocks(text: &str) -> bool {
 
 /// Each block from the start of its first comment. One that has no end reaches past the page's.
 pub(super) fn extents(page: &Page) -> Vec<Range<usize>> {
-    let all = if has_blocks(page.text()) { blocks(page) } else { Vec::new() };
+    let all = if page.may_have(Sign::Blocks) { blocks(page) } else { Vec::new() };
     let end_of = |block: &Block<'_>| match &block.closer {
         Some(closer) => closer.end,
         None if page.text()[block.opener.clone()].trim_end_matches("-->").trim_ascii().ends_with('/') => {
@@ -97,7 +98,7 @@ pub(super) fn judge(case: &Case<'_>, verdict: &mut Verdict) {
 
 /// Each block that a patch touches, with what has become of it.
 fn pairs<'a>(case: &Case<'a>) -> Vec<(Block<'a>, Option<Block<'a>>)> {
-    if !has_blocks(case.old()) {
+    if !case.before.may_have(Sign::Blocks) {
         return Vec::new();
     }
     let mut new: FxHashMap<_, _> = blocks(case.after).into_iter().map(|block| (block.opener.start, block)).collect();

@@ -101,7 +101,14 @@ impl<'a> Lexer<'a> {
         let rest = &self.bytes[self.at..];
         let starts_markup =
             |&at: &usize| rest[at] == MASK || opens_tag(&rest[at + 1..]) || opens_other_markup(&rest[at + 1..]);
-        let len = memchr::memchr2_iter(b'<', MASK, rest).find(starts_markup).unwrap_or(rest.len());
+        let next_from = |from: usize| Some(from + find_either([b'<', MASK], &rest[from..])?);
+        let len = {
+            let mut next = next_from(0);
+            while let Some(at) = next.filter(|at| !starts_markup(at)) {
+                next = next_from(at + 1);
+            }
+            next.unwrap_or(rest.len())
+        };
         Token::Text(self.take(len), Within::Text)
     }
 
@@ -188,4 +195,22 @@ fn bogus_comment(opener_len: usize, rest: &[u8], from: usize) -> (std::ops::Rang
 fn xml_instruction_end(rest: &[u8]) -> usize {
     let is_mark = |&at: &usize| at > 1 && (rest[at - 1] == b'<' || rest.get(at + 1) == Some(&b'>'));
     memchr::memchr_iter(b'?', rest).find(is_mark).filter(|&at| rest[at - 1] != b'<').unwrap_or(0)
+}
+
+/// The position of the first of two bytes. In markup it is mostly so near that a call of `memchr` would cost more than the search.
+#[inline]
+fn find_either(wanted: [u8; 2], bytes: &[u8]) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 0xff;
+    let Some((near, rest)) = bytes.split_first_chunk::<16>() else {
+        return bytes.iter().position(|byte| wanted.contains(byte));
+    };
+    // The lowest bit that is set is in the first byte that is equal.
+    let equal = |byte: u8| {
+        let different = u128::from_le_bytes(*near) ^ (ONES * u128::from(byte));
+        different.wrapping_sub(ONES) & !different & (ONES << 7)
+    };
+    match equal(wanted[0]) | equal(wanted[1]) {
+        0 => memchr::memchr2(wanted[0], wanted[1], rest).map(|at| near.len() + at),
+        found => Some(found.trailing_zeros() as usize / 8),
+    }
 }

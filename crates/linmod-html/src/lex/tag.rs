@@ -88,7 +88,8 @@ impl<'a> TagScanner<'a> {
             let end = self.pass(|byte| !byte.is_ascii_whitespace() && byte != b'>');
             return Spelling { name, value: start..end, quote: None, end };
         };
-        let end = memchr::memchr(quote, &self.bytes[start + 1..]).map_or(self.bytes.len(), |len| start + 1 + len);
+        let end =
+            super::find_either([quote; 2], &self.bytes[start + 1..]).map_or(self.bytes.len(), |len| start + 1 + len);
         self.at = (end + 1).min(self.bytes.len());
         Spelling { name, value: start + 1..end, quote: Some(quote), end: self.at }
     }

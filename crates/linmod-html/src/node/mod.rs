@@ -180,8 +180,16 @@ impl<'a> Node<'a> {
     }
 
     /// Itself and everything in it, in document order.
+    #[inline]
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        self.walk().filter_map(|visit| if let Visit::Enter(node) = visit { Some(node) } else { None })
+        let nodes = self.dom;
+        let following = move |&id: &NodeId| {
+            nodes[id].first.or_else(|| {
+                let upwards = iter::successors(Some(id), |&inner| nodes[inner].parent);
+                upwards.take_while(|&inner| inner != self.id).find_map(|inner| nodes[inner].next)
+            })
+        };
+        iter::successors(Some(self.id), following).map(move |id| Self { id, ..self })
     }
 
     /// The node after it in its parent.

@@ -148,7 +148,11 @@ fn context_of(text: &str, syntax: Syntax) -> &'static str {
 
 /// Names by their spelling. Interning one anew costs a slow hash.
 #[derive(Default)]
-struct Names<'a>(FxHashMap<&'a str, (LocalName, Class)>);
+struct Names<'a> {
+    /// Those that fit in a number, as nearly all do, which is quicker to compare.
+    short: FxHashMap<u64, (LocalName, Class)>,
+    long: FxHashMap<&'a str, (LocalName, Class)>,
+}
 
 impl<'a> Names<'a> {
     #[inline]
@@ -163,7 +167,11 @@ impl<'a> Names<'a> {
             let class = Class::of(&name);
             (name, class)
         };
-        self.0.entry(spelled).or_insert_with(read).clone()
+        if spelled.len() > 7 {
+            return self.long.entry(spelled).or_insert_with(read).clone();
+        }
+        let key = spelled.bytes().fold(1, |key, byte| key << 8 | u64::from(byte));
+        self.short.get(&key).cloned().unwrap_or_else(|| self.short.entry(key).or_insert_with(read).clone())
     }
 }
 

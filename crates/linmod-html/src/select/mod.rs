@@ -10,11 +10,12 @@ use std::fmt;
 use std::str::FromStr;
 
 use cssparser::{BasicParseErrorKind, ParseError, ParseErrorKind, Token};
+use html5ever::LocalName;
 use selectors::context::{
     MatchingContext, MatchingForInvalidation, MatchingMode, NeedsSelectorFlags, QuirksMode, SelectorCaches,
 };
 use selectors::matching::matches_selector;
-use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
+use selectors::parser::{Component, ParseRelative, SelectorList, SelectorParseErrorKind};
 
 use self::element::{Candidate, elements};
 use self::grammar::{Grammar, Progress, Types};
@@ -54,6 +55,8 @@ pub struct Selector {
     sets: Vec<Set>,
     /// For each selector of the list, whether it names `template`.
     enters_templates: Vec<bool>,
+    /// The names that a match can have, unless it can have any. Most elements need no closer look.
+    names: Option<Vec<LocalName>>,
 }
 
 /// Why a text is not a selector.
@@ -161,7 +164,16 @@ impl Selector {
         let each =
             cssparser::Parser::new(text).parse_comma_separated(|own| Ok::<_, ParseError<()>>(names_template(own)));
         let (list, sets) = Self::with_sets(text).unwrap_or_else(|| (plain.clone(), Vec::new()));
-        Self { text: text.into(), plain, list, sets, enters_templates: each.unwrap_or_default() }
+        let names_of = |selector: &selectors::parser::Selector<Types>| {
+            selector.iter().find_map(|part| match part {
+                Component::LocalName(name) => {
+                    Some([&name.name, &name.lower_name].map(|name| LocalName::from(&*name.0)))
+                }
+                _ => None,
+            })
+        };
+        let names = plain.slice().iter().map(names_of).collect::<Option<Vec<_>>>().map(Vec::into_flattened);
+        Self { text: text.into(), names, plain, list, sets, enters_templates: each.unwrap_or_default() }
     }
 
     fn with_sets(text: &str) -> Option<(SelectorList<Types>, Vec<Set>)> {
@@ -263,14 +275,15 @@ impl Selector {
         };
 
         let (mut found, mut hidden) = (Vec::new(), Vec::new());
-        let mut candidates = candidates.peekable();
-        let mut has_templates = candidates.peek().is_some_and(|first| first.ancestors().any(Node::is_html_template));
-        while let Some(node) = candidates.next_if(|_| found.len() < most) {
-            has_templates |= node.is_html_template();
+        let has_name = |node: &Node<'_>| self.names.as_ref().is_none_or(|names| names.contains(&dom[node.id].name));
+        for node in candidates.filter(has_name) {
             if (0..list.len()).any(|index| is_match(index, node)) {
-                let is_reached = !(has_templates && node.ancestors().any(Node::is_html_template))
+                let is_reached = !node.ancestors().any(Node::is_html_template)
                     || self.enters_templates.iter().enumerate().any(|(index, &enters)| enters && is_match(index, node));
                 if is_reached { found.push(node) } else { hidden.push(node) }
+            }
+            if found.len() == most {
+                break;
             }
         }
         (found, hidden)

@@ -73,19 +73,22 @@ impl Converter {
     }
 }
 
+const MARKS: &[&str] = &[REFERENCE, "mw-reference-text", "data-mw", "cite_note"];
+
 /// What an edit takes away if it takes a part of a citation; nothing if the page has none.
 pub(crate) fn marks_of_citations(page: &Page) -> &'static [&'static str] {
     let has_some = memchr::memmem::find(page.text().as_bytes(), REFERENCE.as_bytes()).is_some();
-    if has_some { &[REFERENCE, "mw-reference-text", "data-mw", "cite_note"] } else { &[] }
+    if has_some { MARKS } else { &[] }
 }
 
 /// Why the citations of `after` are broken, if those of `before` were not. It parses both only if the edit has taken away
 /// a part of one.
 pub(crate) fn lost_citation(before: &Page, after: &Page) -> Option<String> {
-    let marks = Some(marks_of_citations(before)).filter(|marks| !marks.is_empty())?;
     let patches = after.patches_since(before);
     let mut removed = patches.as_slice().iter().map(|(range, _)| &before.text()[range.clone()]);
-    removed.find(|text| marks.iter().any(|mark| text.contains(mark)))?;
+    removed
+        .find(|text| MARKS.iter().any(|mark| text.contains(mark)))
+        .filter(|_| !marks_of_citations(before).is_empty())?;
     let [before, after] =
         [before, after].map(|page| Fragment(Dom::parse_unlimited(page.shared_text().clone(), page.dialect())));
     losses::check_texts_alone(&before, &after).err()

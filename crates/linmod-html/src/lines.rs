@@ -18,7 +18,7 @@ impl fmt::Display for Location {
     }
 }
 
-/// Finds the locations of positions. Each costs the distance from the one before.
+/// Finds the locations of positions. Each costs the distance from the one before, or from the start of its line.
 #[derive(Clone, Debug)]
 pub struct Lines<'a> {
     text: &'a [u8],
@@ -36,13 +36,13 @@ impl<'a> Lines<'a> {
     pub fn locate(&mut self, position: usize) -> Location {
         let position = position.min(self.text.len());
         if position < self.position {
-            self.go_back_to_line_of(position);
+            self.go_back_to(position);
         }
         for at in self.position..position {
             if self.ends_line(at) {
                 self.location = Location { line: self.location.line + 1, column: 1 };
             } else {
-                self.location.column += usize::from(self.text[at] & 0xc0 != 0x80);
+                self.location.column += usize::from(self.starts_character(at));
             }
         }
         self.position = position;
@@ -57,10 +57,20 @@ impl<'a> Lines<'a> {
         std::iter::once(0).chain(ends.map(|at| at + 1)).collect()
     }
 
-    fn go_back_to_line_of(&mut self, position: usize) {
-        self.location.line -= (position..self.position).filter(|&at| self.ends_line(at)).count();
-        self.location.column = 1;
-        self.position = (0..position).rfind(|&at| self.ends_line(at)).map_or(0, |at| at + 1);
+    /// Goes to `position` if it is in this line, and otherwise to the start of its line.
+    fn go_back_to(&mut self, position: usize) {
+        let lines = (position..self.position).filter(|&at| self.ends_line(at)).count();
+        if lines == 0 {
+            self.location.column -= (position..self.position).filter(|&at| self.starts_character(at)).count();
+            self.position = position;
+        } else {
+            self.location = Location { line: self.location.line - lines, column: 1 };
+            self.position = (0..position).rfind(|&at| self.ends_line(at)).map_or(0, |at| at + 1);
+        }
+    }
+
+    fn starts_character(&self, at: usize) -> bool {
+        self.text[at] & 0xc0 != 0x80
     }
 
     fn ends_line(&self, at: usize) -> bool {
@@ -71,4 +81,19 @@ impl<'a> Lines<'a> {
 /// The line of one position.
 pub(crate) fn line_of(text: &str, position: usize) -> usize {
     Lines::new(text).locate(position).line
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Lines;
+
+    #[test]
+    fn a_location_does_not_depend_on_the_one_before() {
+        let text = "thé\r\n🍵 pot\rcup\n\nend";
+        for (before, position) in (0..=text.len()).flat_map(|a| (0..=text.len()).map(move |b| (a, b))) {
+            let mut lines = Lines::new(text);
+            lines.locate(before);
+            assert_eq!(lines.locate(position), Lines::new(text).locate(position), "{before}, then {position}");
+        }
+    }
 }

@@ -94,8 +94,8 @@ impl Snapshot {
             let first = before.partition_point(|(span, ..)| span.start() < extent.start());
             let around = before[..first].last().filter(|(span, ..)| span.holds(extent));
             let (first, last) = around.map(|own| (own, own)).or(before.get(first).zip(before.last()))?;
-            let whole =
-                self.document().node_at(first.1.start).filter(|_| first.2 == MarkKind::Open && first.0 == node.open());
+            let is_own_node = first.2 == MarkKind::Open && first.0 == node.open();
+            let whole = is_own_node.then(|| self.document().node_at(first.1.start)).flatten();
             Some(whole.map_or(Range::new(first.1.start, last.1.end.max(first.1.end)), |node| node.range()))
         };
         nodes.iter().map(range_of).collect()

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use linmod::epub::BookError;
-use linmod::{ErrorKind, Limit, Note};
+use linmod::{Limit, Note, Remedy};
 
 use crate::folders::Reason;
 use crate::show::visible;
@@ -21,23 +21,39 @@ pub(crate) fn say(message: impl Display) {
 }
 
 pub(crate) fn refusal(error: &anyhow::Error) {
-    let kind = match error.downcast_ref() {
-        Some(BookError::TooLarge { .. } | BookError::Inflated { .. }) => Some(ErrorKind::Limit(Limit::Bytes)),
-        Some(BookError::InMember { cause, .. }) => Some(cause.kind()),
-        _ => error.downcast_ref().map(linmod::Error::kind),
+    let remedies = match error.downcast_ref() {
+        Some(BookError::TooLarge { .. } | BookError::Inflated { .. }) => vec![Remedy::Raise(Limit::Bytes)],
+        Some(BookError::InMember { cause, .. }) => cause.remedies(),
+        _ => error.downcast_ref().map(linmod::Error::remedies).unwrap_or_default(),
     };
-    let advice = match kind {
-        Some(ErrorKind::Limit(Limit::Bytes)) => "; --max-bytes raises it",
-        Some(ErrorKind::Limit(Limit::Depth)) => "; --max-depth raises it",
-        Some(ErrorKind::Limit(Limit::Attributes)) => "; --max-attributes raises it",
-        Some(ErrorKind::Limit(Limit::Elements)) => "; --max-extra-elements raises it",
-        _ => "",
-    };
-    say(format_args!("{error:#}{advice}"));
+    say(format_args!("{error:#}{}", remedies.into_iter().map(advice).collect::<String>()));
 }
 
 pub(crate) fn labelled(note: &Note) -> String {
-    format!("{}: {note}", if note.is_warning() { "warning" } else { "note" })
+    let label = if note.is_warning() { "warning" } else { "note" };
+    format!("{label}: {note}{}", note.remedy().map_or("", advice))
+}
+
+/// A remedy in the command's flags, as the end of a message.
+fn advice(remedy: Remedy) -> &'static str {
+    match remedy {
+        Remedy::Force => "; --force makes it all the same",
+        Remedy::Raw => "; --raw writes it as typed",
+        Remedy::Segments => "; use segments and --from-segments to place it",
+        Remedy::Syntax => "; name a --syntax to say what the file is",
+        Remedy::SyntaxHtml => "; --syntax html reads it as a page all the same",
+        Remedy::Encoding => "; name its --encoding",
+        Remedy::Namespace => "; give that word with --namespace",
+        Remedy::SamePart => "; give the same --within and --except",
+        Remedy::JsonField => "; give --jsonl FIELD to edit the HTML in a field",
+        Remedy::CsvField => "; convert it to JSON Lines, and give --jsonl FIELD",
+        Remedy::Lenience => "; it passes without --strict",
+        Remedy::Raise(Limit::Bytes) => "; --max-bytes raises it",
+        Remedy::Raise(Limit::Depth) => "; --max-depth raises it",
+        Remedy::Raise(Limit::Attributes) => "; --max-attributes raises it",
+        Remedy::Raise(Limit::Elements) => "; --max-extra-elements raises it",
+        _ => "",
+    }
 }
 
 pub(crate) fn unmatched(place: &str, targets: &[String]) {

@@ -40,15 +40,11 @@ const SIGNATURES: [(&[u8], &str); 16] = [
 pub enum NotAPage {
     #[error("this seems to be {0}, which is binary; unpack it or convert it first")]
     Binary(&'static str),
-    #[error(
-        "this seems to be CSV, whose quoting an edit would break; convert it to JSON Lines, and give --jsonl FIELD"
-    )]
+    #[error("this seems to be CSV, whose quoting an edit would break")]
     Csv,
-    #[error("this seems to be JSON Lines, or other JSON; give --jsonl FIELD to edit the HTML in a field")]
+    #[error("this seems to be JSON Lines, or other JSON")]
     JsonLines,
-    #[error(
-        "this seems to be Markdown, not HTML; edit it as text, or give --syntax html to read it as a page all the same"
-    )]
+    #[error("this seems to be Markdown, not HTML; edit it as text")]
     Markdown,
     #[error("this seems to be CSS, not HTML; edit it as text")]
     Css,

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use linmod::{ErrorKind, Note};
+use linmod::{ErrorKind, Note, Remedy};
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
@@ -13,21 +13,6 @@ import_exception!(linmod._errors, LimitError);
 import_exception!(linmod._errors, SelectorError);
 import_exception!(linmod._errors, StaleElementError);
 
-/// The library's advice names flags of the command. This is the same advice for Python.
-const ADVICE: [(&str, &str); 11] = [
-    ("--force", "force=True"),
-    ("name its --encoding", "pass encoding="),
-    ("refused under --strict", "refused under strict=True"),
-    ("name a --syntax", "pass syntax="),
-    ("give --syntax html", "pass syntax=\"html\""),
-    ("--raw writes it", "set_raw() writes it"),
-    ("with --namespace", "in namespaces="),
-    ("use segments and --from-segments", "use segments() and take_segments()"),
-    ("another --within or --except", "another within= or exclude="),
-    ("convert it to JSON Lines, and give --jsonl FIELD", "read it with the csv module, and parse() each field"),
-    ("give --jsonl FIELD to edit the HTML in a field", "read it with the json module, and parse() each field"),
-];
-
 /// Why a call fails. It can be made without the GIL.
 pub(crate) struct Failure(PyErr);
 
@@ -36,13 +21,13 @@ pub(crate) type Result<T> = std::result::Result<T, Failure>;
 impl Failure {
     /// A plain `linmod.Error`.
     pub(crate) fn of(cause: impl Display) -> Self {
-        Self(Error::new_err(for_python(cause)))
+        Self(Error::new_err(cause.to_string()))
     }
 }
 
 impl From<linmod::Error> for Failure {
     fn from(error: linmod::Error) -> Self {
-        let message = for_python(&error);
+        let message = format!("{error}{}", error.remedies().into_iter().map(advice).collect::<String>());
         Self(match error.kind() {
             ErrorKind::Selector => SelectorError::new_err(message),
             ErrorKind::Gone => StaleElementError::new_err(message),
@@ -64,14 +49,30 @@ impl From<Failure> for PyErr {
     }
 }
 
-fn for_python(message: impl Display) -> String {
-    ADVICE.iter().fold(message.to_string(), |message, (flag, argument)| message.replace(flag, argument))
+/// A remedy in Python's arguments, as the end of a message.
+fn advice(remedy: Remedy) -> &'static str {
+    match remedy {
+        Remedy::Force => "; force=True makes it all the same",
+        Remedy::Raw => "; set_raw() writes it as typed",
+        Remedy::Segments => "; use segments() and take_segments() to place it",
+        Remedy::Syntax => "; pass syntax= to say what the file is",
+        Remedy::SyntaxHtml => "; syntax=\"html\" reads it as a page all the same",
+        Remedy::Encoding => "; pass encoding=",
+        Remedy::Namespace => "; give that word in namespaces=",
+        Remedy::SamePart => "; pass the same within= and exclude=",
+        Remedy::JsonField => "; read it with the json module, and parse() each field",
+        Remedy::CsvField => "; read it with the csv module, and parse() each field",
+        Remedy::Lenience => "; it passes without strict=True",
+        Remedy::Raise(_) => "; limits= raises it",
+        _ => "",
+    }
 }
 
 pub(crate) fn warn(py: Python<'_>, page: Option<&str>, notes: &[Note]) -> PyResult<()> {
     // A list is made for many pages, and none is expected to have all its phrases.
     for note in notes.iter().filter(|note| !matches!(note, Note::UnusedPairs(..))) {
-        let message = page.map(|name| format!("{name}: ")).unwrap_or_default() + &for_python(note);
+        let place = page.map(|name| format!("{name}: ")).unwrap_or_default();
+        let message = format!("{place}{note}{}", note.remedy().map_or("", advice));
         py.import("linmod._errors")?.call_method1("warn", (message, note.is_warning()))?;
     }
     Ok(())

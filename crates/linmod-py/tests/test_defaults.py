@@ -85,3 +85,12 @@ def test_a_word_list_can_be_pickled():
 )
 def test_pythons_names_of_encodings_work(encoding, text):
     assert linmod.parse(f"<p>{text}".encode(encoding), encoding=encoding).text == text + "\n"
+
+
+def test_advice_is_in_python_and_leaves_the_users_words():
+    page = linmod.parse("<p>Run <a href=/push>it</a> with --force.")
+    with pytest.raises(linmod.Error, match="; force=True makes it all the same$"):
+        page.replace("Run it with", "Use")
+    with pytest.raises(linmod.Error, match="--force") as refusal:
+        linmod.parse("<p>a", syntax="--force")
+    assert "force=True" not in str(refusal.value)

@@ -55,7 +55,7 @@ pub enum Error {
     #[error("{0:?} is not a valid title or name")]
     BadTitle(String),
     /// A title starts with a word and a colon, and nothing tells whether that is the wiki's name for categories.
-    #[error("the page does not show whether {0:?} is this wiki's word for Category; give that word with --namespace")]
+    #[error("the page does not show whether {0:?} is this wiki's word for Category")]
     UnknownNamespace(String),
     /// Wikitext opens something that would run on into the page.
     #[error("{wikitext:?} does not close its {opener}")]
@@ -92,7 +92,7 @@ pub enum Error {
     #[error(transparent)]
     NotAPage(#[from] NotAPage),
     /// The edits together, or the way in which they are to be written, would do this harm.
-    #[error("this would {0}; --force does it all the same")]
+    #[error("this would {0}")]
     Harm(Harm),
     /// The element of a handle is no longer in the page.
     #[error("the element is no longer in the page")]
@@ -110,7 +110,7 @@ pub enum Error {
     #[error("this is JSON, and no HTML page")]
     NotHtml,
     /// A strict job met this warning.
-    #[error("refused under --strict: {0}")]
+    #[error("refused for a warning: {0}")]
     Strict(Note),
     /// An edit of a job is refused.
     #[error("edit {number}: {cause}")]

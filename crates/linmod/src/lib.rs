@@ -67,6 +67,8 @@ pub mod files;
 mod job;
 #[cfg(all(feature = "builder", feature = "converter"))]
 mod live_page;
+#[cfg(all(feature = "builder", feature = "converter"))]
+mod remedy;
 #[cfg(feature = "converter")]
 pub mod segments;
 
@@ -122,6 +124,8 @@ pub use self::error::{Error, ErrorKind, Limit};
 pub use self::job::{Format, Job, Purpose, Report, Texts};
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::live_page::LivePage;
+#[cfg(all(feature = "builder", feature = "converter"))]
+pub use self::remedy::Remedy;
 
 // What is documented in its module.
 #[cfg(feature = "converter")]

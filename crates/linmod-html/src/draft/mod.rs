@@ -1,10 +1,4 @@
-//! A page that is edited node by node, where each edit costs its window and not the page.
-//!
-//! The draft keeps a DOM that it changes in place. For an edit, it cuts the [window](window) around the node out as a small
-//! [page of its own](excerpt), edits that as any page is edited, and grafts the result back. The edit then adds one link to the
-//! page's chain of patches, so the [`Page`] is always at hand, and its text is made only when someone asks.
-//!
-//! Wherever it is not sure that the window reads as it does in its place, it says so, and the caller edits the whole page.
+//! Editing a page node by node: cutting a [window] out as an [excerpt], and [graft]ing the result back.
 
 mod excerpt;
 mod graft;
@@ -27,7 +21,13 @@ use crate::page::{Origin, next_serial};
 use crate::span::Span;
 use crate::{At, EditError, Edits, Finding, Node, Page, Selector};
 
-/// See the [module](self).
+/// A page that is edited node by node, where each edit costs its window and not the page.
+///
+/// The draft keeps a DOM that it changes in place. For an edit, it cuts the window around the node out as a small page of its
+/// own, edits that as any page is edited, and grafts the result back. The edit then adds one link to the page's chain of
+/// patches, so the [`Page`] is always at hand, and its text is made only when someone asks.
+///
+/// Wherever it is not sure that the window reads as it does in its place, it says so, and the caller edits the whole page.
 pub struct Draft {
     /// The version that it started from.
     base: Page,

@@ -69,7 +69,7 @@ pub enum Refusal {
     EndsComment,
     #[error("HTML has no way to nest the elements like that: a browser would read another tree")]
     Inexpressible,
-    #[error("the edit would {0}; {way_out}--force makes it all the same", way_out = .0.way_out())]
+    #[error("the edit would {0}")]
     Harm(Harm),
     #[error(
         "the element has a tag in another branch of the template, or in another file, so the edit would leave that unpaired"

@@ -46,7 +46,7 @@ pub enum Harm {
     ManyPlaces(usize),
     #[error("break the JSON of a script")]
     BreaksJson,
-    #[error("load another file under the old file's integrity")]
+    #[error("load another file under the old file's integrity, which should be set or removed first")]
     Integrity,
     #[error("make the WordPress block {0} invalid")]
     Block(String),
@@ -69,20 +69,6 @@ impl Harm {
             self,
             Self::ChangesShape(_) | Self::Message | Self::LosesTarget(_) | Self::Block(_) | Self::Conditional
         )
-    }
-
-    /// What to do in place of forcing the edit.
-    pub(crate) fn way_out(&self) -> &'static str {
-        match self {
-            Self::EscapesCode(_) => "--raw writes it as typed, and ",
-            Self::GuessesLink(_) => "use segments and --from-segments to place it; ",
-            Self::ChangesShape(_) | Self::CutTag | Self::MayBeEmpty(_) | Self::NeedsSource => {
-                "name a --syntax to say what the file is; "
-            }
-            Self::Undecoded => "name its --encoding; ",
-            Self::Integrity => "set or remove the integrity first; ",
-            _ => "",
-        }
     }
 }
 
@@ -154,10 +140,7 @@ impl fmt::Display for Remark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Forced(harm) => write!(f, "the edit was forced to {harm}"),
-            Self::Guess(words) => write!(
-                f,
-                "which new word gets which formatting of {words:?} is a guess; to be sure, use segments and --from-segments"
-            ),
+            Self::Guess(words) => write!(f, "which new word gets which formatting of {words:?} is a guess"),
             Self::Lost(tag) => write!(f, "{tag} lost all its text, and is gone"),
             Self::PassedOver(1, harm) => write!(f, "passed over 1 match, where the edit would {harm}"),
             Self::PassedOver(count, harm) => {

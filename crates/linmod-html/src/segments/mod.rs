@@ -69,7 +69,7 @@ pub struct SegmentError {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum SegmentFault {
-    #[error("the page has no such segment; its text has changed, or it was listed with another --within or --except")]
+    #[error("the page has no such segment; its text has changed, or it was listed for another part of the page")]
     Unknown,
     #[error("it is given twice, with different texts")]
     GivenTwice,

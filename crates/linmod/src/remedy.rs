@@ -1,0 +1,78 @@
+//! What a caller can change to get past a refusal.
+
+use linmod_html::{Harm, NotAPage, Remark, SegmentFault};
+
+use crate::{Error, ErrorKind, Limit, Note};
+
+/// A way past an [`Error`] or a [`Note`]. Their messages name no options, so that each front can spell its own.
+///
+/// ```
+/// use linmod::{Editor, Remedy};
+///
+/// let error = Editor::parse("<p>See <a href=/shop>the shop</a>.")?.replace_text("See the shop.", "Closed.").unwrap_err();
+/// assert_eq!(error.remedies(), [Remedy::Force]);
+/// # Ok::<(), linmod::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// [Force](crate::Editor::force) the edit.
+    Force,
+    /// Write the text raw, without escapes.
+    Raw,
+    /// Edit the [segments](crate::Editor::segments), in which each tag has a place.
+    Segments,
+    /// Name the page's syntax.
+    Syntax,
+    /// Name the syntax `html`, which takes any text for a page.
+    SyntaxHtml,
+    /// Name the page's encoding.
+    Encoding,
+    /// Name the wiki's word for a namespace.
+    Namespace,
+    /// Take segments for the [part](crate::Part) that they were listed for.
+    SamePart,
+    /// Edit the HTML in a field of each JSON object.
+    JsonField,
+    /// Edit the HTML in a field of each row.
+    CsvField,
+    /// Use a job that is not [strict](crate::Job::strict).
+    Lenience,
+    /// Raise this limit.
+    Raise(Limit),
+}
+
+impl Error {
+    /// The ways past it, the safest first.
+    pub fn remedies(&self) -> Vec<Remedy> {
+        match self {
+            Self::InEdit { cause, .. } => cause.remedies(),
+            _ if let ErrorKind::Limit(limit) = self.kind() => vec![Remedy::Raise(limit)],
+            _ if let Some(harm) = self.harm() => without_force(harm).into_iter().chain([Remedy::Force]).collect(),
+            Self::Strict(note) => note.remedy().into_iter().chain([Remedy::Lenience]).collect(),
+            Self::UnknownNamespace(_) => vec![Remedy::Namespace],
+            Self::Segment(error) if error.cause == SegmentFault::Unknown => vec![Remedy::SamePart],
+            Self::NotAPage(NotAPage::Csv) => vec![Remedy::CsvField],
+            Self::NotAPage(NotAPage::JsonLines) => vec![Remedy::JsonField],
+            Self::NotAPage(NotAPage::Markdown) => vec![Remedy::SyntaxHtml],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Note {
+    /// The way to make the edit without this to say, if there is one.
+    pub fn remedy(&self) -> Option<Remedy> {
+        matches!(self, Self::Gate(finding) if matches!(finding.remark, Remark::Guess(_))).then_some(Remedy::Segments)
+    }
+}
+
+fn without_force(harm: &Harm) -> Option<Remedy> {
+    match harm {
+        Harm::EscapesCode(_) => Some(Remedy::Raw),
+        Harm::GuessesLink(_) => Some(Remedy::Segments),
+        Harm::ChangesShape(_) | Harm::CutTag | Harm::MayBeEmpty(_) | Harm::NeedsSource => Some(Remedy::Syntax),
+        Harm::Undecoded => Some(Remedy::Encoding),
+        _ => None,
+    }
+}

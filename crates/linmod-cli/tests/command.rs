@@ -185,8 +185,9 @@ fn an_interrupt_leaves_no_temporary_file() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();
     }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!((std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), count()), (Some(2), before));
+    // Not SIGINT, which is ignored if the tests run in a shell's background.
+    Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+    assert_eq!((std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), count()), (Some(15), before));
     assert_eq!(fs::read_to_string(folder.path().join("a.html")).unwrap(), PAGE);
     drop(input);
 }

@@ -10,7 +10,7 @@ use crate::{Error, ErrorKind, Limit, Note};
 /// use linmod::{Editor, Remedy};
 ///
 /// let error = Editor::parse("<p>See <a href=/shop>the shop</a>.")?.replace_text("See the shop.", "Closed.").unwrap_err();
-/// assert_eq!(error.remedies(), [Remedy::Force]);
+/// assert_eq!(error.remedies(), [Remedy::Segments, Remedy::Force]);
 /// # Ok::<(), linmod::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

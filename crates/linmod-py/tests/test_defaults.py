@@ -90,7 +90,7 @@ def test_pythons_names_of_encodings_work(encoding, text):
 def test_advice_is_in_python_and_leaves_the_users_words():
     page = linmod.parse("<p>Run <a href=/push>it</a> with --force.")
     with pytest.raises(linmod.Error, match="; force=True makes it all the same$"):
-        page.replace("Run it with", "Use")
+        page.replace("Run it with", "Use that")
     with pytest.raises(linmod.Error, match="--force") as refusal:
         linmod.parse("<p>a", syntax="--force")
     assert "force=True" not in str(refusal.value)

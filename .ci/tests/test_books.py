@@ -13,5 +13,6 @@ def test_a_book_is_accepted_after_edits_by_phrase_by_list_and_by_selector(tmp_pa
     edits += ["--rename", "i", "em", "--set-attr", "h1", "epub:type", "title", "--remove", "br"]
     edited = tmp_path / "edited.epub"
     done = subprocess.run([os.environ["LINMOD"], "edit", BOOK, *edits, "-o", edited], capture_output=True, check=True)
-    assert done.stderr == b""
+    [message] = done.stderr.splitlines()
+    assert b"two.xhtml: note: line 7: wrote a space" in message
     subprocess.run(["java", "-jar", "/usr/share/java/epubcheck.jar", "--failonwarnings", edited], check=True)

@@ -63,7 +63,7 @@ impl Error {
 impl Note {
     /// The way to make the edit without this to say, if there is one.
     pub fn remedy(&self) -> Option<Remedy> {
-        matches!(self, Self::Gate(finding) if matches!(finding.remark, Remark::Guess(_))).then_some(Remedy::Segments)
+        matches!(self.finding()?.remark, Remark::Guess(_)).then_some(Remedy::Segments)
     }
 }
 

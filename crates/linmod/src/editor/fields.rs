@@ -6,7 +6,7 @@ use linmod_builder::plumbing::Matcher;
 use linmod_html::plumbing::{holds_raw_text, translatable_attributes};
 use linmod_html::{Kind, Node, Options, Page, ValuePart, Writing};
 
-use super::gate::Lookout;
+use super::lookout::Lookout;
 use super::scope::{Scope, around_code};
 use super::{Editor, Error};
 use crate::build::{BuildError, Found};

@@ -3,21 +3,13 @@
 //! An edit of the page has passed it by the time that there is a new page. An edit of the model is written first, unless
 //! it is sure to pass. Nothing else records a step of the history.
 
-use std::cell::{Cell, OnceCell, RefCell};
-use std::rc::Rc;
-use std::{fmt, ops};
-
-use linmod_builder::plumbing::{Doubts, Guard};
-use linmod_converter::Snapshot;
 use linmod_html::plumbing::{Fault, Named, Reach, spells_code};
-use linmod_html::{Edits, Finding, Harm, Page, Remark};
+use linmod_html::{Finding, Harm, Page, Remark};
 
-use super::page::{Unsettled, difference};
+use super::page::Unsettled;
 use super::version::Version;
 use super::{Editor, Error, Memory, Note, Outcome};
-use crate::{
-    Converter, Document, Insertions, Range, ReadOptions, Saved, Search, Syntax, Transaction, Warning, WarningKind,
-};
+use crate::{Document, ReadOptions, Saved, Search, Syntax, Transaction, Warning, WarningKind};
 
 /// What an edit of the model names.
 #[derive(Clone, Debug)]
@@ -33,7 +25,7 @@ pub(super) enum Intent {
 #[derive(Clone, Debug)]
 pub(super) struct Phrases {
     pub(super) named: Named,
-    /// Whether it only puts words in place of words, which a [`Lookout`] has seen to be prose.
+    /// Whether it only puts words in place of words, which a [`Lookout`](super::lookout::Lookout) has seen to be prose.
     pub(super) is_prose: bool,
     /// The page that it starts from, if a part of the edit has passed the gate already.
     pub(super) base: Option<Page>,
@@ -47,7 +39,7 @@ pub(super) struct Findings {
     /// Each warning so far, with the number of steps that there were to undo after its edit.
     warnings: Vec<(usize, Finding)>,
     /// Whether edits by offset can do harm in this page.
-    is_delicate: Option<bool>,
+    pub(super) is_delicate: Option<bool>,
 }
 
 impl Editor {
@@ -132,7 +124,7 @@ impl Editor {
     }
 
     /// The page that the model was last read from, or else the one that it is written as.
-    fn source(&self) -> Result<Page, Error> {
+    pub(super) fn source(&self) -> Result<Page, Error> {
         let source = matches!(self.version, Version::Model(_)).then(|| self.converter.source_page(self.document()));
         source.flatten().map_or_else(|| self.page().cloned(), Ok)
     }
@@ -166,10 +158,7 @@ impl Editor {
             .then_some(Harm::Inexpressible)
             .into_iter()
             .chain(self.converter.harm_to_citations(before, after));
-        harms.map(|harm| {
-            let range = after.patches_since(before).as_slice().first().map_or(0..0, |(range, _)| range.clone());
-            Fault { range, harm }
-        })
+        harms.map(|harm| fault_of_all(harm, before, after))
     }
 
     /// Takes the findings off a page that an edit of the page has given, and adds what only the schema can know.
@@ -177,8 +166,7 @@ impl Editor {
         let before = self.page()?;
         let mut findings = page.take_findings();
         if let Some(harm) = self.converter.harm_to_citations(before, page) {
-            let range = page.patches_since(before).as_slice().first().map_or(0..0, |(range, _)| range.clone());
-            findings.push(before.answer(Fault { range, harm })?);
+            findings.push(before.answer(fault_of_all(harm, before, page))?);
         }
         Ok(findings)
     }
@@ -261,133 +249,14 @@ impl Editor {
         let mut plain = if self.is_forced { plain.force() } else { plain };
         let Outcome { matches, mut notes, .. } = edit(&mut plain)?;
         let edited = page.patched_as(plain.page()?.all_patches(), &Named::markup())?;
-        let is_of_gate = |note: &mut Note| matches!(note, Note::Gate(_));
-        let findings = notes
-            .extract_if(.., is_of_gate)
-            .filter_map(|note| if let Note::Gate(finding) = note { Some(finding) } else { None });
-        let edited = findings.fold(edited, |page, finding| page.with_remark(finding.line, finding.remark));
+        let findings = notes.iter().filter_map(Note::finding);
+        let edited = findings.fold(edited, |page, finding| page.with_remark(finding.line, finding.remark.clone()));
+        notes.retain(|note| note.finding().is_none());
         self.conclude(edited, matches.unwrap_or(0), notes)
     }
-
-    /// A guard for searches in `document`, which is written as the editor's page.
-    pub(super) fn lookout(&self, document: Option<&Document>) -> Result<Rc<Lookout>, Error> {
-        let source = self.in_force(self.source()?);
-        Ok(Rc::new(Lookout {
-            is_wary: document.is_some() && self.findings.is_delicate.unwrap_or_else(|| source.is_delicate()),
-            converter: self.converter.clone(),
-            document: document.cloned(),
-            source,
-            placed: OnceCell::new(),
-            passed_over: RefCell::default(),
-            means_code: Cell::new(self.means_code),
-            has_seen_code: Cell::new(false),
-        }))
-    }
 }
 
-/// Has a search pass over the matches that the gate would object to, and knows where offsets are in the page.
-pub(super) struct Lookout {
-    converter: Converter,
-    document: Option<Document>,
-    /// It tells what counts as code.
-    source: Page,
-    is_wary: bool,
-    /// The page that the document is written as, with its reading. Few searches need that.
-    placed: OnceCell<Option<Placed>>,
-    passed_over: RefCell<Vec<(usize, Remark)>>,
-    /// Whether a phrase that spells code has found some.
-    means_code: Cell<bool>,
-    has_seen_code: Cell<bool>,
-}
-
-struct Placed {
-    page: Page,
-    snapshot: Snapshot,
-    /// What leads from the document to the snapshot's, if they differ.
-    difference: Option<Transaction>,
-}
-
-impl Lookout {
-    fn placed(&self) -> Option<&Placed> {
-        let place = || {
-            let document = self.document.as_ref()?;
-            let page = self.converter.page_of(document).ok()?;
-            let snapshot = Snapshot::of(&self.converter, document, &page).ok()?;
-            Some(Placed { difference: difference(document, snapshot.document()).ok()?, page, snapshot })
-        };
-        self.placed.get_or_init(place).as_ref()
-    }
-
-    fn source_of(&self, offsets: Range) -> Option<ops::Range<usize>> {
-        let Placed { snapshot, difference, .. } = self.placed()?;
-        snapshot.source_of(difference.as_ref().map_or(offsets, |own| own.translate_range(offsets, Insertions::Include)))
-    }
-
-    /// What a search under its guard names, given what it has done.
-    pub(super) fn named(&self, Doubts { guesses, deleted }: Doubts) -> Named {
-        let mut named = Named { changes_code: self.means_code.get(), ..Named::by(Reach::Phrases) };
-        named.remarks = self.passed_over.take();
-        named.deleted = deleted.into_iter().filter_map(|offsets| self.source_of(offsets)).collect();
-        for guess in guesses {
-            let range = self.source_of(guess.offsets).unwrap_or_default();
-            match guess.places_link {
-                true => named.harms.push(Fault { range, harm: Harm::GuessesLink(guess.words) }),
-                false => named.remarks.push((range.start, Remark::Guess(guess.words))),
-            }
-        }
-        named
-    }
-
-    /// The same for a search whose edits are made on the page.
-    pub(super) fn tell(&self, edits: &mut Edits<'_>) {
-        self.passed_over.take().into_iter().for_each(|(position, remark)| edits.remark(position, remark));
-        if self.means_code.get() {
-            edits.mean_code();
-        }
-    }
-
-    /// Whether all the matches so far were prose.
-    pub(super) fn has_seen_only_prose(&self) -> bool {
-        !self.has_seen_code.get()
-    }
-
-    /// Says where the next matches without offsets are.
-    pub(super) fn place_remarks(&self, position: usize) {
-        let mut remarks = self.passed_over.borrow_mut();
-        remarks.iter_mut().rev().take_while(|(own, _)| *own == usize::MAX).for_each(|(own, _)| *own = position);
-    }
-}
-
-impl Guard for Lookout {
-    fn shapes_in(&self, text: &str) -> Vec<ops::Range<usize>> {
-        self.source.shapes_in(text)
-    }
-
-    fn is_wary(&self) -> bool {
-        self.is_wary
-    }
-
-    fn passes_over(&self, typed: &str, offsets: Option<Range>, shape: Option<&str>) -> bool {
-        let in_page = |offsets| {
-            let range = self.source_of(offsets)?;
-            Some((range.start, self.placed()?.page.harm_at(&range)?))
-        };
-        let found = offsets.map_or_else(|| Some((usize::MAX, Harm::ChangesShape(shape?.into()))), in_page);
-        let Some((position, harm)) = found else { return false };
-        self.has_seen_code.set(true);
-        if spells_code(typed) && harm != Harm::Message {
-            self.means_code.set(true);
-            return false;
-        }
-        if !self.source.is_forced() {
-            self.passed_over.borrow_mut().push((position, Remark::PassedOver(1, harm)));
-        }
-        !self.source.is_forced()
-    }
-}
-
-impl fmt::Debug for Lookout {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Lookout").finish_non_exhaustive()
-    }
+/// A harm that no one patch does, placed at the first.
+fn fault_of_all(harm: Harm, before: &Page, after: &Page) -> Fault {
+    Fault { range: after.patches_since(before).as_slice().first().map_or(0..0, |(range, _)| range.clone()), harm }
 }

@@ -42,10 +42,7 @@ impl Editor {
             self.forget_undone();
             self.record_revision(page)?;
             self.forget_delicacy();
-            let findings = notes
-                .iter()
-                .filter_map(|note| if let Note::Gate(finding) = note { Some(finding.clone()) } else { None });
-            self.note_findings(findings.collect());
+            self.note_findings(notes.iter().filter_map(Note::finding).cloned().collect());
         }
         self.add_notes(notes);
         Ok(())

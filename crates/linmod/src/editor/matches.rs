@@ -8,7 +8,8 @@ use linmod_html::plumbing::{Named, Reach};
 use linmod_html::{At, EditError, Edits, Page};
 
 use super::chosen::at;
-use super::gate::{Intent, Lookout, Phrases};
+use super::gate::{Intent, Phrases};
+use super::lookout::Lookout;
 use super::page::{Staged, is_word_for_word};
 use super::scope::Scope;
 #[cfg(feature = "mediawiki")]

@@ -11,6 +11,7 @@ mod gate;
 mod history;
 mod lending;
 mod live;
+mod lookout;
 mod matches;
 mod outcome;
 mod page;

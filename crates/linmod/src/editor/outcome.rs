@@ -63,6 +63,10 @@ impl Note {
             _ => false,
         }
     }
+
+    pub(crate) fn finding(&self) -> Option<&Finding> {
+        if let Note::Gate(finding) = self { Some(finding) } else { None }
+    }
 }
 
 impl Editor {

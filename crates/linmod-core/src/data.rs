@@ -6,7 +6,7 @@ use compact_str::CompactString;
 use smallvec::SmallVec;
 
 use crate::piece::{Extent, MAX_RUN, Origin, Piece, utf16_len};
-use crate::{AnnotationSet, Element, Item, Items, Run};
+use crate::{AnnotationSet, Element, Item, Items, Name, Run};
 
 /// A stretch of linear data: what a transaction removes or inserts. Its tags need not balance.
 ///
@@ -114,6 +114,25 @@ impl Data {
     }
 
     #[doc(hidden)]
+    pub fn with_capacity(items: usize) -> Self {
+        Self { pieces: SmallVec::with_capacity(items), ..Self::default() }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn push_open(&mut self, element: Element) {
+        self.len += 1;
+        self.pieces.push(Piece::Open(element, Extent::of_tag(Origin::NONE)));
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn push_close(&mut self, name: Name) {
+        self.len += 1;
+        self.pieces.push(Piece::Close(name, Extent::of_tag(Origin::NONE)));
+    }
+
+    #[doc(hidden)]
     #[inline]
     pub fn push_with_origin(&mut self, item: Item<'_>, origin: Origin) {
         self.len += item.width();
@@ -143,27 +162,14 @@ impl Data {
 
     /// A copy of part of it; `None` if an end of `range` is out of bounds or inside a surrogate pair.
     pub fn slice(&self, range: std::ops::Range<usize>) -> Option<Data> {
-        let mut items = self.items();
         let mut part = Data::new();
-        while items.next_up_to(range.start.saturating_sub(items.offset())).is_some() {}
-        let starts_right = items.offset() == range.start;
-        part.take_from(&mut items, range.len());
-        (starts_right && part.len == range.len()).then_some(part)
+        part.take_from(&mut self.items().seek(range.clone())?, range.len());
+        (part.len == range.len()).then_some(part)
     }
 
     /// The lengths of the longest start and the longest end in which both are `alike`. They do not overlap.
     pub fn common_ends(&self, other: &Data, alike: impl Fn(Item<'_>, Item<'_>) -> bool) -> (usize, usize) {
-        let (ours, theirs): (Vec<_>, Vec<_>) = (self.items().collect(), other.items().collect());
-        let common = |room: usize, pairs: &mut dyn Iterator<Item = (Item<'_>, Item<'_>)>| {
-            let totals = pairs.take_while(|&(a, b)| alike(a, b)).scan(0, |total, (item, _)| {
-                *total += item.width();
-                Some(*total)
-            });
-            totals.take_while(|&total| total <= room).last().unwrap_or(0)
-        };
-        let room = self.len.min(other.len);
-        let head = common(room, &mut characters(&ours).zip(characters(&theirs)));
-        (head, common(room - head, &mut characters(&ours).rev().zip(characters(&theirs).rev())))
+        self.items().common_ends(other.items(), alike)
     }
 
     /// Whether both have the same length and `alike` holds for each pair of items.
@@ -172,16 +178,6 @@ impl Data {
         let mut theirs = other.items();
         self.len == other.len && std::iter::from_fn(|| ours.next_pair(&mut theirs)).all(|(a, b)| alike(a, b))
     }
-}
-
-/// The items, with text cut into single characters.
-fn characters<'a>(items: &[Item<'a>]) -> impl DoubleEndedIterator<Item = Item<'a>> {
-    items.iter().flat_map(|&item| {
-        let text = if let Item::Text(run) = item { run.text } else { "" };
-        let character =
-            move |(at, c): (usize, char)| Item::Text(Run::new(&text[at..at + c.len_utf8()], item.annotations()));
-        text.char_indices().map(character).chain((!item.is_text()).then_some(item))
-    })
 }
 
 impl From<&str> for Data {

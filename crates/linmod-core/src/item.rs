@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use smallvec::SmallVec;
+
 use crate::piece::{Origin, Piece, Position, cut, utf16_len};
 use crate::tree::Tree;
 use crate::{AnnotationSet, Element, Name};
@@ -201,10 +203,56 @@ impl<'a> Items<'a> {
         self.next_up_to(width).zip(other.next_up_to(width))
     }
 
+    /// Goes to the start of `range`, and gives the items in it. `None` inside a surrogate pair, or past its end.
+    /// O(log n), and quicker than that a little way ahead.
+    #[doc(hidden)]
+    #[inline]
+    pub fn seek(&mut self, range: std::ops::Range<usize>) -> Option<Self> {
+        const NEAR: usize = 512;
+        if let Some(tree) = self.tree.filter(|_| range.start.wrapping_sub(self.offset) > NEAR) {
+            *self = tree.items(range.start..self.end)?;
+        }
+        while self.next_up_to(range.start.saturating_sub(self.offset)).is_some() {}
+        (self.offset == range.start && range.end <= self.end).then(|| Self { end: range.end, ..self.clone() })
+    }
+
+    /// Goes to where a part of it has got.
+    #[doc(hidden)]
+    #[inline]
+    pub fn resume_from(&mut self, part: Self) {
+        *self = Self { end: self.end, ..part };
+    }
+
+    /// See [`Data::common_ends`](crate::Data::common_ends).
+    #[doc(hidden)]
+    pub fn common_ends(self, other: Items<'_>, alike: impl Fn(Item<'_>, Item<'_>) -> bool) -> (usize, usize) {
+        let room = (self.end - self.offset).min(other.end - other.offset);
+        let (ours, theirs): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) = (self.collect(), other.collect());
+        let common = |room: usize, pairs: &mut dyn Iterator<Item = (Item<'_>, Item<'_>)>| {
+            let totals = pairs.take_while(|&(a, b)| alike(a, b)).scan(0, |total, (item, _)| {
+                *total += item.width();
+                Some(*total)
+            });
+            totals.take_while(|&total| total <= room).last().unwrap_or(0)
+        };
+        let head = common(room, &mut characters(&ours).zip(characters(&theirs)));
+        (head, common(room - head, &mut characters(&ours).rev().zip(characters(&theirs).rev())))
+    }
+
     /// Yields each item with its offset.
     pub fn with_offsets(mut self) -> impl Iterator<Item = (usize, Item<'a>)> {
         std::iter::from_fn(move || Some((self.offset, self.next()?)))
     }
+}
+
+/// The items, with text cut into single characters.
+fn characters<'a>(items: &[Item<'a>]) -> impl DoubleEndedIterator<Item = Item<'a>> {
+    items.iter().flat_map(|&item| {
+        let text = if let Item::Text(run) = item { run.text } else { "" };
+        let character =
+            move |(at, c): (usize, char)| Item::Text(Run::new(&text[at..at + c.len_utf8()], item.annotations()));
+        text.char_indices().map(character).chain((!item.is_text()).then_some(item))
+    })
 }
 
 impl<'a> Iterator for Items<'a> {

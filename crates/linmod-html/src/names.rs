@@ -47,9 +47,10 @@ pub fn holds_no_tags(name: &str) -> bool {
 
 /// Whether a parser reopens an element of this name after an implied end.
 pub(crate) fn is_formatting(name: &str) -> bool {
-    const NAMES: [&str; 14] =
-        ["a", "b", "big", "code", "em", "font", "i", "nobr", "s", "small", "strike", "strong", "tt", "u"];
-    NAMES.contains(&name)
+    matches!(
+        name,
+        "a" | "b" | "big" | "code" | "em" | "font" | "i" | "nobr" | "s" | "small" | "strike" | "strong" | "tt" | "u"
+    )
 }
 
 /// Whether every page has one element of this name, whatever its tags say.

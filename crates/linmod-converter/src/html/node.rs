@@ -52,6 +52,7 @@ impl<'a> DomNode<'a> {
     }
 
     /// The value of an attribute.
+    #[inline]
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         self.0.attribute(name)
     }

@@ -10,6 +10,9 @@ use crate::layout::{Layout, Mark, MarkKind, Stretch};
 /// The most bytes under one mark. It bounds the scan that turns an offset into a position.
 const MAX_LITERAL: usize = 512;
 
+/// The items of a larger page grow as its events go, so that the two do not take their memory at once.
+const MOST_RESERVED: usize = 1 << 16;
+
 pub(super) struct Assembled {
     pub(super) data: Data,
     pub(super) layout: Layout,
@@ -20,7 +23,7 @@ pub(super) fn assemble(schema: &Schema, source: &str, mut events: Vec<Event>, la
     let mut assembler = Assembler {
         schema,
         source,
-        data: Data::new(),
+        data: Data::with_capacity(events.len().min(MOST_RESERVED)),
         layout,
         open: Vec::new(),
         places: FxHashMap::default(),
@@ -29,7 +32,7 @@ pub(super) fn assemble(schema: &Schema, source: &str, mut events: Vec<Event>, la
     // Taking the events from the end lets their memory go while that of the items grows.
     events.reverse();
     while let Some(event) = events.pop() {
-        assembler.event(&event);
+        assembler.event(event);
         if events.capacity() - events.len() > 1 << 18 {
             events.shrink_to_fit();
         }
@@ -59,8 +62,9 @@ enum Ending {
 }
 
 impl Assembler<'_> {
-    fn event(&mut self, event: &Event) {
-        match event {
+    #[inline]
+    fn event(&mut self, event: Event) {
+        match &event {
             Event::Open(element, stretch) => self.open(element, *stretch),
             Event::Close(_, stretch) => match self.open.pop() {
                 Some(Ending::Mark) => self.mark(MarkKind::Close, 1, *stretch),
@@ -83,7 +87,12 @@ impl Assembler<'_> {
             }
             Event::Trailing => {}
         }
-        self.data.extend(event.item(self.source));
+        match event {
+            Event::Open(element, _) => self.data.push_open(element),
+            Event::Close(name, _) => self.data.push_close(name),
+            Event::Text(..) | Event::Decoded(_) => self.data.extend(event.item(self.source)),
+            _ => {}
+        }
     }
 
     fn open(&mut self, element: &Element, stretch: Stretch) {

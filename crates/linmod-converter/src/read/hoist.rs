@@ -8,8 +8,8 @@ use crate::write::returning::{fingerprint, is_wrapper};
 
 /// A branch that is open.
 struct Branch {
-    /// The index of its event in the result, and the offset of its content.
-    start: (usize, usize),
+    /// The index of its event in the result.
+    start: usize,
     holds_content: bool,
     has_original: bool,
     /// The meta items that leave it.
@@ -18,8 +18,8 @@ struct Branch {
 
 struct Leaving {
     element: Element,
+    /// The index of the event that marks its place.
     number: u32,
-    offset: usize,
 }
 
 /// Gives each meta item that is moved a note of its place, and its branch one with the same key. Those that trail a
@@ -30,7 +30,7 @@ pub(super) fn hoist(schema: &Schema, source: &str, events: Vec<Event>) -> Vec<Ev
         return events;
     }
     let result = Vec::with_capacity(events.len() + events.len() / 8);
-    let mut hoister = Hoister { schema, source, result, offset: 0, open: Vec::new(), moved: Vec::new() };
+    let mut hoister = Hoister { schema, source, result, open: Vec::new(), moved: Vec::new() };
     let mut events = events.into_iter();
     let mut is_trailing = false;
     while let Some(event) = events.next() {
@@ -53,7 +53,6 @@ struct Hoister<'a> {
     schema: &'a Schema,
     source: &'a str,
     result: Vec<Event>,
-    offset: usize,
     open: Vec<Branch>,
     /// The index of each moved item, that of its branch, its offset there, and its annotations.
     moved: Vec<(usize, usize, usize, AnnotationSet)>,
@@ -63,29 +62,37 @@ impl Hoister<'_> {
     fn take_out(&mut self, element: Element, stretch: Stretch) {
         let Some(branch) = self.open.last_mut() else { return };
         let number = self.result.len() as u32;
-        branch.leaving.push(Leaving { element, number, offset: self.offset - branch.start.1 });
+        branch.leaving.push(Leaving { element, number });
         self.result.push(Event::Place(number, stretch));
     }
 
+    #[inline]
     fn push(&mut self, event: Event) {
-        self.offset += event.item(self.source).map_or(0, |item| item.width());
         let closed = if let Event::Close(..) = event { self.open.pop() } else { None };
         if let Event::Open(element, _) = &event {
             self.open.push(Branch {
-                start: (self.result.len(), self.offset),
+                start: self.result.len(),
                 holds_content: self.schema.node(element.name()).is_some_and(|spec| spec.holds_content()),
                 has_original: element.original().is_some(),
                 leaving: Vec::new(),
             });
         }
         self.result.push(event);
-        let Some(branch) = closed else { return };
-        for Leaving { element, number, offset } in branch.leaving {
-            self.moved.push((self.result.len() + 1, branch.start.0, offset, element.annotations().clone()));
+        if let Some(branch) = closed.filter(|branch| !branch.leaving.is_empty()) {
+            self.put_after(branch);
+        }
+    }
+
+    fn put_after(&mut self, branch: Branch) {
+        let mut counted = branch.start + 1;
+        let mut offset = 0;
+        for Leaving { element, number } in branch.leaving {
+            let passed = &self.result[std::mem::replace(&mut counted, number as usize)..number as usize];
+            offset += passed.iter().filter_map(|event| event.item(self.source)).map(|item| item.width()).sum::<usize>();
+            self.moved.push((self.result.len() + 1, branch.start, offset, element.annotations().clone()));
             let close = Event::close_of(&element);
             let open = Event::Open(element.with_annotations(AnnotationSet::default()), Stretch::NONE);
             self.result.extend([Event::Moved(number), open, close]);
-            self.offset += 2;
         }
     }
 

@@ -17,7 +17,7 @@ use std::borrow::Borrow;
 use linmod_core::{Annotation, Document, Element, ElementId, Generated, Interner, Name, Properties};
 use linmod_html::Node;
 use linmod_html::plumbing::Dom;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use self::context::{Parsed, Reading, Subtree};
 use self::event::Event;
@@ -90,7 +90,7 @@ fn events(converter: &Converter, dom: &Dom, options: &ReadOptions) -> Result<(Ve
         },
         originals: Originals::new(dom),
         interner: Interner::default(),
-        annotations: FxHashMap::default(),
+        annotations: FxHashMap::with_capacity_and_hasher((dom.node_count() / 8).min(1 << 12), FxBuildHasher),
         elements: Vec::new(),
         internal_items: Vec::new(),
         state: Scratch::default(),

@@ -26,6 +26,19 @@ pub(super) struct Alignment {
     pub(super) moved: Vec<Kept>,
 }
 
+/// A place in each document.
+#[derive(Clone)]
+struct Cursors<'a> {
+    old: Items<'a>,
+    new: Items<'a>,
+}
+
+impl<'a> Cursors<'a> {
+    fn seek(&mut self, hunk: &Hunk) -> Option<(Items<'a>, Items<'a>)> {
+        self.old.seek(hunk.old.clone()).zip(self.new.seek(hunk.new.clone()))
+    }
+}
+
 fn push_run(runs: &mut Vec<Kept>, run: Kept) {
     match runs.last_mut() {
         Some(last) if run.len > 0 && (last.old + last.len, last.new + last.len) == (run.old, run.new) => {
@@ -92,12 +105,13 @@ impl Alignment {
         let (runs, moved) = in_order(by_origin(loaded, new, sources, &middle));
         let mut last = Kept { old: 0, new: 0, len: head };
         let mut alignment = Self { kept: Vec::from_iter((head > 0).then_some(last)), changes: Vec::new(), moved };
+        let mut cursors = Cursors { old: old.items(), new: new.items() };
         for run in runs.into_iter().chain([Kept { old: middle.old.end, new: middle.new.end, len: 0 }]) {
             // Items from JSON have no origins, and a replacement may bring back what it removes.
-            for next in by_content(loaded, new, &last.hunk_to(run)).into_iter().chain([run]) {
+            for next in by_content(&mut cursors.clone(), &last.hunk_to(run)).chain([run]) {
                 let hunk = last.hunk_to(next);
                 alignment.changes.extend((!hunk.old.is_empty() || !hunk.new.is_empty()).then_some(hunk));
-                alignment.keep(old, new, next);
+                alignment.keep(&mut cursors, next);
                 last = next;
             }
         }
@@ -108,15 +122,17 @@ impl Alignment {
         alignment
     }
 
-    fn keep(&mut self, old: &Document, new: &Document, run: Kept) {
+    fn keep(&mut self, cursors: &mut Cursors<'_>, run: Kept) {
         push_run(&mut self.kept, run);
-        let was = old.items_in(run.old..run.old + run.len);
-        let (Ok(mut was), Ok(mut is)) = (was, new.items_in(run.new..run.new + run.len)) else { return };
+        let hunk = Hunk { old: run.old..run.old + run.len, new: run.new..run.new + run.len };
+        let Some((mut was, mut is)) = cursors.seek(&hunk) else { return };
         while let (old, new, Some((before, after))) = (was.offset(), is.offset(), was.next_pair(&mut is)) {
             if !is_unchanged(before, after) {
                 self.changes.push(Hunk { old: old..was.offset(), new: new..is.offset() });
             }
         }
+        cursors.old.resume_from(was);
+        cursors.new.resume_from(is);
     }
 
     /// The index of the run that has the item at `offset` of the new document, or else of the next run.
@@ -132,22 +148,19 @@ impl Alignment {
 }
 
 /// The runs that are alike in a hunk: those at its ends.
-fn by_content(loaded: &Loaded, new: &Document, hunk: &Hunk) -> Vec<Kept> {
-    if hunk.old.is_empty() || hunk.new.is_empty() {
-        return Vec::new();
-    }
-    let (Ok(was), Ok(is)) = (loaded.baseline.data(hunk.old.clone()), new.data(hunk.new.clone())) else {
-        return Vec::new();
-    };
-    let (start, end) = was.common_ends(&is, |a, b| is_alike(a, b) && a.annotations().is_identical(b.annotations()));
+fn by_content(cursors: &mut Cursors<'_>, hunk: &Hunk) -> impl Iterator<Item = Kept> + use<> {
+    let alike = |a: Item<'_>, b: Item<'_>| is_alike(a, b) && a.annotations().is_identical(b.annotations());
+    let both = (!hunk.old.is_empty() && !hunk.new.is_empty()).then(|| cursors.seek(hunk)).flatten();
+    let (start, end) = both.map_or((0, 0), |(was, is)| was.common_ends(is, alike));
     let first = Kept { old: hunk.old.start, new: hunk.new.start, len: start };
     let last = Kept { old: hunk.old.end - end, new: hunk.new.end - end, len: end };
-    [first, last].into_iter().filter(|run| run.len > 0).collect()
+    [first, last].into_iter().filter(|run| run.len > 0)
 }
 
 /// The items whose origins lead to items like them, and the places that new items stand in for.
 fn by_origin(loaded: &Loaded, new: &Document, sources: &Sources, within: &Hunk) -> Vec<Kept> {
     let mut runs = Vec::<Kept>::new();
+    let mut baseline = loaded.baseline.items();
     let mut there = None::<Items<'_>>;
     let mut there_end = 0;
     let Ok(mut items) = new.items_in(within.new.clone()) else { return runs };
@@ -167,7 +180,8 @@ fn by_origin(loaded: &Loaded, new: &Document, sources: &Sources, within: &Hunk) 
         }
         let end = within.old.end.min(old.saturating_add(room));
         if there.as_ref().map(Items::offset) != Some(old) || end != there_end {
-            there = loaded.baseline.items_in(old..end).ok();
+            there.into_iter().for_each(|part| baseline.resume_from(part));
+            there = baseline.seek(old..end);
             there_end = end;
         }
         match there.as_mut().and_then(|there| there.next_pair(&mut items)) {

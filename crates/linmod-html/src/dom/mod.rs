@@ -312,7 +312,7 @@ impl Dom {
     }
 
     /// Makes a node that is in no tree the last child of `parent`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn append(&mut self, parent: NodeId, child: NodeId) {
         let first = *self[parent].first.get_or_insert(child);
         let last = self[first].previous.replace(child);
@@ -328,24 +328,33 @@ impl Dom {
     #[inline]
     pub(crate) fn push_attributes(&mut self, spellings: &[Spelling]) -> ops::Range<usize> {
         let start = self.attributes.len();
+        let most = self.dialect.limits.most_attributes();
+        let keeps_all = self.dialect.syntax.is_dialect();
+        let source = &*self.source;
         for spelling in spellings {
-            let bytes = self.source.as_bytes();
+            let bytes = source.as_bytes();
             let name = &bytes[spelling.name.clone()];
-            let is_same = |other: &AttributeRecord| is_same_name(&bytes[other.name.range()], name);
-            if !self.dialect.syntax.is_dialect() && self.attributes[start..].iter().any(is_same) {
+            let is_same = |other: &AttributeRecord| {
+                let differs_at_a_glance =
+                    other.reading == NONE && spelling.is_verbatim && other.name.range().len() != name.len();
+                !differs_at_a_glance && is_same_name(&bytes[other.name.range()], name)
+            };
+            if !keeps_all && self.attributes[start..].iter().any(is_same) {
                 continue;
             }
-            let is_odd_name = name.iter().any(|&byte| byte.is_ascii_uppercase() || byte == 0);
             let mut reading = NONE;
-            if is_odd_name || entities::is_coded(&bytes[spelling.value.clone()], Within::Attribute) {
-                reading = self.readings.len() as u32;
-                let name = is_odd_name.then(|| read_name(&self.source[spelling.name.clone()]).into());
-                self.readings.push(Reading { name, value: OnceLock::new() });
+            if !spelling.is_verbatim {
+                let is_odd_name = name.iter().any(|&byte| byte.is_ascii_uppercase() || byte == 0);
+                if is_odd_name || entities::is_coded(&bytes[spelling.value.clone()], Within::Attribute) {
+                    reading = self.readings.len() as u32;
+                    let name = is_odd_name.then(|| read_name(&source[spelling.name.clone()]).into());
+                    self.readings.push(Reading { name, value: OnceLock::new() });
+                }
             }
             let name = spelling.name.clone().into();
             let value = spelling.value.clone().into();
             self.attributes.push(AttributeRecord { name, value, reading });
-            if self.attributes.len() - start > self.dialect.limits.most_attributes() {
+            if self.attributes.len() - start > most {
                 break;
             }
         }

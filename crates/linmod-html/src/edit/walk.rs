@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::attributes::start_tag_of;
 use super::snippet::{Insert, Role, is_closed_by_context};
 use super::{Edits, Fate, NodeEdit, own_lines};
@@ -196,6 +198,9 @@ impl<'a> Walk<'a> {
         {
             extent = extent.cover(line);
         }
+        if is_plainly_in_head(node) {
+            return self.splice.push(Body::Dropped(extent, Matter::OfHead));
+        }
         self.drop_span(extent);
     }
 
@@ -218,7 +223,7 @@ impl<'a> Walk<'a> {
                 }
                 let cut = cuts.next_if(|(range, _)| range.start <= span.end());
                 let stop = cut.map_or(end, |(range, _)| range.start.clamp(position, end));
-                self.keep_text(Span::new(position, stop), is_cdata);
+                self.keep_text(node, Span::new(position, stop), is_cdata);
                 position = stop;
                 let Some((range, insert)) = cut else { break };
                 let leans_forward = !range.is_empty() || position == span.start();
@@ -229,7 +234,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Keeps text, but for the whitespace that goes with a removed node.
-    fn keep_text(&mut self, mut span: Span, is_cdata: bool) {
+    fn keep_text(&mut self, node: Node<'_>, mut span: Span, is_cdata: bool) {
         while !span.is_implied() {
             let blank = self.blank_around(span).filter(|blank| !blank.is_implied());
             let (start, end) = blank.map_or((span.end(), span.end()), |blank| {
@@ -240,7 +245,8 @@ impl<'a> Walk<'a> {
                     .push(Part { body: Body::Kept(kept, Matter::Text), meaning: is_cdata.then_some(Key::Cdata(kept)) });
             }
             if start < end {
-                self.splice.push(Body::Dropped(Span::new(start, end), Matter::Text));
+                let matter = if is_plainly_in_head(node) { Matter::OfHead } else { Matter::Text };
+                self.splice.push(Body::Dropped(Span::new(start, end), matter));
             }
             span = Span::new(end, span.end());
         }
@@ -354,23 +360,29 @@ fn markup(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> String 
         Key::Given(markup) => markup.into(),
         Key::Context(innermost) => {
             let entries = std::iter::successors(innermost, |&index| ancestry[index].parent);
-            let tags: Vec<_> = entries.map(|index| context_tag(edits, ancestry, ancestry[index].tag)).collect();
-            tags.into_iter().rev().collect()
+            let mut tags = String::with_capacity(256);
+            for index in entries.collect::<SmallVec<[_; 32]>>().into_iter().rev() {
+                match ancestry[index].tag {
+                    Key::StartTag(element) if is_told_by_name(edits, element) => {
+                        tags.extend(["<", element.name(), ">"])
+                    }
+                    key => tags += &markup(edits, ancestry, key),
+                }
+            }
+            tags
         }
     }
 }
 
 /// The parser minds the attributes of an open element only if that is formatting, or is not of HTML.
-fn context_tag(edits: &Edits<'_>, ancestry: &[Ancestor<'_>], key: Key<'_>) -> String {
-    match key {
-        Key::StartTag(element)
-            if !edits.nodes.contains_key(&element.id)
-                && element.html_name().is_some_and(|name| !is_formatting(name)) =>
-        {
-            ["<", element.name(), ">"].concat()
-        }
-        _ => markup(edits, ancestry, key),
-    }
+fn is_told_by_name(edits: &Edits<'_>, element: Node<'_>) -> bool {
+    !edits.nodes.contains_key(&element.id) && element.html_name().is_some_and(|name| !is_formatting(name))
+}
+
+/// Whether a node stands after the start tag of the head, and has no content that the parser builds.
+fn is_plainly_in_head(node: Node<'_>) -> bool {
+    let is_head = |parent: Node<'_>| parent.name() == "head" && parent.is_skeleton() && !parent.open().is_implied();
+    node.parent().is_some_and(is_head) && node.children().all(|child| child.kind() == Kind::Text) && node.is_literal()
 }
 
 /// Whether an edit of a start tag can change how its content is read. Formatting without an end tag is reopened later

@@ -6,6 +6,7 @@
 pub(crate) mod ends;
 pub(crate) mod flaws;
 pub(crate) mod pieces;
+mod scan;
 pub(crate) mod tag;
 
 use self::ends::{CDATA_END, CDATA_START};
@@ -43,20 +44,23 @@ pub(crate) struct Lexer<'a> {
     raw_text: Option<Token>,
     /// Those of the last tag.
     pub(crate) attributes: Vec<Spelling>,
+    /// Whether the last text between tags is sure to read as it is spelled.
+    pub(crate) is_verbatim: bool,
     /// Whether the input ended inside a tag, a comment or CDATA.
     pub(crate) is_cut_off: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(bytes: &'a [u8], syntax: Syntax) -> Self {
-        Self { bytes, syntax, at: 0, raw_text: None, attributes: Vec::new(), is_cut_off: false }
+        Self { bytes, syntax, at: 0, raw_text: None, attributes: Vec::new(), is_verbatim: false, is_cut_off: false }
     }
 
     /// The next token. `is_foreign` says whether it stands in SVG or MathML, where CDATA is text.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self, is_foreign: impl Fn() -> bool) -> Option<Token> {
-        if let Some(token) = self.raw_text.take() {
-            return Some(token);
+        if self.raw_text.is_some() {
+            self.is_verbatim = false;
+            return self.raw_text.take();
         }
         loop {
             let token = match &self.bytes[self.at..] {
@@ -85,6 +89,16 @@ impl<'a> Lexer<'a> {
         self.raw_text = self.take(len).explicit().map(|span| Token::Text(span, within));
     }
 
+    /// Passes the content of a script or a style sheet of HTML and its end tag, and gives both. It passes nothing
+    /// unless that tag is as short as can be.
+    pub(crate) fn raw_content(&mut self, name: &str) -> Option<[Span; 2]> {
+        let rest = &self.bytes[self.at..];
+        let len = if name == "script" { ends::script(rest) } else { ends::raw_text(rest, name) };
+        let tag_len = "</>".len() + name.len();
+        (self.syntax != Syntax::Xhtml && rest.get(len + tag_len - 1) == Some(&b'>'))
+            .then(|| [self.take(len), self.take(tag_len)])
+    }
+
     #[inline]
     fn take(&mut self, len: usize) -> Span {
         self.at += len;
@@ -96,28 +110,30 @@ impl<'a> Lexer<'a> {
         Token::Template(self.take(len))
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self) -> Token {
         let rest = &self.bytes[self.at..];
-        let starts_markup =
-            |&at: &usize| rest[at] == MASK || opens_tag(&rest[at + 1..]) || opens_other_markup(&rest[at + 1..]);
-        let next_from = |from: usize| Some(from + find_either([b'<', MASK], &rest[from..])?);
-        let len = {
-            let mut next = next_from(0);
-            while let Some(at) = next.filter(|at| !starts_markup(at)) {
-                next = next_from(at + 1);
-            }
-            next.unwrap_or(rest.len())
+        let starts_markup = |at: usize| match &rest[at..] {
+            [b'<', after @ ..] => opens_tag(after) || opens_other_markup(after),
+            _ => true,
         };
+        let scan::Found { mut len, is_verbatim } = scan::until([b'<', MASK], rest);
+        self.is_verbatim = is_verbatim;
+        while !starts_markup(len) {
+            len += 1 + scan::until([b'<', MASK], &rest[len + 1..]).len;
+            self.is_verbatim = false;
+        }
         Token::Text(self.take(len), Within::Text)
     }
 
-    #[inline]
+    #[inline(always)]
     fn tag(&mut self) -> Option<Token> {
         let mut scanner = TagScanner::new(self.bytes, self.at)?;
         self.attributes.clear();
-        self.attributes.extend(&mut scanner);
-        let Some(end) = scanner.finish() else {
+        for spelling in &mut scanner {
+            self.attributes.push(spelling);
+        }
+        let Some(end) = scanner.end() else {
             self.is_cut_off = true;
             self.at = self.bytes.len();
             return None;
@@ -155,6 +171,7 @@ impl<'a> Lexer<'a> {
 
     fn cdata(&mut self) -> Option<Token> {
         self.at += CDATA_START.len();
+        self.is_verbatim = false;
         let (text_len, len) = ends::until(&self.bytes[self.at..], CDATA_END);
         let text = Span::new(self.at, self.at + text_len);
         self.is_cut_off = text_len == len;
@@ -195,22 +212,4 @@ fn bogus_comment(opener_len: usize, rest: &[u8], from: usize) -> (std::ops::Rang
 fn xml_instruction_end(rest: &[u8]) -> usize {
     let is_mark = |&at: &usize| at > 1 && (rest[at - 1] == b'<' || rest.get(at + 1) == Some(&b'>'));
     memchr::memchr_iter(b'?', rest).find(is_mark).filter(|&at| rest[at - 1] != b'<').unwrap_or(0)
-}
-
-/// The position of the first of two bytes. In markup it is mostly so near that a call of `memchr` would cost more than the search.
-#[inline]
-fn find_either(wanted: [u8; 2], bytes: &[u8]) -> Option<usize> {
-    const ONES: u128 = u128::MAX / 0xff;
-    let Some((near, rest)) = bytes.split_first_chunk::<16>() else {
-        return bytes.iter().position(|byte| wanted.contains(byte));
-    };
-    // The lowest bit that is set is in the first byte that is equal.
-    let equal = |byte: u8| {
-        let different = u128::from_le_bytes(*near) ^ (ONES * u128::from(byte));
-        different.wrapping_sub(ONES) & !different & (ONES << 7)
-    };
-    match equal(wanted[0]) | equal(wanted[1]) {
-        0 => memchr::memchr2(wanted[0], wanted[1], rest).map(|at| near.len() + at),
-        found => Some(found.trailing_zeros() as usize / 8),
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::scan;
 use crate::code::MASK;
 
 /// Whether a start tag begins, given what follows a `<`.
@@ -35,6 +36,8 @@ pub(crate) struct Spelling {
     pub(crate) value: Range<usize>,
     pub(crate) quote: Option<u8>,
     pub(crate) end: usize,
+    /// Whether its name and its value are sure to read as they are spelled.
+    pub(crate) is_verbatim: bool,
 }
 
 /// Steps through the attributes of a tag.
@@ -52,7 +55,7 @@ impl<'a> TagScanner<'a> {
     pub(crate) fn new(bytes: &'a [u8], start: usize) -> Option<Self> {
         let after = bytes.get(start..)?.strip_prefix(b"<").filter(|after| opens_tag(after))?;
         let at = start + 1 + usize::from(after[0] == b'/');
-        let mut scanner = Self { bytes, at, last_end: at, name: at..at };
+        let mut scanner = Self { bytes, at: at + scan::plain_name_len(&bytes[at..]), last_end: at, name: at..at };
         scanner.name.end = scanner.pass(|byte| !ends_name(byte));
         scanner.last_end = scanner.name.end;
         Some(scanner)
@@ -62,6 +65,12 @@ impl<'a> TagScanner<'a> {
     #[inline]
     pub(crate) fn finish(&mut self) -> Option<usize> {
         self.by_ref().for_each(drop);
+        self.end()
+    }
+
+    /// The same, once all attributes are read.
+    #[inline]
+    pub(super) fn end(&self) -> Option<usize> {
         (self.at < self.bytes.len()).then_some(self.at + 1)
     }
 
@@ -73,38 +82,48 @@ impl<'a> TagScanner<'a> {
 
     #[inline]
     fn pass(&mut self, test: impl Fn(u8) -> bool) -> usize {
-        self.at += self.bytes[self.at..].iter().take_while(|&&byte| test(byte)).count();
+        while self.bytes.get(self.at).is_some_and(|&byte| test(byte)) {
+            self.at += 1;
+        }
         self.at
     }
 
-    #[inline]
-    fn value_of(&mut self, name: Range<usize>) -> Spelling {
+    #[inline(always)]
+    fn value_of(&mut self, name: Range<usize>, is_verbatim: bool) -> Spelling {
         if self.bytes.get(self.pass(|byte| byte.is_ascii_whitespace())) != Some(&b'=') {
-            return Spelling { value: name.end..name.end, quote: None, end: name.end, name };
+            return Spelling { value: name.end..name.end, quote: None, end: name.end, name, is_verbatim };
         }
         self.at += 1;
         let start = self.pass(|byte| byte.is_ascii_whitespace());
         let Some(&quote @ (b'"' | b'\'')) = self.bytes.get(start) else {
             let end = self.pass(|byte| !byte.is_ascii_whitespace() && byte != b'>');
-            return Spelling { name, value: start..end, quote: None, end };
+            return Spelling { name, value: start..end, quote: None, end, is_verbatim: false };
         };
-        let end =
-            super::find_either([quote; 2], &self.bytes[start + 1..]).map_or(self.bytes.len(), |len| start + 1 + len);
+        let value = scan::until([quote; 2], &self.bytes[start + 1..]);
+        let end = start + 1 + value.len;
         self.at = (end + 1).min(self.bytes.len());
-        Spelling { name, value: start + 1..end, quote: Some(quote), end: self.at }
+        Spelling {
+            name,
+            value: start + 1..end,
+            quote: Some(quote),
+            end: self.at,
+            is_verbatim: is_verbatim && value.is_verbatim,
+        }
     }
 }
 
 impl Iterator for TagScanner<'_> {
     type Item = Spelling;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Spelling> {
         let start = self.pass(|byte| byte != b'>' && ends_name(byte));
         self.bytes.get(start).filter(|&&byte| byte != b'>')?;
-        self.at += 1;
-        let name = start..self.pass(|byte| !ends_name(byte) && byte != b'=');
-        let spelling = self.value_of(name);
+        let plain_len = scan::plain_name_len(&self.bytes[start..]);
+        self.at += plain_len.max(1);
+        let name = start..self.pass(|byte| byte != b'=' && !ends_name(byte));
+        let is_verbatim = name.len() == plain_len;
+        let spelling = self.value_of(name, is_verbatim);
         self.last_end = spelling.end;
         Some(spelling)
     }

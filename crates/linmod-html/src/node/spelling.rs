@@ -195,7 +195,8 @@ impl<'a> Node<'a> {
     }
 
     fn is_named_at(self, position: usize) -> bool {
-        let spelled = self.dom.source.as_bytes().get(position..position + self.name().len());
-        spelled.is_some_and(|spelled| spelled.eq_ignore_ascii_case(self.name().as_bytes()))
+        let name = self.name().as_bytes();
+        let spelled = self.dom.source.as_bytes().get(position..position + name.len());
+        spelled.is_some_and(|spelled| spelled.eq_ignore_ascii_case(name))
     }
 }

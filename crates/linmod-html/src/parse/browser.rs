@@ -12,12 +12,13 @@ use html5ever::tree_builder::{TreeBuilder, TreeBuilderOpts};
 use html5ever::{Attribute, LocalName, QualName, local_name, ns};
 
 use super::ahead::{Ahead, Open};
+use super::interning::Names;
 use super::plain::Context;
 use super::reuse::Reuse;
 use super::settled::{Inspector, Rearranged, is_formatting, lingers, sets_marker};
 use super::sink::{Handle, Sink, Tree};
 use super::text::Run;
-use super::{Names, doctype, noscript};
+use super::{doctype, noscript};
 use crate::code::{self, masked_by};
 use crate::dom::{Dialect, Dom, Form, Kind, Namespace, NodeId, flag};
 use crate::entities::{self, Within};
@@ -122,17 +123,28 @@ impl<'a> Parser<'a> {
     /// The next token that needs the builder.
     #[inline]
     fn next_token(&mut self) -> Result<Option<Token>, ReadError> {
-        let base = (std::mem::take(&mut self.may_go_ahead) && !self.may_become_frameset).then(|| self.current().0);
-        let Some(base) =
-            base.and_then(|element| Some(Open { element, context: Context::of(self.tree().dom.node(element))? }))
-        else {
+        let Some(base) = self.base() else {
             return Ok(self.lexer.next(|| self.builder.adjusted_current_node_present_but_not_in_html_namespace()));
         };
         let Self { builder, source, lexer, names, reuse, ahead, .. } = self;
         let tree = builder.sink.tree.get_mut();
-        let token = Ahead { tree, source, lexer, names, reuse, base, open: ahead }.run()?;
+        let base_depth = tree.depth_of(base.element);
+        let token = Ahead { tree, source, lexer, names, reuse, base, base_depth, open: ahead }.run()?;
         self.catch_up();
         Ok(token)
+    }
+
+    /// The element that tags can go into ahead of the builder, if any.
+    #[inline]
+    fn base(&mut self) -> Option<Open> {
+        let is_in_body = std::mem::take(&mut self.may_go_ahead) && !self.may_become_frameset;
+        // Only a body ends the wait for a frameset.
+        let element = (is_in_body || self.may_become_frameset).then(|| self.current().0)?;
+        let tree = self.tree();
+        let node = tree.dom.node(element);
+        let context =
+            if is_in_body { Context::of(node) } else { (node.html_name() == Some("head")).then_some(Context::HEAD) };
+        Some(Open { element, context: context?, key: None })
     }
 
     /// Tells the builder of the elements that were opened ahead of it.
@@ -247,7 +259,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn start_tag(&mut self, token: TagToken) {
-        let name = self.names.get(&self.source[token.name.range()]);
+        let name = self.names.get(self.source, token.name);
         let (before, is_foreign) = self.current();
         let indexes = self.store_attributes(&name);
         let attributes = self.attributes_for_builder(&name, indexes.clone(), is_foreign);
@@ -313,7 +325,7 @@ impl<'a> Parser<'a> {
             let tree = self.builder.sink.tree.borrow();
             for record in &tree.dom.attributes[indexes.clone()] {
                 let raw = if has_values { &self.source[record.value.range()] } else { "" };
-                let name = self.names.get(&self.source[record.name.range()]);
+                let name = self.names.get(self.source, record.name);
                 attributes.push(attribute(name, entities::decode(raw, Within::Attribute).into()));
             }
         }
@@ -395,7 +407,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn end_tag(&mut self, token: TagToken) {
-        let name = self.names.get(&self.source[token.name.range()]);
+        let name = self.names.get(self.source, token.name);
         let before = self.current().0;
         let _ = self.send(tag(TagKind::EndTag, name.clone(), Vec::new(), false));
         let after = self.current().0;

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use html5ever::{LocalName, local_name};
 
-use super::{Names, Tally};
+use super::Tally;
+use super::interning::Names;
 use crate::code::masked;
 use crate::dom::{Dialect, Dom, Kind, Namespace, NodeId, flag};
 use crate::entities::{self, Within};
@@ -119,7 +120,7 @@ impl Parser<'_> {
     }
 
     fn start_tag(&mut self, tag: TagToken) {
-        let name = self.names.get(&self.source[tag.name.range()]);
+        let name = self.names.get(self.source, tag.name);
         let namespace = namespace_in(self.dom.node(self.current()), &name);
         self.dom.has_page_tags |= is_skeleton(&name);
         match (&*name, self.open.len()) {
@@ -205,7 +206,7 @@ impl Parser<'_> {
     }
 
     fn end_tag(&mut self, tag: TagToken) {
-        let name = self.names.get(&self.source[tag.name.range()]);
+        let name = self.names.get(self.source, tag.name);
         if is_void(&name) && self.close_void(&name, tag.span) {
             return;
         }

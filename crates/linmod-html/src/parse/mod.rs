@@ -3,12 +3,14 @@
 mod ahead;
 mod browser;
 mod doctype;
+mod interning;
 mod literal;
 mod noscript;
 mod pairing;
 mod plain;
 #[cfg(feature = "rcdom")]
 pub mod rcdom;
+mod rehearsal;
 mod reuse;
 mod settled;
 mod sink;
@@ -17,11 +19,8 @@ mod text;
 
 use std::sync::Arc;
 
-use html5ever::LocalName;
-use rustc_hash::FxHashMap;
-
 pub use self::literal::Balance;
-use self::plain::Class;
+pub(crate) use self::rehearsal::nests_as_spelled;
 use self::reuse::Reuse;
 use crate::code::{Edition, masked};
 use crate::dom::{Dialect, Dom, Form, read_name};
@@ -144,35 +143,6 @@ fn context_of(text: &str, syntax: Syntax) -> &'static str {
         _ => None,
     });
     first.and_then(|name| table_parent(&name)).unwrap_or("body")
-}
-
-/// Names by their spelling. Interning one anew costs a slow hash.
-#[derive(Default)]
-struct Names<'a> {
-    /// Those that fit in a number, as nearly all do, which is quicker to compare.
-    short: FxHashMap<u64, (LocalName, Class)>,
-    long: FxHashMap<&'a str, (LocalName, Class)>,
-}
-
-impl<'a> Names<'a> {
-    #[inline]
-    fn get(&mut self, spelled: &'a str) -> LocalName {
-        self.classified(spelled).0
-    }
-
-    #[inline]
-    fn classified(&mut self, spelled: &'a str) -> (LocalName, Class) {
-        let read = || {
-            let name = LocalName::from(read_name(spelled));
-            let class = Class::of(&name);
-            (name, class)
-        };
-        if spelled.len() > 7 {
-            return self.long.entry(spelled).or_insert_with(read).clone();
-        }
-        let key = spelled.bytes().fold(1, |key, byte| key << 8 | u64::from(byte));
-        self.short.get(&key).cloned().unwrap_or_else(|| self.short.entry(key).or_insert_with(read).clone())
-    }
 }
 
 /// What a parser has made so far, to hold against the limits.

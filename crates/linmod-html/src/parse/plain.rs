@@ -4,10 +4,12 @@
 //! long as the parser is [settled](super::settled), such tags go straight into the tree. The builder hears of the
 //! elements that are still open only when a token needs it. Every rule here may err towards the builder, never away.
 
-use html5ever::{LocalName, local_name};
+use html5ever::local_name;
 
-use super::settled::is_formatting;
 use crate::Node;
+use crate::lex::tag::opens_tag;
+use crate::names::is_formatting;
+use crate::span::Span;
 
 /// With this many alike formatting elements open, the builder forgets the first.
 const MOST_FORMATTING: u8 = 3;
@@ -30,6 +32,7 @@ pub(super) struct Context {
 /// What the current element may hold.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
+    Head,
     Flow,
     Table,
     Section,
@@ -41,6 +44,8 @@ pub(super) enum Mode {
 pub(super) enum Plain {
     Opens,
     Void,
+    /// All up to its end tag is its text.
+    Raw,
 }
 
 /// The names that the builder's rules tell apart.
@@ -48,6 +53,10 @@ pub(super) enum Plain {
 pub(super) enum Class {
     Ordinary,
     Void,
+    /// A void element that the head can hold.
+    Metadata,
+    /// A script or a style sheet.
+    Program,
     Rule,
     Paragraph,
     /// A block that a new item looks past for the one to end.
@@ -70,8 +79,8 @@ pub(super) enum Class {
 }
 
 impl Class {
-    pub(super) fn of(name: &LocalName) -> Self {
-        match &**name {
+    pub(super) fn of(name: &str) -> Self {
+        match name {
             "a" => Self::Link,
             "p" => Self::Paragraph,
             "li" => Self::Item,
@@ -82,8 +91,10 @@ impl Class {
             "article" | "aside" | "blockquote" | "center" | "details" | "dir" | "dl" | "fieldset" => Self::Block,
             "figcaption" | "figure" | "footer" | "header" | "hgroup" | "main" | "menu" | "nav" => Self::Block,
             "ol" | "section" | "summary" | "ul" => Self::Block,
-            "area" | "base" | "basefont" | "bgsound" | "br" | "embed" | "img" | "input" | "keygen" => Self::Void,
-            "link" | "meta" | "param" | "source" | "track" | "wbr" => Self::Void,
+            "base" | "link" | "meta" => Self::Metadata,
+            "script" | "style" => Self::Program,
+            "area" | "basefont" | "bgsound" | "br" | "embed" | "img" | "input" | "keygen" => Self::Void,
+            "param" | "source" | "track" | "wbr" => Self::Void,
             "table" => Self::Table,
             "caption" => Self::Caption,
             "thead" | "tbody" | "tfoot" => Self::Section,
@@ -92,8 +103,8 @@ impl Class {
             "applet" | "button" | "form" | "image" | "isindex" | "listing" | "marquee" | "nobr" => Self::Special,
             "object" | "pre" | "rb" | "rp" | "rt" | "rtc" => Self::Special,
             "body" | "col" | "colgroup" | "frame" | "frameset" | "head" | "html" | "iframe" | "math" => Self::Closed,
-            "noembed" | "noframes" | "optgroup" | "option" | "plaintext" | "script" | "select" => Self::Closed,
-            "selectedcontent" | "style" | "svg" | "template" | "textarea" | "title" | "xmp" => Self::Closed,
+            "noembed" | "noframes" | "optgroup" | "option" | "plaintext" | "select" => Self::Closed,
+            "selectedcontent" | "svg" | "template" | "textarea" | "title" | "xmp" => Self::Closed,
             _ if is_formatting(name) => Self::Formatting,
             _ => Self::Ordinary,
         }
@@ -101,7 +112,8 @@ impl Class {
 }
 
 impl Context {
-    const BODY: Self = Self {
+    pub(super) const HEAD: Self = Self { mode: Mode::Head, ..Self::BODY };
+    pub(super) const BODY: Self = Self {
         mode: Mode::Flow,
         in_paragraph: false,
         in_link: false,
@@ -120,7 +132,7 @@ impl Context {
             if *name == local_name!("body") {
                 return Some(classes.into_iter().rev().fold(Self::BODY, Self::inside));
             }
-            classes.push(Some(Class::of(name)).filter(|&class| class != Class::Closed)?);
+            classes.push(Some(Class::of(name)).filter(|class| !matches!(class, Class::Closed | Class::Program))?);
         }
         None
     }
@@ -129,7 +141,8 @@ impl Context {
     #[inline]
     pub(super) fn takes(self, class: Class) -> Option<Plain> {
         let is_plain = match (self.mode, class) {
-            (Mode::Flow, Class::Void) => return Some(Plain::Void),
+            (Mode::Flow, Class::Void) | (Mode::Flow | Mode::Head, Class::Metadata) => return Some(Plain::Void),
+            (Mode::Flow | Mode::Head, Class::Program) => return Some(Plain::Raw),
             (Mode::Flow, Class::Rule) => return (!self.in_paragraph).then_some(Plain::Void),
             (Mode::Flow, Class::Ordinary) => true,
             (Mode::Flow, Class::Link) => !self.in_link,
@@ -165,5 +178,17 @@ impl Context {
             Class::Cell | Class::Caption => Self::BODY,
             _ => same,
         }
+    }
+}
+
+/// Whether some text of `source` stays where it stands, all of it.
+#[inline]
+pub(super) fn is_plain_text(source: &[u8], text: Span, context: Context) -> bool {
+    let is_blank = || source[text.range()].trim_ascii_start().is_empty();
+    match context.mode {
+        Mode::Flow => memchr::memchr(0, &source[text.range()]).is_none(),
+        Mode::Head => is_blank(),
+        // In a table, all the text up to the next tag stays or leaves together.
+        _ => is_blank() && source[text.end()..].strip_prefix(b"<").is_some_and(opens_tag),
     }
 }

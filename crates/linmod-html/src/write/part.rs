@@ -35,6 +35,8 @@ pub enum Body {
 pub enum Matter {
     /// Characters.
     Text,
+    /// Whitespace or a whole element between the tags of the head, which leaves the parser as it found it.
+    OfHead,
     /// Anything else.
     Markup,
 }

@@ -17,7 +17,7 @@ use crate::dom::{Dialect, Dom, Form};
 use crate::entities::{self, Within};
 use crate::lex::ends::{CDATA_END, CDATA_START, starts_cdata};
 use crate::lex::{Token, tokens};
-use crate::parse::Balance;
+use crate::parse::{Balance, nests_as_spelled};
 use crate::span::Span;
 use crate::{ReadError, Syntax};
 
@@ -74,14 +74,21 @@ impl<'a, K: Copy> Window<'a, K> {
         if !self.needs_check() {
             return Realized { patches: bare.patches, damage: None, excess: None };
         }
-        match self.first_that_reads_right(meaning) {
+        let spellings: Vec<_> = self.parts.iter().map(|part| self.spelled_out(part, meaning)).collect();
+        let surroundings = self.surroundings(meaning);
+        let explicit = self.attempt(Effort::Afresh, &spellings).text;
+        if bare.text == explicit && self.nests_as_spelled(&explicit, &surroundings) {
+            return Realized { patches: bare.patches, damage: None, excess: None };
+        }
+        match self.first_that_reads_right(&spellings, &surroundings, &explicit) {
             Ok((attempt, damage)) => Realized { patches: attempt.patches, damage, excess: None },
             Err(excess) => Realized { patches: bare.patches, damage: None, excess: Some(excess) },
         }
     }
 
-    /// Only a change of words among words is sure to read as it is meant. Text does more than be there: a word ends the
-    /// head, reopens formatting and leaves a table. So each stretch of text that changes needs one before and after.
+    /// Only a change of words among words, or a removal from the head, is sure to read as it is meant. Text does more than
+    /// be there: a word ends the head, reopens formatting and leaves a table. So each stretch of text that changes needs one
+    /// before and after.
     fn needs_check(&self) -> bool {
         let is_text = |part: &Part<K>| {
             matches!(
@@ -90,7 +97,7 @@ impl<'a, K: Copy> Window<'a, K> {
             )
         };
         let is_sure = |stretch: &[Part<K>]| match stretch {
-            [Part { body: Body::Kept(..) | Body::Implied(_), .. }] => true,
+            [Part { body: Body::Kept(..) | Body::Implied(_) | Body::Dropped(_, Matter::OfHead), .. }] => true,
             _ => is_text(&stretch[0]) && self.keeps_a_word(stretch),
         };
         matches!(self.opening, Opening::WithinAltered(_))
@@ -123,31 +130,40 @@ impl<'a, K: Copy> Window<'a, K> {
         is_unchanged || (had_word && keeps_word && !leans_out)
     }
 
+    /// Most markup does, which takes no tree to see.
+    fn nests_as_spelled(&self, text: &str, Surroundings { dialect, actual, .. }: &Surroundings) -> bool {
+        let settled_len = match self.opening {
+            Opening::Source | Opening::Head => return false,
+            Opening::Within(_) => actual.len(),
+            Opening::WithinAltered(_) => 0,
+        };
+        nests_as_spelled(&[actual, text, self.probe()].concat(), settled_len, *dialect)
+    }
+
     fn first_that_reads_right(
         &self,
-        meaning: &mut dyn FnMut(K) -> String,
+        spellings: &[Cow<'_, str>],
+        surroundings: &Surroundings,
+        explicit: &str,
     ) -> Result<(Attempt, Option<Damage>), ReadError> {
-        let spellings: Vec<_> = self.parts.iter().map(|part| self.spelled_out(part, meaning)).collect();
-        let surroundings = self.surroundings(meaning);
-        let explicit = self.attempt(Effort::Afresh, &spellings).text;
-        if self.needs_tags_in_plaintext(&explicit, &spellings) {
-            return Ok((self.attempt(Effort::Bare, &spellings), Some(Damage::Inexpressible)));
+        if self.needs_tags_in_plaintext(explicit, spellings) {
+            return Ok((self.attempt(Effort::Bare, spellings), Some(Damage::Inexpressible)));
         }
         let opening = if explicit.starts_with("<body>") { "" } else { &surroundings.meant };
-        let meant = [opening, &explicit, self.probe()].concat();
+        let meant = [opening, explicit, self.probe()].concat();
         let (wanted, _) = Dom::parse_literally(meant.into(), Dialect { is_literal: false, ..surroundings.dialect })?;
-        if let Some((attempt, effort)) = self.search(&wanted, &spellings, &surroundings, self.closing)? {
+        if let Some((attempt, effort)) = self.search(&wanted, spellings, surroundings, self.closing)? {
             return Ok((attempt, (effort >= Effort::AllTags).then_some(Damage::Rewritten)));
         }
 
         // No markup gives that tree. The least that reads as the explicit markup does is as good as any.
-        let nearest = self.parse(&explicit, &surroundings)?;
-        let found = self.search(&nearest, &spellings, &surroundings, Closing::End)?;
+        let nearest = self.parse(explicit, surroundings)?;
+        let found = self.search(&nearest, spellings, surroundings, Closing::End)?;
         let last_resort = || {
             if self.dialect.syntax.is_template() {
-                self.attempt(Effort::Bare, &spellings)
+                self.attempt(Effort::Bare, spellings)
             } else {
-                self.afresh(&spellings)
+                self.afresh(spellings)
             }
         };
         let attempt = found.map_or_else(last_resort, |(attempt, _)| attempt);

@@ -1,0 +1,57 @@
+//! Searching markup sixteen bytes at a time.
+//!
+//! In markup the wanted byte is mostly so near that a call of `memchr` would cost more than the search, and a loop over
+//! bytes would mispredict its end. The same pass tells whether anything on the way needs decoding.
+
+use wide::u8x16;
+
+use crate::code::MASK;
+
+const WIDTH: usize = 16;
+
+/// Some bytes up to one that ends them.
+pub(super) struct Found {
+    pub(super) len: usize,
+    /// Whether they are sure to read as they are spelled.
+    pub(super) is_verbatim: bool,
+}
+
+/// The first bytes of `rest`, filled up with `padding`.
+#[inline]
+fn chunk(rest: &[u8], padding: u8) -> u8x16 {
+    #[cold]
+    fn padded(rest: &[u8], padding: u8) -> [u8; WIDTH] {
+        std::array::from_fn(|index| rest.get(index).copied().unwrap_or(padding))
+    }
+    u8x16::from_array(rest.first_chunk().copied().unwrap_or_else(|| padded(rest, padding)))
+}
+
+/// The bytes before the first of `ends`, or all.
+#[inline]
+pub(super) fn until(ends: [u8; 2], bytes: &[u8]) -> Found {
+    let mut len = 0;
+    let mut coded = 0;
+    loop {
+        let chunk = chunk(&bytes[len..], ends[0]);
+        let is = |byte: u8| chunk.simd_eq(u8x16::splat(byte));
+        let special = (is(b'&') | is(b'\r') | is(0) | is(MASK)).to_bitmask();
+        let found = (is(ends[0]) | is(ends[1])).to_bitmask();
+        if found != 0 {
+            let before = (found - 1) & !found;
+            return Found { len: len + found.trailing_zeros() as usize, is_verbatim: coded | (special & before) == 0 };
+        }
+        coded |= special;
+        len += WIDTH;
+    }
+}
+
+/// How many of the first sixteen bytes are small letters, digits, `-` or `:`, which is all that most names have.
+#[inline]
+pub(super) fn plain_name_len(bytes: &[u8]) -> usize {
+    let chunk = chunk(bytes, b' ');
+    let is_in = |first: u8, last: u8| {
+        let above = chunk - u8x16::splat(first);
+        above.min(u8x16::splat(last - first)).simd_eq(above)
+    };
+    (is_in(b'a', b'z') | is_in(b'0', b':') | chunk.simd_eq(u8x16::splat(b'-'))).to_bitmask().trailing_ones() as usize
+}

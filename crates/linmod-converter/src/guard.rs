@@ -45,7 +45,7 @@ fn dialect(syntax: Syntax) -> Dialect {
 /// Whether `html` is whole nodes, both as it is spelled and as a browser reads it.
 fn is_self_contained(html: &str, syntax: Syntax) -> bool {
     let dialect = dialect(syntax).for_piece(html);
-    let is_balanced = matches!(Dom::parse_literally(html.into(), dialect), Ok((_, Balance::Balanced)));
+    let is_balanced = matches!(Dom::parse_literally(html.to_owned().into(), dialect), Ok((_, Balance::Balanced)));
     is_balanced && Dom::parse_as([html, PROBE].concat().into(), dialect).is_ok_and(|dom| ends_in_probe(&dom))
 }
 

@@ -33,7 +33,8 @@ impl SaveCheck {
         if !self.is_due(versions, edited) {
             return Ok(());
         }
-        let [before, after] = versions.map(|version| Fragment(Dom::parse_unlimited(version.html.into(), dialect)));
+        let [before, after] =
+            versions.map(|version| Fragment(Dom::parse_unlimited(version.html.to_owned().into(), dialect)));
         (self.check)(&before, &after).map_err(WriteError::Refused)
     }
 

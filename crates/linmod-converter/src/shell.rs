@@ -58,7 +58,7 @@ pub(crate) fn is_slot(properties: &Properties, key: &str) -> bool {
 /// The first slot is empty, and each of the others has the whitespace that follows it.
 fn slots<'a>(head: &'a str, properties: &Properties) -> Vec<&'a str> {
     let mut cuts = vec![0, head.len()];
-    if let Ok(dom) = Dom::parse(head.into(), syntax_of(properties), Limits::default()) {
+    if let Ok(dom) = Dom::parse(head.to_owned().into(), syntax_of(properties), Limits::default()) {
         let parents = dom.root().descendants().filter(|node| matches!(node.name(), "#document" | "html" | "head"));
         for parent in parents {
             let tags = parent.children().filter(|child| child.kind() != Kind::Text).map(|child| child.open());

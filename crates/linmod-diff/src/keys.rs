@@ -83,7 +83,7 @@ pub(crate) fn canonical(html: &str) -> String {
         return tag.sorted().to_string();
     }
     let dialect = Dialect::fragment(Limits::default());
-    let Ok((dom, _)) = Dom::parse_literally(html.into(), dialect) else { return html.into() };
+    let Ok((dom, _)) = Dom::parse_literally(html.to_owned().into(), dialect) else { return html.into() };
     let mut canonical = String::with_capacity(html.len());
     for visit in dom.body().walk() {
         let node = match visit {

@@ -153,7 +153,7 @@ pub struct Fragment(pub(crate) Dom);
 
 impl Fragment {
     pub(crate) fn parse(html: &str, syntax: Syntax, limits: Limits) -> Option<Self> {
-        Dom::parse_as(html.into(), Dialect { syntax, ..Dialect::fragment(limits) }).ok().map(Self)
+        Dom::parse_as(html.to_owned().into(), Dialect { syntax, ..Dialect::fragment(limits) }).ok().map(Self)
     }
 
     /// Parses markup as the content of a body. `None` if it is past the default [limits](Limits).

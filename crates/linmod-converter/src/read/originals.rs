@@ -35,14 +35,14 @@ pub(super) struct Originals {
 /// Markup comes from a node's own stretch of source. Holding on to the DOM would cost several times the source, so for
 /// hashes and for misnested nodes the page is parsed a second time.
 struct LazyPage {
-    source: Arc<str>,
+    source: Arc<String>,
     dialect: Dialect,
     entries: OnceLock<Box<[Entry]>>,
     outline: OnceLock<Outline>,
 }
 
 /// The start tags of a source, each numbered by its position.
-struct Tags(Arc<str>);
+struct Tags(Arc<String>);
 
 impl Originals {
     pub(super) fn new(dom: &Dom) -> Self {
@@ -86,7 +86,7 @@ impl LazyPage {
         if syntax.is_dialect() {
             return spelling.into();
         }
-        let dom = Dom::parse_unlimited(spelling.into(), self.dialect.for_piece(spelling));
+        let dom = Dom::parse_unlimited(spelling.to_owned().into(), self.dialect.for_piece(spelling));
         dom.body().children().map(serialize::outer).collect()
     }
 }

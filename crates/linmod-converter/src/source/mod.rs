@@ -36,7 +36,7 @@ pub(crate) struct Loaded {
     /// It has no DOM, which would cost several times the text.
     pub(crate) page: Page,
     /// Those of the page.
-    pub(crate) text: Arc<str>,
+    pub(crate) text: Arc<String>,
     pub(crate) dialect: Dialect,
     pub(crate) options: ReadOptions,
     pub(crate) layout: Layout,

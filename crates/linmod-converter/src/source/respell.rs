@@ -14,7 +14,7 @@ pub(super) fn patches(source: &str, span: Span, [before, after]: [&str; 2], dial
         let (own, len) = Tag::parse(spelled, syntax).filter(|(own, _)| own.name() == old.name())?;
         return Some(own.respelled_as(&new, &spelled[..len], syntax).patches(span.start()).collect());
     }
-    let parse = |html: &str| Dom::parse_as(html.into(), dialect.for_piece(html)).ok();
+    let parse = |html: &str| Dom::parse_as(html.to_owned().into(), dialect.for_piece(html)).ok();
     let carried = carry_over(&parse(spelled)?, &parse(&respelled(after.into(), syntax))?).ok()?.patches.into_vec();
     Some(
         carried.into_iter().map(|(range, text)| (span.start() + range.start..span.start() + range.end, text)).collect(),

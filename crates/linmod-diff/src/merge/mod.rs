@@ -146,7 +146,7 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8], options: &MergeOptions) ->
     let (name, has_bom) = changed(encodings);
     let dialect = Dialect { syntax: options.syntax, ..Dialect::fragment(options.limits) };
 
-    let line_end = changed(texts.map(line_end_of));
+    let line_end = changed(texts.map(|text| line_end_of(text)));
     let is_converted = texts.iter().any(|text| line_end_of(text) != line_end);
     let unified = texts.map(|text| if is_converted { Cow::from(text.replace("\r\n", "\n")) } else { text.into() });
     let merged = merge_texts(unified.each_ref().map(|text| &**text), options);
@@ -163,7 +163,7 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8], options: &MergeOptions) ->
     if is_alike {
         let by_lines = options.markers.write(inputs, &lines::merge(inputs));
         let is_same =
-            |(other, _): (std::sync::Arc<str>, _)| other.split_ascii_whitespace().eq(text.split_ascii_whitespace());
+            |(other, _): (std::sync::Arc<String>, _)| other.split_ascii_whitespace().eq(text.split_ascii_whitespace());
         let is_right = || Encoded::decode(&by_lines.bytes, Some(name), &options.limits).is_ok_and(is_same);
         if by_lines.conflicts == 0 && merged.conflicts == 0 && is_right() {
             return Ok(by_lines);

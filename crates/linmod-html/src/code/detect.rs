@@ -1,5 +1,8 @@
 //! Telling from its content whether a page is a template, and of which dialect.
 
+use std::sync::LazyLock;
+
+use aho_corasick::{AhoCorasick, MatchKind};
 use memchr::memmem;
 
 use super::ends::word;
@@ -41,8 +44,11 @@ pub(crate) fn dialect(text: &str) -> Option<Syntax> {
 
 /// ReSpec and Bikeshed spell links as `{{Interface}}` and `[[reference]]`.
 pub(super) fn is_specification(text: &str) -> bool {
-    let marks = ["respecConfig", "/respec-", "<pre class=metadata", "<pre class=\"metadata\"", "<pre class='metadata'"];
-    marks.iter().any(|mark| memmem::find(text.as_bytes(), mark.as_bytes()).is_some())
+    let found = |mark: &'static str| memmem::find_iter(text.as_bytes(), mark).map(|at| text.split_at(at));
+    let is_metadata = |value: &str| ["metadata", "\"metadata\"", "'metadata'"].iter().any(|own| value.starts_with(own));
+    found("respec").any(|(before, rest)| {
+        rest.starts_with("respecConfig") || (before.ends_with('/') && rest.starts_with("respec-"))
+    }) || found("<pre class=").any(|(_, rest)| is_metadata(&rest["<pre class=".len()..]))
 }
 
 /// Parsoid's HTML quotes wikitext, which is full of braces and brackets.
@@ -75,35 +81,18 @@ fn signs(text: &str) -> Vec<Sign> {
         let (syntax, is_telling) = sign_at(near, &text[..position]).filter(|_| !is_open_statement)?;
         Some(Sign { position, syntax, is_telling })
     };
-    let in_tags = starts_in_tags(bytes);
-    let signs: Vec<_> = memchr::memchr2_iter(b'{', b'@', bytes).chain(in_tags).filter_map(sign).collect();
+    let signs: Vec<_> = memchr::memchr_iter(b'@', bytes).chain(openers(bytes)).filter_map(sign).collect();
     if !signs.is_empty() && is_parsoid(text) { Vec::new() } else { signs }
 }
 
-/// Where `<?`, `<%`, `<#`, `[/#` and ` *ng` are. One pass, which the compiler vectorizes, is quicker than five searches.
-fn starts_in_tags(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    const BLOCK: usize = 128;
-    let is_pair = |first: u8, second: u8| {
-        ((first == b'<') & ((second == b'?') | (second == b'%')))
-            | ((second == b'#') & ((first == b'<') | (first == b'/')))
-            | ((first == b'*') & (second == b'n'))
-    };
-    let has_pair = move |&start: &usize| {
-        let block = bytes[start..].first_chunk::<{ BLOCK + 1 }>();
-        block.is_none_or(|block| (0..BLOCK).fold(false, |found, at| found | is_pair(block[at], block[at + 1])))
-    };
-    let near = (0..bytes.len())
-        .step_by(BLOCK)
-        .filter(has_pair)
-        .flat_map(|start| start.saturating_sub(1)..bytes.len().min(start + BLOCK));
-    let starts = ["<?", "<%", "<#", "[/#", " *ng"];
-    let mut reached = 0;
-    near.filter(move |&at| {
-        let is_new = std::mem::replace(&mut reached, at + 1) <= at;
-        is_new
-            && matches!(bytes[at], b'<' | b'[' | b' ')
-            && starts.iter().any(|start| bytes[at..].starts_with(start.as_bytes()))
-    })
+/// Where a sign may start, unless it does so with `@`.
+fn openers(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    static OPENERS: LazyLock<AhoCorasick> = LazyLock::new(|| {
+        let openers = ["{{", "{%", "{#", "{/", "{$", "<?", "<%", "<#", "[/#", " *ng"];
+        AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(openers).expect("they are few and short")
+    });
+    let next = |from: usize| Some(from + OPENERS.find(&bytes[from..])?.start());
+    std::iter::successors(next(0), move |&at| next(at + 1))
 }
 
 fn sign_at(near: &str, before: &str) -> Option<(Syntax, bool)> {

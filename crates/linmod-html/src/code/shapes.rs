@@ -14,7 +14,7 @@ use super::inert::Stretches;
 use crate::Syntax;
 use crate::entities::{self, Within};
 use crate::lex::tag::opens_tag;
-use crate::lex::{Token, tokens};
+use crate::lex::{Token, scan, tokens};
 
 /// How far a shape may reach. The bound keeps openers without closers from costing their square.
 const REACH: usize = 2000;
@@ -93,7 +93,7 @@ impl Shapes {
         let mut at = if self.is_off { range.end } else { range.start };
         std::iter::from_fn(move || {
             loop {
-                let start = at + text.as_bytes().get(at..range.end)?.iter().position(|&byte| is_sigil(byte))?;
+                let start = next_sigil(&text.as_bytes()[..range.end], at)?;
                 let near = &text[start..text.floor_char_boundary(start + REACH)];
                 let len =
                     self.len_at(near, &text[..start]).or_else(|| self.foreign_len(&text[start..], &text[..start]));
@@ -203,17 +203,17 @@ impl Shapes {
     }
 }
 
-fn is_sigil(byte: u8) -> bool {
-    matches!(byte, b'*' | b'%' | b'[' | b'$' | b'#' | b'<' | b'&' | b'{' | b'@')
+fn next_sigil(bytes: &[u8], from: usize) -> Option<usize> {
+    Some(from + scan::until(*b"*%[$#<&{@", bytes.get(from..)?).len).filter(|&at| at < bytes.len())
 }
 
 /// Whether a text may have a shape that needs no other part of its page to be one. It is cheaper than finding them.
-pub(crate) fn may_be_in(text: &str) -> bool {
+pub(crate) fn may_be_in(text: &str, syntax: Syntax) -> bool {
     let bytes = text.as_bytes();
-    let starts_one = |(at, &byte): (usize, &u8)| {
+    let starts_one = |at: usize| {
         let next = bytes.get(at + 1).copied().unwrap_or(b' ');
-        match byte {
-            _ if !is_sigil(byte) => false,
+        match bytes[at] {
+            b'&' if syntax != Syntax::Xhtml => false,
             b'*' => next == b'|',
             b'%' => next.is_ascii_alphabetic() || next == b'%' || starts_line(&text[..at]),
             b'<' => !next.is_ascii_alphabetic(),
@@ -221,7 +221,7 @@ pub(crate) fn may_be_in(text: &str) -> bool {
             _ => next.is_ascii_alphabetic() || b"{[%/!".contains(&next),
         }
     };
-    bytes.iter().enumerate().any(starts_one)
+    std::iter::successors(next_sigil(bytes, 0), |&at| next_sigil(bytes, at + 1)).any(starts_one)
 }
 
 /// Whether a search for `pattern` means to find code.

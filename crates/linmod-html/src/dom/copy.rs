@@ -1,7 +1,7 @@
 //! Copying nodes from the DOM of a text to that of an edited version.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::{AttributeRecord, Dom, Kind, NONE, NodeId, Reading, Record, Text};
 use crate::Node;
@@ -13,6 +13,7 @@ impl Dom {
     /// first of them first, and their source has moved by `shift`, which wraps around.
     pub(crate) fn append_copies(&mut self, parent: NodeId, old: &Dom, ids: Range<usize>, shift: u32) {
         let start = self.nodes.len();
+        self.is_in_order &= old.is_in_order;
         let copy_of = |id: Option<NodeId>| {
             id.filter(|id| ids.contains(&id.index())).map(|id| NodeId::at(start + id.index() - ids.start))
         };
@@ -30,9 +31,34 @@ impl Dom {
         }
     }
 
+    /// Makes it the DOM of `source`, where each of its bytes has moved by `shift_at` its position, which wraps around.
+    pub(crate) fn move_to(&mut self, source: Arc<String>, mut shift_at: impl FnMut(usize) -> u32) {
+        for record in &mut self.nodes {
+            if !record.open.is_implied() {
+                let [first, last] = [record.open.start(), record.open.end() - 1].map(&mut shift_at);
+                record.open = Span::new(record.open.shifted(first).start(), record.open.shifted(last).end());
+            }
+        }
+        for record in self.nodes.iter_mut().filter(|record| !record.close.is_implied()) {
+            record.close = record.close.shifted(shift_at(record.close.start()));
+        }
+        for attribute in self.attributes.iter_mut().filter(|attribute| !attribute.name.is_implied()) {
+            let shift = shift_at(attribute.name.start());
+            (attribute.name, attribute.value) = (attribute.name.shifted(shift), attribute.value.shifted(shift));
+        }
+        for (span, _) in self.texts.iter_mut().flat_map(|text| &mut text.stretches) {
+            *span = span.shifted(shift_at(span.start()));
+        }
+        for position in &mut self.far_reaching {
+            *position = (*position as u32).wrapping_add(shift_at(*position)) as usize;
+        }
+        self.source = source.into();
+    }
+
     /// Puts a copy of a node of another DOM in `parent`, before `next`. The copies get their ids in document order.
     pub(crate) fn insert_copy(&mut self, parent: NodeId, next: Option<NodeId>, node: Node<'_>, shift: u32) {
         let mut open = Vec::new();
+        self.is_in_order = false;
         for visit in node.walk() {
             let Visit::Enter(Node { dom: old, id }) = visit else {
                 open.pop();

@@ -15,7 +15,7 @@ use crate::code::{Code, Edition};
 use crate::entities::{self, Within};
 use crate::lex::tag::Spelling;
 use crate::span::Span;
-use crate::{Limits, Syntax};
+use crate::{Limits, Node, Syntax};
 
 /// A node's place in the arena. Parsing one text twice gives the same ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -176,6 +176,8 @@ pub struct Dom {
     pub(crate) has_page_tags: bool,
     /// Whether the parser was settled when the input ended.
     pub(crate) ends_settled: bool,
+    /// Whether the ids of its elements are sure to be in document order.
+    pub(crate) is_in_order: bool,
     /// The positions of the tags that act on more than the nodes around them, such as a second `body` tag. In order.
     pub(crate) far_reaching: Vec<usize>,
     /// That of a template.
@@ -184,7 +186,7 @@ pub struct Dom {
 }
 
 impl Dom {
-    pub(crate) fn new(source: Arc<str>, dialect: Dialect) -> Self {
+    pub(crate) fn new(source: Arc<String>, dialect: Dialect) -> Self {
         let mut dom = Self {
             nodes: Vec::with_capacity(source.len() / 64 + 8),
             attributes: Vec::with_capacity(source.len() / 64),
@@ -194,6 +196,7 @@ impl Dom {
             texts: Vec::new(),
             has_page_tags: false,
             ends_settled: false,
+            is_in_order: false,
             far_reaching: Vec::new(),
             code: Vec::new(),
             pairing: TagPairing::default(),
@@ -204,7 +207,7 @@ impl Dom {
 
     /// The text that was parsed.
     #[inline]
-    pub fn source(&self) -> &Arc<str> {
+    pub fn source(&self) -> &Arc<String> {
         &self.source.parsed
     }
 
@@ -240,6 +243,19 @@ impl Dom {
             close: Span::IMPLIED,
         });
         NodeId::at(self.nodes.len() - 1)
+    }
+
+    /// The elements that pass `test`, by their ids and with any that are in no tree. That is quicker than a walk.
+    #[inline]
+    pub(crate) fn elements_where(&self, test: impl Fn(&Record) -> bool) -> impl Iterator<Item = Node<'_>> {
+        let elements =
+            self.nodes.iter().enumerate().filter(move |(_, record)| test(record) && record.kind == Kind::Element);
+        elements.map(|(index, _)| self.node(NodeId::at(index)))
+    }
+
+    /// Each node with its start tag, or with all its source if it is no element.
+    pub(crate) fn openings(&self) -> impl Iterator<Item = (NodeId, Span)> {
+        self.nodes.iter().enumerate().map(|(index, record)| (NodeId::at(index), record.open))
     }
 
     pub(crate) fn records_mut(&mut self) -> &mut [Record] {
@@ -394,6 +410,7 @@ impl Dom {
     #[inline]
     pub(crate) fn insert(&mut self, parent: NodeId, child: NodeId, next: Option<NodeId>) {
         self.detach(child);
+        self.is_in_order &= next.is_none();
         let last = self.before(parent, None);
         let previous = self.before(parent, next);
         match previous {
@@ -418,6 +435,7 @@ impl Dom {
     #[inline]
     pub(crate) fn detach(&mut self, node: NodeId) {
         let Some(parent) = self[node].parent.take() else { return };
+        self.is_in_order = false;
         let next = self[node].next.take();
         match self.before(parent, Some(node)) {
             Some(previous) => self[previous].next = next,

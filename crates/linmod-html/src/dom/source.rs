@@ -6,7 +6,7 @@ use std::sync::Arc;
 /// The text that was parsed. A [draft](crate::draft) appends the text of its new nodes to a copy.
 #[derive(Clone)]
 pub(crate) struct Source {
-    pub(crate) parsed: Arc<str>,
+    pub(crate) parsed: Arc<String>,
     grown: Option<String>,
 }
 
@@ -21,8 +21,8 @@ impl Source {
     }
 }
 
-impl From<Arc<str>> for Source {
-    fn from(parsed: Arc<str>) -> Self {
+impl From<Arc<String>> for Source {
+    fn from(parsed: Arc<String>) -> Self {
         Self { parsed, grown: None }
     }
 }

@@ -196,7 +196,7 @@ fn context_of(parent: Node<'_>) -> &'static str {
 /// The error is `None` if the HTML does not stay in its context.
 fn read(context: &str, html: &str, dialect: Dialect) -> Result<Insert, Option<Refusal>> {
     let excess = |error| Some(Refusal::Excess(error));
-    let source: std::sync::Arc<str> = [context, html].concat().into();
+    let source: std::sync::Arc<String> = [context, html].concat().into();
     let dom = Dom::parse_as(source.clone(), Dialect { is_literal: false, ..dialect }).map_err(excess)?;
     let mut chain =
         iter::successors(Some(dom.body()), |node| node.first_child().filter(|only| only.next_sibling().is_none()));
@@ -219,7 +219,7 @@ fn read(context: &str, html: &str, dialect: Dialect) -> Result<Insert, Option<Re
     let mut text: String = iter::once(html.to_owned()).chain(closers).collect();
     if dialect.syntax == Syntax::Xhtml {
         let is_xml = |markup: &str| {
-            let balance = Dom::parse_literally(markup.into(), dialect).map(|(_, balance)| balance);
+            let balance = Dom::parse_literally(markup.to_owned().into(), dialect).map(|(_, balance)| balance);
             xml::is_spelled_as_xml(markup) && balance == Ok(Balance::Balanced)
         };
         text = [text, explicit.clone()].into_iter().find(|markup| is_xml(markup)).ok_or(None)?;
@@ -251,7 +251,8 @@ fn with_namespaces(context: &str, xml: &str, dialect: Dialect) -> Option<String>
 
 /// In a dialect, markup reads the same wherever it stands.
 fn read_as_spelled(html: &str, dialect: Dialect) -> Result<Insert, Option<Refusal>> {
-    let parse = |html: &str| Dom::parse_as(html.into(), dialect).map_err(|error| Some(Refusal::Excess(error)));
+    let parse =
+        |html: &str| Dom::parse_as(html.to_owned().into(), dialect).map_err(|error| Some(Refusal::Excess(error)));
     let dom = parse(html)?;
     let open = iter::successors(dom.body().last_child(), |node| node.last_child());
     let lacks_end = |node: &Node<'_>| node.is_unclosed() || (node.takes_end_tag() && node.close().is_implied());

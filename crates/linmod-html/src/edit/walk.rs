@@ -435,6 +435,15 @@ fn edited_tag(element: Node<'_>, edit: Option<&NodeEdit>) -> StartTag {
 /// A start tag that leaves nothing to the parser: a slash does not close it, and no newline is a part of it.
 fn start_markup(element: Node<'_>, edit: Option<&NodeEdit>) -> String {
     let syntax = element.dom.dialect.syntax;
+    // Where nothing is left to the parser, the tag will do as it is spelled.
+    if element.start_tag().is_some_and(|tag| !element.dom.source[tag].ends_with("/>"))
+        && element.is_spelled_as_named()
+        && element.settles_at_start()
+        && !syntax.is_template()
+        && !element.is_skeleton()
+    {
+        return edited_tag(element, edit).text().into();
+    }
     let plain = xml::respelled(serialize::steps(syntax, [Visit::Enter(element)]), syntax);
     if edit.is_none_or(|edit| !edit.changes_tag()) {
         return plain;

@@ -70,7 +70,7 @@ pub struct Output {
 
 impl Encoded {
     /// Decodes by a byte-order mark, then `label`, then what the bytes show or declare.
-    pub fn decode(input: &[u8], label: Option<&str>, limits: &Limits) -> Result<(Arc<str>, Self), ReadError> {
+    pub fn decode(input: &[u8], label: Option<&str>, limits: &Limits) -> Result<(Arc<String>, Self), ReadError> {
         limits.check_size(input.len())?;
         let named = |label: &str| {
             Encoding::for_label_no_replacement(label.as_bytes())
@@ -91,7 +91,7 @@ impl Encoded {
             .unwrap_or_else(|| encoding.decode_without_bom_handling(&input[bom_len..]).0);
         let bytes = matches!(text, Cow::Owned(_)).then(|| input[bom_len..].into());
         let declared_in_xml = told.is_none().then(|| sniff::escape_for_xml(input, encoding)).flatten();
-        Ok((Arc::from(&*text), Self { encoding, bom_len, bytes, evidence, declared_in_xml }))
+        Ok((Arc::new(text.into_owned()), Self { encoding, bom_len, bytes, evidence, declared_in_xml }))
     }
 
     /// The encoding of text that never was bytes.

@@ -41,7 +41,7 @@ pub(super) fn find(
     let mut lacking = characters.filter(|&(at, c)| !holds(at, c)).peekable();
     lacking.peek()?;
 
-    let dom = Dom::parse_as(text.into(), dialect).ok()?;
+    let dom = Dom::parse_as(text.to_owned().into(), dialect).ok()?;
     let mut decoded: Vec<_> = dom.root().descendants().flat_map(decoded_ranges).collect();
     decoded.sort_by_key(|range| range.start);
     let code: Vec<_> = dom.code.iter().map(|code| code.range.clone()).collect();

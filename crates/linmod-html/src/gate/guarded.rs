@@ -108,7 +108,7 @@ impl Page {
 
     /// What is shaped like code in a text of this page, such as a title or the value of an attribute.
     pub fn shapes_in(&self, text: &str) -> Vec<Range<usize>> {
-        let may_have_one = self.caution() == Caution::UnknownDialect || shapes::may_be_in(text);
+        let may_have_one = self.caution() == Caution::UnknownDialect || shapes::may_be_in(text, self.syntax());
         if self.syntax() == Syntax::Html || !may_have_one {
             return Vec::new();
         }
@@ -224,7 +224,10 @@ fn may_touch_shape(case: &Case<'_>) -> bool {
     let mut reached = 0;
     let mut has_text_patch = false;
     for (range, _) in case.patches.as_slice() {
-        if range.end < reached || named.tag_around(range).is_some() || (named.removed.holds(range) && !range.is_empty())
+        // A removed element may take its line along.
+        let start = range.end - old[range.clone()].trim_ascii_start().len();
+        let core = start..start + old[range.clone()].trim_ascii().len();
+        if range.end < reached || named.tag_around(range).is_some() || (named.removed.holds(&core) && !core.is_empty())
         {
             continue;
         }

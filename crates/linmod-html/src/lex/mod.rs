@@ -6,7 +6,7 @@
 pub(crate) mod ends;
 pub(crate) mod flaws;
 pub(crate) mod pieces;
-mod scan;
+pub(crate) mod scan;
 pub(crate) mod tag;
 
 use self::ends::{CDATA_END, CDATA_START};

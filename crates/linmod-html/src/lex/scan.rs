@@ -10,8 +10,8 @@ use crate::code::MASK;
 const WIDTH: usize = 16;
 
 /// Some bytes up to one that ends them.
-pub(super) struct Found {
-    pub(super) len: usize,
+pub(crate) struct Found {
+    pub(crate) len: usize,
     /// Whether they are sure to read as they are spelled.
     pub(super) is_verbatim: bool,
 }
@@ -28,14 +28,14 @@ fn chunk(rest: &[u8], padding: u8) -> u8x16 {
 
 /// The bytes before the first of `ends`, or all.
 #[inline]
-pub(super) fn until(ends: [u8; 2], bytes: &[u8]) -> Found {
+pub(crate) fn until<const N: usize>(ends: [u8; N], bytes: &[u8]) -> Found {
     let mut len = 0;
     let mut coded = 0;
     loop {
         let chunk = chunk(&bytes[len..], ends[0]);
         let is = |byte: u8| chunk.simd_eq(u8x16::splat(byte));
         let special = (is(b'&') | is(b'\r') | is(0) | is(MASK)).to_bitmask();
-        let found = (is(ends[0]) | is(ends[1])).to_bitmask();
+        let found = ends.into_iter().fold(u8x16::ZERO, |found, end| found | is(end)).to_bitmask();
         if found != 0 {
             let before = (found - 1) & !found;
             return Found { len: len + found.trailing_zeros() as usize, is_verbatim: coded | (special & before) == 0 };

@@ -261,7 +261,12 @@ impl<'a> Attribute<'a> {
 
     #[inline]
     pub(crate) fn is_named(self, name: &str) -> bool {
-        (self.record.name.range().len() == name.len() || self.record.reading != NONE) && self.name() == name
+        self.may_have_name_of(name.len()) && self.name() == name
+    }
+
+    #[inline]
+    pub(crate) fn may_have_name_of(self, len: usize) -> bool {
+        self.record.name.range().len() == len || self.record.reading != NONE
     }
 
     /// Its value, decoded.

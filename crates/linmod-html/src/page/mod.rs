@@ -2,6 +2,7 @@
 
 mod origins;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -63,7 +64,7 @@ pub struct Page {
 
 /// What was read.
 struct Input {
-    text: Arc<str>,
+    text: Arc<String>,
     encoded: Encoded,
     /// See [`Page::dialect_of_code`].
     suspected: OnceLock<Option<Syntax>>,
@@ -85,7 +86,7 @@ struct Link {
 /// What follows from the input and the edits, made when it is first needed.
 #[derive(Default)]
 struct Derived {
-    text: OnceLock<Arc<str>>,
+    text: OnceLock<Arc<String>>,
     dom: OnceLock<Dom>,
     trace: OnceLock<Trace>,
     rewritten_lines: OnceLock<Vec<usize>>,
@@ -284,7 +285,12 @@ impl Page {
     }
 
     /// A part of it as a page of its own, which is judged as this one is.
-    pub(crate) fn excerpt(&self, text: Arc<str>, dialect: Dialect, outside: Arc<Outside>) -> Result<Self, ReadError> {
+    pub(crate) fn excerpt(
+        &self,
+        text: Arc<String>,
+        dialect: Dialect,
+        outside: Arc<Outside>,
+    ) -> Result<Self, ReadError> {
         let dom = Dom::parse_as(text.clone(), dialect)?;
         let encoded = Encoded::named(None, false);
         let input =
@@ -350,7 +356,7 @@ impl Page {
 #[doc(hidden)]
 impl Page {
     pub fn decoded(
-        text: Arc<str>,
+        text: Arc<String>,
         encoded: Encoded,
         syntax: Syntax,
         edition: Edition,
@@ -401,7 +407,7 @@ impl Page {
         Patches::between([(&earlier.patches_after(depth), earlier.text()), (&self.patches_after(depth), self.text())])
     }
 
-    pub fn shared_text(&self) -> &Arc<str> {
+    pub fn shared_text(&self) -> &Arc<String> {
         self.derived.text.get_or_init(|| match self.last_edit {
             Some(_) => self.all_patches().apply(&self.input.text).into(),
             None => self.input.text.clone(),
@@ -419,9 +425,14 @@ impl Page {
     /// An edited page is parsed when it is first looked at. Its edits were held to the limits already.
     pub fn dom(&self) -> &Dom {
         self.derived.dom.get_or_init(|| {
-            let previous = self.derived.previous.lock().ok().and_then(|mut previous| previous.take());
-            let earlier = previous.as_ref().and_then(|previous| previous.dom.get()).zip(self.last_edit.as_ref());
-            Dom::parse_edited(self.shared_text().clone(), self.dialect, earlier.map(|(dom, link)| (dom, &link.patches)))
+            let mut previous = self.derived.previous.lock().ok().and_then(|mut previous| previous.take());
+            let unshared = previous.as_mut().and_then(Arc::get_mut).and_then(|previous| previous.dom.take());
+            let old = unshared.map(Cow::Owned).or_else(|| previous.as_ref()?.dom.get().map(Cow::Borrowed));
+            let text = self.shared_text().clone();
+            match old.zip(self.last_patches()) {
+                Some((old, patches)) => Dom::after(old, patches, text, self.dialect),
+                None => Dom::parse_unlimited(text, self.dialect),
+            }
         })
     }
 
@@ -501,7 +512,7 @@ impl Page {
             return entities.all(|shape| !shape.starts_with('&') || text.contains(shape));
         };
         let dom = self.dom_in(syntax);
-        let other = Dom::parse_unlimited(text.into(), dom.dialect);
+        let other = Dom::parse_unlimited(text.to_owned().into(), dom.dialect);
         pieces(&other).eq(pieces(dom)) && other.pairing.unpaired == dom.pairing.unpaired
     }
 

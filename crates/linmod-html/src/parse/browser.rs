@@ -27,8 +27,9 @@ use crate::names::{is_void, swallows_newline, table_parent};
 use crate::span::Span;
 use crate::{Node, ReadError, Syntax};
 
-pub(super) fn parse(source: Arc<str>, dialect: Dialect, reuse: Option<Reuse<'_>>) -> Result<Dom, ReadError> {
+pub(super) fn parse(source: Arc<String>, dialect: Dialect, reuse: Option<Reuse<'_>>) -> Result<Dom, ReadError> {
     let mut dom = Dom::new(source.clone(), dialect);
+    dom.is_in_order = true;
     dom.code = code::scan(&source, dialect.syntax);
     let bytes = masked_by(&source, &dom.code);
     let mut parser = Parser {

@@ -28,7 +28,7 @@ pub enum Balance {
     Broken,
 }
 
-pub(super) fn parse(source: Arc<str>, dialect: Dialect) -> Result<(Dom, Balance), ReadError> {
+pub(super) fn parse(source: Arc<String>, dialect: Dialect) -> Result<(Dom, Balance), ReadError> {
     let bytes = masked(&source, dialect.syntax);
     let mut parser = Parser {
         dom: Dom::new(source.clone(), dialect),

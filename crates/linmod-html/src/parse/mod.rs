@@ -11,16 +11,19 @@ mod plain;
 #[cfg(feature = "rcdom")]
 pub mod rcdom;
 mod rehearsal;
+mod retag;
 mod reuse;
 mod settled;
 mod sink;
 pub(crate) mod spelled;
 mod text;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use self::literal::Balance;
 pub(crate) use self::rehearsal::nests_as_spelled;
+use self::retag::Retags;
 use self::reuse::Reuse;
 use crate::code::{Edition, masked};
 use crate::dom::{Dialect, Dom, Form, read_name};
@@ -51,12 +54,12 @@ impl Dialect {
 
 impl Dom {
     /// Parses a page, or a fragment if the text has none of a page's tags. Linear.
-    pub fn parse(source: Arc<str>, syntax: Syntax, limits: Limits) -> Result<Self, ReadError> {
+    pub fn parse(source: Arc<String>, syntax: Syntax, limits: Limits) -> Result<Self, ReadError> {
         Self::parse_in(source, syntax, Edition::Counted, limits)
     }
 
     pub(crate) fn parse_in(
-        source: Arc<str>,
+        source: Arc<String>,
         syntax: Syntax,
         edition: Edition,
         limits: Limits,
@@ -79,11 +82,15 @@ impl Dom {
     }
 
     /// Parses text in a known dialect. XHTML whose tags do not balance is read by a browser's rules after all.
-    pub fn parse_as(source: Arc<str>, dialect: Dialect) -> Result<Self, ReadError> {
+    pub fn parse_as(source: Arc<String>, dialect: Dialect) -> Result<Self, ReadError> {
         Self::parse_reusing(source, dialect, None)
     }
 
-    fn parse_reusing(source: Arc<str>, dialect: Dialect, earlier: Option<(&Dom, &Patches)>) -> Result<Self, ReadError> {
+    fn parse_reusing(
+        source: Arc<String>,
+        dialect: Dialect,
+        earlier: Option<(&Dom, &Patches)>,
+    ) -> Result<Self, ReadError> {
         if dialect.syntax.is_dialect() {
             return spelled::parse(source, dialect);
         }
@@ -99,12 +106,21 @@ impl Dom {
     }
 
     /// Parses text that is known to be within reason: it was parsed before, or differs from such by checked edits.
-    pub fn parse_unlimited(source: Arc<str>, dialect: Dialect) -> Self {
+    pub fn parse_unlimited(source: Arc<String>, dialect: Dialect) -> Self {
         Self::parse_edited(source, dialect, None)
     }
 
-    /// The same, and quicker if `earlier` has the DOM of an earlier text with the patches that lead from that.
-    pub(crate) fn parse_edited(source: Arc<str>, dialect: Dialect, earlier: Option<(&Dom, &Patches)>) -> Self {
+    /// The DOM of the text that `patches` make of this one's. It is the one that a whole parse gives, but quicker.
+    pub(crate) fn after(old: Cow<'_, Self>, patches: &Patches, source: Arc<String>, dialect: Dialect) -> Self {
+        let Some(retags) = Retags::find(&old, patches, &source).filter(|_| old.dialect == dialect) else {
+            return Self::parse_edited(source, dialect, Some((&old, patches)));
+        };
+        let mut dom = old.into_owned();
+        retags.apply(&mut dom, source);
+        dom
+    }
+
+    fn parse_edited(source: Arc<String>, dialect: Dialect, earlier: Option<(&Dom, &Patches)>) -> Self {
         let limits =
             Limits { input_bytes: usize::MAX, depth: usize::MAX, attributes: usize::MAX, extra_elements: usize::MAX };
         let parsed = Self::parse_reusing(source.clone(), Dialect { limits, ..dialect }, earlier);
@@ -115,7 +131,7 @@ impl Dom {
     }
 
     /// Builds the tree that the tags spell out, whatever a browser would make of them.
-    pub fn parse_literally(source: Arc<str>, dialect: Dialect) -> Result<(Self, Balance), ReadError> {
+    pub fn parse_literally(source: Arc<String>, dialect: Dialect) -> Result<(Self, Balance), ReadError> {
         if !dialect.syntax.is_dialect() {
             return literal::parse(source, dialect);
         }

@@ -12,7 +12,7 @@ use crate::{Limits, Node, ReadError};
 
 /// Copies an `RcDom`. It has no source, so every span is implied.
 pub fn import(source: &RcDom, limits: Limits) -> Result<Dom, ReadError> {
-    let mut dom = Dom::new("".into(), Dialect::fragment(limits));
+    let mut dom = Dom::new("".to_owned().into(), Dialect::fragment(limits));
     let mut queue: Vec<(Handle, NodeId, usize)> = vec![(source.document.clone(), NodeId::DOCUMENT, 0)];
     while let Some((from, parent, depth)) = queue.pop() {
         let contents = match &from.data {

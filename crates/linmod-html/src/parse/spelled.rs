@@ -41,7 +41,7 @@ struct Group {
     has_end: bool,
 }
 
-pub(super) fn parse(source: Arc<str>, dialect: Dialect) -> Result<Dom, ReadError> {
+pub(super) fn parse(source: Arc<String>, dialect: Dialect) -> Result<Dom, ReadError> {
     let code = code::scan_in(&source, dialect.syntax, dialect.edition);
     let bytes = masked_by(&source, &code);
     let (events, twins, is_cut_off) = events(&source, &bytes, &code, dialect.syntax);

@@ -1,6 +1,7 @@
 //! CSS selectors.
 
 mod branches;
+mod clue;
 mod element;
 mod grammar;
 mod sets;
@@ -10,13 +11,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use cssparser::{BasicParseErrorKind, ParseError, ParseErrorKind, Token};
-use html5ever::LocalName;
 use selectors::context::{
     MatchingContext, MatchingForInvalidation, MatchingMode, NeedsSelectorFlags, QuirksMode, SelectorCaches,
 };
 use selectors::matching::matches_selector;
-use selectors::parser::{Component, ParseRelative, SelectorList, SelectorParseErrorKind};
+use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 
+use self::clue::Clue;
 use self::element::{Candidate, elements};
 use self::grammar::{Grammar, Progress, Types};
 use self::sets::Set;
@@ -55,8 +56,8 @@ pub struct Selector {
     sets: Vec<Set>,
     /// For each selector of the list, whether it names `template`.
     enters_templates: Vec<bool>,
-    /// The names that a match can have, unless it can have any. Most elements need no closer look.
-    names: Option<Vec<LocalName>>,
+    /// A match has one of them. Most elements need no closer look.
+    clues: Vec<Clue>,
 }
 
 /// Why a text is not a selector.
@@ -164,16 +165,8 @@ impl Selector {
         let each =
             cssparser::Parser::new(text).parse_comma_separated(|own| Ok::<_, ParseError<()>>(names_template(own)));
         let (list, sets) = Self::with_sets(text).unwrap_or_else(|| (plain.clone(), Vec::new()));
-        let names_of = |selector: &selectors::parser::Selector<Types>| {
-            selector.iter().find_map(|part| match part {
-                Component::LocalName(name) => {
-                    Some([&name.name, &name.lower_name].map(|name| LocalName::from(&*name.0)))
-                }
-                _ => None,
-            })
-        };
-        let names = plain.slice().iter().map(names_of).collect::<Option<Vec<_>>>().map(Vec::into_flattened);
-        Self { text: text.into(), names, plain, list, sets, enters_templates: each.unwrap_or_default() }
+        let clues = plain.slice().iter().map(Clue::of).collect();
+        Self { text: text.into(), clues, plain, list, sets, enters_templates: each.unwrap_or_default() }
     }
 
     fn with_sets(text: &str) -> Option<(SelectorList<Types>, Vec<Set>)> {
@@ -198,7 +191,7 @@ impl Selector {
             );
         }
         if scope == dom.root() {
-            return self.among(dom, all_elements(dom), Count::Many, most);
+            return self.among_all(dom, most);
         }
         let count = if scope.descendants().nth(SMALL).is_none() { Count::Few } else { Count::Many };
         self.among(dom, elements(scope).filter(|&node| node != scope), count, most)
@@ -234,7 +227,19 @@ impl Selector {
     }
 
     fn select_as_spelled<'a>(&self, dom: &'a Dom) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
-        self.among(dom, all_elements(dom), Count::Many, usize::MAX)
+        self.among_all(dom, usize::MAX)
+    }
+
+    /// A fragment has a `body`, but no `html` and no `head`.
+    fn among_all<'a>(&self, dom: &'a Dom, most: usize) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
+        match &self.clues[..] {
+            _ if !dom.is_page() => self.among(dom, elements(dom.body()), Count::Many, most),
+            _ if !dom.is_in_order => self.among(dom, elements(dom.root()), Count::Many, most),
+            [Clue::Name(names)] => {
+                self.among(dom, dom.elements_where(|record| names.contains(&record.name)), Count::Many, most)
+            }
+            _ => self.among(dom, dom.elements_where(|_| true), Count::Many, most),
+        }
     }
 
     fn among<'a>(
@@ -275,8 +280,7 @@ impl Selector {
         };
 
         let (mut found, mut hidden) = (Vec::new(), Vec::new());
-        let has_name = |node: &Node<'_>| self.names.as_ref().is_none_or(|names| names.contains(&dom[node.id].name));
-        for node in candidates.filter(has_name) {
+        for node in candidates.filter(|&node| self.clues.iter().any(|clue| clue.is_in(node))) {
             if (0..list.len()).any(|index| is_match(index, node)) {
                 let is_reached = !node.ancestors().any(Node::is_html_template)
                     || self.enters_templates.iter().enumerate().any(|(index, &enters)| enters && is_match(index, node));
@@ -295,11 +299,6 @@ impl Selector {
 enum Count {
     Few,
     Many,
-}
-
-/// A fragment has a `body`, but no `html` and no `head`.
-fn all_elements(dom: &Dom) -> impl Iterator<Item = Node<'_>> {
-    elements(if dom.is_page() { dom.root() } else { dom.body() })
 }
 
 impl fmt::Display for Selector {

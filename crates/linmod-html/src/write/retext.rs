@@ -11,10 +11,10 @@ use crate::entities::{Segment, Within};
 
 /// The lengths of the longest start and the longest end that two texts share. They do not overlap.
 pub(crate) fn common_ends(a: &str, b: &str) -> (usize, usize) {
-    let same = |(a, b): &(char, char)| a == b;
-    let head: usize = a.chars().zip(b.chars()).take_while(same).map(|(c, _)| c.len_utf8()).sum();
-    let ends = a[head..].chars().rev().zip(b[head..].chars().rev());
-    (head, ends.take_while(same).map(|(c, _)| c.len_utf8()).sum())
+    let same = |(a, b): &(u8, u8)| a == b;
+    let head = a.floor_char_boundary(a.bytes().zip(b.bytes()).take_while(same).count());
+    let tail = a[head..].bytes().rev().zip(b[head..].bytes().rev()).take_while(same).count();
+    (head, a.len() - a.ceil_char_boundary(a.len() - tail))
 }
 
 /// Template tags, and the tokens between them.

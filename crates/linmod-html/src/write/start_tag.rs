@@ -234,8 +234,11 @@ impl StartTag {
         loop {
             let all = self.spellings();
             let Some(index) = all.iter().rposition(|spelling| is_meant(self, spelling)) else { return };
-            let patch = self.removal(&all[index], all[..index].last());
-            self.apply(vec![patch]);
+            let is_last = !all[..index].iter().any(|spelling| is_meant(self, spelling));
+            self.apply(vec![self.removal(&all[index], all[..index].last())]);
+            if is_last {
+                return;
+            }
         }
     }
 

@@ -43,10 +43,7 @@ impl<K: Copy> Window<'_, K> {
     pub(super) fn attempt(&self, effort: Effort, spellings: &[Cow<'_, str>]) -> Attempt {
         let syntax = self.dialect.syntax;
         if effort == Effort::Afresh {
-            let mut text = String::with_capacity(self.range.len());
-            spellings.iter().for_each(|spelling| seams::push(&mut text, spelling, syntax));
-            text.truncate(len_without_last_end_tags(&text, syntax));
-            return Attempt { patches: vec![narrowed(self.source, self.range.clone(), &text)], text };
+            return self.afresh(spellings);
         }
 
         let mut list = self.insertions(effort, spellings);
@@ -91,9 +88,17 @@ impl<K: Copy> Window<'_, K> {
         tags.map(|tag| Span::new(self.range.start + tag.start(), self.range.start + tag.end())).collect()
     }
 
+    /// The window in the order of its tree, with every tag spelled out.
+    pub(super) fn explicit(&self, spellings: &[Cow<'_, str>]) -> String {
+        let mut text = String::with_capacity(self.range.len());
+        spellings.iter().for_each(|spelling| seams::push(&mut text, spelling, self.dialect.syntax));
+        text.truncate(len_without_last_end_tags(&text, self.dialect.syntax));
+        text
+    }
+
     pub(super) fn afresh(&self, spellings: &[Cow<'_, str>]) -> Attempt {
         let mut text: String = self.stray_skeleton_tags().into_iter().map(|tag| &self.source[tag.range()]).collect();
-        text += &self.attempt(Effort::Afresh, spellings).text;
+        text += &self.explicit(spellings);
         Attempt { patches: vec![narrowed(self.source, self.range.clone(), &text)], text }
     }
 
@@ -203,7 +208,9 @@ fn formatting_name(html: &str) -> Option<String> {
 /// Nothing ends a `plaintext`, so the end tags after one would become its text.
 fn len_without_last_end_tags(html: &str, syntax: Syntax) -> usize {
     let is_last = |&at: &usize| html[at..].split_inclusive('>').all(|tag| tag.starts_with("</"));
-    html.rfind("</plaintext>").filter(|at| syntax != Syntax::Xhtml && is_last(at)).unwrap_or(html.len())
+    let mut ends = memchr::memrchr_iter(b'<', html.as_bytes()).take_while(|&at| html[at..].starts_with("</"));
+    let end = ends.find(|&at| html[at..].starts_with("</plaintext>"));
+    end.filter(|at| syntax != Syntax::Xhtml && is_last(at)).unwrap_or(html.len())
 }
 
 /// The patch that makes `range` into `text`, without the ends in which they agree.

@@ -76,7 +76,7 @@ impl<'a, K: Copy> Window<'a, K> {
         }
         let spellings: Vec<_> = self.parts.iter().map(|part| self.spelled_out(part, meaning)).collect();
         let surroundings = self.surroundings(meaning);
-        let explicit = self.attempt(Effort::Afresh, &spellings).text;
+        let explicit = self.explicit(&spellings);
         if bare.text == explicit && self.nests_as_spelled(&explicit, &surroundings) {
             return Realized { patches: bare.patches, damage: None, excess: None };
         }
@@ -195,8 +195,7 @@ impl<'a, K: Copy> Window<'a, K> {
             _ => true,
         };
         for effort in EFFORTS.into_iter().filter(is_allowed) {
-            let attempt =
-                if effort == Effort::Afresh { self.afresh(spellings) } else { self.attempt(effort, spellings) };
+            let attempt = self.attempt(effort, spellings);
             if last_text.as_ref() == Some(&attempt.text) {
                 continue;
             }

@@ -30,8 +30,10 @@ pub fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
         (is_word || is_space(cluster)).then_some(is_word)
     };
     std::iter::from_fn(move || {
-        let mut len = cluster_len(text)?;
-        let own = class(&text[..len]);
+        // An accent may follow the last of some plain letters, but none of those before it.
+        let letters = text.bytes().take_while(u8::is_ascii_alphanumeric).count().saturating_sub(1);
+        let mut len = letters + cluster_len(&text[letters..])?;
+        let own = class(&text[letters..len]);
         while own.is_some()
             && let Some(more) = cluster_len(&text[len..]).filter(|more| class(&text[len..len + more]) == own)
         {

@@ -23,6 +23,19 @@ fn is_accent(c: char) -> bool {
     canonical_combining_class(c) != 0 && !matches!(c, '\u{3099}' | '\u{309a}')
 }
 
+/// The first position from `from` on that may not read as it is spelled.
+fn first_odd(bytes: &[u8], mut from: usize) -> Option<usize> {
+    const BLOCK: usize = 16;
+    let is_odd = |byte: u8, next: u8| !(byte.is_ascii_graphic() | ((byte == b' ') & next.is_ascii_graphic()));
+    // The compiler checks a block at once.
+    let has_one =
+        |block: &[u8; BLOCK + 1]| (0..BLOCK).fold(false, |found, at| found | is_odd(block[at], block[at + 1]));
+    while bytes.get(from..)?.first_chunk().is_some_and(|block| !has_one(block)) {
+        from += BLOCK;
+    }
+    (from..bytes.len()).find(|&at| is_odd(bytes[at], bytes.get(at + 1).copied().unwrap_or(b'.')))
+}
+
 /// How much of its spelling a text keeps.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Reading {
@@ -62,16 +75,11 @@ impl View {
         self.accented.clear();
         self.reading = reading;
         let bytes = spelled.as_bytes();
-        let is_odd = |&at: &usize| match bytes[at] {
-            b'!'..=b'~' => false,
-            b' ' => bytes.get(at + 1).is_some_and(|next| !next.is_ascii_graphic()),
-            _ => true,
-        };
         let skips = self.skips;
         let is_skipped = |c: char| c == '\u{ad}' || (skips.invisibles && is_invisible(c));
         let mut copied = 0;
         let mut next = if reading == Reading::Exact { bytes.len() } else { 0 };
-        while let Some(start) = (next..bytes.len()).find(is_odd) {
+        while let Some(start) = first_odd(bytes, next) {
             let rest = &spelled[start..];
             let space_len = rest.len() - rest.trim_start_matches(|c: char| c.is_whitespace()).len();
             let (range, text) = match space_len {

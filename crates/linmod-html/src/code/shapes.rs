@@ -216,7 +216,7 @@ pub(crate) fn may_be_in(text: &str, syntax: Syntax) -> bool {
             b'&' if syntax != Syntax::Xhtml => false,
             b'*' => next == b'|',
             b'%' => next.is_ascii_alphabetic() || next == b'%' || starts_line(&text[..at]),
-            b'<' => !next.is_ascii_alphabetic(),
+            b'<' => text[at + 1..].trim_start_matches('/').starts_with(['.', ':', '@']),
             b'{' | b'@' => false,
             _ => next.is_ascii_alphabetic() || b"{[%/!".contains(&next),
         }

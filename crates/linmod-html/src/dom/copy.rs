@@ -7,6 +7,31 @@ use super::{AttributeRecord, Dom, Kind, NONE, NodeId, Reading, Record, Text};
 use crate::Node;
 use crate::node::Visit;
 use crate::span::Span;
+use crate::write::patches::Untouched;
+
+/// Finds where bytes have gone. It is quick for those near the last.
+#[derive(Clone)]
+struct Mover<'a> {
+    untouched: &'a [Untouched],
+    current: Untouched,
+}
+
+impl Mover<'_> {
+    #[inline]
+    fn moved(&mut self, span: Span) -> Span {
+        let Untouched { old, new, len } = self.current;
+        if span == Span::IMPLIED || (old <= span.start() && span.end() <= old + len) {
+            return span.shifted(new.wrapping_sub(old) as u32);
+        }
+        let start = self.position(span.start());
+        Span::new(start, if span.is_implied() { start } else { self.position(span.end() - 1) + 1 })
+    }
+
+    fn position(&mut self, old: usize) -> usize {
+        self.current = self.untouched[self.untouched.partition_point(|kept| kept.old <= old).saturating_sub(1)];
+        self.current.new + old - self.current.old
+    }
+}
 
 impl Dom {
     /// Appends copies of some siblings and all that is in them to `parent`. They have the indexes `ids` in `old`, the
@@ -15,14 +40,15 @@ impl Dom {
         let start = self.nodes.len();
         self.is_in_order &= old.is_in_order;
         let copy_of = |id: Option<NodeId>| {
-            id.filter(|id| ids.contains(&id.index())).map(|id| NodeId::at(start + id.index() - ids.start))
+            let place = id?.index().wrapping_sub(ids.start);
+            (place < ids.len()).then(|| NodeId::at(start + place))
         };
-        self.nodes.reserve(ids.len());
+        self.nodes.reserve(old.nodes.len() - ids.start);
         for record in &old.nodes[ids.clone()] {
-            let [parent, first, previous, next] =
-                [record.parent, record.first, record.previous, record.next].map(copy_of);
-            let record = Record { parent, first, previous, next, ..self.copy_of(old, record, shift) };
-            self.nodes.push(record);
+            let mut copy = self.copy_of(old, record, shift);
+            (copy.parent, copy.first) = (copy_of(record.parent), copy_of(record.first));
+            (copy.previous, copy.next) = (copy_of(record.previous), copy_of(record.next));
+            self.nodes.push(copy);
         }
         let mut next = Some(NodeId::at(start));
         while let Some(sibling) = next {
@@ -31,27 +57,21 @@ impl Dom {
         }
     }
 
-    /// Makes it the DOM of `source`, where each of its bytes has moved by `shift_at` its position, which wraps around.
-    pub(crate) fn move_to(&mut self, source: Arc<String>, mut shift_at: impl FnMut(usize) -> u32) {
+    /// Makes it the DOM of `source`, which has the `untouched` bytes of its own. No node may start or end elsewhere.
+    pub(crate) fn move_to(&mut self, source: Arc<String>, untouched: &[Untouched]) {
+        let mut mover = Mover { untouched, current: untouched[0] };
         for record in &mut self.nodes {
-            if !record.open.is_implied() {
-                let [first, last] = [record.open.start(), record.open.end() - 1].map(&mut shift_at);
-                record.open = Span::new(record.open.shifted(first).start(), record.open.shifted(last).end());
-            }
+            record.open = mover.moved(record.open);
+            // The next node is likelier to be near the start tag.
+            record.close = mover.clone().moved(record.close);
         }
-        for record in self.nodes.iter_mut().filter(|record| !record.close.is_implied()) {
-            record.close = record.close.shifted(shift_at(record.close.start()));
-        }
-        for attribute in self.attributes.iter_mut().filter(|attribute| !attribute.name.is_implied()) {
-            let shift = shift_at(attribute.name.start());
-            (attribute.name, attribute.value) = (attribute.name.shifted(shift), attribute.value.shifted(shift));
+        for attribute in &mut self.attributes {
+            (attribute.name, attribute.value) = (mover.moved(attribute.name), mover.moved(attribute.value));
         }
         for (span, _) in self.texts.iter_mut().flat_map(|text| &mut text.stretches) {
-            *span = span.shifted(shift_at(span.start()));
+            *span = mover.moved(*span);
         }
-        for position in &mut self.far_reaching {
-            *position = (*position as u32).wrapping_add(shift_at(*position)) as usize;
-        }
+        self.far_reaching.iter_mut().for_each(|position| *position = mover.position(*position));
         self.source = source.into();
     }
 
@@ -84,7 +104,7 @@ impl Dom {
     }
 
     /// A record of `old` with its data in this DOM. Its links are still those of `old`.
-    #[inline]
+    #[inline(always)]
     fn copy_of(&mut self, old: &Dom, record: &Record, shift: u32) -> Record {
         let data = match record.kind {
             Kind::Element => self.copy_attributes(old, record, shift),
@@ -99,7 +119,7 @@ impl Dom {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn copy_attributes(&mut self, old: &Dom, element: &Record, shift: u32) -> u32 {
         let start = self.attributes.len();
         for attribute in &old.attributes[element.data as usize..][..element.attribute_count.into()] {

@@ -253,9 +253,23 @@ impl Dom {
         elements.map(|(index, _)| self.node(NodeId::at(index)))
     }
 
-    /// Each node with its start tag, or with all its source if it is no element.
-    pub(crate) fn openings(&self) -> impl Iterator<Item = (NodeId, Span)> {
-        self.nodes.iter().enumerate().map(|(index, record)| (NodeId::at(index), record.open))
+    /// A node that starts before `position`. It is the last such, unless misnested tags have put them out of order. O(log n).
+    pub(crate) fn last_node_before(&self, position: usize) -> Option<Node<'_>> {
+        /// How many nodes in a row the parser implies, but for reopened formatting.
+        const IMPLIED: usize = 4;
+        let start_from =
+            |index: usize| self.nodes[index..].iter().take(IMPLIED).find_map(|record| record.open.explicit());
+        let (mut low, mut high) = (0, self.nodes.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            if start_from(middle).is_some_and(|span| span.start() < position) {
+                low = middle + 1
+            } else {
+                high = middle
+            }
+        }
+        let node = self.node(NodeId::at(low.checked_sub(1)?));
+        node.open().explicit().is_some_and(|span| span.start() < position).then_some(node)
     }
 
     pub(crate) fn records_mut(&mut self) -> &mut [Record] {

@@ -73,6 +73,7 @@ pub(super) fn splice(edits: &Edits<'_>) -> Spliced {
     let mut next = Some(Visit::Enter(root));
     while let Some(visit) = next {
         next = match visit {
+            Visit::Enter(node) if walk.passes(node) => root.step(Visit::Leave(node)),
             Visit::Enter(node) => walk.enter(node).or_else(|| root.step(visit)),
             Visit::Leave(node) => {
                 walk.leave(node);
@@ -99,6 +100,16 @@ fn touched(edits: &Edits<'_>) -> Vec<bool> {
 impl<'a> Walk<'a> {
     fn edit(&self, node: Node<'_>) -> Option<&'a NodeEdit> {
         self.is_touched[node.id.index()].then(|| self.edits.nodes.get(&node.id))?
+    }
+
+    /// Goes past an element that no window with a change reaches into, and says whether it has.
+    #[inline]
+    fn passes(&mut self, node: Node<'_>) -> bool {
+        let passes = !self.splice.has_changes() && self.is_left_alone(node) && !node.close().is_implied();
+        if passes {
+            self.cut(node.close().end());
+        }
+        passes
     }
 
     /// Gives the next step if the node's children are to be skipped.

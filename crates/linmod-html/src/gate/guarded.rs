@@ -60,7 +60,7 @@ impl Case<'_> {
     pub(super) fn hand_on_signs(&self) {
         const REACH: usize = 8;
         let text = self.new_text();
-        if self.patches.as_slice().len() > text.len() / 4096 {
+        if self.patches.as_slice().len() > text.len() / 512 {
             return;
         }
         let near = |new: Range<usize>| {

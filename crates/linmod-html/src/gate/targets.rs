@@ -169,13 +169,17 @@ fn candidates(case: &Case<'_>) -> Vec<Candidate> {
     candidates
 }
 
-/// A patch that only adds to the end of a tag does not.
+/// A patch that only adds an attribute to a tag, or takes another one away, does not.
 fn may_change_id(case: &Case<'_>, tag: &Range<usize>) -> bool {
     let all = case.patches.as_slice();
     let mut inside = all[all.partition_point(|(patch, _)| patch.end <= tag.start)..]
         .iter()
         .take_while(|(patch, _)| patch.start < tag.end);
-    inside.any(|(patch, text)| !(patch.is_empty() && text.starts_with(' ') && text.ends_with('"')))
+    let is_attribute = |text: &str| text.starts_with(' ') && text.ends_with('"');
+    inside.any(|(patch, text)| match &case.old()[patch.clone()] {
+        "" => !is_attribute(text),
+        removed => !(text.is_empty() && is_attribute(removed) && removed.contains("=\"") && !may_have_id(removed)),
+    })
 }
 
 pub(super) fn may_have_id(html: &str) -> bool {

@@ -51,7 +51,7 @@ pub(crate) struct TagScanner<'a> {
 
 impl<'a> TagScanner<'a> {
     /// For the tag at `start`, if there is one.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(bytes: &'a [u8], start: usize) -> Option<Self> {
         let after = bytes.get(start..)?.strip_prefix(b"<").filter(|after| opens_tag(after))?;
         let at = start + 1 + usize::from(after[0] == b'/');

@@ -197,6 +197,6 @@ impl<'a> Node<'a> {
     fn is_named_at(self, position: usize) -> bool {
         let name = self.name().as_bytes();
         let spelled = self.dom.source.as_bytes().get(position..position + name.len());
-        spelled.is_some_and(|spelled| spelled.eq_ignore_ascii_case(name))
+        spelled.is_some_and(|spelled| spelled.iter().zip(name).all(|(a, b)| a == b || a.eq_ignore_ascii_case(b)))
     }
 }

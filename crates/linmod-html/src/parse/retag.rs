@@ -14,37 +14,8 @@ pub(super) struct Retags {
     elements: Vec<(NodeId, Vec<Spelling>)>,
 }
 
-/// Finds where positions have gone. It is quick for one that is near the last.
-struct Mover<'a> {
-    untouched: &'a [Untouched],
-    index: usize,
-    /// The one at that index.
-    current: Untouched,
-}
-
-impl<'a> Mover<'a> {
-    fn new(untouched: &'a [Untouched]) -> Self {
-        Self { untouched, index: 0, current: untouched[0] }
-    }
-
-    /// Goes to the untouched bytes that start last, at or before `position`.
-    #[inline]
-    fn go_to(&mut self, position: usize) {
-        if position.wrapping_sub(self.current.old) >= self.current.len {
-            self.index = self.untouched.partition_point(|kept| kept.old <= position).saturating_sub(1);
-            self.current = self.untouched[self.index];
-        }
-    }
-
-    #[inline]
-    fn shift_at(&mut self, position: usize) -> u32 {
-        self.go_to(position);
-        self.current.new.wrapping_sub(self.current.old) as u32
-    }
-}
-
 impl Retags {
-    /// `None` unless the patches that make `source` lie in start tags, and the parser minds none of them. Linear.
+    /// `None` unless the patches that make `source` lie in start tags, and the parser minds none of them.
     pub(super) fn find(old: &Dom, patches: &Patches, source: &str) -> Option<Self> {
         let has_bracket = |text: &str| text.contains(['<', '>']);
         let is_html = !old.dialect.syntax.is_template() && old.dialect.syntax != Syntax::Xhtml;
@@ -53,22 +24,17 @@ impl Retags {
             return None;
         }
         let untouched: Vec<_> = patches.untouched().collect();
-        let mut mover = Mover::new(&untouched);
         let mut elements = Vec::new();
-        let mut unexplained = all.len();
-        for (id, tag) in old.openings() {
-            mover.go_to(tag.start());
-            let Mover { index: first, current, .. } = mover;
-            if tag.end() <= current.old + current.len || tag.is_implied() {
-                continue;
-            }
-            mover.go_to(tag.end() - 1);
-            unexplained = unexplained.checked_sub(mover.index - first)?;
-            let start = Untouched::position_after(&[current], tag.start())?;
-            let end = Untouched::position_after(&[mover.current], tag.end() - 1)? + 1;
-            elements.push((id, attributes_after(old.node(id), source, start..end)?));
+        let mut rest = all;
+        while let Some((first, _)) = rest.first() {
+            let element = old.last_node_before(first.start)?;
+            let tag = element.open();
+            let count = rest.iter().take_while(|(range, _)| range.end < tag.end()).count();
+            rest = rest.get(count..).filter(|_| count > 0)?;
+            let [start, last] = [tag.start(), tag.end() - 1].map(|old| Untouched::position_after(&untouched, old));
+            elements.push((element.id, attributes_after(element, source, start?..last? + 1)?));
         }
-        (unexplained == 0).then_some(Self { untouched, elements })
+        Some(Self { untouched, elements })
     }
 
     /// Makes the DOM that was asked about that of `source`.
@@ -81,8 +47,7 @@ impl Retags {
                 .collect::<Vec<_>>()
         };
         let svg_names: Vec<_> = self.elements.iter().map(|(id, _)| with_capitals(dom.node(*id))).collect();
-        let mut mover = Mover::new(&self.untouched);
-        dom.move_to(source, |position| mover.shift_at(position));
+        dom.move_to(source, &self.untouched);
         for ((element, spellings), names) in self.elements.into_iter().zip(svg_names) {
             let indexes = dom.push_attributes(&spellings);
             dom.set_attributes(element, indexes.clone());

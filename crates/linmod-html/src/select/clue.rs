@@ -5,20 +5,22 @@ use selectors::parser::{Component, Selector};
 
 use super::grammar::Types;
 use crate::Node;
+use crate::dom::Record;
 
-/// Something that each match of a selector has.
-#[derive(Clone)]
-pub(super) enum Clue {
-    /// One of these names: as it is typed, or in lower case.
-    Name([LocalName; 2]),
-    /// An attribute whose name is as long as this.
-    Attribute(usize),
-    Nothing,
+/// Each match of a list of selectors has one of these things.
+#[derive(Clone, Default)]
+pub(super) struct Clues {
+    /// As they are typed, and in lower case.
+    names: Vec<LocalName>,
+    /// The lengths of the names of attributes.
+    attributes: Vec<usize>,
+    /// One of the selectors gives no clue.
+    are_lacking: bool,
 }
 
-impl Clue {
-    pub(super) fn of(selector: &Selector<Types>) -> Self {
-        let name = |part: &Component<Types>| match part {
+impl Clues {
+    pub(super) fn of(selectors: &[Selector<Types>]) -> Self {
+        let names = |part: &Component<Types>| match part {
             Component::LocalName(name) => Some([&name.name, &name.lower_name].map(|name| LocalName::from(&*name.0))),
             _ => None,
         };
@@ -29,16 +31,32 @@ impl Clue {
             | Component::AttributeInNoNamespace { local_name, .. } => Some(local_name.0.len()),
             _ => None,
         };
-        let attribute = || selector.iter().find_map(attribute).map_or(Self::Nothing, Self::Attribute);
-        selector.iter().find_map(name).map_or_else(attribute, Self::Name)
+        let mut clues = Self::default();
+        for selector in selectors {
+            match (selector.iter().find_map(names), selector.iter().find_map(attribute)) {
+                (Some(names), _) => clues.names.extend(names),
+                (None, Some(len)) => clues.attributes.push(len),
+                (None, None) => clues.are_lacking = true,
+            }
+        }
+        clues.names.dedup();
+        clues
+    }
+
+    /// As [`is_in`](Self::is_in), without a look at the attributes.
+    #[inline]
+    pub(super) fn may_be_in(&self, record: &Record) -> bool {
+        match (&self.names[..], self.are_lacking || !self.attributes.is_empty()) {
+            ([name], false) => *name == record.name,
+            (names, false) => names.contains(&record.name),
+            (names, true) => self.are_lacking || record.attribute_count > 0 || names.contains(&record.name),
+        }
     }
 
     #[inline]
     pub(super) fn is_in(&self, element: Node<'_>) -> bool {
-        match self {
-            Self::Name(names) => names.contains(&element.dom[element.id].name),
-            Self::Attribute(len) => element.attributes().any(|attribute| attribute.may_have_name_of(*len)),
-            Self::Nothing => true,
-        }
+        self.are_lacking
+            || self.names.contains(&element.dom[element.id].name)
+            || self.attributes.iter().any(|&len| element.attributes().any(|own| own.may_have_name_of(len)))
     }
 }

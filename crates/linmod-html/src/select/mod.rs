@@ -17,7 +17,7 @@ use selectors::context::{
 use selectors::matching::matches_selector;
 use selectors::parser::{ParseRelative, SelectorList, SelectorParseErrorKind};
 
-use self::clue::Clue;
+use self::clue::Clues;
 use self::element::{Candidate, elements};
 use self::grammar::{Grammar, Progress, Types};
 use self::sets::Set;
@@ -56,8 +56,8 @@ pub struct Selector {
     sets: Vec<Set>,
     /// For each selector of the list, whether it names `template`.
     enters_templates: Vec<bool>,
-    /// A match has one of them. Most elements need no closer look.
-    clues: Vec<Clue>,
+    /// Most elements need no closer look.
+    clues: Clues,
 }
 
 /// Why a text is not a selector.
@@ -165,7 +165,7 @@ impl Selector {
         let each =
             cssparser::Parser::new(text).parse_comma_separated(|own| Ok::<_, ParseError<()>>(names_template(own)));
         let (list, sets) = Self::with_sets(text).unwrap_or_else(|| (plain.clone(), Vec::new()));
-        let clues = plain.slice().iter().map(Clue::of).collect();
+        let clues = Clues::of(plain.slice());
         Self { text: text.into(), clues, plain, list, sets, enters_templates: each.unwrap_or_default() }
     }
 
@@ -232,14 +232,10 @@ impl Selector {
 
     /// A fragment has a `body`, but no `html` and no `head`.
     fn among_all<'a>(&self, dom: &'a Dom, most: usize) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
-        match &self.clues[..] {
-            _ if !dom.is_page() => self.among(dom, elements(dom.body()), Count::Many, most),
-            _ if !dom.is_in_order => self.among(dom, elements(dom.root()), Count::Many, most),
-            [Clue::Name(names)] => {
-                self.among(dom, dom.elements_where(|record| names.contains(&record.name)), Count::Many, most)
-            }
-            _ => self.among(dom, dom.elements_where(|_| true), Count::Many, most),
+        if !dom.is_page() || !dom.is_in_order {
+            return self.among(dom, elements(if dom.is_page() { dom.root() } else { dom.body() }), Count::Many, most);
         }
+        self.among(dom, dom.elements_where(|record| self.clues.may_be_in(record)), Count::Many, most)
     }
 
     fn among<'a>(
@@ -280,7 +276,7 @@ impl Selector {
         };
 
         let (mut found, mut hidden) = (Vec::new(), Vec::new());
-        for node in candidates.filter(|&node| self.clues.iter().any(|clue| clue.is_in(node))) {
+        for node in candidates.filter(|&node| self.clues.is_in(node)) {
             if (0..list.len()).any(|index| is_match(index, node)) {
                 let is_reached = !node.ancestors().any(Node::is_html_template)
                     || self.enters_templates.iter().enumerate().any(|(index, &enters)| enters && is_match(index, node));

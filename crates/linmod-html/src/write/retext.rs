@@ -19,7 +19,7 @@ pub(crate) fn common_ends(a: &str, b: &str) -> (usize, usize) {
 
 /// Template tags, and the tokens between them.
 fn pieces(text: &str, syntax: Syntax) -> Vec<&str> {
-    let mut pieces = Vec::new();
+    let mut pieces = Vec::with_capacity(text.len() / 4);
     let mut reached = 0;
     for Code { range: tag, .. } in scan(text, syntax) {
         pieces.extend(linmod_words::tokens(&text[reached..tag.start]));

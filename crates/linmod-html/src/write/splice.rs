@@ -59,6 +59,12 @@ impl<'a, K: Copy> Splice<'a, K> {
         self.has_changes = matches!(opening, Opening::WithinAltered(_));
     }
 
+    /// Whether the window has anything to patch or to check so far.
+    #[inline]
+    pub(crate) fn has_changes(&self) -> bool {
+        self.has_changes
+    }
+
     /// Adds a part to the window.
     #[inline]
     pub fn push(&mut self, part: impl Into<Part<K>>) {

@@ -85,7 +85,9 @@ impl StartTag {
     }
 
     fn spellings(&self) -> Vec<Spelling> {
-        TagScanner::new(&masked_by(&self.text, &self.code), 0).into_iter().flatten().collect()
+        let mut all = Vec::with_capacity(8);
+        all.extend(TagScanner::new(&masked_by(&self.text, &self.code), 0).into_iter().flatten());
+        all
     }
 
     fn is_named(&self, spelling: &Spelling, name: &str) -> bool {

@@ -71,6 +71,10 @@ mod live_page;
 mod remedy;
 #[cfg(feature = "converter")]
 pub mod segments;
+#[cfg(all(feature = "builder", feature = "mediawiki"))]
+pub mod wiki;
+#[cfg(all(feature = "builder", feature = "mediawiki"))]
+mod wikitext;
 
 // The layers, as modules.
 #[cfg(feature = "builder")]
@@ -96,12 +100,6 @@ pub use linmod_transaction as transaction;
 #[cfg(feature = "converter")]
 #[doc(inline)]
 pub use linmod_words as words;
-
-/// The verbs of a bot that edits Parsoid's HTML; see [`Editor::wiki`].
-#[cfg(all(feature = "builder", feature = "mediawiki"))]
-pub mod wiki {
-    pub use crate::editor::wiki::{Category, Link, Reference, Template, Wiki};
-}
 
 // What the front page lists.
 #[cfg(feature = "builder")]

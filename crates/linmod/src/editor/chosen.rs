@@ -36,7 +36,7 @@ impl<'a> Chosen<'a> {
         mut edit: impl FnMut(&mut ElementMut<'_, '_>) -> Result<(), Error>,
     ) -> Result<usize, Error> {
         let converter = &self.editor.converter;
-        self.nodes.iter().try_for_each(|&node| edit(&mut ElementMut { node, edits, converter }))?;
+        self.nodes.iter().try_for_each(|&node| edit(&mut ElementMut::new(node, edits, converter)))?;
         Ok(self.nodes.len())
     }
 

@@ -28,6 +28,12 @@ pub struct ElementMut<'a, 'b> {
     pub(super) converter: &'b Converter,
 }
 
+impl<'a, 'b> ElementMut<'a, 'b> {
+    pub(crate) fn new(node: Node<'a>, edits: &'b mut Edits<'a>, converter: &'b Converter) -> Self {
+        Self { node, edits, converter }
+    }
+}
+
 impl<'a> ElementMut<'a, '_> {
     /// Sets an attribute. It keeps its place and its quotes; a new one comes last, in double quotes.
     pub fn set_attribute(&mut self, name: &str, value: &str) -> Result<(), Error> {

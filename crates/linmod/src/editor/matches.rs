@@ -12,10 +12,10 @@ use super::gate::{Intent, Phrases};
 use super::lookout::Lookout;
 use super::page::{Staged, is_word_for_word};
 use super::scope::Scope;
-#[cfg(feature = "mediawiki")]
-use super::wiki;
 use super::{Editor, Error, Note, Outcome, fields};
 use crate::build::{BuildError, Found, Search};
+#[cfg(feature = "mediawiki")]
+use crate::wikitext::prose;
 use crate::{Annotation, Document, Location, Range, SourceMap, Transaction};
 
 type RangeEdit<'a> = dyn Fn(&mut Edits<'_>, std::ops::Range<usize>) -> Result<(), EditError> + 'a;
@@ -61,7 +61,7 @@ impl Editor {
     pub(super) fn searchable(&self, document: &Document, scope: Option<Vec<Range>>) -> Option<Vec<Range>> {
         #[cfg(feature = "mediawiki")]
         if self.converter.is_wiki() {
-            return wiki::text::without_bare_links(document, scope);
+            return prose::without_bare_links(document, scope);
         }
         scope
     }
@@ -191,8 +191,8 @@ impl Matches<'_> {
     fn for_wiki(&self, document: &Document, transaction: Transaction) -> Result<(Transaction, Option<Note>), Error> {
         #[cfg(feature = "mediawiki")]
         if self.editor.converter.is_wiki() {
-            let left = (!self.scope.is_narrowed()).then(|| wiki::text::left_in_parameters(document, &self.search));
-            return Ok((wiki::text::with_entities(transaction)?, left.flatten()));
+            let left = (!self.scope.is_narrowed()).then(|| prose::left_in_parameters(document, &self.search));
+            return Ok((prose::with_entities(transaction)?, left.flatten()));
         }
         Ok((transaction, None))
     }
@@ -235,14 +235,14 @@ impl Matches<'_> {
     ) -> (Vec<Range>, Option<Note>) {
         #[cfg(feature = "mediawiki")]
         if self.editor.converter.is_wiki() && matches!(method, Method::Set) {
-            return wiki::text::outside_links(document, annotation, ranges);
+            return prose::outside_links(document, annotation, ranges);
         }
         (ranges, None)
     }
 
     /// Those of the matches that have offsets.
     #[cfg(feature = "mediawiki")]
-    pub(super) fn ranges_in(&self, document: &Document) -> Result<Vec<Range>, Error> {
+    pub(crate) fn ranges_in(&self, document: &Document) -> Result<Vec<Range>, Error> {
         Ok(offsets_of(&self.find(document)?))
     }
 

@@ -15,12 +15,12 @@ mod lookout;
 mod matches;
 mod outcome;
 mod page;
+#[cfg(feature = "mediawiki")]
+mod reference_bodies;
 mod scope;
 mod script;
 mod segments;
 mod version;
-#[cfg(feature = "mediawiki")]
-pub(crate) mod wiki;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -40,6 +40,8 @@ pub use self::matches::Matches;
 pub use self::outcome::{Note, Outcome};
 pub(crate) use self::page::Memory;
 use self::page::Unsettled;
+#[cfg(feature = "mediawiki")]
+pub(crate) use self::page::offsets_of;
 pub(crate) use self::script::Selectors;
 pub use self::segments::Part;
 use self::version::Version;

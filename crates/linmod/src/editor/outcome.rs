@@ -71,7 +71,7 @@ impl Note {
 
 impl Editor {
     /// What came of the last edit, with all that the gate has said of it.
-    pub(super) fn outcome(
+    pub(crate) fn outcome(
         &mut self,
         transaction: Transaction,
         matches: Option<usize>,
@@ -83,7 +83,7 @@ impl Editor {
     }
 
     /// Makes an edited page the current one, as one step of the history.
-    pub(super) fn conclude(
+    pub(crate) fn conclude(
         &mut self,
         page: Page,
         matches: usize,

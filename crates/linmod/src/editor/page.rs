@@ -83,7 +83,7 @@ impl Editor {
 
     /// Makes the model, which from now on leads.
     #[inline]
-    pub(super) fn build_model(&mut self) -> Result<(), Error> {
+    pub(crate) fn build_model(&mut self) -> Result<(), Error> {
         if matches!(self.version, Version::Model(_)) {
             return Ok(());
         }
@@ -172,6 +172,21 @@ impl Editor {
         Ok(staged)
     }
 
+    /// Commits a transaction and then an edit of the page that it gives, if `edit` has one, as one step of the history.
+    #[cfg(feature = "mediawiki")]
+    pub(crate) fn commit_then_edit_page(
+        &mut self,
+        transaction: Transaction,
+        edit: impl FnOnce(&Self, &Document) -> Result<Option<Page>, Error>,
+    ) -> Result<Transaction, Error> {
+        let mut staged = self.stage()?;
+        staged.push(transaction)?;
+        if let Some(page) = edit(self, &staged.document)? {
+            staged.push_page(self, &page)?;
+        }
+        self.commit_staged(staged, None, &Intent::Revision)
+    }
+
     /// Commits what is staged and then `last`, as one transaction.
     pub(super) fn commit_staged(
         &mut self,
@@ -234,7 +249,7 @@ pub(super) fn is_word_for_word(transaction: &Transaction) -> bool {
 }
 
 /// For each node of the page that `document` is written as, the items that it is or lies in; `None` outside the body.
-pub(super) fn offsets_of(
+pub(crate) fn offsets_of(
     converter: &Converter,
     document: &Document,
     page: &Page,

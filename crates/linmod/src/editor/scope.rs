@@ -155,7 +155,7 @@ pub(super) enum Detached<'a> {
 fn detached_places<'a>(converter: &Converter, snapshot: &Snapshot, dom: &'a Dom) -> HashMap<usize, Detached<'a>> {
     #[cfg(feature = "mediawiki")]
     if converter.is_wiki() {
-        return super::wiki::bodies::places(snapshot, dom);
+        return super::reference_bodies::places(snapshot, dom);
     }
     HashMap::new()
 }

@@ -7,11 +7,11 @@ use linmod_converter::wiki_plumbing::{INDEX, MAIN_INDEX, index_in, listed};
 use linmod_html::Node;
 use linmod_html::plumbing::Dom;
 
+use super::scope::Detached;
 use crate::Value;
-use crate::editor::scope::Detached;
 
 /// By the offsets at which their content starts.
-pub(in crate::editor) fn places<'a>(snapshot: &Snapshot, dom: &'a Dom) -> HashMap<usize, Detached<'a>> {
+pub(super) fn places<'a>(snapshot: &Snapshot, dom: &'a Dom) -> HashMap<usize, Detached<'a>> {
     let document = snapshot.document();
     let items = document.internal_list().into_iter().flat_map(|list| list.children());
     let starts: Vec<_> = items.map(|item| item.inner_range().from).collect();

@@ -3,7 +3,7 @@
 use linmod_builder::plumbing::Matcher;
 use linmod_converter::wiki_plumbing::{is_link, unescaped};
 
-use super::wikitext::{note_on_parameters, without_comments};
+use super::{note_on_parameters, without_comments};
 use crate::build::Search;
 use crate::{Annotation, Data, Document, Element, Error, Item, Note, Operation, Range, Run, Transaction};
 
@@ -23,7 +23,7 @@ fn is_bare(link: &Annotation, text: &str) -> bool {
 }
 
 /// The ranges of `scope`, or all of the document, without its bare links.
-pub(in crate::editor) fn without_bare_links(document: &Document, scope: Option<Vec<Range>>) -> Option<Vec<Range>> {
+pub(crate) fn without_bare_links(document: &Document, scope: Option<Vec<Range>>) -> Option<Vec<Range>> {
     let is_hole = |(range, own): &(Range, &Annotation)| {
         is_link(own) && document.text(*range).is_ok_and(|text| is_bare(own, &text))
     };
@@ -44,7 +44,7 @@ pub(in crate::editor) fn without_bare_links(document: &Document, scope: Option<V
 }
 
 /// Leaves out the ranges in which a new link would cut an old one in two, and says so.
-pub(in crate::editor) fn outside_links(
+pub(crate) fn outside_links(
     document: &Document,
     new: &Annotation,
     mut ranges: Vec<Range>,
@@ -60,13 +60,13 @@ pub(in crate::editor) fn outside_links(
 }
 
 /// The note for the matches of a search in the parameters of templates.
-pub(in crate::editor) fn left_in_parameters(document: &Document, search: &Search) -> Option<Note> {
+pub(crate) fn left_in_parameters(document: &Document, search: &Search) -> Option<Note> {
     let mut matcher = Matcher::new(search).ok()?.without_quota();
     note_on_parameters(document, |value| matcher.count_in_plain(&without_comments(value)).unwrap_or(0))
 }
 
 /// The transaction with each new no-break space as an entity, which the next person to edit the wikitext can see.
-pub(in crate::editor) fn with_entities(transaction: Transaction) -> Result<Transaction, Error> {
+pub(crate) fn with_entities(transaction: Transaction) -> Result<Transaction, Error> {
     let has_one =
         |data: &Data| data.items().any(|item| matches!(item, Item::Text(run) if run.text().contains(NO_BREAK_SPACE)));
     let is_concerned =

@@ -1,21 +1,17 @@
-//! The verbs of a bot that edits Parsoid's HTML.
+//! The verbs of a bot that edits Parsoid's HTML; see [`Editor::wiki`].
 
-pub(super) mod bodies;
 mod categories;
 mod insertions;
 mod lines;
 mod links;
 mod templates;
-pub(super) mod text;
 mod titles;
-mod wikitext;
 
 use linmod_builder::plumbing::{Calls, Citation, WikiEdit};
 use linmod_converter::wiki_plumbing::{INDEX, index_in, mw};
 
 use self::titles::Titles;
-use super::{Editor, Error, Note, Outcome};
-use crate::{Document, Element, Node, Range, Transaction, Value};
+use crate::{Document, Editor, Element, Error, Node, Note, Outcome, Range, Transaction, Value, wikitext};
 
 /// A page of a wiki; see [`Editor::wiki`]. Each edit is one transaction and one step of the history, and takes time
 /// linear in the page.
@@ -95,7 +91,7 @@ impl Editor {
     ///
     /// The converter is neither [`parsoid`](crate::Converter::parsoid) nor [`mediawiki`](crate::Converter::mediawiki).
     pub fn wiki(&mut self) -> Result<Wiki<'_>, Error> {
-        if !self.converter.is_wiki() {
+        if !self.converter().is_wiki() {
             return Err(Error::NotAWiki);
         }
         self.build_model()?;
@@ -159,7 +155,7 @@ impl Wiki<'_> {
         self.elements("mwReference").map(reference).collect()
     }
 
-    pub(super) fn apply(self, edit: &WikiEdit) -> Result<Outcome, Error> {
+    pub(crate) fn apply(self, edit: &WikiEdit) -> Result<Outcome, Error> {
         match edit {
             WikiEdit::RetargetLink(from, to) => self.retarget_link(from, to),
             WikiEdit::AddCategory(title, sort_key) => self.add_category(title, sort_key.as_deref()),
@@ -180,7 +176,7 @@ impl Wiki<'_> {
     }
 
     fn titles(&self) -> Result<Titles, Error> {
-        Ok(Titles::of(self.editor.page()?, self.editor.converter.namespaces()))
+        Ok(Titles::of(self.editor.page()?, self.editor.converter().namespaces()))
     }
 
     /// The note for the matches that `count` finds in the parameters of templates.

@@ -4,16 +4,15 @@ use std::collections::HashSet;
 
 use linmod_builder::plumbing::CallEdit;
 use linmod_converter::wiki_plumbing::{KEY_ORDER, href_of, mw, title_of};
-use linmod_html::Node;
+use linmod_html::{Node, Page};
 use serde_json::{Map, json};
 
 use super::titles::{TEMPLATE, Title, Titles, checked, checked_name};
-use super::wikitext::{self, without_comments};
 use super::{Wiki, lines};
 use crate::build::{Metadata, TransactionBuilder};
-use crate::editor::gate::Intent;
-use crate::editor::page::{Staged, offsets_of};
-use crate::{Element, Error, Outcome, Value};
+use crate::editor::offsets_of;
+use crate::wikitext::{self, without_comments};
+use crate::{Converter, Document, Element, Error, Outcome, Value};
 
 /// The offset of a node, and the index of one of its parts.
 type Call = (usize, usize);
@@ -83,13 +82,13 @@ impl Wiki<'_> {
         let is_meant = |target: &&String| titles.read(target, TEMPLATE) == title;
         let left = self.left_in_parameters(|value| wikitext::targets(value, "{{").iter().filter(is_meant).count());
 
-        let mut staged = self.editor.stage()?;
-        let body_end = staged.document.body_range().to;
+        let document = self.document();
+        let body_end = document.body_range().to;
         let mut leaving = HashSet::new();
-        let mut builder = TransactionBuilder::new(&staged.document);
+        let mut builder = TransactionBuilder::new(document);
         for own in calls.chunk_by(|a, b| a.0 == b.0) {
             let offset = own[0].0;
-            let Some(element) = staged.document.element_at(offset) else { continue };
+            let Some(element) = document.element_at(offset) else { continue };
             match edited(element, own, edit, &titles)? {
                 Some((new, _)) if new == *mw(element) => {}
                 Some((new, order)) => {
@@ -101,10 +100,10 @@ impl Wiki<'_> {
         }
         let transaction = builder.finish()?;
         let transaction = if matches!(edit, CallEdit::Remove) {
-            staged.push(transaction)?;
-            self.check_references(&staged, template)?;
-            self.remove_from_page(&mut staged, &leaving)?;
-            self.editor.commit_staged(staged, None, &Intent::Revision)?
+            self.editor.commit_then_edit_page(transaction, |editor, after| {
+                check_references(editor.document(), after, template)?;
+                (!leaving.is_empty()).then(|| page_without(editor.converter(), after, &leaving)).transpose()
+            })?
         } else {
             self.editor.commit(transaction.clone())?;
             transaction
@@ -140,43 +139,37 @@ impl Wiki<'_> {
         calls.truncate(self.calls.quota.check(calls.len())?);
         Ok(calls)
     }
+}
 
-    /// Cite shows an error for a reference with nothing in it.
-    fn check_references(&self, staged: &Staged, template: &str) -> Result<(), Error> {
-        let empty_ones = |document: &crate::Document| {
-            let is_empty = |item: &crate::Node<'_>| {
-                let mut items = document.items_in(item.inner_range()).into_iter().flatten();
-                item.text().trim().is_empty()
-                    && !items.any(|item| matches!(item, crate::Item::Open(node) if node.name() != "paragraph"))
-            };
-            document.internal_list().iter().flat_map(crate::Node::children).filter(is_empty).count()
+/// Cite shows an error for a reference with nothing in it.
+fn check_references(before: &Document, after: &Document, template: &str) -> Result<(), Error> {
+    let empty_ones = |document: &Document| {
+        let is_empty = |item: &crate::Node<'_>| {
+            let mut items = document.items_in(item.inner_range()).into_iter().flatten();
+            item.text().trim().is_empty()
+                && !items.any(|item| matches!(item, crate::Item::Open(node) if node.name() != "paragraph"))
         };
-        if empty_ones(&staged.document) > empty_ones(self.document()) {
-            return Err(Error::EmptiesReference(template.into()));
-        }
-        Ok(())
+        document.internal_list().iter().flat_map(crate::Node::children).filter(is_empty).count()
+    };
+    if empty_ones(after) > empty_ones(before) {
+        return Err(Error::EmptiesReference(template.into()));
     }
+    Ok(())
+}
 
-    /// Removes the nodes at `offsets` from the page, which knows their lines.
-    fn remove_from_page(&self, staged: &mut Staged, offsets: &HashSet<usize>) -> Result<(), Error> {
-        if offsets.is_empty() {
-            return Ok(());
-        }
-        let converter = &self.editor.converter;
-        let page = converter.page_of(&staged.document)?;
-        let is_call = |node: &Node<'_>| {
-            node.attribute("typeof").is_some_and(|types| types.contains("mw:Transclusion"))
-                && !node.parent().is_some_and(|parent| converter.is_generated(parent))
-        };
-        let firsts: Vec<_> = page.body().descendants().filter(is_call).collect();
-        let ranges = offsets_of(converter, &staged.document, &page, &firsts)?;
-        let chosen = firsts
-            .into_iter()
-            .zip(ranges)
-            .filter(|(_, range)| range.is_some_and(|range| offsets.contains(&range.from)));
-        let runs: Vec<_> = chosen.map(|(first, _)| (first, last_of_group(first))).collect();
-        staged.push_page(self.editor, &lines::without(&page, &runs)?)
-    }
+/// The page without the nodes at `offsets`. It knows their lines, which the model does not.
+fn page_without(converter: &Converter, document: &Document, offsets: &HashSet<usize>) -> Result<Page, Error> {
+    let page = converter.page_of(document)?;
+    let is_call = |node: &Node<'_>| {
+        node.attribute("typeof").is_some_and(|types| types.contains("mw:Transclusion"))
+            && !node.parent().is_some_and(|parent| converter.is_generated(parent))
+    };
+    let firsts: Vec<_> = page.body().descendants().filter(is_call).collect();
+    let ranges = offsets_of(converter, document, &page, &firsts)?;
+    let chosen =
+        firsts.into_iter().zip(ranges).filter(|(_, range)| range.is_some_and(|range| offsets.contains(&range.from)));
+    let runs: Vec<_> = chosen.map(|(first, _)| (first, last_of_group(first))).collect();
+    lines::without(&page, &runs)
 }
 
 fn last_of_group(first: Node<'_>) -> Node<'_> {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use linmod_converter::wiki_plumbing::{title_of, unescaped};
 use linmod_html::{Node, Page};
 
-use super::wikitext::without_comments;
+use crate::wikitext::without_comments;
 use crate::{Error, Value};
 
 pub(super) const CATEGORY: &str = "Category";

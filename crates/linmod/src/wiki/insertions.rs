@@ -3,10 +3,11 @@
 use linmod_converter::wiki_plumbing::{INDEX, KEY_ORDER, defined_name, free_name, is_link, is_nowiki, mw};
 use serde_json::json;
 
+use super::Wiki;
 use super::templates::{check_parameter, set_parameter, target};
 use super::titles::checked;
-use super::{Wiki, wikitext};
 use crate::build::{Metadata, Search, TransactionBuilder};
+use crate::wikitext;
 use crate::{AnnotationSet, Data, Document, Element, Error, Html, Note, Outcome, Tag, Transaction};
 
 impl Wiki<'_> {
@@ -44,7 +45,7 @@ impl Wiki<'_> {
         let json = format!(r#"{{"name":"ref","attrs":{attributes},"body":{}}}"#, json!({"html": html}));
         let mark =
             Html::element(&Tag::new("sup").with("typeof", "mw:Extension/ref").with("data-mw", &*json), Html::new());
-        let source = self.editor.converter.parse(mark.as_str())?;
+        let source = self.editor.converter().parse(mark.as_str())?;
         let mut places = self.places_after(after)?;
         let document = self.document();
         places.retain(|&place| place <= document.body_range().to);

@@ -4,8 +4,9 @@ use linmod_converter::wiki_plumbing::{category_href, category_of};
 use linmod_html::{Node, Page};
 
 use super::titles::{CATEGORY, Title, Titles, checked};
-use super::{Wiki, lines, wikitext};
-use crate::editor::ElementMut;
+use super::{Wiki, lines};
+use crate::ElementMut;
+use crate::wikitext;
 use crate::{Error, Note, Outcome, Tag};
 
 const REL: &str = "mw:PageProp/Category";
@@ -93,7 +94,7 @@ impl Wiki<'_> {
     }
 
     fn category_links<'a>(&self, page: &'a Page) -> Links<'a> {
-        let passes_over = self.editor.converter.passes_over();
+        let passes_over = self.editor.converter().passes_over();
         let is_category =
             |node: &Node<'_>| node.attribute("rel").is_some_and(|rel| rel.split(' ').any(|own| own == REL));
         let (generated, hand_written) =
@@ -110,7 +111,7 @@ impl Wiki<'_> {
         page.edited(|edits| {
             links.iter().try_for_each(|link| {
                 let node = page.dom().node(link.id());
-                let mut element = ElementMut { node, edits, converter: &self.editor.converter };
+                let mut element = ElementMut::new(node, edits, self.editor.converter());
                 let new = new_href(&mut element, href(node))?;
                 element.set_attribute("href", &new)
             })

@@ -2,9 +2,10 @@
 
 use linmod_converter::wiki_plumbing::{href_of, title_of};
 
+use super::Wiki;
 use super::titles::{CATEGORY, checked, spaced};
-use super::{Wiki, wikitext};
 use crate::build::{self, TransactionBuilder};
+use crate::wikitext;
 use crate::{Annotation, Error, Outcome, Transaction};
 
 fn section_of(title: &str) -> Option<&str> {

@@ -3,7 +3,7 @@
 use linmod_core::{Data, Document, Element, Item, Name, Range};
 use linmod_transaction::Transaction;
 
-use crate::script::spell::Object;
+use crate::script::fields::Object;
 use crate::{BuildError, Metadata, TransactionBuilder};
 
 /// The tags that [`wrap`] takes away and adds. Every list has the outermost first.

@@ -2,6 +2,7 @@
 
 use linmod_core::Annotation;
 
+use super::ops::ModelEdit;
 use super::request::{EVERY_ELEMENT, ElementEdit, FoundEdit, Method, PageEdit, Position, Request, WikiEdit};
 use super::{Edit, Op};
 use crate::Search;
@@ -46,7 +47,7 @@ impl Edit {
 
     /// `setAttribute`.
     pub fn set_attribute(selector: &str, name: &str, value: &str) -> Self {
-        Self::of_elements(selector, ElementEdit::SetAttribute(name.into(), value.into()))
+        Self::of_elements(selector, ElementEdit::SetAttribute(name.into(), value.into(), false))
     }
 
     /// `removeAttribute`.
@@ -56,7 +57,7 @@ impl Edit {
 
     /// `replaceInAttribute`.
     pub fn replace_in_attribute(selector: &str, name: &str, search: Search, with: &str) -> Self {
-        Self::of_elements(selector, ElementEdit::ReplaceInAttribute(name.into(), search.exact(), with.into()))
+        Self::of_elements(selector, ElementEdit::ReplaceInAttribute(name.into(), search.exact(), with.into(), false))
     }
 
     /// `addClass`.
@@ -126,12 +127,12 @@ impl Edit {
 
     /// `undo`.
     pub fn undo() -> Self {
-        Self(Op::Undo)
+        Self(Op::Model(ModelEdit::Undo))
     }
 
     /// `redo`.
     pub fn redo() -> Self {
-        Self(Op::Redo)
+        Self(Op::Model(ModelEdit::Redo))
     }
 
     /// The same edit of only its first match. An edit that has no search and no selector stays as it is.
@@ -146,13 +147,13 @@ impl Edit {
 
     /// The same edit, where the new value of an attribute is written as typed, so that it can be template code. The search
     /// of `replaceInAttribute` then sees the value as it is spelled. Other edits stay as they are.
-    pub fn raw(self) -> Self {
-        match self.0 {
-            Op::Request(Request::Elements(selector, quota, edit)) => {
-                Request::Elements(selector, quota, edit.raw()).into()
-            }
-            _ => self,
+    pub fn raw(mut self) -> Self {
+        if let Op::Request(Request::Elements(_, _, edit)) = &mut self.0
+            && let ElementEdit::SetAttribute(.., is_raw) | ElementEdit::ReplaceInAttribute(.., is_raw) = edit
+        {
+            *is_raw = true;
         }
+        self
     }
 
     fn of_elements(selector: &str, edit: ElementEdit) -> Self {
@@ -162,7 +163,7 @@ impl Edit {
     fn with_quota(mut self, change: impl FnOnce(&mut Quota)) -> Self {
         match &mut self.0 {
             Op::Request(Request::Elements(_, quota, _) | Request::Cells(_, quota, ..)) => change(quota),
-            Op::Request(Request::Wiki(WikiEdit::Calls(calls, _))) => change(&mut calls.quota),
+            Op::Request(Request::Calls(calls, _)) => change(&mut calls.quota),
             Op::Request(
                 Request::Found(search, _)
                 | Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)),

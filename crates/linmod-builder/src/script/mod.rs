@@ -1,20 +1,22 @@
 //! Edits as data: the edit script.
 
+mod entry;
+pub(crate) mod fields;
+mod kinds;
 mod make;
-mod parse;
+mod ops;
 pub(crate) mod request;
-pub(crate) mod spell;
 
 use std::error::Error;
 
-use linmod_core::{Annotation, Data, Document, Element, Range};
+use linmod_core::{Document, Range};
 use linmod_transaction::Transaction;
 use serde_json::value::RawValue;
 
-use self::parse::InOrder;
-use self::request::{FoundEdit, Keystroke, Method, Request};
+use self::ops::ModelEdit;
+use self::request::{FoundEdit, Keystroke, Method, Request, Source};
 use crate::search::Matcher;
-use crate::{BuildError, Found, Metadata, Search, Wrapping, replace_matches};
+use crate::{BuildError, Found, Search, replace_matches};
 
 /// One entry of an edit script: a call of a builder, or of the history, as JSON spells it.
 ///
@@ -58,35 +60,19 @@ pub enum ScriptError {
 
 #[derive(Clone)]
 enum Op {
-    Insert(usize, Data),
-    Remove(Range, Metadata),
-    Replace(Range, Data, Metadata),
-    Attributes(usize, InOrder, Vec<String>),
-    Annotate(Range, Method, Annotation),
-    Convert(Range, Element),
-    Wrap(Range, Wrapping),
-    InsertDocument(usize, Source, Option<Range>),
-    InsertText(usize, String),
+    Model(ModelEdit),
     Request(Request),
     Keystroke(Keystroke, Option<Range>),
-    Undo,
-    Redo,
-}
-
-#[derive(Clone)]
-enum Source {
-    Html(String),
-    Json(Box<RawValue>),
 }
 
 impl Edit {
     /// The name of each op that a script can have.
-    pub const OPS: &[&str] = parse::OPS;
+    pub const OPS: &[&str] = ops::NAMES;
 
     /// Reads a script: a JSON array of edits. A field that an edit does not have is a mistake.
     pub fn parse_script(json: &str) -> Result<Vec<Edit>, ScriptError> {
         let parse = |(index, raw): (usize, &RawValue)| {
-            parse::op(raw).map(Edit).map_err(|cause| {
+            entry::read(raw).map(Edit).map_err(|cause| {
                 let before = &json[..raw.get().as_ptr().addr() - json.as_ptr().addr()];
                 ScriptError::Edit { number: index + 1, line: before.matches('\n').count() + 1, cause }
             })
@@ -111,15 +97,15 @@ impl Edit {
 
     /// Whether it names places by their offsets.
     pub fn is_by_offset(&self) -> bool {
-        !matches!(self.0, Op::Request(_) | Op::Undo | Op::Redo)
+        !matches!(self.0, Op::Request(_) | Op::Model(ModelEdit::Undo | ModelEdit::Redo))
     }
 
     /// What it comes to for any document, if it is `undo` or `redo`.
     #[doc(hidden)]
     pub fn history_step(&self) -> Option<Step> {
         match self.0 {
-            Op::Undo => Some(Step::Undo),
-            Op::Redo => Some(Step::Redo),
+            Op::Model(ModelEdit::Undo) => Some(Step::Undo),
+            Op::Model(ModelEdit::Redo) => Some(Step::Redo),
             _ => None,
         }
     }
@@ -144,37 +130,48 @@ impl Edit {
         document: &Document,
         read_html: impl FnOnce(&str) -> Result<Document, Box<dyn Error + Send + Sync>>,
     ) -> Result<Step, BuildError> {
-        let transaction = match &self.0 {
-            Op::Undo => return Ok(Step::Undo),
-            Op::Redo => return Ok(Step::Redo),
-            Op::Insert(offset, data) => crate::insert(document, *offset, data.clone()),
-            Op::Remove(range, metadata) => crate::remove(document, *range, *metadata),
-            Op::Replace(range, data, metadata) => crate::replace(document, *range, data.clone(), *metadata),
-            Op::Attributes(offset, set, unset) => {
-                let set = set.0.iter().map(|(key, value)| (key.as_str(), Some(value.clone())));
-                crate::change_attributes(document, *offset, set.chain(unset.iter().map(|key| (key.as_str(), None))))
-            }
-            Op::Annotate(range, Method::Set, annotation) => crate::annotate(document, *range, annotation),
-            Op::Annotate(range, Method::Clear, annotation) => crate::clear_annotation(document, *range, annotation),
-            Op::Convert(range, element) => crate::convert(document, *range, element),
-            Op::Wrap(range, wrapping) => crate::wrap(document, *range, wrapping),
-            Op::InsertText(offset, text) => crate::insert_text(document, *offset, text),
-            Op::Request(Request::Found(search, edit)) => edit_matches(document, search, edit),
-            Op::Keystroke(Keystroke::Command(command), Some(range)) => {
-                command.run(document, &(*range).into()).map(|edited| edited.transaction)
+        match &self.0 {
+            Op::Model(edit) => edit_model(document, edit, read_html),
+            Op::Request(Request::Found(search, edit)) => edit_matches(document, search, edit).map(Step::Commit),
+            Op::Keystroke(keystroke, Some(range)) => {
+                let command = keystroke.command(|_| Err(BuildError::NeedsEditor))?;
+                Ok(Step::Commit(command.run(document, &(*range).into())?.transaction))
             }
             Op::Request(_) | Op::Keystroke(..) => Err(BuildError::NeedsEditor),
-            Op::InsertDocument(offset, source, range) => {
-                let source = match source {
-                    Source::Html(html) => read_html(html),
-                    Source::Json(json) => Document::from_json(document.schema(), json.get()).map_err(Into::into),
-                };
-                let source = source.map_err(|error| BuildError::Unreadable { offset: *offset, error })?;
-                crate::insert_document(document, *offset, &source, *range)
-            }
-        };
-        transaction.map(Step::Commit)
+        }
     }
+}
+
+fn edit_model(
+    document: &Document,
+    edit: &ModelEdit,
+    read_html: impl FnOnce(&str) -> Result<Document, Box<dyn Error + Send + Sync>>,
+) -> Result<Step, BuildError> {
+    let transaction = match edit {
+        ModelEdit::Undo => return Ok(Step::Undo),
+        ModelEdit::Redo => return Ok(Step::Redo),
+        ModelEdit::Insert(offset, data) => crate::insert(document, *offset, data.clone()),
+        ModelEdit::Remove(range, metadata) => crate::remove(document, *range, *metadata),
+        ModelEdit::Replace(range, data, metadata) => crate::replace(document, *range, data.clone(), *metadata),
+        ModelEdit::Attributes(offset, set, unset) => {
+            let set = set.0.iter().map(|(key, value)| (key.as_str(), Some(value.clone())));
+            crate::change_attributes(document, *offset, set.chain(unset.iter().map(|key| (key.as_str(), None))))
+        }
+        ModelEdit::Annotate(range, Method::Set, annotation) => crate::annotate(document, *range, annotation),
+        ModelEdit::Annotate(range, Method::Clear, annotation) => crate::clear_annotation(document, *range, annotation),
+        ModelEdit::Convert(range, element) => crate::convert(document, *range, element),
+        ModelEdit::Wrap(range, wrapping) => crate::wrap(document, *range, wrapping),
+        ModelEdit::InsertText(offset, text) => crate::insert_text(document, *offset, text),
+        ModelEdit::InsertDocument(offset, source, range) => {
+            let source = match source {
+                Source::Html(html) => read_html(html),
+                Source::Json(json) => Document::from_json(document.schema(), json.get()).map_err(Into::into),
+            };
+            let source = source.map_err(|error| BuildError::Unreadable { offset: *offset, error })?;
+            crate::insert_document(document, *offset, &source, *range)
+        }
+    };
+    transaction.map(Step::Commit)
 }
 
 fn edit_matches(document: &Document, search: &Search, edit: &FoundEdit) -> Result<Transaction, BuildError> {

@@ -1,11 +1,14 @@
-//! The edits of a script that name their targets by text or by selector. `Editor` carries them out.
+//! The edits of a script that name their targets by text or by selector, and the values that ops have. `Editor` carries them out.
 
 #![allow(missing_docs, reason = "each mirrors an op of the script, with its fields in the manual's order")]
 
 use linmod_core::{Annotation, Document, Range};
 use linmod_transaction::Transaction;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
+pub use super::kinds::InOrder;
+pub use super::ops::{CallEdit, CellEdit, ElementEdit, FoundEdit, Keystroke, ModelEdit, PageEdit, WikiEdit};
 use crate::annotate::{annotate_all, clear_all};
 use crate::commands::{Command, TableEdit};
 use crate::search::Quota;
@@ -15,68 +18,33 @@ use crate::{BuildError, Search};
 pub enum Request {
     Found(Search, FoundEdit),
     Elements(String, Quota, ElementEdit),
-    /// With the selector of the opposite corners, for merging.
-    Cells(String, Quota, TableEdit, Option<String>),
+    Cells(String, Quota, CellEdit),
     Page(PageEdit),
     Wiki(WikiEdit),
+    Calls(Calls, CallEdit),
 }
 
 #[derive(Clone, Debug)]
-pub enum PageEdit {
-    RemoveComments(Option<Search>),
-    ReplaceUrl(String, String),
+pub enum Clipboard {
+    Html(String),
+    Text(String),
 }
 
-/// A command of an editor, where pasted HTML is yet to be read.
 #[derive(Clone, Debug)]
-pub enum Keystroke {
-    Command(Command),
-    PasteHtml(String),
+pub enum Source {
+    Html(String),
+    Json(Box<RawValue>),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Before,
+    After,
 }
 
 /// The selector of an edit that is for the whole page unless it names one.
 pub const EVERY_ELEMENT: &str = "*, template *";
-
-#[derive(Clone, Debug)]
-pub enum FoundEdit {
-    Replace(String),
-    ReplaceList,
-    Remove,
-    Annotate(Method, Annotation),
-    WrapIn(String),
-    InsertHtml(Position, String),
-}
-
-#[derive(Clone, Debug)]
-pub enum ElementEdit {
-    SetAttribute(String, String),
-    SetRawAttribute(String, String),
-    RemoveAttribute(String),
-    ReplaceInAttribute(String, Search, String),
-    ReplaceRawInAttribute(String, Search, String),
-    AddClass(String),
-    RemoveClass(String),
-    RenameClass(String, String),
-    RenameAttribute(String, String),
-    Rename(String),
-    Unwrap,
-    Remove,
-    SetText(String),
-    InsertHtml(Position, String),
-    WrapIn(String),
-    Move(Position, String),
-}
-
-#[derive(Clone, Debug)]
-pub enum WikiEdit {
-    RetargetLink(String, String),
-    AddCategory(String, Option<String>),
-    RemoveCategory(String),
-    ReplaceCategory(String, String),
-    Calls(Calls, CallEdit),
-    InsertTemplate(Search, String, Vec<(String, String)>),
-    InsertReference(Search, Citation, Option<String>),
-}
 
 /// Which calls of a template are meant.
 #[derive(Clone, Debug, Default)]
@@ -85,14 +53,6 @@ pub struct Calls {
     /// The values that parameters must have; `None` for one that must be missing.
     pub having: Vec<(String, Option<String>)>,
     pub quota: Quota,
-}
-
-#[derive(Clone, Debug)]
-pub enum CallEdit {
-    SetParameter(String, Option<String>),
-    RenameParameter(String, String),
-    Rename(String),
-    Remove,
 }
 
 #[derive(Clone, Debug)]
@@ -131,12 +91,9 @@ impl Request {
     /// What it looks for, as a message names it.
     pub fn target(&self) -> &str {
         match self {
-            Request::Found(search, _)
-            | Request::Elements(
-                _,
-                _,
-                ElementEdit::ReplaceInAttribute(_, search, _) | ElementEdit::ReplaceRawInAttribute(_, search, _),
-            ) => search.pattern(),
+            Request::Found(search, _) | Request::Elements(_, _, ElementEdit::ReplaceInAttribute(_, search, ..)) => {
+                search.pattern()
+            }
             Request::Elements(_, _, ElementEdit::RenameClass(name, _) | ElementEdit::RenameAttribute(name, _)) => name,
             Request::Elements(selector, ..) | Request::Cells(selector, ..) => selector,
             Request::Page(PageEdit::RemoveComments(search)) => search.as_ref().map_or("<!--", Search::pattern),
@@ -146,8 +103,8 @@ impl Request {
             }
             Request::Wiki(WikiEdit::RetargetLink(title, _) | WikiEdit::AddCategory(title, _)) => title,
             Request::Wiki(WikiEdit::RemoveCategory(title) | WikiEdit::ReplaceCategory(title, _)) => title,
-            Request::Wiki(WikiEdit::Calls(_, CallEdit::RenameParameter(name, _))) => name,
-            Request::Wiki(WikiEdit::Calls(calls, _)) => &calls.template,
+            Request::Calls(_, CallEdit::RenameParameter(name, _)) => name,
+            Request::Calls(calls, _) => &calls.template,
         }
     }
 }
@@ -156,18 +113,46 @@ impl ElementEdit {
     /// What it looks for in a value.
     pub fn search(&self) -> Option<&Search> {
         match self {
-            Self::ReplaceInAttribute(_, search, _) | Self::ReplaceRawInAttribute(_, search, _) => Some(search),
+            Self::ReplaceInAttribute(_, search, ..) => Some(search),
             _ => None,
         }
     }
+}
 
-    /// The same, where a value is written as typed.
-    pub(crate) fn raw(self) -> Self {
+impl CellEdit {
+    pub fn of_table(&self) -> TableEdit {
         match self {
-            Self::SetAttribute(name, value) => Self::SetRawAttribute(name, value),
-            Self::ReplaceInAttribute(name, search, with) => Self::ReplaceRawInAttribute(name, search, with),
-            other => other,
+            Self::InsertRow(Side::Before) => TableEdit::InsertRowBefore,
+            Self::InsertRow(Side::After) => TableEdit::InsertRowAfter,
+            Self::InsertColumn(Side::Before) => TableEdit::InsertColumnBefore,
+            Self::InsertColumn(Side::After) => TableEdit::InsertColumnAfter,
+            Self::RemoveRow => TableEdit::RemoveRows,
+            Self::RemoveColumn => TableEdit::RemoveColumns,
+            Self::Split => TableEdit::SplitCells,
+            Self::Merge(_) => TableEdit::MergeCells,
         }
+    }
+
+    /// The selector of the opposite corners.
+    pub fn corners(&self) -> Option<&str> {
+        if let Self::Merge(to) = self { Some(to) } else { None }
+    }
+}
+
+impl Keystroke {
+    /// Its command. `read_html` is called for pasted HTML.
+    pub fn command<E>(&self, read_html: impl FnOnce(&str) -> Result<Document, E>) -> Result<Command, E> {
+        Ok(match self {
+            Self::Type(text) => Command::Type(text.clone()),
+            Self::Enter => Command::Enter,
+            Self::Backspace => Command::Backspace,
+            Self::Delete => Command::Delete,
+            Self::Indent => Command::Indent,
+            Self::Outdent => Command::Outdent,
+            Self::Paste(Clipboard::Html(html)) => Command::Paste(read_html(html)?),
+            Self::Paste(Clipboard::Text(text)) => Command::PasteText(text.clone()),
+            Self::ToggleList(style) => Command::ToggleList(*style),
+        })
     }
 }
 

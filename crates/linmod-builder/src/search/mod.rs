@@ -31,7 +31,7 @@ pub use self::matcher::Matcher;
 pub use self::plain::{PlainText, Shown};
 pub use self::replace::{replace_matches, replace_text, set_text};
 use crate::BuildError;
-use crate::script::spell::Object;
+use crate::script::fields::Object;
 
 /// What to look for in the text as a browser shows it.
 ///

@@ -59,16 +59,15 @@ impl<'a> Chosen<'a> {
             }
         }
         match edit {
-            ElementEdit::SetAttribute(name, value) => self.each(edits, |element| element.set_attribute(name, value)),
-            ElementEdit::SetRawAttribute(name, value) => {
+            ElementEdit::SetAttribute(name, value, false) => {
+                self.each(edits, |element| element.set_attribute(name, value))
+            }
+            ElementEdit::SetAttribute(name, value, true) => {
                 self.each(edits, |element| element.set_raw_attribute(name, value))
             }
             ElementEdit::RemoveAttribute(name) => self.each(edits, |element| element.remove_attribute(name)),
-            ElementEdit::ReplaceInAttribute(name, search, with) => {
-                self.replace_in_attribute(edits, name, search, with, Writing::Text)
-            }
-            ElementEdit::ReplaceRawInAttribute(name, search, with) => {
-                self.replace_in_attribute(edits, name, search, with, Writing::Raw)
+            ElementEdit::ReplaceInAttribute(name, search, with, is_raw) => {
+                self.replace_in_attribute(edits, name, search, with, if *is_raw { Writing::Raw } else { Writing::Text })
             }
             ElementEdit::AddClass(name) => self.each(edits, |element| element.add_class(name)),
             ElementEdit::RemoveClass(name) => self.each(edits, |element| element.remove_class(name)),

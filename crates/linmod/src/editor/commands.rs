@@ -39,10 +39,8 @@ impl Editor {
     pub(super) fn press(&mut self, keystroke: &Keystroke, range: Option<Range>) -> Result<Outcome, Error> {
         let earlier = self.caret.clone();
         self.caret = range.map(Caret::from).or(earlier.clone());
-        let done = match keystroke {
-            Keystroke::Command(command) => self.perform(command),
-            Keystroke::PasteHtml(html) => self.paste_html(html),
-        };
+        let command = keystroke.command(|html| self.converter.parse_pasted(html));
+        let done = command.map_err(Error::from).and_then(|command| self.perform(&command));
         let transaction = done.inspect_err(|_| self.caret = earlier)?;
         Ok(self.outcome(transaction, None, []))
     }

@@ -71,7 +71,7 @@ impl<'a> ElementMut<'a, '_> {
     }
 
     /// In a wiki, a value that a template gave the attribute would overrule the new one.
-    pub(super) fn release(&mut self, name: &str) -> Result<(), Error> {
+    pub(crate) fn release(&mut self, name: &str) -> Result<(), Error> {
         for (key, value) in self.converter.released(name, |key| self.edits.attribute(self.node, key)) {
             match value {
                 Some(value) => self.edits.set_attribute(self.node, key, &value)?,

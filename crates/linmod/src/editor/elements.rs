@@ -175,7 +175,7 @@ impl Elements<'_> {
 
     /// See [`ElementMut::set_attribute`].
     pub fn set_attribute(self, name: &str, value: &str) -> Result<Outcome, Error> {
-        self.apply(&ElementEdit::SetAttribute(name.into(), value.into()))
+        self.apply(&ElementEdit::SetAttribute(name.into(), value.into(), false))
     }
 
     /// See [`ElementMut::set_raw_attribute`].
@@ -191,7 +191,7 @@ impl Elements<'_> {
     /// Replaces the matches of `search` in the value of an attribute, character for character. A regex's groups may
     /// stand in `with`, as `$1` or `${name}`.
     pub fn replace_in_attribute(self, name: &str, search: &Search, with: &str) -> Result<Outcome, Error> {
-        self.apply(&ElementEdit::ReplaceInAttribute(name.into(), search.clone(), with.into()))
+        self.apply(&ElementEdit::ReplaceInAttribute(name.into(), search.clone(), with.into(), false))
     }
 
     /// See [`ElementMut::add_class`].

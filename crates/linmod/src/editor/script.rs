@@ -29,17 +29,16 @@ impl Selectors {
             Some(Request::Elements(selector, _, edit)) => {
                 self.add(selector)?;
                 match edit {
-                    ElementEdit::ReplaceInAttribute(_, search, with)
-                    | ElementEdit::ReplaceRawInAttribute(_, search, with) => self.compile_search(search, with),
+                    ElementEdit::ReplaceInAttribute(_, search, with, _) => self.compile_search(search, with),
                     ElementEdit::Move(_, to) => self.add(to),
                     _ => Ok(()),
                 }
             }
             Some(Request::Page(PageEdit::RemoveComments(Some(search)))) => self.compile_search(search, ""),
-            Some(Request::Cells(selector, _, _, to)) => {
-                [selector].into_iter().chain(to).try_for_each(|own| self.add(own))
+            Some(Request::Cells(selector, _, edit)) => {
+                [selector.as_str()].into_iter().chain(edit.corners()).try_for_each(|own| self.add(own))
             }
-            Some(Request::Page(_) | Request::Wiki(_)) | None => Ok(()),
+            Some(Request::Page(_) | Request::Wiki(_) | Request::Calls(..)) | None => Ok(()),
         }
     }
 
@@ -66,10 +65,12 @@ impl Editor {
             Some(Request::Page(PageEdit::ReplaceUrl(from, to))) => self.replace_url(from, to),
             #[cfg(feature = "mediawiki")]
             Some(Request::Wiki(edit)) => self.wiki()?.apply(edit),
+            #[cfg(feature = "mediawiki")]
+            Some(Request::Calls(calls, edit)) => self.wiki()?.apply_to_calls(calls, edit),
             #[cfg(not(feature = "mediawiki"))]
-            Some(Request::Wiki(_)) => Err(Error::NotAWiki),
-            Some(Request::Cells(selector, quota, edit, to)) => {
-                self.select(selector)?.with_quota(*quota).edit_cells(*edit, to.as_deref())
+            Some(Request::Wiki(_) | Request::Calls(..)) => Err(Error::NotAWiki),
+            Some(Request::Cells(selector, quota, edit)) => {
+                self.select(selector)?.with_quota(*quota).edit_cells(edit.of_table(), edit.corners())
             }
             None if let Some((keystroke, range)) = edit.keystroke() => self.press(keystroke, range),
             None => self.run_on_model(edit),

@@ -7,7 +7,7 @@ mod links;
 mod templates;
 mod titles;
 
-use linmod_builder::plumbing::{Calls, Citation, WikiEdit};
+use linmod_builder::plumbing::{CallEdit, Calls, Citation, WikiEdit};
 use linmod_converter::wiki_plumbing::{INDEX, index_in, mw};
 
 use self::titles::Titles;
@@ -161,7 +161,6 @@ impl Wiki<'_> {
             WikiEdit::AddCategory(title, sort_key) => self.add_category(title, sort_key.as_deref()),
             WikiEdit::RemoveCategory(title) => self.remove_category(title),
             WikiEdit::ReplaceCategory(from, to) => self.replace_category(from, to),
-            WikiEdit::Calls(calls, edit) => Self { calls: calls.clone(), ..self }.edit_calls(&calls.template, edit),
             WikiEdit::InsertTemplate(after, template, parameters) => {
                 let parameters: Vec<_> = parameters.iter().map(|(name, value)| (&**name, &**value)).collect();
                 self.insert_template(after.clone(), template, &parameters)
@@ -173,6 +172,10 @@ impl Wiki<'_> {
                 self.insert_wikitext_reference(after.clone(), wikitext, name.as_deref())
             }
         }
+    }
+
+    pub(crate) fn apply_to_calls(self, calls: &Calls, edit: &CallEdit) -> Result<Outcome, Error> {
+        Self { calls: calls.clone(), ..self }.edit_calls(&calls.template, edit)
     }
 
     fn titles(&self) -> Result<Titles, Error> {

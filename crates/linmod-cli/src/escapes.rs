@@ -1,8 +1,9 @@
 //! Writing an edited JSON string with the escapes that it had.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
-use linmod::words::{Hunk, differences};
+use linmod::words::differences;
 
 /// `new` as a JSON string. All that it shares with `old` is spelled as in `spelled`, which is `old` in JSON.
 pub(crate) fn respelled(spelled: &str, old: &str, new: &str) -> serde_json::Result<String> {
@@ -11,28 +12,49 @@ pub(crate) fn respelled(spelled: &str, old: &str, new: &str) -> serde_json::Resu
     }
     let content = &spelled[1..spelled.len() - 1];
     let style = Style::of(old, content);
-    let [old, new] = [old, new].map(|text| text.split_inclusive([' ', '\n', '>', '"']).collect::<Vec<_>>());
     let mut rest = content;
-    let mut take = |words: &[&str]| {
-        let len = words.iter().flat_map(|word| word.chars()).fold(0, |len, c| len + spelling(c, &rest[len..]).len());
-        let (taken, after) = rest.split_at(len);
+    let mut take = |text: &str| {
+        let (taken, after) = rest.split_at(spelled_len(text, rest));
         rest = after;
         taken
     };
     let mut json = String::from('"');
     let mut reached = 0;
-    for Hunk { old: gone, new: come } in differences(&old, &new) {
-        json += take(&old[reached..gone.start]);
-        let [was, is] = [old[gone.clone()].concat(), new[come].concat()];
-        let start = shared_len(was.chars(), is.chars());
-        let end = shared_len(was[start..].chars().rev(), is[start..].chars().rev());
-        json += take(&[&was[..start]]);
-        take(&[&was[start..was.len() - end]]);
+    // Most tags are unchanged, so only the others are compared by words.
+    let stretches = changes(old, new, &['>']);
+    for (gone, is) in stretches.into_iter().flat_map(|(gone, is)| changes(gone, is, &[' ', '\n', '>', '"'])) {
+        let start = shared_len(gone.chars(), is.chars());
+        let end = shared_len(gone[start..].chars().rev(), is[start..].chars().rev());
+        let position = gone.as_ptr().addr() - old.as_ptr().addr();
+        json += take(&old[reached..position + start]);
+        take(&gone[start..gone.len() - end]);
         is[start..is.len() - end].chars().try_for_each(|c| style.push(c, &mut json))?;
-        json += take(&[&was[was.len() - end..]]);
-        reached = gone.end;
+        reached = position + gone.len() - end;
     }
     Ok(json + rest + "\"")
+}
+
+/// The parts in which two texts differ, when they are cut after each of `ends`.
+fn changes<'a>(old: &'a str, new: &'a str, ends: &[char]) -> Vec<(&'a str, &'a str)> {
+    let [was, is] = [old, new].map(|text| text.split_inclusive(ends).collect::<Vec<_>>());
+    let part = |text: &'a str, pieces: &[&str], indexes: Range<usize>| {
+        let start_of =
+            |index| pieces.get(index).map_or(text.len(), |piece: &&str| piece.as_ptr().addr() - text.as_ptr().addr());
+        &text[start_of(indexes.start)..start_of(indexes.end)]
+    };
+    differences(&was, &is).into_iter().map(|hunk| (part(old, &was, hunk.old), part(new, &is, hunk.new))).collect()
+}
+
+/// How many bytes at the start of `json` spell `text`.
+fn spelled_len(mut text: &str, json: &str) -> usize {
+    let mut len = 0;
+    loop {
+        let plain = json.as_bytes()[len..][..text.len()].iter().position(|&byte| byte == b'\\').unwrap_or(text.len());
+        let mut rest = text[plain..].chars();
+        let Some(escaped) = rest.next() else { return len + plain };
+        len += plain + spelling(escaped, &json[len + plain..]).len();
+        text = rest.as_str();
+    }
 }
 
 fn shared_len(a: impl Iterator<Item = char>, b: impl Iterator<Item = char>) -> usize {
@@ -57,14 +79,18 @@ struct Style<'a> {
 impl<'a> Style<'a> {
     fn of(text: &str, json: &'a str) -> Self {
         let mut escapes = HashMap::new();
-        let mut rest = json;
-        for c in text.chars() {
-            let spelled = spelling(c, rest);
-            rest = &rest[spelled.len()..];
-            if spelled.starts_with("\\u") || c == '/' {
+        let (mut rest, mut unread) = (json, text);
+        while let Some(plain) = rest.find('\\') {
+            let mut characters = unread[plain..].chars();
+            let Some(c) = characters.next() else { break };
+            let spelled = spelling(c, &rest[plain..]);
+            (rest, unread) = (&rest[plain + spelled.len()..], characters.as_str());
+            if spelled.starts_with("\\u") {
                 escapes.entry(c).or_insert(spelled);
             }
         }
+        let first_slash = text.find('/').map(|at| spelling('/', &json[spelled_len(&text[..at], json)..]));
+        escapes.extend(first_slash.map(|spelled| ('/', spelled)));
         Self { escapes, is_ascii_only: json.is_ascii() && !text.is_ascii() }
     }
 

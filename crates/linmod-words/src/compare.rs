@@ -1,10 +1,10 @@
 //! Finding where two lists differ.
 
-use std::collections::HashMap;
 use std::hash::Hash;
 use std::ops::Range;
 
 use imara_diff::{Algorithm, Diff, InternedInput, Interner};
+use rustc_hash::FxHashMap;
 
 use crate::Sides;
 
@@ -129,7 +129,7 @@ impl<T: Eq + Hash> Comparison<'_, T> {
 
     /// The longest ordered list of the items that both ranges have exactly once.
     fn anchors(&self, within: &Hunk) -> Vec<Anchor> {
-        let mut uses = HashMap::<&T, (Uses, Uses)>::new();
+        let mut uses = FxHashMap::<&T, (Uses, Uses)>::default();
         for last in within.old.clone() {
             let (old, _) = uses.entry(&self.old[last]).or_default();
             *old = Uses { count: old.count + 1, last };

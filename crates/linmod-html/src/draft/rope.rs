@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Range};
 
-/// A stretch is measured whenever it is cut, so none is longer.
-const LONGEST: usize = 512;
+/// How far apart the milestones are. A count of so many fits a byte.
+const STEP: usize = 224;
 
 /// The size of some text.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,14 +31,21 @@ pub(super) struct Rope {
     stretches: Vec<Stretch>,
     root: Option<usize>,
     by_address: BTreeMap<usize, usize>,
+    /// The size of the buffer up to each multiple of [`STEP`], so that a long stretch is measured without reading it.
+    milestones: Vec<Measure>,
 }
 
 impl Measure {
+    /// That of at most [`STEP`] bytes, which need not be whole characters.
     fn of(buffer: &str, range: Range<usize>) -> Self {
-        let text = &buffer[range.clone()];
-        let ends = memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).map(|at| range.start + at);
-        let line_ends = ends.filter(|&at| !buffer[..=at].ends_with("\r\n")).count();
-        Self { bytes: text.len(), characters: text.chars().count(), line_ends }
+        let bytes = &buffer.as_bytes()[range.clone()];
+        let mut line_ends = count(bytes, |byte| byte == b'\n');
+        let from_previous = &buffer.as_bytes()[range.start.saturating_sub(1)..range.end];
+        if from_previous.contains(&b'\r') {
+            line_ends = line_ends + count(bytes, |byte| byte == b'\r')
+                - from_previous.array_windows().filter(|&pair| pair == b"\r\n").count();
+        }
+        Self { bytes: bytes.len(), characters: count(bytes, |byte| byte & 0xc0 != 0x80), line_ends }
     }
 
     fn minus(self, other: Self) -> Self {
@@ -90,7 +97,7 @@ impl Rope {
             if position < start.bytes {
                 next = *left;
             } else if position <= start.bytes + own.bytes {
-                return start + Measure::of(buffer, *address..address + position - start.bytes);
+                return start + self.size_of(buffer, *address..address + position - start.bytes);
             } else {
                 (before, next) = (start + *own, *right);
             }
@@ -104,17 +111,29 @@ impl Rope {
     }
 
     /// Puts the addresses `new` in place of the positions `old`.
-    pub(super) fn splice(&mut self, buffer: &str, old: Range<usize>, mut new: Range<usize>) {
+    pub(super) fn splice(&mut self, buffer: &str, old: Range<usize>, new: Range<usize>) {
+        while self.milestones.len() * STEP <= buffer.len() {
+            let end = self.milestones.len() * STEP;
+            let next = self.milestones.last().map(|&last| last + Measure::of(buffer, end - STEP..end));
+            self.milestones.push(next.unwrap_or_default());
+        }
         let [rest, after] = self.split(buffer, self.root, old.end);
         let [mut row, _] = self.split(buffer, rest, old.start);
-        while !new.is_empty() {
-            let end = buffer.ceil_char_boundary(new.end.min(new.start + LONGEST));
-            let stretch = self.create(new.start, Measure::of(buffer, new.start..end));
+        if !new.is_empty() {
+            let stretch = self.create(new.start, self.size_of(buffer, new));
             row = self.join(row, Some(stretch));
-            new.start = end;
         }
         self.root = self.join(row, after);
         self.root.into_iter().for_each(|root| self.stretches[root].parent = None);
+    }
+
+    fn size_of(&self, buffer: &str, addresses: Range<usize>) -> Measure {
+        let up_to = |end: usize| self.milestones[end / STEP] + Measure::of(buffer, end - end % STEP..end);
+        if addresses.len() <= STEP {
+            Measure::of(buffer, addresses)
+        } else {
+            up_to(addresses.end).minus(up_to(addresses.start))
+        }
     }
 
     fn total(&self, tree: Option<usize>) -> Measure {
@@ -179,7 +198,7 @@ impl Rope {
             let [rest, after] = self.split(buffer, right, position - start - own.bytes);
             [self.with_children(index, [left, rest]), after]
         } else {
-            let head = Measure::of(buffer, address..address + position - start);
+            let head = self.size_of(buffer, address..address + position - start);
             self.stretches[index].own = head;
             let tail = self.create(address + head.bytes, own.minus(head));
             [self.with_children(index, [left, None]), self.join(Some(tail), right)]
@@ -198,6 +217,11 @@ impl Rope {
             self.with_children(other, [left, right])
         }
     }
+}
+
+/// Counting in a byte lets the compiler do many at once.
+fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    bytes.iter().map(|&byte| u8::from(test(byte))).sum::<u8>().into()
 }
 
 /// As good as random, and the same in every run.

@@ -153,13 +153,7 @@ pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<u8> {
         options = options.encoding(label);
     }
 
-    let merged = linmod::diff::merge(&base, &ours, &theirs, &options)?;
-    if merged.conflicts == 0 {
-        let place = files::name(name);
-        let warning =
-            task.job.check_merge([&base, &ours, &theirs], &merged.bytes, Some(name)).context(place.clone())?;
-        messages::warnings(&place, warning.as_ref().map(messages::labelled).as_slice());
-    }
+    let merged = linmod::diff::merge(&base, &ours, &theirs, &options).with_context(|| files::name(name))?;
     crate::output::deliver(cli, &merged.bytes)?;
     if merged.conflicts == 0 {
         return Ok(status::DONE);

@@ -147,12 +147,17 @@ impl Converter {
 
     /// What an edit of a wiki's page under another schema does to its citations, if that is any harm.
     #[doc(hidden)]
-    #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
     pub fn harm_to_citations(&self, before: &Page, after: &Page) -> Option<Harm> {
+        if self.is_wiki() { None } else { Self::harm_to_citations_of(before, after) }
+    }
+
+    /// The same for any schema.
+    #[doc(hidden)]
+    #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
+    pub fn harm_to_citations_of(before: &Page, after: &Page) -> Option<Harm> {
         #[cfg(feature = "mediawiki")]
-        if !self.is_wiki() {
-            return crate::schemas::mediawiki::lost_citation(before, after).map(Harm::Citation);
-        }
+        return crate::schemas::mediawiki::lost_citation(before, after).map(Harm::Citation);
+        #[cfg(not(feature = "mediawiki"))]
         None
     }
 

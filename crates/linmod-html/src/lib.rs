@@ -45,6 +45,7 @@ mod lex;
 mod limits;
 mod lines;
 mod names;
+mod nesting;
 mod node;
 mod page;
 mod parse;
@@ -88,16 +89,15 @@ pub mod plumbing {
 
     // What the standard says of an element's name.
     pub use crate::names::{
-        holds_no_tags, holds_raw_text, is_block, is_ended_by, is_skeleton, is_tag_name, is_void, keeps_whitespace,
-        swallows_newline,
+        holds_no_tags, holds_raw_text, is_block, is_skeleton, is_tag_name, is_void, keeps_whitespace, swallows_newline,
     };
 
-    // Text without a tree, as a merge reads it.
-    pub use crate::code::{Edition, block_ranges, scan};
+    // Text as a merge reads it.
+    pub use crate::code::{Edition, scan};
     pub use crate::encoding::{Encoded, Output};
     pub use crate::entities::{Within, decode_references};
-    pub use crate::lex::flaws::flaws;
     pub use crate::lex::pieces::{Piece, attributes_of, pieces};
+    pub use crate::nesting::{Nested, Nesting};
 
     // Editing node by node.
     pub use crate::draft::{Attempt, Draft, Make, Relocation, Scope};

@@ -149,7 +149,7 @@ pub(crate) fn ends_paragraph(name: &str) -> bool {
 }
 
 /// Whether an open element that lacks its end tag ends at the start tag of `name`.
-pub fn is_ended_by(open: &str, name: &str) -> bool {
+pub(crate) fn is_ended_by(open: &str, name: &str) -> bool {
     let is = |names: &[&str]| names.iter().any(|own| own.eq_ignore_ascii_case(open));
     match name {
         _ if is(&["p"]) => ends_paragraph(name) || table_parent(name).is_some(),

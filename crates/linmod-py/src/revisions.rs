@@ -70,8 +70,7 @@ pub(crate) fn merge(
     name: Option<PathBuf>,
     reading: Reading,
 ) -> Result<(String, usize, Vec<u8>)> {
-    let mut warning = None;
-    let merged = errors::detached(py, || {
+    errors::detached(py, || {
         let job = reading.job()?;
         let is_text = versions.iter().all(|version| matches!(version, Html::Text(_)));
         let contents @ [base, ours, theirs] = versions.each_ref().map(Html::as_bytes);
@@ -85,18 +84,13 @@ pub(crate) fn merge(
             .conflict_style(if diff3 { ConflictStyle::Diff3 } else { ConflictStyle::Merge });
         let options = encoding.into_iter().fold(options, MergeOptions::encoding);
         let merged = diff::merge(base, ours, theirs, &options).map_err(Failure::of)?;
-        if merged.conflicts == 0 {
-            warning = job.check_merge(contents, &merged.bytes, name.as_deref())?;
-        }
         let text = if is_text {
             String::from_utf8_lossy(&merged.bytes).into_owned()
         } else {
             decoded(&merged.bytes, &reading)?
         };
         Ok((text, merged.conflicts, merged.bytes))
-    })?;
-    errors::warn(py, name.as_deref().and_then(|name| name.to_str()), warning.as_slice())?;
-    Ok(merged)
+    })
 }
 
 fn decoded(bytes: &[u8], reading: &Reading) -> Result<String> {

@@ -32,7 +32,7 @@ struct Attribute<'a> {
 pub(super) struct Clash;
 
 impl<'a> StartTag<'a> {
-    /// `None` if its attributes are no set: one is repeated, or code stands between them.
+    /// `None` if its attributes are no set, because one is repeated.
     pub(super) fn read(text: &'a str, syntax: Syntax) -> Option<Self> {
         let head = text.find(|c: char| c.is_ascii_whitespace() || "/>".contains(c))?;
         let mut tag =
@@ -48,8 +48,7 @@ impl<'a> StartTag<'a> {
                 has_code: own.has_code,
             };
             let name = attribute.name.to_ascii_lowercase();
-            let is_code = own.has_code && name.contains(['{', '<', '@', '$']);
-            if is_code || tag.attributes.insert(name.clone(), attribute).is_some() {
+            if tag.attributes.insert(name.clone(), attribute).is_some() {
                 return None;
             }
             tag.names.push(name);
@@ -63,6 +62,12 @@ impl<'a> StartTag<'a> {
 pub(super) fn merge([base, ours, theirs]: [&StartTag<'_>; 3]) -> Result<String, Clash> {
     // The result must not depend on which side is called ours.
     let tags = if ours.text < theirs.text { [base, ours, theirs] } else { [base, theirs, ours] };
+    let code = tags.map(|tag| {
+        tag.attributes.values().filter(|own| own.has_code && own.name == own.text).map(|own| own.text).collect()
+    });
+    if is_replaced_twice(&code) {
+        return Err(Clash);
+    }
     let mut text = changed(tags.map(|tag| tag.opening)).to_owned();
     for name in in_order(tags.map(|tag| tag.names.iter().map(String::as_str).collect())) {
         let versions = tags.map(|tag| tag.attributes.get(name).copied());
@@ -101,17 +106,21 @@ fn merge_attribute(name: &str, versions: [Option<Attribute<'_>>; 3]) -> Result<O
 
 fn merge_classes(values: [&str; 3]) -> Result<String, Clash> {
     let lists = values.map(|value| value.split_ascii_whitespace().collect::<Vec<_>>());
-    let [base, ours, theirs] = lists.each_ref().map(|list| list.iter().copied().collect::<FxHashSet<_>>());
-    // If both sides put other classes in the place of one, the element cannot be meant to have both.
-    let is_replaced = base.iter().any(|class| !ours.contains(class) && !theirs.contains(class));
-    let adds_its_own =
-        |own: &FxHashSet<_>, other: &FxHashSet<_>| own.difference(&base).any(|class| !other.contains(class));
-    if is_replaced && adds_its_own(&ours, &theirs) && adds_its_own(&theirs, &ours) {
+    let sets = lists.each_ref().map(|list| list.iter().copied().collect());
+    if is_replaced_twice(&sets) {
         return Err(Clash);
     }
     let mut classes = in_order(lists);
-    classes.retain(|class| changed([&base, &ours, &theirs].map(|set| set.contains(class))));
+    classes.retain(|class| changed(sets.each_ref().map(|set| set.contains(class))));
     Ok(classes.join(" "))
+}
+
+/// Whether both sides put other things in the place of one. An element cannot be meant to have both.
+fn is_replaced_twice([base, ours, theirs]: &[FxHashSet<&str>; 3]) -> bool {
+    let adds_its_own = |own: &FxHashSet<_>, other: &FxHashSet<_>| own.difference(base).any(|new| !other.contains(new));
+    base.iter().any(|old| !ours.contains(old) && !theirs.contains(old))
+        && adds_its_own(ours, theirs)
+        && adds_its_own(theirs, ours)
 }
 
 /// What either side has, once, in the order of the side that changed the order. What the other added follows what it did.

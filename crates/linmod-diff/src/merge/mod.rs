@@ -1,13 +1,13 @@
 //! Merging two revisions of one base, in the text of the page, so that each side keeps its bytes.
 //!
-//! 1. `identity` matches the elements of each side with those of the base.
-//! 2. `settle` merges, each by itself, the elements that lines and words could confuse.
-//! 3. `plan` merges the rest by `lines`, as git does, and by `words` where that gives up.
+//! 1. `outline` finds the units of each side, and `identity` matches them with those of the base.
+//! 2. `settle` merges, each by itself, the units that lines and words could confuse.
+//! 3. `plan` merges the rest by `lines`, as git does, and by `words` where that gives up. Each edit has to keep its `context`.
 //! 4. `checks` judges the result, and what fails there becomes a conflict, which `markers` writes.
 
 mod attributes;
 mod checks;
-mod evidence;
+mod context;
 mod identity;
 mod lines;
 mod markers;
@@ -23,12 +23,16 @@ mod words;
 use std::borrow::Cow;
 
 use linmod_html::plumbing::{Dialect, Encoded};
-use linmod_html::{Limits, Page, ReadError, Syntax, Unwritable};
+use linmod_html::{Limits, NotAPage, Page, ReadError, Syntax, Unwritable};
 
+use self::checks::{Expected, Scope};
 use self::lines::{Fate, Part};
 pub use self::markers::ConflictStyle;
 use self::markers::Markers;
+use self::matched::Matched;
 use self::plan::Planner;
+use self::settle::Settled;
+use self::source::Reading;
 
 // The places of the sides in an array of three.
 const BASE: usize = 0;
@@ -68,6 +72,9 @@ pub enum MergeError {
     /// A side is too large, or the encoding is unknown.
     #[error(transparent)]
     Read(#[from] ReadError),
+    /// A side is an image, an archive or the like, of which no lines can be taken.
+    #[error("this seems to be {0}, which is binary and cannot be merged; choose one of the versions")]
+    Binary(&'static str),
     /// One side changed the encoding, which cannot hold what the other wrote.
     #[error(transparent)]
     Unwritable(#[from] Unwritable),
@@ -139,6 +146,10 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8], options: &MergeOptions) ->
     if base == ours || base == theirs || ours == theirs {
         return Ok(Merged { bytes: changed(inputs).to_vec(), conflicts: 0 });
     }
+    let is_utf16 = options.encoding.as_ref().is_some_and(|label| label.contains("16"));
+    if let Some(what) = inputs.into_iter().find_map(binary).filter(|_| !is_utf16) {
+        return Err(MergeError::Binary(what));
+    }
     let decode = |input| Encoded::decode(input, options.encoding.as_deref(), &options.limits);
     let decoded = [decode(base)?, decode(ours)?, decode(theirs)?];
     let texts = decoded.each_ref().map(|(text, _)| &**text);
@@ -178,15 +189,39 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8], options: &MergeOptions) ->
     output.unwritable.map_or(Ok(Merged { bytes: output.bytes, ..merged }), |error| Err(error.into()))
 }
 
+fn binary(input: &[u8]) -> Option<&'static str> {
+    if let Some(NotAPage::Binary(what)) = NotAPage::of(input, None) { Some(what) } else { None }
+}
+
 fn merge_texts(texts: [&str; 3], options: &MergeOptions) -> Merged {
     let syntax = match options.syntax {
-        Syntax::Template => texts.into_iter().find_map(Page::dialect_at_a_glance).unwrap_or(Syntax::Template),
-        named => named,
+        Syntax::Template => texts.into_iter().find_map(Page::dialect_at_a_glance),
+        Syntax::Detect | Syntax::Scripted => texts.into_iter().find_map(Page::dialect_in),
+        _ => None,
     };
-    let settled = settle::settle(texts, syntax);
-    let texts = settled.texts.each_ref().map(String::as_str);
-    let parts = Planner { texts, syntax, expected: &settled.expected }.parts(&settled.doubts);
-    options.markers.write(texts.map(str::as_bytes), &parts)
+    let reading = Reading { syntax: syntax.unwrap_or(options.syntax), limits: options.limits };
+    let write =
+        |matched: &Matched<'_>, parts: &[Part]| options.markers.write(matched.texts().map(str::as_bytes), parts);
+    Matched::of(texts, reading, |matched| {
+        let Settled { texts: settled, doubts, first_doubts, may_be_as_git, expected } = settle::settle(matched);
+        let settled = settled.each_ref().map(String::as_str);
+        if settled == texts && doubts.is_empty() {
+            return write(matched, &Planner::of_page(matched, &expected).parts(&doubts));
+        }
+        let added_by_both = Expected { once: expected.once.clone(), ..Expected::default() };
+        let unsettled = Planner::of_page(matched, &added_by_both);
+        if let Some(parts) = may_be_as_git.then(|| unsettled.as_git()).flatten() {
+            return write(matched, &parts);
+        }
+        let merged =
+            Matched::of(settled, reading, |again| write(again, &Planner::of_page(again, &expected).parts(&doubts)));
+        // A unit that was written into all three texts may have brought a flaw into each.
+        let all = [texts[BASE], texts[OURS], texts[THEIRS], &String::from_utf8_lossy(&merged.bytes)];
+        if merged.conflicts > 0 || checks::is_well_made(all, matched, Scope::Page) {
+            return merged;
+        }
+        write(matched, &unsettled.parts(&first_doubts))
+    })
 }
 
 /// The value of the side that changed it, or else ours.

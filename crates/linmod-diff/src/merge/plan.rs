@@ -2,23 +2,35 @@
 
 use std::ops::Range;
 
-use linmod_html::Syntax;
-
-use super::checks::{self, Expected};
+use super::checks::{self, Expected, Scope};
 use super::lines::{self, Fate, Part};
-use super::source::Source;
+use super::matched::Matched;
 use super::{BASE, OURS, THEIRS, words};
 
 /// How many faults are traced to their parts. Each takes several passes over the texts.
 const MOST_TRACED: usize = 6;
 
 pub(super) struct Planner<'a> {
-    pub(super) texts: [&'a str; 3],
-    pub(super) syntax: Syntax,
-    pub(super) expected: &'a Expected,
+    matched: &'a Matched<'a>,
+    texts: [&'a str; 3],
+    expected: &'a Expected,
+    scope: Scope,
 }
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
+    pub(super) fn of_page(matched: &'a Matched<'a>, expected: &'a Expected) -> Self {
+        Self { matched, texts: matched.texts(), expected, scope: Scope::Page }
+    }
+
+    pub(super) fn of_piece(matched: &'a Matched<'a>, expected: &'a Expected) -> Self {
+        Self { scope: Scope::Piece, ..Self::of_page(matched, expected) }
+    }
+
+    /// The parts that git would make, if they are all clean and right.
+    pub(super) fn as_git(&self) -> Option<Vec<Part>> {
+        Some(self.by_lines()).filter(|parts| self.are_sound(parts))
+    }
+
     /// The merged text, if there is no conflict.
     pub(super) fn clean(&self) -> Option<String> {
         let parts = self.sound_parts().ok()?;
@@ -28,37 +40,54 @@ impl Planner<'_> {
 
     /// The parts of the result. Each of the `doubts`, which are ranges of the base, gets a conflict.
     pub(super) fn parts(&self, doubts: &[Range<usize>]) -> Vec<Part> {
-        let attempt = if doubts.is_empty() { self.sound_parts() } else { Err(self.by_passages(&self.sources())) };
+        let attempt = if doubts.is_empty() { self.sound_parts() } else { Err(self.by_passages()) };
         attempt.unwrap_or_else(|parts| self.without_faults(with_conflicts_at(parts, doubts)))
     }
 
-    fn sources(&self) -> [Source<'_>; 3] {
-        self.texts.map(|text| Source::new(text, self.syntax))
+    fn are_sound(&self, parts: &[Part]) -> bool {
+        !parts.iter().any(Part::is_conflict) && self.hold_up_to(parts, parts.len())
     }
 
     /// Parts that pass the checks with no conflict, or else the best that there are.
     fn sound_parts(&self) -> Result<Vec<Part>, Vec<Part>> {
-        let is_sound = |parts: &[Part]| !parts.iter().any(Part::is_conflict) && self.hold_up_to(parts, parts.len());
-        let sources = self.sources();
-        let parts = self.by_passages(&sources);
-        if is_sound(&parts) {
+        let parts = self.by_passages();
+        if self.are_sound(&parts) {
             return Ok(parts);
         }
         // Lines are no guide where one side wrapped them all anew.
-        let whole = solved(&sources, &parts).map(|whole| vec![whole]);
-        whole.filter(|whole| is_sound(whole)).ok_or(parts)
+        let whole = self.solved(&parts).map(|whole| vec![whole]);
+        whole.filter(|whole| self.are_sound(whole)).ok_or(parts)
     }
 
-    fn by_passages(&self, sources: &[Source<'_>; 3]) -> Vec<Part> {
-        let inputs = self.texts.map(str::as_bytes);
+    /// Lines that would take an edit out of its context are a conflict.
+    fn by_lines(&self) -> Vec<Part> {
+        let mut parts = lines::merge(self.texts.map(str::as_bytes));
+        for part in &mut parts {
+            if let Fate::Side(side @ (OURS | THEIRS)) = part.fate
+                && !words::keep_their_contexts(self.matched, side, &part.ranges)
+            {
+                part.fate = Fate::Conflict;
+            }
+        }
+        parts
+    }
+
+    /// One part for all of `parts`, if their words merge.
+    fn solved(&self, parts: &[Part]) -> Option<Part> {
+        let ranges = lines::span(parts);
+        let text = words::merge(self.matched, ranges.clone())?;
+        Some(Part { ranges, fate: Fate::Solved { text, by_lines: parts.to_vec() } })
+    }
+
+    fn by_passages(&self) -> Vec<Part> {
         // Lines that two of the sides have with the same words are no conflict, whatever is around them.
         let solved_if_rewrapped = |part: &Part| {
-            let is_rewrapped = part.is_conflict() && words::two_agree(sources, &part.ranges);
-            is_rewrapped.then(|| solved(sources, std::slice::from_ref(part))).flatten().unwrap_or_else(|| part.clone())
+            let is_rewrapped = part.is_conflict() && words::two_agree(self.matched.sources(), &part.ranges);
+            is_rewrapped.then(|| self.solved(std::slice::from_ref(part))).flatten().unwrap_or_else(|| part.clone())
         };
         let mut parts = Vec::new();
-        for passage in lines::passages(inputs[BASE], &lines::merge(inputs)) {
-            match passage.iter().any(Part::is_conflict).then(|| solved(sources, passage)).flatten() {
+        for passage in lines::passages(self.texts[BASE].as_bytes(), &self.by_lines()) {
+            match passage.iter().any(Part::is_conflict).then(|| self.solved(passage)).flatten() {
                 Some(part) => parts.push(part),
                 None => parts.extend(passage.iter().map(solved_if_rewrapped)),
             }
@@ -86,7 +115,12 @@ impl Planner<'_> {
     }
 
     fn hold_up_to(&self, parts: &[Part], end: usize) -> bool {
-        checks::hold(self.texts_up_to(parts, end).each_ref().map(String::as_str), self.syntax, self.expected)
+        checks::hold(
+            self.texts_up_to(parts, end).each_ref().map(String::as_str),
+            self.matched,
+            self.expected,
+            self.scope,
+        )
     }
 
     /// The three sides and the result. Conflicts, and the parts from `end` on, are ours in all four, so that only the
@@ -104,13 +138,6 @@ impl Planner<'_> {
         }
         texts
     }
-}
-
-/// One part for all of `parts`, if their words merge.
-fn solved(sources: &[Source<'_>; 3], parts: &[Part]) -> Option<Part> {
-    let ranges = lines::span(parts);
-    let text = words::merge(sources, ranges.clone())?;
-    Some(Part { ranges, fate: Fate::Solved { text, by_lines: parts.to_vec() } })
 }
 
 /// Within a doubt, git's conflicts come back. If it has none, each change there becomes one.

@@ -1,15 +1,30 @@
 //! The text of one side, cut into words.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use linmod_html::Syntax;
 use linmod_html::plumbing::{Piece, attributes_of, is_block, pieces};
+use linmod_html::{Limits, Syntax};
 use linmod_words::tokens;
+use rustc_hash::FxBuildHasher;
+
+/// The hash of a row of words is a polynomial in this number, modulo the prime below.
+const FACTOR: u64 = 0x0123_4567_89ab_cdef;
+const PRIME: u64 = (1 << 61) - 1;
+
+/// How all texts of a merge are read.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub(super) syntax: Syntax,
+    pub(super) limits: Limits,
+}
 
 pub(super) struct Source<'a> {
     pub(super) text: &'a str,
-    pub(super) syntax: Syntax,
+    pub(super) reading: Reading,
     pub(super) words: Vec<Word>,
+    /// For each number of words: the hash of so many from the start, and that power of the factor.
+    hashes: Vec<(u64, u64)>,
 }
 
 /// A word, a mark, a line of code, or a part of a tag. None has a line end in it.
@@ -23,6 +38,8 @@ pub(super) struct Word {
     pub(super) left: usize,
     /// Whether it is in the tag of a block.
     pub(super) is_of_block: bool,
+    /// Whether it is text with a letter or a digit.
+    pub(super) is_telling_prose: bool,
 }
 
 impl Word {
@@ -36,7 +53,8 @@ impl Word {
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn new(text: &'a str, syntax: Syntax) -> Self {
+    pub(super) fn new(text: &'a str, reading: Reading) -> Self {
+        let syntax = reading.syntax;
         let mut words = Vec::new();
         for (span, piece) in pieces(text, syntax) {
             let own = &text[span.range()];
@@ -55,10 +73,42 @@ impl<'a> Source<'a> {
                     Piece::Tag(_) if index == 0 => 2,
                     _ => 0,
                 };
-                words.push(Word { range: start..start + part.len(), piece, nesting, left: count - index, is_of_block });
+                let is_telling_prose =
+                    matches!(piece, Piece::Text | Piece::Preformatted) && part.contains(char::is_alphanumeric);
+                let range = start..start + part.len();
+                words.push(Word { range, piece, nesting, left: count - index, is_of_block, is_telling_prose });
             }
         }
-        Self { text, syntax, words }
+        let hashes = words.iter().scan((0, 1), |(hash, power), word: &Word| {
+            *hash = (times(*hash, FACTOR) + FxBuildHasher.hash_one(&text[word.range.clone()]) % PRIME) % PRIME;
+            *power = times(*power, FACTOR);
+            Some((*hash, *power))
+        });
+        Self { text, reading, hashes: [(0, 1)].into_iter().chain(hashes).collect(), words }
+    }
+
+    /// That of some words, without the whitespace between them. O(1).
+    pub(super) fn hash_of(&self, words: Range<usize>) -> u64 {
+        let before = times(self.hashes[words.start].0, self.hashes[words.len()].1);
+        (self.hashes[words.end].0 + PRIME - before) % PRIME
+    }
+
+    /// From the start of the first of some words to the end of the last.
+    pub(super) fn bytes_of(&self, words: &Range<usize>) -> Range<usize> {
+        let all = &self.words[words.clone()];
+        all.first().zip(all.last()).map_or(0..0, |(first, last)| first.range.start..last.range.end)
+    }
+
+    /// Whether a line ends between the word at `index` and the one before it.
+    pub(super) fn starts_line(&self, index: usize) -> bool {
+        let both = self.words.get(index.wrapping_sub(1)).zip(self.words.get(index));
+        both.is_some_and(|(last, next)| self.text[last.range.end..next.range.start].contains('\n'))
+    }
+
+    /// The first word of text, if one comes soon.
+    pub(super) fn first_prose_in(&self, words: &Range<usize>) -> Option<&Word> {
+        const SOON: usize = 32;
+        self.words[words.clone()].iter().take(SOON).find(|word| word.is_telling_prose)
     }
 
     pub(super) fn spelling(&self, word: &Word) -> &'a str {
@@ -73,6 +123,18 @@ impl<'a> Source<'a> {
     pub(super) fn word_at(&self, position: usize) -> usize {
         self.words.partition_point(|word| word.range.start < position)
     }
+}
+
+fn times(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    ((product as u64 & PRIME) + (product >> 61) as u64) % PRIME
+}
+
+/// A mark or a bare tag says nothing about whose it is.
+pub(super) fn is_telling(word: &str) -> bool {
+    let is_tag =
+        word.strip_prefix('<').is_some_and(|rest| rest.starts_with(|c: char| c == '/' || c.is_ascii_alphabetic()));
+    !is_tag && word.contains(char::is_alphanumeric)
 }
 
 /// The name of a start tag or an end tag, in lower case.
@@ -106,7 +168,7 @@ fn tag_parts(tag: &str, syntax: Syntax) -> Vec<&str> {
 /// Punctuation at the ends of a word is apart from it. That in `1.2`, an address or a reference is not.
 fn word_parts(word: &str) -> Vec<&str> {
     let mut parts: Vec<Range<usize>> = Vec::new();
-    let is_mark = |c: char| c.is_ascii_punctuation() && !"&;#".contains(c);
+    let is_mark = |c: char| c.is_ascii_punctuation() && !"&#".contains(c) && (c != ';' || !word.contains('&'));
     let core = word.len() - word.trim_start_matches(is_mark).len()..word.trim_end_matches(is_mark).len();
     let mut start = 0;
     for token in tokens(word) {

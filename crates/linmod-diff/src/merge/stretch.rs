@@ -16,14 +16,17 @@ const SHORTEST: usize = 3;
 pub(super) struct Stretch<'a> {
     text: &'a str,
     range: Range<usize>,
+    /// The index in the source of its first word.
+    pub(super) first: usize,
     pub(super) words: &'a [Word],
     pub(super) keys: Vec<&'a str>,
 }
 
 impl<'a> Stretch<'a> {
     pub(super) fn new(source: &'a Source<'a>, range: Range<usize>) -> Self {
-        let words = &source.words[source.word_at(range.start)..source.word_at(range.end)];
-        Self { text: source.text, range, words, keys: words.iter().map(|word| source.spelling(word)).collect() }
+        let first = source.word_at(range.start);
+        let words = &source.words[first..source.word_at(range.end)];
+        Self { text: source.text, range, first, words, keys: words.iter().map(|word| source.spelling(word)).collect() }
     }
 
     /// The whitespace before the word at `index`.
@@ -98,7 +101,7 @@ impl<'a> Stretch<'a> {
     }
 
     fn prose_in(&self, words: Range<usize>) -> impl Iterator<Item = usize> {
-        words.filter(|&index| self.words[index].is_prose() && self.keys[index].contains(char::is_alphanumeric))
+        words.filter(|&index| self.words[index].is_telling_prose)
     }
 
     /// The sentences that have lost half of their words. What is left of one is not surely of the same sentence.

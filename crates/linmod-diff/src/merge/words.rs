@@ -5,6 +5,8 @@ use std::ops::Range;
 use linmod_words::Hunk;
 use rustc_hash::FxHashSet;
 
+use super::context::{self, Landing};
+use super::matched::Matched;
 use super::source::{Source, Word, is_unspaced};
 use super::stretch::Stretch;
 use super::{BASE, OURS, THEIRS, opponent};
@@ -27,8 +29,8 @@ impl Change {
 }
 
 /// The merge of a range of whole lines of each of base, ours and theirs. `None` for a conflict.
-pub(super) fn merge(sources: &[Source<'_>; 3], ranges: [Range<usize>; 3]) -> Option<String> {
-    let sides = [BASE, OURS, THEIRS].map(|side| Stretch::new(&sources[side], ranges[side].clone()));
+pub(super) fn merge(matched: &Matched<'_>, ranges: [Range<usize>; 3]) -> Option<String> {
+    let sides = [BASE, OURS, THEIRS].map(|side| Stretch::new(matched.sources()[side], ranges[side].clone()));
     let changes_of = |side: usize| {
         sides[BASE].hunks_to(&sides[side]).into_iter().map(move |Hunk { old: base, new: own }| Change {
             side,
@@ -43,7 +45,7 @@ pub(super) fn merge(sources: &[Source<'_>; 3], ranges: [Range<usize>; 3]) -> Opt
     {
         return None;
     }
-    let mut writer = Writer { sides: &sides, text: String::new(), next: [0; 3], after_change: None };
+    let mut writer = Writer { matched, sides: &sides, text: String::new(), next: [0; 3], after_change: None };
     let mut changes = changes.into_iter().peekable();
     while let Some(first) = changes.next() {
         let opening = first.base.clone();
@@ -62,9 +64,32 @@ pub(super) fn merge(sources: &[Source<'_>; 3], ranges: [Range<usize>; 3]) -> Opt
     Some(writer.text)
 }
 
+/// Whether the edits that `side` has made in some lines end in their contexts, if they go to the same lines of the other side.
+pub(super) fn keep_their_contexts(matched: &Matched<'_>, side: usize, ranges: &[Range<usize>; 3]) -> bool {
+    let sides = [BASE, OURS, THEIRS].map(|side| Stretch::new(matched.sources()[side], ranges[side].clone()));
+    // The other side has made the same edits, or has put the lines in a comment.
+    sides[opponent(side)].keys != sides[BASE].keys
+        || sides[BASE].hunks_to(&sides[side]).into_iter().all(|Hunk { old, new }| {
+            let start = old.start;
+            keeps_context(matched, &sides, &Change { side, base: old, own: new }, start)
+        })
+}
+
+/// `start` is where the change goes in the stretch of the other side.
+fn keeps_context(matched: &Matched<'_>, sides: &[Stretch<'_>; 3], change: &Change, start: usize) -> bool {
+    let in_source = |side: usize, words: &Range<usize>| sides[side].first + words.start..sides[side].first + words.end;
+    let landing = Landing {
+        side: change.side,
+        base: in_source(BASE, &change.base),
+        own: in_source(change.side, &change.own),
+        start: sides[opponent(change.side)].first + start,
+    };
+    context::is_kept(matched, &landing)
+}
+
 /// Whether two of the three ranges differ in no more than whitespace.
-pub(super) fn two_agree(sources: &[Source<'_>; 3], ranges: &[Range<usize>; 3]) -> bool {
-    let [base, ours, theirs] = [BASE, OURS, THEIRS].map(|side| Stretch::new(&sources[side], ranges[side].clone()).keys);
+pub(super) fn two_agree(sources: [&Source<'_>; 3], ranges: &[Range<usize>; 3]) -> bool {
+    let [base, ours, theirs] = [BASE, OURS, THEIRS].map(|side| Stretch::new(sources[side], ranges[side].clone()).keys);
     base == ours || base == theirs || ours == theirs
 }
 
@@ -106,6 +131,7 @@ fn adds_twice(sides: &[Stretch<'_>; 3], changes: &[Change]) -> bool {
 }
 
 struct Writer<'a, 'b> {
+    matched: &'b Matched<'b>,
     sides: &'b [Stretch<'a>; 3],
     text: String,
     /// The index of each side's next word.
@@ -170,7 +196,8 @@ impl Writer<'_, '_> {
         if self.after_change.as_ref().is_some_and(|last| !self.may_touch(last, &change)) {
             return None;
         }
-        if group.iter().all(|own| own.side == side) && self.hides_a_gap(&change) {
+        let is_misplaced = || !keeps_context(self.matched, sides, &change, self.next[opponent(side)]);
+        if group.iter().all(|own| own.side == side) && (self.hides_a_gap(&change) || is_misplaced()) {
             return None;
         }
         if !change.own.is_empty() {
@@ -213,7 +240,8 @@ impl Writer<'_, '_> {
             prose(change).is_empty() && self.sides[BASE].words[change.base.clone()].iter().all(Word::is_tag)
         };
         // Words that are added beside words that the other side changed may belong to those, or say the same.
-        let is_apart = (a.is_swap() && b.is_swap()) || is_whole(a) || is_whole(b) || is_markup(a) || is_markup(b);
+        let is_apart =
+            (!a.base.is_empty() && !b.base.is_empty()) || is_whole(a) || is_whole(b) || is_markup(a) || is_markup(b);
         let first = prose(a);
         let second = prose(b);
         a.side == b.side || (is_apart && 2 * first.intersection(&second).count() < first.len().min(second.len()).max(1))

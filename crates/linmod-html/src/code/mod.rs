@@ -117,10 +117,6 @@ pub(crate) fn masked_by<'a>(text: &'a str, code: &[Code]) -> Cow<'a, [u8]> {
 }
 
 /// Each block of a template, from the start of its first tag to the end of its last.
-pub fn block_ranges(text: &str, syntax: Syntax) -> Vec<Range<usize>> {
-    blocks_of(&scan(text, syntax))
-}
-
 pub(crate) fn blocks_of(code: &[Code]) -> Vec<Range<usize>> {
     let mut starts = Vec::new();
     let mut blocks = Vec::new();

@@ -4,7 +4,6 @@
 //! this one to the same DOM.
 
 pub(crate) mod ends;
-pub(crate) mod flaws;
 pub(crate) mod pieces;
 pub(crate) mod scan;
 pub(crate) mod tag;

@@ -1,11 +1,12 @@
 //! A text cut into the pieces that a merge treats differently.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::tag::TagScanner;
 use super::{Token, tokens};
 use crate::Syntax;
-use crate::code::{MASK, masked};
+use crate::code::{MASK, blocks_of, masked_by, scan, within};
 use crate::entities::Within;
 use crate::names::{is_void, keeps_whitespace};
 use crate::span::Span;
@@ -28,7 +29,8 @@ pub fn pieces(text: &str, syntax: Syntax) -> Vec<(Span, Piece)> {
     let mut pieces = Vec::new();
     let mut reached = 0;
     let mut verbatim = 0_usize;
-    for token in tokens(&masked(text, syntax), syntax) {
+    let code = scan(text, syntax);
+    for token in tokens(&masked_by(text, &code), syntax) {
         let (span, piece) = match token {
             Token::Start(tag) | Token::End(tag) => {
                 let name = text[tag.name.range()].to_ascii_lowercase();
@@ -47,7 +49,13 @@ pub fn pieces(text: &str, syntax: Syntax) -> Vec<(Span, Piece)> {
             Token::Text(span, _) => (span, if verbatim > 0 { Piece::Preformatted } else { Piece::Text }),
         };
         pieces.extend(Span::new(reached, span.start()).explicit().map(|gap| (gap, Piece::Code)));
-        pieces.push((span, piece));
+        match token {
+            // Two tags of code with nothing between them are one token.
+            Token::Template(_) => {
+                pieces.extend(within(&code, span.range()).iter().map(|code| (code.range.clone().into(), piece)))
+            }
+            _ => pieces.push((span, piece)),
+        }
         reached = span.end();
     }
     pieces.extend(Span::new(reached, text.len()).explicit().map(|gap| (gap, Piece::Code)));
@@ -69,11 +77,13 @@ pub struct SpelledAttribute {
     pub has_code: bool,
 }
 
-/// The attributes of the tag that `tag` starts with.
+/// The attributes of the tag that `tag` starts with. Code that stands between them counts as one more, with all that its
+/// blocks hold, and is its own name.
 pub fn attributes_of(tag: &str, syntax: Syntax) -> Vec<SpelledAttribute> {
-    let bytes = masked(tag, syntax);
+    let code = scan(tag, syntax);
+    let bytes = masked_by(tag, &code);
     let spellings = TagScanner::new(&bytes, 0).into_iter().flatten();
-    spellings
+    let mut all: Vec<_> = spellings
         .map(|own| SpelledAttribute {
             range: own.name.start..own.end,
             has_code: bytes[own.name.start..own.end].contains(&MASK),
@@ -81,5 +91,22 @@ pub fn attributes_of(tag: &str, syntax: Syntax) -> Vec<SpelledAttribute> {
             value: own.value,
             quote: own.quote.map(char::from),
         })
-        .collect()
+        .collect();
+    let as_attribute = |range: Range<usize>| SpelledAttribute {
+        name: range.clone(),
+        value: range.end..range.end,
+        range,
+        quote: None,
+        has_code: true,
+    };
+    all.extend(blocks_of(&code).into_iter().chain(code.into_iter().map(|code| code.range)).map(as_attribute));
+    all.sort_by_key(|attribute| (attribute.range.start, Reverse(attribute.range.end)));
+    all.dedup_by(|next, last| {
+        let overlaps = next.range.start < last.range.end;
+        if overlaps && next.range.end > last.range.end {
+            *last = as_attribute(last.range.start..next.range.end);
+        }
+        overlaps
+    });
+    all
 }

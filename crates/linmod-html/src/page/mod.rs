@@ -502,6 +502,11 @@ impl Page {
         detect::dialect_at_a_glance(text)
     }
 
+    /// As [`dialect_of_code`](Self::dialect_of_code), for a text that has not been parsed.
+    pub fn dialect_in(text: &str) -> Option<Syntax> {
+        detect::dialect(text)
+    }
+
     /// Whether `text` has the same code as this page, and as many tags without a partner.
     pub fn has_code_of(&self, text: &str) -> bool {
         fn pieces(dom: &Dom) -> impl Iterator<Item = &str> {

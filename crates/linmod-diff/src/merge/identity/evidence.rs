@@ -2,10 +2,12 @@
 //!
 //! A word is *distinctive* if just one of the elements has it in the base, and at most one on the side.
 
+use linmod_html::plumbing::Piece;
 use linmod_words::{Side, Sides};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::outline::Outline;
+use super::super::outline::Outline;
+use super::super::source::is_telling;
 
 /// This many distinctive words are not shared by chance.
 const MANY: usize = 6;
@@ -74,14 +76,17 @@ impl<'a> Evidence<'a> {
             let holder = if let Holder::One(other) = holder { Some(*other) } else { None };
             votes.total += 1;
             holder.into_iter().for_each(|other| *votes.by_element.entry(other).or_default() += 1);
-            let is_shown = word.is_prose() || (spelling.starts_with("alt=") && base.elements[index].prose > 0);
+            let is_shown = word.is_prose() || (spelling.starts_with("alt=") && base.units[index].prose > 0);
             let is_name = is_shown && spelling.contains(char::is_alphabetic);
             first_word.get_or_insert(holder);
             if is_name {
                 first_name.get_or_insert(holder);
             }
         }
-        votes.first = first_name.or(first_word).flatten();
+        // A template's tag names its block, as long as that tag is still there.
+        let opening = base.words_of(index).first().filter(|word| word.piece == Piece::Code);
+        let is_labelled = opening.is_some_and(|word| self.holders.contains_key(base.source.spelling(word)));
+        votes.first = first_word.flatten().filter(|_| is_labelled).or(first_name.or(first_word).flatten());
         votes
     }
 
@@ -111,9 +116,4 @@ impl Votes {
     pub(super) fn allow(&self, element: usize) -> bool {
         self.first == Some(element) || self.of(element) >= MANY || 4 * self.of(element) >= 3 * self.total
     }
-}
-
-/// A mark or a bare tag says nothing about whose it is.
-fn is_telling(word: &str) -> bool {
-    !word.starts_with('<') && word.contains(char::is_alphanumeric)
 }

@@ -31,7 +31,7 @@ impl Listing {
                     *end = after;
                     continue;
                 }
-                (DifferenceKind::Move, _) => format!("moved «{}»", visible(&difference.new)),
+                (DifferenceKind::Move, _) => format!("moved «{}»", visible(&difference.summary())),
                 (DifferenceKind::Formatting, _) => format!("{change} around «{}»", visible(before)),
                 _ => visible(before) + &change,
             };
@@ -54,7 +54,10 @@ impl Listing {
     }
 
     fn change(&self, difference: &Difference) -> String {
-        let Difference { kind, old, new, .. } = difference;
+        let Difference { kind, old, new, whitespace, .. } = difference;
+        if let Some(words) = whitespace {
+            return self.styled(AnsiColor::Yellow.on_default(), &format!("⟨{words}⟩"));
+        }
         let passages = if *kind != DifferenceKind::Content && old.len().max(new.len()) > LONG {
             difference.passages()
         } else {

@@ -1,13 +1,14 @@
 //! The commands `diff` and `merge`, which are git's drivers too.
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
 use linmod::diff::{ConflictStyle, Diff, MergeOptions};
-use linmod::words::Sides;
-use linmod::{Change, Document, Purpose};
+use linmod::words::{Side, Sides};
+use linmod::{Document, Version};
 
 use crate::files;
 use crate::files::Format;
@@ -80,9 +81,7 @@ pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<(Vec<u8>, b
         }
         [old, new] => {
             let sides = Sides { old, new }.map(|path| Revision { name: path, content: path });
-            let documents @ Sides { old, new } = &load(task, sides)?;
-            let differs = task.cli.output.check && !Diff::new(old, new).differences().is_empty();
-            Ok((compared(task, sides, documents, "")?, differs))
+            compared(task, sides, "")
         }
         _ => Ok((format!("* Unmerged path {}\n", files::name(&arguments[0])).into(), true)),
     }
@@ -99,40 +98,39 @@ fn as_driver(task: &Task<'_>, sides: Sides<Revision<'_>>, modes: Sides<&PathBuf>
     if old_mode != new_mode && old_mode != "." && new_mode != "." {
         notes += &format!("mode changed from {old_mode} to {new_mode}\n");
     }
-    load(task, sides).and_then(|documents| compared(task, sides, &documents, &notes)).unwrap_or_else(|error| {
+    compared(task, sides, &notes).map(|(text, _)| text).unwrap_or_else(|error| {
         let header = Listing(task.colour).header([&from, &to]);
         let cause = visible(&error.root_cause().to_string());
         format!("{header}{notes}not compared, so see git diff --no-ext-diff: {cause}\n").into()
     })
 }
 
-fn load(task: &Task<'_>, sides: Sides<Revision<'_>>) -> Result<Sides<Document>> {
-    let load = |Revision { name, content }| {
-        files::read(content, task.cli.input.max_bytes)
-            .and_then(|input| Ok(task.job.open(&input, files::own_name(name), Purpose::Offsets)?.model()?.clone()))
-            .with_context(|| files::name(content))
+/// What to print, and whether `--check` has found a change.
+fn compared(task: &Task<'_>, sides: Sides<Revision<'_>>, notes: &str) -> Result<(Vec<u8>, bool)> {
+    let read = |path: &Path| files::read(path, task.cli.input.max_bytes).with_context(|| files::name(path));
+    let inputs = Sides { old: read(sides.old.content)?, new: read(sides.new.content)? };
+    let versions = Sides::from_fn(|side| Version { bytes: &inputs[side], name: files::own_name(sides[side].name) });
+    let load = |side: Side| -> Result<Document> {
+        task.job
+            .read_to_compare(versions[side], versions[side.other()])
+            .with_context(|| files::name(sides[side].content))
     };
-    let (old, new) = rayon::join(|| load(sides.old), || load(sides.new));
-    Ok(Sides { old: old?, new: new? })
-}
+    let (old, new) = rayon::join(|| load(Side::Old), || load(Side::New));
+    let (old, new) = (old?, new?);
+    let diff = LazyCell::new(|| Diff::new(&old, &new));
+    let differences = LazyCell::new(|| diff.differences());
 
-fn compared(
-    task: &Task<'_>,
-    sides: Sides<Revision<'_>>,
-    Sides { old, new }: &Sides<Document>,
-    notes: &str,
-) -> Result<Vec<u8>> {
-    let diff = Diff::new(old, new);
     let Sides { old: from, new: to } = sides.map(|side| files::name(side.name));
-    Ok(match task.cli.output.to {
-        Some(Format::Json) => serde_json::to_vec(&Change::new(0, [diff.transaction()?], old).only_for(old))?,
+    let output = match task.cli.output.to {
+        Some(Format::Json) => serde_json::to_vec(&task.job.change_between(versions)?)?,
         Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),
         _ => {
             let listing = Listing(task.colour);
-            let lines = notes.to_owned() + &listing.lines(&diff.differences());
+            let lines = notes.to_owned() + &listing.lines(&differences);
             if lines.is_empty() { Vec::new() } else { (listing.header([&from, &to]) + &lines).into() }
         }
-    })
+    };
+    Ok((output, task.cli.output.check && !differences.is_empty()))
 }
 
 pub(crate) fn merge(task: &Task<'_>, arguments: &MergeArgs) -> Result<u8> {

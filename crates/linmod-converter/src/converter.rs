@@ -166,7 +166,7 @@ impl Converter {
         properties.encoding = (encoded.name() != "UTF-8").then(|| encoded.name().into());
         properties.bom = encoded.has_bom();
         properties.ascii = encoded.stays_ascii(page.dialect());
-        Ok(Loaded::new(page, options.clone(), layout, document.with_properties(properties).into()))
+        Ok(Loaded::new(self, page, options.clone(), layout, document.with_properties(properties).into()))
     }
 
     /// Reads a document from JSON, as [`Document::from_json`] does, and holds it and its edits to the depth limit.

@@ -113,6 +113,12 @@ impl Converter {
         (is_at_risk && !page.has_code_of(&self.normalized(document, mode.into()))).then_some(Harm::NeedsSource)
     }
 
+    /// The one that has read a document, if that was read from HTML text. O(1).
+    #[doc(hidden)]
+    pub fn of(document: &Document) -> Option<&Self> {
+        Loaded::first_of(document).map(|loaded| &loaded.converter)
+    }
+
     /// The page that a document is written as. It has yet to pass the gate.
     #[doc(hidden)]
     pub fn page_of(&self, document: &Document) -> Result<Page, WriteError> {

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use linmod_core::Document;
 use linmod_words::{Hunk, Side, Sides, differences};
-use rustc_hash::FxHashMap;
 
-use crate::Strictness;
 use crate::keys::{Depth, Keys, hash_of};
 use crate::slide::{join_hunks, to_whole_elements, words_apart_from_blocks};
 use crate::tokens::{Line, SPACE_KEY, Shape, Token, lines, tokens};
+use crate::{Strictness, moves};
 
 /// What differs. Between two regions, and around them, the documents are alike item for item.
 pub(crate) struct Alignment<'a> {
@@ -40,12 +39,16 @@ pub(crate) enum TokenStep {
 impl<'a> Alignment<'a> {
     pub(crate) fn new(documents: Sides<&'a Document>, strictness: Strictness) -> Self {
         let Sides { old, new } = documents.map(sections);
-        let mut spellings = Keys::new(Depth::Spelling);
-        let mut meanings = Keys::new(strictness.depth());
+        let mut spellings = Keys::new(Depth::Spelling, documents.new);
+        let mut meanings = Keys::new(strictness.depth(), documents.new);
         let by_spelling =
             old.into_iter().zip(new).flat_map(|(old, new)| differing(documents, Hunk { old, new }, &mut spellings));
         let hunks: Vec<_> = by_spelling.flat_map(|(ranges, _)| differing(documents, ranges, &mut meanings)).collect();
-        let moves = if strictness == Strictness::Exact { Vec::new() } else { moves(&hunks) };
+        let moves = if strictness == Strictness::Exact {
+            Vec::new()
+        } else {
+            moves::find(hunks.iter().map(|(_, lines)| lines))
+        };
         let moved = Sides::from_fn(|side| {
             let mut ranges: Vec<_> = moves.iter().map(|both| both[side].clone()).collect();
             ranges.sort_by_key(|range| range.start);
@@ -86,12 +89,7 @@ fn differing(documents: Sides<&Document>, ranges: Hunk, keys: &mut Keys) -> Vec<
     let all = Sides::from_fn(|side| lines(documents[side], ranges[side].clone(), keys));
     let Sides { old, new } = all.as_ref().map(|lines| lines.iter().map(|line| line.key).collect::<Vec<_>>());
     let mut hunks = differences(&old, &new);
-    to_whole_elements(&mut hunks, Sides { old: &old, new: &new }, |side, index| all[side][index].nesting);
-    // A few tags that agree between two changes are more likely chance than what stayed.
-    join_hunks(&mut hunks, |last, next| {
-        let between = &all.old[last.old.end..next.old.start];
-        between.len() <= 8 && !between.iter().any(|line| line.has_text)
-    });
+    tidy(&mut hunks, &all, Sides { old: &old, new: &new });
     widen_to_elements(&mut hunks, &all);
     let offset = |side: Side, index: usize| all[side].get(index).map_or(ranges[side].end, |line| line.range.start);
     let located = |hunk: Hunk| {
@@ -99,6 +97,16 @@ fn differing(documents: Sides<&Document>, ranges: Hunk, keys: &mut Keys) -> Vec<
         (ranges, Sides::from_fn(|side| all[side][hunk[side].clone()].to_vec()))
     };
     hunks.into_iter().map(located).collect()
+}
+
+/// Gives hunks of lines the edges that a person would. `keys` are those that they were found by.
+pub(crate) fn tidy(hunks: &mut Vec<Hunk>, all: &Sides<Vec<Line>>, keys: Sides<&[u64]>) {
+    to_whole_elements(hunks, keys, |side, index| all[side][index].nesting);
+    // A few tags that agree between two changes are more likely chance than what stayed.
+    join_hunks(hunks, |last, next| {
+        let between = &all.old[last.old.end..next.old.start];
+        between.len() <= 8 && !between.iter().any(|line| line.has_text)
+    });
 }
 
 /// Takes in the tags of the elements that a hunk cuts through, where those stand right beside it. An item that is
@@ -137,26 +145,6 @@ fn unmatched_tags(hunk: &Hunk, lines: &Sides<Vec<Line>>) -> Unmatched {
         tags
     });
     Unmatched { closed: old.closed.max(new.closed), opened: old.opened.max(new.opened) }
-}
-
-/// A line with text that went from one place and came to another.
-fn moves(hunks: &[(Hunk, Sides<Vec<Line>>)]) -> Vec<Hunk> {
-    /// A shorter one may as well be typed again.
-    const SHORTEST: usize = 8;
-    let lines_of = |side: Side| {
-        let lines = hunks
-            .iter()
-            .enumerate()
-            .flat_map(move |(index, (_, lines))| lines[side].iter().map(move |line| (index, line)));
-        lines.filter(|(_, line)| line.has_text && line.range.len() >= SHORTEST)
-    };
-    let mut gone = FxHashMap::<u64, Vec<_>>::default();
-    lines_of(Side::Old).rev().for_each(|(hunk, line)| gone.entry(line.key).or_default().push((hunk, line)));
-    let source_of = |(hunk, new): (usize, &Line)| {
-        let (_, old) = gone.get_mut(&new.key)?.pop_if(|(other, _)| *other != hunk)?;
-        Some(Hunk { old: old.range.clone(), new: new.range.clone() })
-    };
-    lines_of(Side::New).filter_map(source_of).collect()
 }
 
 fn steps(tokens: &Sides<Vec<Token<'_>>>, moved: &Sides<Vec<Range<usize>>>, strictness: Strictness) -> Vec<TokenStep> {

@@ -24,11 +24,14 @@ mod differences;
 mod excerpt;
 mod keys;
 mod merge;
+mod moves;
 mod picture;
 mod reading;
+mod residue;
 mod slide;
 mod tokens;
 mod transaction;
+mod whitespace;
 
 use linmod_core::Document;
 use linmod_transaction::{Transaction, TransactionError};
@@ -88,7 +91,8 @@ impl<'a> Diff<'a> {
         transaction::build(self)
     }
 
-    /// The changes for a person to read, in order, the head first.
+    /// The changes for a person to read, in order, the head first. For documents that were read from HTML, it has all that a
+    /// browser or a template's compiler would notice, also where the model has no place for that.
     pub fn differences(&self) -> Vec<Difference> {
         differences::list(self, &Reading::of(self)).into_iter().map(|(_, difference)| difference).collect()
     }

@@ -26,7 +26,7 @@ fn is_chance(between: usize, earlier: usize, later: usize) -> bool {
 
 impl Reading {
     pub(crate) fn of(diff: &Diff<'_>) -> Self {
-        Self { keys: Keys::new(Depth::Meaning), counterparts: Counterparts::find(diff) }
+        Self { keys: Keys::new(Depth::Meaning, diff.documents.new), counterparts: Counterparts::find(diff) }
     }
 
     /// Whether two tokens that are paired have the same markup too.

@@ -8,7 +8,7 @@ use linmod_core::{AnnotationSet, Document, Element, Item, Name, NodeSpec, utf16_
 use linmod_words::html_tokens;
 
 use crate::Strictness;
-use crate::keys::{Keys, hash_of};
+use crate::keys::{Depth, Keys, hash_of};
 
 /// The key of all whitespace, which is alike however it is spelled.
 pub(crate) const SPACE_KEY: u64 = 0;
@@ -18,6 +18,8 @@ pub(crate) const SPACE_KEY: u64 = 0;
 pub(crate) struct Line {
     pub(crate) range: Range<usize>,
     pub(crate) key: u64,
+    /// It is also equal for lines that differ only in how their text is wrapped. Only keys of meaning have one of their own.
+    pub(crate) loose_key: u64,
     /// How much deeper it leaves the tree.
     pub(crate) nesting: i8,
     pub(crate) has_text: bool,
@@ -96,6 +98,9 @@ pub(crate) fn lines(document: &Document, range: Range<usize>, keys: &mut Keys) -
             _ => 0,
         };
         let mut hasher = DefaultHasher::new();
+        let is_loose = keys.depth == Depth::Meaning
+            && matches!(first, Item::Open(element) if !spec(document, element.name()).has_significant_whitespace());
+        let mut words = Words::default();
         let mut previous = AnnotationSet::EMPTY;
         let mut has_text = false;
         let mut depth = 0;
@@ -106,6 +111,7 @@ pub(crate) fn lines(document: &Document, range: Range<usize>, keys: &mut Keys) -
             }
             has_text |= item.is_text();
             match item {
+                Item::Text(run) if is_loose => words.take(run.text(), &mut hasher),
                 Item::Text(run) => hasher.write(run.text().as_bytes()),
                 Item::Open(element) => {
                     hasher.write_u64(keys.element(element));
@@ -114,6 +120,7 @@ pub(crate) fn lines(document: &Document, range: Range<usize>, keys: &mut Keys) -
                     noted
                         .into_iter()
                         .for_each(|note| hash_annotations(&note.annotations, AnnotationSet::EMPTY, keys, &mut hasher));
+                    words.is_after_space = false;
                     depth += 1;
                 }
                 Item::Close(name) => {
@@ -128,9 +135,36 @@ pub(crate) fn lines(document: &Document, range: Range<usize>, keys: &mut Keys) -
         // An end tag is alike only to that of an element that is alike.
         (nesting < 0).then(|| opened.pop()).hash(&mut hasher);
         opened.extend((nesting > 0).then(|| hasher.finish()));
-        lines.push(Line { range: start..items.offset(), key: hasher.finish(), nesting, has_text });
+        let loose_key = hasher.finish();
+        lines.push(Line { range: start..items.offset(), key: loose_key ^ words.spacing, loose_key, nesting, has_text });
     }
     lines
+}
+
+/// Hashes text with each run of whitespace as one space.
+#[derive(Default)]
+struct Words {
+    is_after_space: bool,
+    /// How many bytes have been hashed.
+    count: usize,
+    /// A hash of what that leaves out.
+    spacing: u64,
+}
+
+impl Words {
+    fn take(&mut self, text: &str, hasher: &mut DefaultHasher) {
+        for byte in text.bytes() {
+            let is_space = byte.is_ascii_whitespace();
+            if is_space && (byte != b' ' || self.is_after_space) {
+                self.spacing = hash_of((self.spacing, self.count, byte));
+            }
+            if !(is_space && self.is_after_space) {
+                hasher.write_u8(if is_space { b' ' } else { byte });
+                self.count += 1;
+            }
+            self.is_after_space = is_space;
+        }
+    }
 }
 
 fn hash_annotations(set: &AnnotationSet, previous: &AnnotationSet, keys: &mut Keys, hasher: &mut DefaultHasher) {

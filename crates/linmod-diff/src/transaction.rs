@@ -9,7 +9,7 @@ use linmod_words::{Hunk, Side, Sides};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::align::{Region, TokenStep};
-use crate::keys::{Keys, canonical};
+use crate::keys::Keys;
 use crate::tokens::{Shape, Token};
 use crate::{Diff, Strictness};
 
@@ -141,7 +141,7 @@ fn strays(diff: &Diff<'_>) -> FxHashMap<usize, linmod_core::Name> {
 impl Counterparts {
     /// An element goes on as one around the same words: first one that is alike, else one of its type.
     pub(crate) fn find(diff: &Diff<'_>) -> Self {
-        let mut keys = Keys::new(diff.strictness.depth());
+        let mut keys = Keys::new(diff.strictness.depth(), diff.documents.new);
         let mut counterparts = FxHashMap::default();
         let mut taken = FxHashSet::default();
         for must_be_alike in [true, false] {
@@ -197,7 +197,7 @@ fn write(
     let Sides { old, new } = diff.documents;
     let mut amended: Vec<_> = amendments.astray.iter().chain(amendments.strays.keys()).copied().collect();
     amended.sort_unstable();
-    let keys = Keys::new(diff.strictness.depth());
+    let keys = Keys::new(diff.strictness.depth(), diff.documents.new);
     let mut writer = Writer {
         diff,
         counterparts,
@@ -216,8 +216,7 @@ fn write(
     body.iter().try_for_each(|region| writer.region(region)).map_err(refused)?;
     if let Some((old_list, new_list)) = list {
         writer.alike_to(old_list, new_list).map_err(refused)?;
-        let key = |slot: &str| if diff.strictness == Strictness::Exact { slot.into() } else { canonical(slot) };
-        writer.draft.extend(shell_changes(old, new, key).into_iter().map(Operation::from));
+        writer.draft.extend(shell_changes(old, new, |slot| writer.keys.slot(slot)).into_iter().map(Operation::from));
     }
     rest.iter().try_for_each(|region| writer.region(region)).map_err(refused)?;
     writer.alike_to(old.len(), new.len()).map_err(refused)?;

@@ -42,6 +42,7 @@ mod entities;
 mod gate;
 mod kind;
 mod lex;
+mod likeness;
 mod limits;
 mod lines;
 mod names;
@@ -98,6 +99,9 @@ pub mod plumbing {
     pub use crate::entities::{Within, decode_references};
     pub use crate::lex::pieces::{Piece, attributes_of, pieces};
     pub use crate::nesting::{Nested, Nesting};
+
+    // Comparing pages.
+    pub use crate::likeness::{Mismatch, canonical};
 
     // Editing node by node.
     pub use crate::draft::{Attempt, Draft, Make, Relocation, Scope};

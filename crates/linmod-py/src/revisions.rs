@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use linmod::diff::{self, ConflictStyle, Difference, DifferenceKind, MergeOptions};
-use linmod::{Document, Purpose, html};
+use linmod::{Document, Version, html};
 use pyo3::prelude::*;
 
 use crate::errors::{self, Failure, Result};
 use crate::reading::{Html, Reading};
 
-/// The fields of a `linmod.Difference`: its kind, the old and the new text, their lines, and the text on either side.
-type DifferenceFields = (&'static str, String, String, Option<usize>, Option<usize>, String, String);
+/// The fields of a `linmod.Difference`: its kind, the old and the new text, their lines, the text on either side,
+/// and the words for a change of whitespace.
+type DifferenceFields = (&'static str, String, String, Option<usize>, Option<usize>, String, String, Option<String>);
 
 #[pyclass(frozen, module = "linmod._native")]
 pub(crate) struct Diff {
@@ -24,16 +25,12 @@ impl Diff {
     fn new(py: Python<'_>, old: Html, new: Html, name: Option<PathBuf>, reading: Reading) -> Result<Self> {
         errors::detached(py, || {
             let job = reading.job()?;
-            let model = |html: &Html| {
-                let editor = match html {
-                    Html::Text(text) => {
-                        job.clone().syntax(job.syntax_of(name.as_deref())).open_text(text, Purpose::Offsets)?
-                    }
-                    Html::Bytes(bytes) => job.open(bytes, name.as_deref(), Purpose::Offsets)?,
-                };
-                Ok::<_, linmod::Error>(editor.model()?.clone())
+            let model = |html: &Html, other: &Html| {
+                let job = if matches!(html, Html::Text(_)) { job.clone().encoding("utf-8") } else { job.clone() };
+                let [own, other] = [html, other].map(|html| Version { bytes: html.as_bytes(), name: name.as_deref() });
+                job.read_to_compare(own, other)
             };
-            Ok(Self { old: model(&old)?, new: model(&new)? })
+            Ok(Self { old: model(&old, &new)?, new: model(&new, &old)? })
         })
     }
 
@@ -49,7 +46,8 @@ impl Diff {
 }
 
 fn fields(difference: Difference) -> DifferenceFields {
-    let Difference { kind, old, new, lines: [old_line, new_line], context: [before, after], .. } = difference;
+    let Difference { kind, old, new, lines: [old_line, new_line], context: [before, after], whitespace, .. } =
+        difference;
     let kind = match kind {
         DifferenceKind::Move => "move",
         DifferenceKind::Formatting => "formatting",
@@ -57,7 +55,7 @@ fn fields(difference: Difference) -> DifferenceFields {
         DifferenceKind::Head => "head",
         _ => "content",
     };
-    (kind, old, new, old_line, new_line, before, after)
+    (kind, old, new, old_line, new_line, before, after, whitespace)
 }
 
 /// Gives the merged text, the number of conflicts, and the merged bytes.

@@ -6,6 +6,7 @@ use std::ops::{Bound, RangeBounds};
 use linmod_core::{Conventions, Document, Hash, Store};
 
 use crate::protocol::digest;
+use crate::revision::SourceEdit;
 use crate::{AuthorId, Selection, Transaction, TransactionError};
 
 /// Consecutive transactions with the store values that they introduce and the selections that they leave.
@@ -31,6 +32,7 @@ pub struct Change {
     pub(crate) selections: BTreeMap<AuthorId, Selection>,
     /// The digest of the only document that it may be applied to.
     pub(crate) base: Option<String>,
+    pub(crate) source_edit: Option<SourceEdit>,
 }
 
 impl Change {
@@ -63,6 +65,7 @@ impl Change {
         self.translate_selections(std::slice::from_ref(&transaction));
         self.transactions.push(transaction);
         self.stores.push(store);
+        self.source_edit = None;
     }
 
     /// The same with the selection that `author` has after its last transaction.
@@ -79,7 +82,17 @@ impl Change {
 
     /// The same for any document that its transactions fit.
     pub fn for_any(self) -> Self {
-        Self { base: None, ..self }
+        Self { base: None, source_edit: None, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn with_source_edit(self, edit: SourceEdit) -> Self {
+        Self { source_edit: Some(edit), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn source_edit(&self) -> Option<&SourceEdit> {
+        self.source_edit.as_ref()
     }
 
     /// How many transactions of the history come before it.
@@ -135,6 +148,7 @@ impl Change {
         self.transactions.extend_from_slice(&next.transactions);
         self.stores.extend_from_slice(&next.stores);
         self.selections.extend(next.selections.clone());
+        self.source_edit.take_if(|_| !next.is_empty());
         Ok(())
     }
 
@@ -158,6 +172,7 @@ impl Change {
             stores: self.stores[start..end].to_vec(),
             selections: if end == self.len() { self.selections.clone() } else { BTreeMap::new() },
             base: self.base.clone().filter(|_| start == 0),
+            source_edit: self.source_edit.clone().filter(|_| start == 0 && end == self.len()),
         }
     }
 
@@ -181,6 +196,7 @@ impl Change {
             stores: vec![store],
             selections: self.selections.clone(),
             base: self.base.clone(),
+            source_edit: self.source_edit.clone(),
         })
     }
 

@@ -47,5 +47,5 @@ pub use self::translate::{ActiveRange, Insertions, Modifications, Side};
 /// What the other linmod crates build on. It may change in any release.
 #[doc(hidden)]
 pub mod revisions {
-    pub use crate::revision::{Direction, Revision, Told};
+    pub use crate::revision::{Direction, Revision, SourceEdit, Told};
 }

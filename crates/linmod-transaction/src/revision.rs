@@ -139,3 +139,12 @@ impl Transaction {
         Some((revision, *direction))
     }
 }
+
+/// All that a Change does, as patches of one page's text. It has these only if its transactions cannot say it all.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub struct SourceEdit {
+    /// The hash of that text.
+    pub base: String,
+    /// The start and the end of each range that goes, in bytes of UTF-8, and what takes its place.
+    pub patches: Vec<(usize, usize, String)>,
+}

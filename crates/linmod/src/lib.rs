@@ -119,7 +119,7 @@ pub use self::editor::{
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::error::{Error, ErrorKind, Limit};
 #[cfg(all(feature = "builder", feature = "converter"))]
-pub use self::job::{Format, Job, Purpose, Report, Texts};
+pub use self::job::{Format, Job, Purpose, Report, Texts, Version};
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::live_page::LivePage;
 #[cfg(all(feature = "builder", feature = "converter"))]

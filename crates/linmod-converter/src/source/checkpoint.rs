@@ -45,13 +45,13 @@ impl Checkpoint {
         own.or_else(|| Some(self.keep(converter.load(self.page.shelved(), &self.options).ok()?)))
     }
 
-    fn keep(&self, Loaded { page, options, mut layout, baseline: reading, .. }: Loaded) -> Arc<Loaded> {
+    fn keep(&self, Loaded { converter, page, options, mut layout, baseline: reading, .. }: Loaded) -> Arc<Loaded> {
         let own = self.baseline.counterparts(&reading);
         layout.elements.retain_mut(|element| {
             own.get(&element.annotation.element_id()).map(|&own| element.annotation = own.clone()).is_some()
         });
         layout.elements.sort_by_key(|element| element.annotation.element_id());
-        let loaded = Arc::new(Loaded::new(page, options, layout, self.baseline.clone()));
+        let loaded = Arc::new(Loaded::new(&converter, page, options, layout, self.baseline.clone()));
         *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(loaded.clone());
         loaded
     }

@@ -48,10 +48,16 @@ impl<'a> SourceMap<'a> {
         self.loaded.page.encoded().byte_positions(&[self.text_position(offset)?]).pop()
     }
 
-    /// The line and the column of the item after each offset; `None` for a new item. Linear if they are in order.
+    /// The line and the column of the item after each offset; `None` for a new item. About linear.
     pub fn locations(&self, offsets: impl IntoIterator<Item = usize>) -> Vec<Option<Location>> {
+        let mut positions: Vec<_> = offsets.into_iter().map(|offset| self.text_position(offset)).zip(0..).collect();
+        positions.sort_unstable();
         let mut lines = Lines::new(&self.loaded.text);
-        offsets.into_iter().map(|offset| Some(lines.locate(self.text_position(offset)?))).collect()
+        let mut locations = vec![None; positions.len()];
+        positions
+            .into_iter()
+            .for_each(|(position, index)| locations[index] = position.map(|position| lines.locate(position)));
+        locations
     }
 
     fn text_position(&self, offset: usize) -> Option<usize> {

@@ -38,6 +38,7 @@ pub(crate) struct Loaded {
     /// Those of the page.
     pub(crate) text: Arc<String>,
     pub(crate) dialect: Dialect,
+    pub(crate) converter: Converter,
     pub(crate) options: ReadOptions,
     pub(crate) layout: Layout,
     /// The document before any edit. The layout counts in its offsets.
@@ -53,9 +54,24 @@ pub(crate) struct Patched {
 }
 
 impl Loaded {
-    pub(crate) fn new(page: Page, options: ReadOptions, layout: Layout, baseline: Arc<Document>) -> Self {
+    pub(crate) fn new(
+        converter: &Converter,
+        page: Page,
+        options: ReadOptions,
+        layout: Layout,
+        baseline: Arc<Document>,
+    ) -> Self {
         let text = page.shared_text().clone();
-        Self { text, dialect: page.dialect(), page, options, layout, baseline, sources_of_originals: OnceLock::new() }
+        Self {
+            text,
+            dialect: page.dialect(),
+            page,
+            converter: converter.clone(),
+            options,
+            layout,
+            baseline,
+            sources_of_originals: OnceLock::new(),
+        }
     }
 
     /// The text that `document` was read from.

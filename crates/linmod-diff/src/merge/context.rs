@@ -55,7 +55,7 @@ pub(super) fn is_kept(matched: &Matched<'_>, landing: &Landing) -> bool {
     }
 }
 
-/// At the edge of a section or a line, only the side that has added something knows whether that is in it.
+/// At an edge that no tag marks, only the side that has added something knows whether that is in it.
 fn home_of(matched: &Matched<'_>, landing: &Landing) -> usize {
     let (base, own) = (&matched.outlines[BASE], &matched.outlines[landing.side]);
     let around = base.around(&landing.base);
@@ -66,7 +66,7 @@ fn home_of(matched: &Matched<'_>, landing: &Landing) -> usize {
     let origin = holders.into_iter().find_map(|unit| matched.identity(landing.side).origin(unit));
     let is_at_edge = |&unit: &usize| {
         let unit = &base.units[unit];
-        unit.kind != Kind::Element && unit.touches(&landing.base) && unit.depth > base.units[around].depth
+        unit.has_open_edge_at(&landing.base) && unit.depth > base.units[around].depth
     };
     origin.filter(is_at_edge).unwrap_or(around)
 }
@@ -88,8 +88,7 @@ impl Judge<'_> {
         if self.is_in_tags() {
             return around == partner;
         }
-        let is_at_edge = self.base.units[self.home].kind != Kind::Element
-            && self.other.units[partner].touches(&self.place)
+        let is_at_edge = self.other.units[partner].has_open_edge_at(&self.place)
             && self.other.path(partner).any(|unit| Some(unit) == holder);
         holder == Some(partner) || is_at_edge || testimony == Testimony::Here { is_at_home: true }
     }

@@ -10,6 +10,9 @@ use super::{BASE, OURS, THEIRS};
 /// git's algorithm takes quadratic time where most lines are common. It is not used for more such lines than this.
 const MOST_COMMON: usize = 4096;
 
+/// It also passes over the rest of the file for each hunk. It is not used if that makes more lines than this in all.
+const MOST_STEPS: usize = 1 << 22;
+
 /// A line that stands more often than this is common.
 const COMMON: usize = 64;
 
@@ -61,8 +64,9 @@ pub(super) fn starts(text: &[u8]) -> Vec<usize> {
 /// The lines that differ.
 pub(super) fn hunks(old: &[u8], new: &[u8]) -> Vec<Hunk> {
     let input = InternedInput::new(old, new);
-    if is_repetitive(&input) {
-        return differences(&input.before, &input.after);
+    let linear = differences(&input.before, &input.after);
+    if linear.len() * input.before.len() > MOST_STEPS || is_repetitive(&input) {
+        return linear;
     }
     let mut diff = Diff::compute(Algorithm::Histogram, &input);
     diff.postprocess_no_heuristic(&input);

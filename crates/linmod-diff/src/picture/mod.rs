@@ -2,13 +2,14 @@
 
 mod body;
 mod markup;
+mod notes;
 mod tags;
 
 use linmod_html::Syntax;
 use linmod_html::plumbing::{Within, escaped};
 
 use crate::reading::Reading;
-use crate::{Diff, Difference, DifferenceKind, Passage, differences, excerpt};
+use crate::{Diff, differences};
 
 fn text(text: &str) -> String {
     escaped(text, Within::Attribute, Syntax::Html)
@@ -23,13 +24,12 @@ pub(crate) fn page(diff: &Diff<'_>, title: &str) -> String {
         1 => "<a href=\"#c0\">1 change</a>".into(),
         _ => format!("<a href=\"#c0\">{count} changes</a>"),
     };
-    let mut notes = String::new();
-    let mut stops = Vec::new();
-    for (index, (offset, difference)) in differences.iter().enumerate() {
-        let stop = stop(index, count);
-        notes.extend(note(difference, index, if offset.is_none() { &stop } else { "" }));
-        stops.extend(offset.map(|offset| (offset, stop)));
-    }
+    let stops = differences
+        .iter()
+        .enumerate()
+        .filter_map(|(index, (offset, _))| Some(((*offset)?, stop(index, count))))
+        .collect();
+    let notes = notes::list(&differences);
     let aside = if notes.is_empty() { notes } else { format!("<aside><h2>Markup</h2><ul>{notes}</ul></aside>") };
     format!(
         "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
@@ -50,23 +50,4 @@ fn stop(index: usize, count: usize) -> String {
         "<span class=\"stop\" id=\"c{index}\"><a href=\"#c{previous}\" aria-label=\"Previous\"></a>\
         <a href=\"#c{next}\" aria-label=\"Next\"></a></span>"
     )
-}
-
-/// The entry beside the text for a change that does not show in it.
-fn note(difference: &Difference, index: usize, stop: &str) -> Option<String> {
-    let Difference { context: [concerned, _], lines: [_, new_line], .. } = difference;
-    let label = match difference.kind {
-        DifferenceKind::Head => "In the head".into(),
-        DifferenceKind::Markup => "Changed".into(),
-        DifferenceKind::Formatting => format!("Around “{}”", text(&excerpt::head(concerned))),
-        _ => return None,
-    };
-    let line = new_line.map(|line| format!(", line {line}")).unwrap_or_default();
-    let marked = |passage| match passage {
-        Passage::Same(own) => text(&own),
-        Passage::Removed(own) => format!("<del>{}</del>", text(&own)),
-        Passage::Added(own) => format!("<ins>{}</ins>", text(&own)),
-    };
-    let markup: String = markup::changes(&difference.old, &difference.new).into_iter().map(marked).collect();
-    Some(format!("<li><p>{stop}<a href=\"#c{index}\">{label}{line}</a></p><code>{markup}</code></li>"))
 }

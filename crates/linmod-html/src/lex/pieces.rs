@@ -77,6 +77,13 @@ pub struct SpelledAttribute {
     pub has_code: bool,
 }
 
+impl SpelledAttribute {
+    /// Whether it is code that stands between attributes.
+    pub fn is_code(&self) -> bool {
+        self.has_code && self.name == self.range
+    }
+}
+
 /// The attributes of the tag that `tag` starts with. Code that stands between them counts as one more, with all that its
 /// blocks hold, and is its own name.
 pub fn attributes_of(tag: &str, syntax: Syntax) -> Vec<SpelledAttribute> {

@@ -533,9 +533,9 @@ impl Page {
         as_it_is.unwrap_or_else(|| encoded.encode_patched(text, &self.all_patches(), self.dialect))
     }
 
-    /// Whether a browser makes the same of both, apart from whitespace that it does not show.
-    pub fn reads_like(&self, other: &Self) -> bool {
-        crate::write::compare::looks_alike(self.root(), other.root())
+    /// Whether it has a doctype, or a tag of `html`, `head` or `body`.
+    pub fn has_page_tags(&self) -> bool {
+        self.dom().has_page_tags
     }
 }
 

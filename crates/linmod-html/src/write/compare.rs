@@ -9,40 +9,26 @@ use crate::{Kind, Node};
 /// Whether two subtrees have the same elements, attributes, comments and text, in the same places. Whitespace beside
 /// the tag of a block does not count, and nor does what follows the body.
 pub(crate) fn same_tree(a: Node<'_>, b: Node<'_>) -> bool {
-    same_events(events(a), events(b), str::eq)
-}
-
-/// The same where any whitespace between two words is like any other, outside `pre` and the like.
-pub(crate) fn looks_alike(a: Node<'_>, b: Node<'_>) -> bool {
-    let edges = |text: &str| (text.trim_ascii_start().len() < text.len(), text.trim_ascii_end().len() < text.len());
-    same_events(events(a), events(b), |a, b| {
-        edges(a) == edges(b) && a.split_ascii_whitespace().eq(b.split_ascii_whitespace())
-    })
+    same_events(events(a), events(b))
 }
 
 /// The same for what is in them.
 pub(crate) fn same_content(a: Node<'_>, b: Node<'_>) -> bool {
-    same_events(events(a).skip(1), events(b).skip(1), str::eq)
+    same_events(events(a).skip(1), events(b).skip(1))
 }
 
 enum Event<'a> {
     Enter(Node<'a>),
     Text(&'a str),
-    Verbatim(&'a str),
     Leave,
 }
 
-fn same_events<'a>(
-    mut a: impl Iterator<Item = Event<'a>>,
-    mut b: impl Iterator<Item = Event<'a>>,
-    same_text: impl Fn(&str, &str) -> bool,
-) -> bool {
+fn same_events<'a>(mut a: impl Iterator<Item = Event<'a>>, mut b: impl Iterator<Item = Event<'a>>) -> bool {
     loop {
         let is_same = match (a.next(), b.next()) {
             (None, None) => return true,
             (Some(Event::Enter(a)), Some(Event::Enter(b))) => same_node(a, b),
-            (Some(Event::Text(a)), Some(Event::Text(b))) => same_text(a, b),
-            (Some(Event::Verbatim(a)), Some(Event::Verbatim(b))) => a == b,
+            (Some(Event::Text(a)), Some(Event::Text(b))) => a == b,
             (Some(Event::Leave), Some(Event::Leave)) => true,
             _ => false,
         };
@@ -82,7 +68,7 @@ fn events(root: Node<'_>) -> impl Iterator<Item = Event<'_>> {
             let (Visit::Enter(node) | Visit::Leave(node)) = visit;
             let is_verbatim = usize::from(node.html_name().is_some_and(keeps_whitespace));
             match (visit, node.kind()) {
-                (Visit::Enter(_), Kind::Text) if verbatim_depth > 0 => Some(Event::Verbatim(node.data())),
+                (Visit::Enter(_), Kind::Text) if verbatim_depth > 0 => Some(Event::Text(node.data())),
                 (Visit::Enter(_), Kind::Text) => Some(shown(node)).filter(|text| !text.is_empty()).map(Event::Text),
                 (Visit::Enter(_), _) => {
                     verbatim_depth += is_verbatim;

@@ -28,6 +28,7 @@ class Difference:
         new_line: Its line in the new version.
         before: Some unchanged text before it. For a change of formatting, this is the text concerned.
         after: Some unchanged text after it.
+        whitespace: If only whitespace changed, that in words, such as "a space became a line break".
     """
 
     kind: str
@@ -37,6 +38,7 @@ class Difference:
     new_line: int | None
     before: str
     after: str
+    whitespace: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ use serde_json::json;
 use serde_json::value::RawValue;
 
 use super::{Authored, read_transaction, shorthand};
+use crate::revision::SourceEdit;
 use crate::{AuthorId, Change, Selection, Transaction};
 
 #[derive(Serialize, Deserialize)]
@@ -23,6 +24,8 @@ struct ChangeJson<T> {
     selections: Option<BTreeMap<AuthorId, Selection>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     base: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<SourceEdit>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,6 +68,7 @@ impl Serialize for Change {
             stores: stores.iter().any(Option::is_some).then_some(stores),
             selections: (!self.selections.is_empty()).then(|| self.selections.clone()),
             base: self.base.clone(),
+            source: self.source_edit.clone(),
         };
         json.serialize(serializer)
     }
@@ -84,6 +88,7 @@ impl<'de> Deserialize<'de> for Change {
             return Err(de::Error::custom("there are more stores than transactions"));
         }
         change.base = json.base;
+        change.source_edit = json.source;
         change.selections = json.selections.unwrap_or_default();
         Ok(change)
     }

@@ -153,8 +153,9 @@ impl Change {
         }
         let mut rebased = self.slice(..kept.len());
         (rebased.start, rebased.transactions) = (history.end(), kept);
+        rebased.source_edit.take_if(|_| !history.is_empty());
         let start = self.start.saturating_add(rebased.len());
-        let mut transposed_history = Change { start, transactions: transposed, base: None, ..history.clone() };
+        let mut transposed_history = Change { start, transactions: transposed, ..history.clone().for_any() };
         rebased.translate_selections(&transposed_history.transactions);
         transposed_history.translate_selections(&rebased.transactions);
         Ok(Rebased { rebased, transposed_history, rejected })

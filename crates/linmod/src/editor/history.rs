@@ -26,18 +26,30 @@ impl Editor {
         self.build_model()?;
         self.forget_undone();
         let mut document = self.document().clone();
-        match change.apply(&mut document) {
+        let applied = match change.source_edit().map(|edit| self.after_source_edit(edit)).transpose()? {
+            Some(Some((document, transaction))) => return self.take_foreign(document, &[transaction]),
+            Some(None) => Err(TransactionError::OtherBase),
+            None => change.apply(&mut document),
+        };
+        let warning = match applied {
             Err(TransactionError::OtherBase) => {
                 let warning = self.answer(Harm::OtherBase)?;
                 change.clone().for_any().apply(&mut document)?;
-                self.adopt(document, &Intent::Revision)?;
-                self.note_findings(vec![warning]);
+                Some(warning)
             }
-            applied => applied.map_err(Error::from).and_then(|()| self.adopt(document, &Intent::Revision))?,
-        }
+            applied => applied.map(|()| None)?,
+        };
+        self.take_foreign(document, change.transactions())?;
+        self.note_findings(Vec::from_iter(warning));
+        Ok(())
+    }
+
+    /// Makes `document` the current one, where `transactions` are someone else's way to it.
+    fn take_foreign(&mut self, document: Document, transactions: &[Transaction]) -> Result<(), Error> {
+        self.adopt(document, &Intent::Revision)?;
         self.unsettled = Unsettled::Offsets;
         self.has_offset_edits = true;
-        for transaction in change.transactions() {
+        for transaction in transactions {
             self.history.record_foreign(transaction);
             self.notify(Some(transaction));
         }

@@ -4,6 +4,7 @@ mod addresses;
 mod chosen;
 mod commands;
 mod comments;
+mod copies;
 mod element;
 mod elements;
 mod fields;
@@ -27,9 +28,9 @@ use std::sync::{Arc, OnceLock};
 
 use linmod_builder::commands::Caret;
 use linmod_builder::plumbing::{Matcher, Shown};
-use linmod_diff::Diff;
 use linmod_html::{ElementHandle, Harm, Page};
 
+pub(crate) use self::copies::source_edit;
 pub use self::element::{ElementMut, ElementRef};
 pub use self::elements::Elements;
 use self::gate::{Findings, Intent, Phrases};
@@ -243,24 +244,6 @@ impl Editor {
                 _ => Shown::Nothing,
             }
         })
-    }
-
-    /// Takes over the real changes from a copy that some other tool has edited and respelled; see [`Diff`]. All else
-    /// keeps its bytes.
-    ///
-    /// ```
-    /// let mut editor = linmod::Editor::parse("<P CLASS='a'>Caf&eacute; and grey tea")?;
-    /// editor.take_over(r#"<p class="a">Café and green tea</p>"#)?;
-    /// assert_eq!(editor.render(), "<P CLASS='a'>Caf&eacute; and green tea");
-    /// # Ok::<(), linmod::Error>(())
-    /// ```
-    pub fn take_over(&mut self, html: &str) -> Result<Outcome, Error> {
-        let syntax = self.model()?.properties().syntax.as_deref().and_then(crate::Syntax::named);
-        let options = syntax.into_iter().fold(ReadOptions::new().encoding("utf-8"), ReadOptions::syntax);
-        let copy = self.converter.read(html.as_bytes(), &options)?;
-        let transaction = Diff::new(self.model()?, &copy).transaction()?;
-        let transaction = self.commit_as(transaction, Unsettled::Offsets, &Intent::Revision)?;
-        Ok(self.outcome(transaction, None, []))
     }
 
     /// See [`build::set_text`].

@@ -108,7 +108,7 @@ impl Job {
         Ok(self.in_force(editor.with_selectors(self.selectors.clone())))
     }
 
-    fn page_in(&self, input: &Input<'_>, syntax: Syntax, purpose: Purpose) -> Result<Page, Error> {
+    pub(super) fn page_in(&self, input: &Input<'_>, syntax: Syntax, purpose: Purpose) -> Result<Page, Error> {
         let options = input.options.clone().syntax(syntax);
         let page =
             self.converter.open(input.bytes, &if purpose == Purpose::Content { options.best() } else { options })?;
@@ -126,7 +126,7 @@ impl Job {
         }
     }
 
-    fn page_for(&self, input: &Input<'_>, purpose: Purpose) -> Result<Page, Error> {
+    pub(super) fn page_for(&self, input: &Input<'_>, purpose: Purpose) -> Result<Page, Error> {
         let read_as = |syntax| self.page_in(input, syntax, purpose);
         let counted = self.syntax_of(input.name);
         let is_told_template = self.syntax == Some(Syntax::Template);

@@ -2,8 +2,8 @@
 
 mod change;
 mod input;
-mod merging;
 mod report;
+mod revisions;
 mod run;
 
 use std::path::Path;
@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 pub use self::input::Purpose;
 pub use self::report::{Report, Texts};
+pub use self::revisions::Version;
 use self::run::Run;
 use crate::build::Edit;
 use crate::editor::Selectors;

@@ -15,6 +15,7 @@ mod engine;
 mod gate;
 mod keeping;
 mod live;
+mod merges;
 mod ops;
 mod parsing;
 mod protocol;

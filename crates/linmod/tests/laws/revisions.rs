@@ -1,11 +1,12 @@
-//! The laws of diff and merge.
-
-use std::sync::atomic::{AtomicUsize, Ordering};
+//! The laws of the diff.
 
 use fastrand::Rng;
-use linmod::diff::{Diff, MergeOptions, merge};
-use linmod::{Change, Converter, Editor, WarningKind, WriteMode};
+use linmod::diff::Diff;
+use linmod::words::Sides;
+use linmod::{Change, Converter, Editor, Job, Syntax, Version, WarningKind, WriteMode};
 
+use crate::dom::Tree;
+use crate::gate::DIALECTS;
 use crate::{dom, edits, for_seeds, pick, soup};
 
 fn edited(rng: &mut Rng, html: &str) -> String {
@@ -71,103 +72,71 @@ fn a_respelled_page_has_no_differences() {
     });
 }
 
-#[test]
-fn merging_with_the_base_gives_the_other_side() {
-    for_seeds(300, |rng| {
-        let base = soup::soup(rng);
-        let side = edited(rng, &base);
-        for [ours, theirs] in [[&side, &base], [&base, &side]] {
-            let merged = merge(base.as_bytes(), ours.as_bytes(), theirs.as_bytes(), &MergeOptions::new()).unwrap();
-            assert_eq!((&*merged.bytes, merged.conflicts), (side.as_bytes(), 0));
-        }
-    });
-}
-
-#[test]
-fn edits_of_different_blocks_merge() {
-    for_seeds(3000, |rng| {
-        let gap = pick(rng, &["", "\n", "\r\n  "]);
-        let block = |index| format!("<p id=p{index}>one{index} <b>two</b> the three{index}.</p>{gap}");
-        let edits = [
-            ("one", "first "),
-            ("<b>two</b>", "two"),
-            ("<p", "<p class=k"),
-            (".", ", and more."),
-            (" the ", "\n"),
-            ("</p>", "<br></p>"),
-        ];
-        let mut versions: [String; 4] = Default::default();
-        for index in 0..rng.usize(2..7) {
-            let (old, new) = pick(rng, &edits);
-            let editor = rng.usize(..3);
-            let changed = if rng.u8(..6) == 0 { String::new() } else { block(index).replace(old, new) };
-            for (side, version) in versions.iter_mut().enumerate() {
-                *version += &if editor > 0 && (side == editor || side == 3) { changed.clone() } else { block(index) };
-            }
-        }
-        let [base, ours, theirs, wanted] = versions.each_ref().map(String::as_bytes);
-        let merged = merge(base, ours, theirs, &MergeOptions::new()).unwrap();
-        let [got, wanted] =
-            [&*merged.bytes, wanted].map(|bytes| dom::parse(std::str::from_utf8(bytes).unwrap()).to_string());
-        assert_eq!((got, merged.conflicts), (wanted, 0), "{versions:?}");
-    });
-}
-
-#[test]
-fn an_edit_follows_its_item_or_conflicts() {
-    const SHAPES: [[&str; 3]; 7] = [
-        ["<table>", "<tr>|<td>NAME</td>|<td>TEAM</td>|<td>STATE</td>|</tr>", "</table>"],
-        ["<main>", "<section>|<h2>NAME</h2>|<p>Works in TEAM.</p>|<p>Status: STATE.</p>|</section>", "</main>"],
-        ["<main>", "<h2>NAME</h2>|<p>Works in TEAM.</p>|<p>Status: STATE.</p>", "</main>"],
-        ["<dl>", "<dt>NAME|<dd>TEAM|<dd>STATE", "</dl>"],
-        ["<ul>", "<li>|<b>NAME</b>,|TEAM,|STATE|</li>", "</ul>"],
-        ["<div>", "<a class='card STATE'>|<img alt=NAME>|<span>TEAM</span>|</a>", "</div>"],
-        ["<ol>", "<li id=NAME>|<i>TEAM</i>|<i>STATE</i>|</li>", "</ol>"],
+/// Tidy or sloppy HTML, a page of the fixtures, or a template.
+pub(crate) fn any_page(rng: &mut Rng) -> (String, Syntax) {
+    const FILES: [&str; 3] = [
+        include_str!("../../../../fixtures/shop.html"),
+        include_str!("../../../../fixtures/orders.html"),
+        include_str!("../../../../fixtures/revisions/old.html"),
     ];
-    let tally = [const { AtomicUsize::new(0) }; 2];
-    for_seeds(3000, |rng| {
-        let mut names = ["Ann", "Bob", "Cy", "Dee", "Eve", "Flo", "Gus", "Hal", "Ida"];
-        rng.shuffle(&mut names);
-        let rows =
-            names.map(|name| [name, pick(rng, &["Sales", "Design", "Care"]), pick(rng, &["active", "active", "away"])]);
-        let (base, spare) = rows.split_at(rng.usize(2..7));
-        let mut ours = base.to_vec();
-        for &new in &spare[..rng.usize(1..4)] {
-            match rng.u8(..4) {
-                0 => rng.shuffle(&mut ours),
-                1 if ours.len() > 1 => _ = ours.remove(rng.usize(..ours.len())),
-                2 if ours.len() > 1 => *ours.get_mut(rng.usize(..2)).unwrap() = new,
-                _ => ours.insert(rng.usize(..=ours.len()), new),
-            }
-        }
-        let chosen = base[rng.usize(..base.len())];
-        let edited = |rows: &[[&'static str; 3]]| -> Vec<_> {
-            rows.iter().map(|&row| if row == chosen { [row[0], row[1], "banned"] } else { row }).collect()
-        };
+    let dialect = &DIALECTS[rng.usize(4..DIALECTS.len())];
+    match rng.u8(..8) {
+        0 => (pick(rng, &FILES).into(), Syntax::Html),
+        1 | 2 => (format!("<!doctype html><body>{}", soup::blocks(rng, 2)), Syntax::Html),
+        3 | 4 => (format!("<!doctype html><body>{}", soup::soup(rng)), Syntax::Html),
+        _ => (dialect.page(rng, ""), dialect.0),
+    }
+}
 
-        let [start, item, end] = SHAPES[rng.usize(..SHAPES.len())];
-        let [within, between] = [["\n", "\n"], [" ", "\n"], [" ", ""]][rng.usize(..3)];
-        let page = |rows: &[[&str; 3]]| {
-            let filled = |[name, team, state]: &[&str; 3]| {
-                item.replace("NAME", name).replace("TEAM", team).replace("STATE", state)
-            };
-            let items: String = rows.iter().map(|row| filled(row).replace('|', within) + between).collect();
-            format!("{start}{between}{items}{end}\n")
-        };
-        let mut sides = [page(base), page(&ours), page(&edited(base))];
-        if rng.bool() {
-            sides.swap(1, 2);
-        }
-        let merged =
-            merge(sides[0].as_bytes(), sides[1].as_bytes(), sides[2].as_bytes(), &MergeOptions::new()).unwrap();
-        let text = String::from_utf8(merged.bytes).unwrap();
-        if ours.contains(&chosen) {
-            assert!(merged.conflicts > 0 || text == page(&edited(&ours)), "{sides:?} gave {text:?}");
-            tally[merged.conflicts.min(1)].fetch_add(1, Ordering::Relaxed);
-        } else {
-            assert!(merged.conflicts > 0, "{sides:?} gave {text:?}");
-        }
+fn with_sorted_attributes(mut node: Tree) -> Vec<Tree> {
+    if let Tree::Element(_, attributes, _) = &mut node {
+        attributes.sort();
+    }
+    vec![node]
+}
+
+/// Types something anywhere in the source. If that shows in the DOM or in the code, it is listed, and it is taken over.
+fn check_typing(rng: &mut Rng, old: &str, syntax: Syntax) {
+    let places: Vec<_> = old.match_indices(['<', ' ', 'e']).map(|(at, _)| at).filter(|&at| at > 20).collect();
+    let Some(&at) = rng.choice(&places) else { return };
+    // The judge does not know all the places where a space is not shown.
+    let space = if old[at..].starts_with('e') && old[..at].ends_with(char::is_alphabetic) { " " } else { "q" };
+    let typed = if syntax.is_template() { "q" } else { pick(rng, &["q", space, "<!--q-->", "<i>", "</p>", "<hr>"]) };
+    let new = [&old[..at], typed, &old[at..]].concat();
+    let shown = |html: &str| match syntax.is_template() {
+        // Vue runs no braces in a value, so their spelling does not count there.
+        true if syntax == Syntax::Vue => format!("{:?}", dom::parse(&html.replace("template>", "div>")).atoms()),
+        true => html.split_whitespace().collect::<String>(),
+        false if typed == " " => dom::parse(html).to_string().replace(" ‹", "‹").replace("› ", "›"),
+        false => format!("{:?}", dom::parse(html).map(&mut with_sorted_attributes)[0].atoms()),
+    };
+    if shown(old) == shown(&new) {
+        return;
+    }
+    let job = Job::new(Converter::web()).syntax(syntax).encoding("utf-8");
+    let versions = Sides { old, new: &new }.map(|html| Version { bytes: html.as_bytes(), name: None });
+    let Sides { old: Ok(was), new: Ok(is) } = Sides::from_fn(|side| job.read_to_compare(versions[side], versions[side.other()])) else {
+        return;
+    };
+    assert!(!Diff::new(&was, &is).differences().is_empty(), "{syntax:?}: no difference from {old:?} to {new:?}");
+    let json = serde_json::to_string(&job.change_between(versions).expect(&new)).unwrap();
+    let applied = job.apply(serde_json::from_str(&json).unwrap()).force().run(old.as_bytes(), None).expect(&new);
+    let applied = String::from_utf8(applied.bytes).unwrap();
+    assert!(shown(&applied) == shown(&new), "{syntax:?}: {old:?} to {new:?} gave {applied:?}");
+}
+
+#[test]
+fn pages_whose_dom_or_code_differs_have_a_diff_that_applies() {
+    for_seeds(2000, |rng| {
+        let (old, syntax) = any_page(rng);
+        check_typing(rng, &old, syntax);
     });
-    let [clean, marked] = tally.map(AtomicUsize::into_inner);
-    assert!(marked <= clean / 10, "{marked} conflicts, and {clean} clean merges");
+}
+
+#[test]
+#[ignore = "needs a folder of pages in LINMOD_PAGES"]
+fn real_pages() {
+    for html in crate::real_pages().filter_map(|bytes| String::from_utf8(bytes).ok()) {
+        for_seeds(2, |rng| check_typing(rng, &html, Syntax::Html));
+    }
 }

@@ -84,6 +84,9 @@ fn no_new_code_edits_a_page_unjudged() {
         "linmod-html/src/draft/graft.rs",
         "linmod-html/src/gate/mod.rs",
         "linmod-html/src/gate/mod.rs",
+        // Only its patches are used, which `Editor::take_over` and `Editor::apply` put through the gate.
+        "linmod-html/src/likeness/mod.rs",
+        "linmod-html/src/likeness/mod.rs",
         "linmod/src/editor/gate.rs",
         "linmod/src/editor/gate.rs",
         "linmod/src/editor/page.rs",

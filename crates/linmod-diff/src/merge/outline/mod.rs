@@ -108,6 +108,12 @@ impl Extent {
         self.words.start <= range.start && range.end <= self.words.end
     }
 
+    /// Whether the range is in it or at an edge of it that has no tag, as an element that is left open has at its end.
+    pub(super) fn has_open_edge_at(&self, range: &Range<usize>) -> bool {
+        let is_left_open = self.content.end == self.words.end && range.start == self.words.end;
+        self.touches(range) && (self.kind != Kind::Element || is_left_open)
+    }
+
     fn stands_apart(&self) -> bool {
         is_block(&self.name) || matches!(self.kind, Kind::Section | Kind::Block | Kind::Group)
     }

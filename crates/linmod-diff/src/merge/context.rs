@@ -86,7 +86,7 @@ impl Judge<'_> {
             };
         };
         if self.is_in_tags() {
-            return around == partner;
+            return around == partner && !self.has_lost_a_twin();
         }
         let is_at_edge = self.other.units[partner].has_open_edge_at(&self.place)
             && self.other.path(partner).any(|unit| Some(unit) == holder);
@@ -97,6 +97,13 @@ impl Judge<'_> {
     fn is_in_tags(&self) -> bool {
         let (edit, home) = (&self.landing.base, &self.base.units[self.home]);
         home.kind == Kind::Element && (edit.start < home.content.start && edit.end <= home.content.start)
+    }
+
+    /// Whether the other side has only one of two nested elements with the same start tag. It could be either.
+    fn has_lost_a_twin(&self) -> bool {
+        let (identity, home) = (self.matched.identity(opponent(self.landing.side)), &self.base.units[self.home]);
+        let is_twin = |unit: usize| self.base.units[unit].tag_hash == home.tag_hash;
+        home.children.iter().chain([&home.parent]).any(|&unit| is_twin(unit) && identity.partner(unit).is_none())
     }
 
     fn has_same_words(&self, unit: usize) -> bool {

@@ -47,7 +47,9 @@ pub(super) fn tokens(root: Node<'_>) -> Vec<Token<'_>> {
                 reader.spacings.pop();
                 let has_end = node.takes_end_tag()
                     || (node.is_self_closed() && !node.html_name().is_some_and(crate::names::is_void));
-                reader.tag(node, if has_end { format!("</{}>", node.name()) } else { String::new() }, node.close());
+                // What is left open in a template goes on in the next branch or file, or its compiler refuses it.
+                let is_open = node.dom.dialect().syntax.is_template() && node.close().is_implied() && !node.is_self_closed();
+                reader.tag(node, if has_end && !is_open { format!("</{}>", node.name()) } else { String::new() }, node.close());
             }
             Visit::Enter(node) if node.kind() == Kind::Text => reader.text(node),
             Visit::Enter(node) => reader.leaf(node),
@@ -150,12 +152,12 @@ fn doctype(spelled: &str) -> String {
     words.join(" ").replace('\'', "\"").to_ascii_lowercase() + ">"
 }
 
-/// Its attributes are sorted. Code that stands between them keeps its order, and comes last.
+/// Its attributes are sorted, but none passes code that stands between them.
 fn start_tag(element: Node<'_>) -> String {
     let syntax = element.dom.dialect().syntax;
     let attribute = |name: &str, value: &str| format!(" {name}=\"{}\"", escaped(value, Within::Attribute, syntax));
-    let (mut attributes, code): (Vec<_>, Vec<_>) = match element.start_tag().filter(|_| syntax.is_template()) {
-        None => (element.attributes().map(|own| attribute(own.name(), own.value())).collect(), Vec::new()),
+    let mut parts: Vec<(bool, String)> = match element.start_tag().filter(|_| syntax.is_template()) {
+        None => element.attributes().map(|own| (false, attribute(own.name(), own.value()))).collect(),
         Some(range) => {
             let tag = &element.dom.source[range];
             let minds_case =
@@ -168,11 +170,13 @@ fn start_tag(element: Node<'_>) -> String {
                     false => attribute(&name, &decode(&tag[value], Within::Attribute)),
                 }
             };
-            let (code, plain): (Vec<_>, Vec<_>) = attributes_of(tag, syntax).into_iter().partition(|own| own.is_code());
-            let code = code.into_iter().map(|code| format!(" {}", decode(&tag[code.range], Within::Raw)));
-            (plain.into_iter().map(written).collect(), code.collect())
+            let part = |own: SpelledAttribute| match own.is_code() {
+                true => (true, format!(" {}", decode(&tag[own.range], Within::Raw))),
+                false => (false, written(own)),
+            };
+            attributes_of(tag, syntax).into_iter().map(part).collect()
         }
     };
-    attributes.sort_unstable();
-    ["<", element.name(), &attributes.concat(), &code.concat(), ">"].concat()
+    parts.split_mut(|(is_code, _)| *is_code).for_each(<[_]>::sort_unstable);
+    format!("<{}{}>", element.name(), parts.into_iter().map(|(_, text)| text).collect::<String>())
 }

@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod balance;
 mod change;
 mod draft;
 mod error;
@@ -47,5 +48,6 @@ pub use self::translate::{ActiveRange, Insertions, Modifications, Side};
 /// What the other linmod crates build on. It may change in any release.
 #[doc(hidden)]
 pub mod revisions {
+    pub use crate::balance::depth_change;
     pub use crate::revision::{Direction, Revision, SourceEdit, Told};
 }

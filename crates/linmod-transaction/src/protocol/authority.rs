@@ -170,6 +170,8 @@ impl Authority {
     pub fn catch_up(&self, start: usize) -> Result<Vec<Change>, ProtocolError> {
         let mut missed = self.since(start)?;
         if start == 0 {
+            // An earlier release may have stored others.
+            stock::balance_all(&mut missed, &self.document)?;
             let mut first = self.document.clone();
             missed.reversed().apply(&mut first)?;
             stock::open_with(&mut missed, &first)?;
@@ -219,6 +221,10 @@ impl Authority {
         let mut accepted = rebased.rebased;
         accepted.apply(&mut document)?;
         if self.state.rebasing == Rebasing::Spans {
+            // Its author rebases it as it was sent, so it cannot be mended here.
+            if let Some(index) = stock::balance_all(&mut accepted, &document)? {
+                return Err(ProtocolError::Unbalanced { index });
+            }
             stock::clear_unknown_selections(&mut accepted, &document);
         }
         self.state.history.append(&accepted)?;

@@ -3,7 +3,7 @@
 use linmod_core::{Data, Document, Element, Operation};
 
 use super::ProtocolError;
-use crate::{AuthorId, Change, Draft, Selection, Transaction};
+use crate::{AuthorId, Change, Draft, Selection, Transaction, TransactionError};
 
 /// The author of the first Change: the largest number that JavaScript can count to.
 const OPENER: AuthorId = (1 << 53) - 1;
@@ -18,6 +18,26 @@ pub(super) fn check(author: AuthorId, change: &Change) -> Result<(), ProtocolErr
         .iter()
         .position(Transaction::is_no_op)
         .map_or(Ok(()), |index| Err(ProtocolError::NoOp { index }))
+}
+
+/// A transaction in balanced form, given the document `after` it.
+pub(super) fn balanced(transaction: Transaction, after: &Document) -> Transaction {
+    let back = transaction.reversed();
+    if back.is_balanced(after) { transaction } else { back.balanced(after).reversed().with_author(transaction.author()) }
+}
+
+/// Goes back from the document `after` a Change, and gives the index of a transaction that is not balanced, if it had one.
+pub(super) fn balance_all(change: &mut Change, after: &Document) -> Result<Option<usize>, ProtocolError> {
+    let (mut document, mut found) = (after.clone(), None);
+    for (index, transaction) in change.transactions.iter_mut().enumerate().rev() {
+        let back = transaction.reversed();
+        if !back.is_balanced(&document) {
+            *transaction = balanced(transaction.clone(), &document);
+            found = Some(index);
+        }
+        back.commit(&mut document).map_err(|error| TransactionError::Refused { index, error })?;
+    }
+    Ok(found)
 }
 
 /// A selection does no harm by being lost, so a bad one costs its author no edit.

@@ -100,6 +100,9 @@ pub mod plumbing {
     pub use crate::lex::pieces::{Piece, attributes_of, pieces};
     pub use crate::nesting::{Nested, Nesting};
 
+    // The layout of new blocks.
+    pub use crate::edit::own_line;
+
     // Comparing pages.
     pub use crate::likeness::{Mismatch, canonical};
 

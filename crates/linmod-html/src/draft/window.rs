@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::{Draft, Scope};
 use crate::code::within;
 use crate::dom::NodeId;
+use crate::edit::{is_blank_text, stands_apart};
 use crate::gate::{MOST_TAGS, keeps_words_apart};
 use crate::names::holds_no_tags;
 use crate::{Kind, Node, Syntax};
@@ -59,8 +60,14 @@ impl Draft {
     pub(super) fn windows(&self, scope: Scope) -> impl Iterator<Item = Window> {
         let [first, last] = scope.nodes().map(|id| self.dom().node(id));
         let (inside, around) = match scope {
-            Scope::Start(_) => (self.window(first, [None, first.first_child()], Vec::new()), Some(vec![first])),
-            Scope::End(_) => (self.window(first, [first.last_child(), None], Vec::new()), Some(vec![first])),
+            Scope::Start(_) => {
+                let (core, next) = edge_of(first.first_child(), Node::next_sibling);
+                (self.window(first, [None, next], core), Some(vec![first]))
+            }
+            Scope::End(_) => {
+                let (core, next) = edge_of(first.last_child(), Node::previous_sibling);
+                (self.window(first, [next, None], core.into_iter().rev().collect()), Some(vec![first]))
+            }
             _ => (None, self.siblings_around(first, last)),
         };
         let runs = std::iter::successors(around, |run| Some(vec![run[0].parent()?]));
@@ -194,6 +201,19 @@ impl Draft {
             .get(brackets.partition_point(|bracket| bracket.end <= address))
             .is_none_or(|next| address <= next.start)
     }
+}
+
+/// The children from an edge to the first element, whose layout a new block follows, and the child after them.
+fn edge_of<'a>(outermost: Option<Node<'a>>, step: fn(Node<'a>) -> Option<Node<'a>>) -> (Vec<Node<'a>>, Option<Node<'a>>) {
+    let (mut core, mut next) = (Vec::new(), outermost);
+    while let Some(node) = next.filter(|node| stands_apart(node.name()) || is_blank_text(*node)) {
+        core.push(node);
+        next = step(node);
+        if node.is_element() {
+            break;
+        }
+    }
+    (core, next)
 }
 
 /// Whether a window has enough on one side to tell if an edit joins two words.

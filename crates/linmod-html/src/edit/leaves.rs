@@ -52,7 +52,8 @@ impl<'a> Edits<'a> {
             return Err(EditError::new(target, Refusal::EndsElement { name: landing.name().into() }));
         }
         self.told.writes_code = true;
-        self.put(target, at, snippet::moved(element, landing))
+        let (beside, side, inserts) = super::own_lines::laid_out(target, at, vec![snippet::moved(element, landing)]);
+        self.put(beside, side, inserts)
     }
 
     /// The moved elements and the rewritten texts, in the order that they have after `patches`.

@@ -18,6 +18,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 pub use self::carry::carry_over;
+pub use self::own_lines::own_line;
+pub(crate) use self::own_lines::{is_blank_text, stands_apart};
 pub use self::error::{EditError, Refusal};
 pub(crate) use self::leaves::copies_in;
 pub(crate) use self::run::Spelled;
@@ -337,7 +339,8 @@ impl<'a> Edits<'a> {
     pub fn insert_html(&mut self, element: Node<'a>, at: At, html: &str) -> Done {
         self.check_place(element, at)?;
         let insert = self.snippets.read(self.landing(element, at)?, html)?;
-        self.put(element, at, vec![insert])?;
+        let (beside, side, inserts) = own_lines::laid_out(element, at, vec![vec![insert]]);
+        self.put(beside, side, inserts)?;
         self.told.writes_code = true;
         if matches!(at, At::Inner | At::Replace) {
             self.of(element).naming = naming::Naming::All;
@@ -375,7 +378,9 @@ impl<'a> Edits<'a> {
         }
         elements.iter().try_for_each(|&element| self.parent_of(element).map(drop))?;
         let outermost: Vec<_> = elements.iter().copied().filter(|element| !element.ancestors().any(is_moved)).collect();
-        self.put(target, at, outermost.iter().flat_map(|&element| snippet::moved(element, landing)).collect())?;
+        let markup = outermost.iter().map(|&element| snippet::moved(element, landing)).collect();
+        let (beside, side, inserts) = own_lines::laid_out(target, at, markup);
+        self.put(beside, side, inserts)?;
         self.matches = Matches::Linked;
         outermost.iter().for_each(|&element| self.doom(element, Fate::Removed));
         self.leaving.extend(outermost);
@@ -453,7 +458,7 @@ impl<'a> Edits<'a> {
         let start = if self.leaving.is_empty() { usize::MAX } else { self.dom.tail_start() };
         let late: Vec<_> = self.leaving.iter().copied().filter(|node| node.open().start() >= start).collect();
         let ranges =
-            own_lines::blanks(&self.dom.source, &late).into_iter().chain(late.iter().filter_map(|node| node.range()));
+            own_lines::blanks(&self.dom.source, &late, &[]).into_iter().chain(late.iter().filter_map(|node| node.range()));
         ranges.map(|range| (range.start.max(start)..range.end, String::new())).collect()
     }
 

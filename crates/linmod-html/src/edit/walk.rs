@@ -58,13 +58,15 @@ pub(super) fn splice(edits: &Edits<'_>) -> Spliced {
     let is_alone =
         |node: &Node<'_>| edits.nodes.get(&node.id).is_none_or(|edit| edit.before.is_empty() && edit.after.is_empty());
     let leaving: Vec<_> = edits.leaving.iter().copied().filter(is_alone).collect();
+    let unwrapped = edits.nodes.iter().filter(|(_, edit)| edit.fate == Fate::Unwrapped).map(|(&id, _)| dom.node(id));
+    let unwrapped: Vec<_> = unwrapped.filter(is_alone).collect();
     let mut walk = Walk {
         edits,
         splice: Splice::new(&dom.source, dom.dialect),
         ancestry: Vec::new(),
         current: None,
         altered: 0,
-        blanks: own_lines::blanks(&dom.source, &leaving),
+        blanks: own_lines::blanks(&dom.source, &leaving, &unwrapped),
         tail_start: dom.tail_start(),
         is_touched: touched(edits),
     };

@@ -33,7 +33,8 @@ pub(super) fn escaped(case: &Case<'_>) -> Option<Patches> {
     let syntax = writes_text
         .then(|| case.before.syntax_of_code())?
         .filter(|own| !matches!(own, Syntax::Vue | Syntax::Angular))?;
-    let (old, new) = (&case.before.dom_in(syntax).code, &case.after.dom_in(syntax).code);
+    let template = Template { case, old: case.before.dom_in(syntax), new: case.after.dom_in(syntax) };
+    let (old, new) = (&template.old.code, &template.new.code);
     let touched = old.iter().filter(|code| case.touches(&code.range));
     let gone: FxHashSet<_> = touched.map(|code| &case.old()[code.range.clone()]).collect();
     let mut is_changed = false;
@@ -51,7 +52,7 @@ pub(super) fn escaped(case: &Case<'_>) -> Option<Patches> {
             let piece = &case.new_text()[range.clone()];
             if range.start < inserted.start {
                 places.extend(follows_code().then_some(0));
-            } else if range.end <= inserted.end && !gone.contains(piece) && !piece.starts_with('<') {
+            } else if range.end <= inserted.end && !gone.contains(piece) && !piece.starts_with('<') && !template.is_of_split_tag(range) {
                 places.extend(piece.match_indices(['{', '@', '[']).map(|(at, _)| range.start - inserted.start + at));
             }
         }
@@ -92,7 +93,7 @@ impl Template<'_> {
         gone.values_mut().for_each(|ranges| ranges.sort_by_key(|range| !self.may_go(range)));
         for code in new.code.iter().filter(|code| case.is_new(&code.range)) {
             let is_back = gone.get_mut(&case.new_text()[code.range.clone()]).and_then(Vec::pop).is_some();
-            if !is_back && !self.may_come(&code.range) {
+            if !is_back && !self.may_come(&code.range) && !self.is_of_split_tag(&code.range) {
                 return Some(Fault::at(case.old_position(code.range.start), Harm::ChangesCode));
             }
         }
@@ -110,6 +111,19 @@ impl Template<'_> {
             let differs = |(&a, &b): (&u8, &u8)| (a == MASK) != (b == MASK) && !a.min(b).is_ascii_whitespace();
             Some(kept.old + pairs.position(differs)?)
         })
+    }
+
+    /// Whether some new code is in the start tag of the other half of a split element, which has the same.
+    fn is_of_split_tag(&self, range: &Range<usize>) -> bool {
+        let Self { case, old, new } = *self;
+        let tag_has = |element: &Node<'_>| element.is_element() && element.open().holds(range.clone().into());
+        let copy = (case.named.reach == Reach::Places).then(|| new.last_node_before(range.start).filter(tag_has));
+        let Some(copy) = copy.flatten().filter(|copy| case.is_new(&copy.open().range())) else { return false };
+        let position = case.old_position(copy.open().start());
+        let next = case.old()[position..].find('<').and_then(|tag| old.last_node_before(position + tag + 1));
+        let around = old.last_node_before(position).into_iter().flat_map(|node| node.ancestors().chain([node]));
+        let piece = &case.new_text()[range.clone()];
+        around.chain(next).any(|own| own.name() == copy.name() && case.old()[own.open().range()].contains(piece))
     }
 
     /// Whether the edit was made in a reading that knows the code. Its writer has then escaped all text.

@@ -6,6 +6,7 @@
 mod content;
 mod nodes;
 mod pen;
+mod spacing;
 
 use std::ops::Range;
 
@@ -73,6 +74,8 @@ struct Splicer<'a> {
     /// Where the nodes stood that were removed, by the identities of their originals.
     removed: Option<FxHashMap<(usize, usize), usize>>,
     contexts: FxHashMap<usize, String>,
+    /// For new blocks, the loaded ones that they are laid out like.
+    patterns: FxHashMap<usize, usize>,
     warnings: Vec<(usize, WarningKind)>,
 }
 
@@ -100,6 +103,7 @@ pub(super) fn splice(converter: &Converter, loaded: &Loaded, document: &Document
         returned: &[],
         removed: None,
         contexts: FxHashMap::default(),
+        patterns: FxHashMap::default(),
         warnings: Vec::new(),
     };
     let body = &loaded.layout.sections[0];

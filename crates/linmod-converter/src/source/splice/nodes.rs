@@ -5,6 +5,7 @@ use linmod_html::plumbing::{Body, Lean, Matter, Part, Patch, Span, Within, escap
 use rustc_hash::FxHashMap;
 
 use super::pen::{Nesting, Next, Written};
+use super::spacing::Spacing;
 use super::{Fate, Key, Splicer};
 use crate::layout::{Form, Mark, MarkKind};
 use crate::source::align::has_same_markup;
@@ -24,6 +25,7 @@ struct Frame {
     is_preformatted: bool,
     /// For a node from another document, the whitespace that it had before its end tag and after it.
     spaces: Option<Element>,
+    spacing: Spacing,
 }
 
 enum Start {
@@ -68,9 +70,14 @@ impl<'a> Splicer<'a> {
             return end;
         }
         let has_tags = !spec.holds_content() || self.new.has_tags(element, offset, self.frames.ends_bare);
-        if has_tags || !matches!(fate, Fate::Before(_)) {
+        let is_new = has_tags && !matches!(fate, Fate::Kept(_));
+        let spacing = is_new.then(|| self.spacing_for(offset)).flatten().unwrap_or_default();
+        // With a line end of its own, it leaves that of the source to what follows.
+        if (has_tags && spacing.before.is_empty()) || !matches!(fate, Fate::Before(_)) {
             self.approach(fate, Next::Tag);
         }
+        self.space(&spacing.before);
+        self.pen.own_lines += usize::from(!spacing.before.is_empty());
         let kept = if let Fate::Kept(old) = fate { self.keep_start(element, offset, old) } else { None };
         let is_foreign = kept.is_none()
             && !matches!(fate, Fate::Kept(_))
@@ -89,7 +96,7 @@ impl<'a> Splicer<'a> {
         }
         self.space_of(spaces.as_ref(), Place::InsideStart);
         self.pen.is_verbatim = spec.has_significant_whitespace();
-        self.frames.nesting.opened.push(Frame { start, is_preformatted: self.pen.is_verbatim, spaces });
+        self.frames.nesting.opened.push(Frame { start, is_preformatted: self.pen.is_verbatim, spaces, spacing });
         offset + 1
     }
 
@@ -184,7 +191,10 @@ impl<'a> Splicer<'a> {
             self.approach(fate, Next::Tag);
         }
         let frame = self.frames.nesting.pop();
-        let (start, spaces) = frame.map_or((None, None), |frame| (Some(frame.start), frame.spaces));
+        let (start, spaces, spacing) =
+            frame.map_or_else(Default::default, |frame| (Some(frame.start), frame.spaces, frame.spacing));
+        self.space(&spacing.inside_end);
+        self.pen.own_lines -= usize::from(!spacing.before.is_empty());
         self.space_of(spaces.as_ref(), Place::InsideEnd);
         if !matches!(start, Some(Start::Bare)) {
             self.end(start, offset, fate);
@@ -193,6 +203,7 @@ impl<'a> Splicer<'a> {
         }
         self.pen.is_verbatim = false;
         if self.pen.cut.is_none() && self.pen.peek().is_none_or(|mark| mark.kind != MarkKind::Space) {
+            self.space(&spacing.after);
             self.space_of(spaces.as_ref(), Place::After);
         }
         offset + 1
@@ -272,10 +283,7 @@ impl<'a> Splicer<'a> {
     /// Writes whitespace that an element had in its own text, unless there is some here already.
     fn space_of(&mut self, element: Option<&Element>, place: Place) {
         let space = element.map_or("", |element| element.internal().whitespace(place));
-        if !space.is_empty() && self.pen.last != Written::Space {
-            self.pen.splice.push(Body::New(escaped(space, Within::Text, self.new.syntax), Matter::Text, Lean::Back));
-            self.pen.last = Written::Space;
-        }
+        self.space(&escaped(space, Within::Text, self.new.syntax));
     }
 
     /// The offset at which a node that has the original of `element` was removed.

@@ -27,6 +27,8 @@ pub(super) struct Pen<'a> {
     /// The index of a mark that the pen may not pass for now.
     pub(super) barrier: Option<usize>,
     pub(super) last: Written,
+    /// How many new blocks are open that have a line of their own. The source's whitespace waits for their end.
+    pub(super) own_lines: usize,
     /// Whether whitespace of the source would become content here, whatever comes next.
     pub(super) is_verbatim: bool,
     /// The patches of internal items, by their starts. They go with the node whose source they lie in.
@@ -80,6 +82,7 @@ impl<'a> Pen<'a> {
             cut: None,
             barrier: None,
             last: Written::Tag,
+            own_lines: 0,
             is_verbatim: false,
             inner: BTreeMap::new(),
         }
@@ -151,7 +154,8 @@ impl<'a> Pen<'a> {
 
     /// Steps over the whitespace that comes next, unless that is past the item at `limit`.
     pub(super) fn pass_space(&mut self, limit: usize, next: Next) {
-        while self.keeps_space(next)
+        while self.own_lines == 0
+ && self.keeps_space(next)
             && self.next.is_some_and(|mark| mark.kind == MarkKind::Space && mark.offset() <= limit)
         {
             self.pass(1, usize::MAX, next);

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use linmod_core::{Conventions, Document, Importer, JsonError, Schema, Sources};
+use linmod_core::{Original, Presence, Conventions, Document, Importer, JsonError, Schema, Sources};
 use linmod_html::Page;
 use linmod_html::plumbing::{Encoded, rcdom};
 use markup5ever_rcdom::RcDom;
@@ -57,6 +57,11 @@ impl Converter {
     /// The same, where edits and normalized HTML follow other conventions.
     pub fn with_conventions(self, conventions: Conventions) -> Self {
         Self { types: self.types.with_conventions(conventions), ..self }.changed()
+    }
+
+    /// The same, where `presence` tells an editor's commands which elements nobody sees, and which isolate their lines.
+    pub fn with_presence(self, presence: fn(&Original) -> Presence) -> Self {
+        Self { types: self.types.with_presence(presence), ..self }.changed()
     }
 
     /// Adds a node or meta type, or another rule for one.

@@ -43,6 +43,7 @@ pub use self::converter::Converter;
 pub use self::error::{ReadError, WriteError};
 pub use self::html::{DomNode, Fragment, Html, Rewrite};
 pub use self::item_state::ItemState;
+pub use self::pasted::Pasted;
 pub use self::options::{ReadOptions, WriteMode};
 pub use self::read::{Parsed, Reading, Subtree};
 pub use self::report::Saved;

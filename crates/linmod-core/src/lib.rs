@@ -69,7 +69,7 @@ pub use self::original::{LazyOriginals, Original, OriginalSource};
 pub use self::piece::Origin;
 pub use self::piece::utf16_len;
 pub use self::range::Range;
-pub use self::schema::{AnnotationSpec, Conventions, Importer, NodeKind, NodeSpec, Role, Schema};
+pub use self::schema::{AnnotationSpec, Conventions, Importer, NodeKind, NodeSpec, Presence, Role, Schema};
 #[doc(hidden)]
 pub use self::schema::{Claim, MarkupGuard, SourceKeeper};
 pub use self::select::{SelectMode, Selected};

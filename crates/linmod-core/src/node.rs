@@ -2,7 +2,7 @@
 
 use std::{fmt, iter};
 
-use crate::{Document, DocumentError, Element, Item, Name, NodeSpec, Range};
+use crate::{Presence, Document, DocumentError, Element, Item, Name, NodeSpec, Range};
 
 /// A node of a document: the root, an element, or a stretch of text between tags, whatever its annotations.
 ///
@@ -96,6 +96,11 @@ impl<'a> Node<'a> {
     /// Its open tag. The root and text have none.
     pub fn element(&self) -> Option<&'a Element> {
         if let Shape::Element(element) = self.shape { Some(element) } else { None }
+    }
+
+    /// What it is to someone who edits the page. Linear in its start tag.
+    pub fn presence(&self) -> Presence {
+        self.document.schema().presence(self.element().and_then(Element::original))
     }
 
     /// Whether it is text.

@@ -1,7 +1,8 @@
 //! Which parts of a view are out of date.
 
-use linmod_core::{Data, Document, Item, Operation, Range};
+use linmod_core::{Document, Operation, Range};
 use linmod_transaction::Transaction;
+use linmod_transaction::revisions::depth_change;
 
 /// Some top-level nodes, and those that have taken their place. Either range may be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,13 +12,6 @@ pub struct Changed {
     pub before: Range,
     /// The new nodes, in the document after.
     pub after: Range,
-}
-
-/// How many more nodes are open after `data` than before it.
-fn depth_change(data: &Data) -> isize {
-    data.items()
-        .map(|item| isize::from(matches!(item, Item::Open(_))) - isize::from(matches!(item, Item::Close(_))))
-        .sum()
 }
 
 /// The top-level nodes that a transaction has changed, in order, given the document `after` it. All other nodes are as

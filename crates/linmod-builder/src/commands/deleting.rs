@@ -1,35 +1,45 @@
 //! Backspace and Delete, and clearing the selection for other commands.
 
-use linmod_core::{Data, Document, Node, Range, Role, utf16_len};
+use linmod_core::{Data, Document, Node, Presence, Range, Role, utf16_len};
 use linmod_transaction::Side;
 use unicode_normalization::char::is_combining_mark;
 
 use super::caret::Place;
 use super::joining::{join, prune, remove_block};
-use super::moving::unit_beside;
+use super::moving::span_beside;
 use super::tree::{self, Way, bare_line, edge, entrance, is_wall, line_at, plays, room_of, sibling};
 use super::work::{Plan, Work};
-use super::{Caret, Edited, Grid, lists, nearest_position, typing};
-use crate::{BuildError, Metadata, remove};
+use super::{Caret, Edited, Grid, Unit, lists, nearest_position, typing};
+use crate::{BuildError, Metadata, TransactionBuilder};
 
 /// The Backspace key: it removes the selection, or else what is before the cursor.
 ///
 /// That is a grapheme, an inline node or a leaf such as a rule. A combining mark goes by itself. At the start of a line it
 /// joins that to the one before, but it lifts the first item out of a list and the first line out of a quotation. It never
-/// enters or leaves a table's cell.
+/// enters or leaves a [wall](super::is_wall), and it leaves what [nobody sees](super::is_unseen).
 ///
 /// # Errors
 /// The caret is not one of this document.
 pub fn backspace(document: &Document, caret: &Caret) -> Result<Edited, BuildError> {
-    press(document, caret, Way::Back)
+    press(document, caret, Unit::Grapheme, Way::Back)
 }
 
 /// The Delete key: as [`backspace`] for what is after the cursor, but it lifts nothing.
 pub fn delete(document: &Document, caret: &Caret) -> Result<Edited, BuildError> {
-    press(document, caret, Way::Forward)
+    press(document, caret, Unit::Grapheme, Way::Forward)
 }
 
-fn press(document: &Document, caret: &Caret, way: Way) -> Result<Edited, BuildError> {
+/// [`backspace`] as far as the start of the word before the cursor.
+pub fn backspace_word(document: &Document, caret: &Caret) -> Result<Edited, BuildError> {
+    press(document, caret, Unit::Word, Way::Back)
+}
+
+/// [`delete`] as far as the end of the word after the cursor.
+pub fn delete_word(document: &Document, caret: &Caret) -> Result<Edited, BuildError> {
+    press(document, caret, Unit::Word, Way::Forward)
+}
+
+fn press(document: &Document, caret: &Caret, unit: Unit, way: Way) -> Result<Edited, BuildError> {
     let mut work = Work::new(document);
     let cursor = match caret.place {
         Place::Text(range) if range.is_empty() => range.from,
@@ -38,8 +48,12 @@ fn press(document: &Document, caret: &Caret, way: Way) -> Result<Edited, BuildEr
     };
     document.check_offset(cursor)?;
     let Some(line) = line_at(document, cursor) else { return work.finish_at(cursor) };
-    if let Some(unit) = unit_beside(document, cursor, way) {
-        return remove_range(work, if way == Way::Back { last_mark(document, unit).unwrap_or(unit) } else { unit });
+    if let Some(span) = span_beside(document, cursor, unit, way) {
+        let mark = last_mark(document, span).filter(|_| way == Way::Back && unit == Unit::Grapheme);
+        return remove_range(work, mark.unwrap_or(span));
+    }
+    if is_wall(line) {
+        return work.finish(caret.clone());
     }
     if way == Way::Back && lift_if_first(&mut work, line)? {
         return work.finish_following(Range::at(cursor));
@@ -51,7 +65,7 @@ fn press(document: &Document, caret: &Caret, way: Way) -> Result<Edited, BuildEr
     if other.spec().is_leaf() {
         remove_block(&mut work, other)?;
         work.finish_following(Range::at(cursor))
-    } else if first.inner_range().is_empty() && !second.inner_range().is_empty() {
+    } else if first.inner_range().is_empty() && first.presence() != Presence::Named && !second.inner_range().is_empty() {
         remove_block(&mut work, first)?;
         work.finish_following(Range::at(second.offset() + 1))
     } else {
@@ -139,7 +153,7 @@ fn clear_range(work: &mut Work, range: Range) -> Result<usize, BuildError> {
         return Ok(start);
     }
     if first == last && first.spec().holds_content() {
-        return work.push(remove(document, start..end, Metadata::Keep)?).map(|()| start);
+        return remove_seen(work, start..end).map(|()| start);
     }
     let body_of = |node: Node<'_>| node.path().find(|own| own.spec().ignores_children()).map(|own| own.offset());
     if body_of(first) != body_of(last) {
@@ -150,14 +164,14 @@ fn clear_range(work: &mut Work, range: Range) -> Result<usize, BuildError> {
     let since = work.now();
     let inside = |node: Node<'_>, way| node.spec().holds_content().then(|| entrance(node, way));
     if let Some(line_start) = inside(last, Way::Forward) {
-        work.push(remove(&work.document, line_start..end, Metadata::Keep)?)?;
+        remove_seen(work, line_start..end)?;
     }
     let middle = Range::new(inside(first, Way::Back).unwrap_or(start), inside(last, Way::Forward).unwrap_or(end));
     work.carry_out(covered_blocks(&work.document, middle))?;
     if let Some(line_end) = inside(first, Way::Back) {
         let line_start = work.follow(since, first.offset() + 1, Side::After);
         let shifted = |offset| line_start + offset - first.offset() - 1;
-        work.push(remove(&work.document, shifted(start)..shifted(line_end), Metadata::Keep)?)?;
+        remove_seen(work, shifted(start)..shifted(line_end))?;
     }
 
     let start = work.follow(since, start, if first.spec().holds_content() { Side::After } else { Side::Before });
@@ -168,6 +182,26 @@ fn clear_range(work: &mut Work, range: Range) -> Result<usize, BuildError> {
     }
     let end = prune(work, end)?;
     if first == last { Ok(end) } else { prune(work, work.follow(tidied, start, Side::Before)) }
+}
+
+/// Removes some content of one line, but for what nobody sees.
+fn remove_seen(work: &mut Work, range: std::ops::Range<usize>) -> Result<(), BuildError> {
+    let mut builder = TransactionBuilder::new(&work.document);
+    for part in tree::seen_parts(&work.document, range.into()) {
+        builder.retain_to(part.from)?.remove_to(part.to, Metadata::Keep)?;
+    }
+    work.push(builder.finish()?)
+}
+
+/// Whether it has something that has to stay when all else in it goes. What is in a wall goes with that.
+fn holds_unseen(document: &Document, node: Node<'_>) -> bool {
+    match () {
+        () if node.spec().is_leaf() || is_wall(node) => false,
+        () if node.spec().holds_content() => {
+            tree::seen_parts(document, node.inner_range()).iter().map(|part| part.len()).sum::<usize>() < node.inner_range().len()
+        }
+        () => node.children().any(|child| !child.spec().is_meta() && (tree::is_unseen(child) || holds_unseen(document, child))),
+    }
 }
 
 /// Removes the blocks that lie wholly in a range. A part of a table that stays is only emptied, so that no row gets shorter.
@@ -186,6 +220,13 @@ fn covered_blocks(document: &Document, range: Range) -> Plan {
         offset = node.range().to;
         match () {
             () if node.spec().is_undeletable() || (node.spec().is_meta() && follows_kept) => {}
+            () if !node.spec().is_meta() && tree::is_unseen(node) => follows_kept = true,
+            () if holds_unseen(document, node) && node.spec().holds_content() => {
+                plan.replace_open_tag(node, tree::bare_start()).replace_close_tag(node, tree::bare_end());
+                tree::seen_parts(document, node.inner_range()).into_iter().for_each(|part| _ = plan.remove(part));
+                follows_kept = true;
+            }
+            () if holds_unseen(document, node) => offset = node.offset() + 1,
             () if is_part && node.spec().child_types().is_some() => offset = node.offset() + 1,
             () if is_part => empty(&mut plan, node),
             () => {

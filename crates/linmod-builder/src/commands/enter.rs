@@ -1,6 +1,6 @@
 //! The Enter key.
 
-use linmod_core::{Data, Document, Item, Node, Role};
+use linmod_core::{AnnotationSet, Data, Document, Node, Presence, Role};
 use linmod_transaction::Side;
 
 use super::deleting::clear_to_line;
@@ -12,7 +12,7 @@ use crate::BuildError;
 /// The Enter key: it removes the selection, and splits the line there, with its item if it is in one.
 ///
 /// An empty half of a heading becomes a paragraph. An empty item, and an empty last line of a quotation, move out by one
-/// level. In preformatted text it types a newline.
+/// level. In preformatted text, a button or a summary it is a [`line_break`].
 ///
 /// # Errors
 /// The caret is not one of this document.
@@ -27,6 +27,33 @@ pub fn enter(document: &Document, caret: &Caret) -> Result<Edited, BuildError> {
         break_line(&mut work, offset)?
     };
     work.finish_at(offset)
+}
+
+/// Shift and Enter: it removes the selection, and breaks the line there without splitting any element.
+///
+/// # Errors
+/// The caret is not one of this document.
+pub fn line_break(document: &Document, caret: &Caret) -> Result<Edited, BuildError> {
+    let annotations = super::typing_annotations(document, caret);
+    let mut work = Work::new(document);
+    let offset = clear_to_line(&mut work, caret)?;
+    let offset = break_within(&mut work, offset, &annotations)?;
+    work.finish_at(offset)
+}
+
+fn break_within(work: &mut Work, offset: usize, annotations: &AnnotationSet) -> Result<usize, BuildError> {
+    let is_verbatim = work.document.node_around(offset)?.spec().has_significant_whitespace();
+    let data = if is_verbatim { Data::annotated("\n", annotations) } else { tree::line_break(annotations) };
+    let end = offset + data.len();
+    work.replace(offset..offset, data).map(|()| end)
+}
+
+/// Whether splitting the line at a position would make two of a control.
+pub(super) fn is_in_one_line(document: &Document, offset: usize) -> bool {
+    let before = document.annotations_before(offset);
+    let after = document.around(offset).ok().and_then(|[_, after]| after).map_or(AnnotationSet::EMPTY, |item| item.annotations());
+    let shared: AnnotationSet = before[..before.common_elements(after)].iter().cloned().collect();
+    line_at(document, offset).is_some_and(tree::holds_one_line) || tree::has_presence(document, &shared, Presence::OneLine)
 }
 
 /// Says whether the line at `offset` is empty and has left its parent.
@@ -52,9 +79,8 @@ fn leave_if_empty(work: &mut Work, offset: usize) -> Result<bool, BuildError> {
 pub(super) fn break_line(work: &mut Work, offset: usize) -> Result<usize, BuildError> {
     let document = &work.document.clone();
     let line = document.node_around(offset)?;
-    if line.spec().has_significant_whitespace() {
-        let newline = Data::annotated("\n", &super::typing_annotations(document, &Caret::at(offset)));
-        return work.replace(offset..offset, newline).map(|()| offset + 1);
+    if line.spec().has_significant_whitespace() || is_in_one_line(document, offset) {
+        return break_within(work, offset, &super::typing_annotations(document, &Caret::at(offset)));
     }
     let item = line.parent().filter(|&parent| plays(parent, Role::Item));
     let inner = line.inner_range();
@@ -64,7 +90,7 @@ pub(super) fn break_line(work: &mut Work, offset: usize) -> Result<usize, BuildE
         // What is new goes above, so that the text keeps its element and its `id`.
         None if starts_text => _ = plan.insert(line.offset(), Data::node(tree::paragraph(), "")),
         Some(item) if starts_text && item.offset() + 1 == line.offset() => {
-            plan.insert(item.offset(), Data::node(tree::another_like(item), bare_line()));
+            plan.insert(item.offset(), joined([reopen(item), bare_line(), close(item)]));
         }
         _ => split(&mut plan, line, item, offset),
     }
@@ -79,7 +105,7 @@ fn split(plan: &mut Plan, line: Node<'_>, item: Option<Node<'_>>, offset: usize)
     let between = item.map(|item| joined([close(item), reopen(item)])).unwrap_or_default();
     plan.insert(offset, joined([close(line), between, second]));
     if ends_heading {
-        plan.replace_close_tag(line, Data::from_iter([Item::Close(tree::paragraph().name())]));
+        plan.replace_close_tag(line, tree::bare_end());
     }
     // An empty line without tags would not be saved.
     if is_bare_among_blocks && line.inner_range().is_empty() {

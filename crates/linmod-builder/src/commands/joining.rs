@@ -1,9 +1,9 @@
 //! Joining two lines, and clearing away what that leaves empty.
 
-use linmod_core::{Data, Node, Role};
+use linmod_core::{Data, Document, Node, Presence, Role};
 use linmod_transaction::Side;
 
-use super::tree::{Way, bare_line, block_beside, close, is_wall, joined, line_at, paragraph, plays, sibling};
+use super::tree::{Way, bare_line, outermost_child, close, is_wall, joined, line_at, paragraph, plays, sibling};
 use super::work::{Plan, Work};
 use crate::BuildError;
 
@@ -30,10 +30,15 @@ pub(super) fn join(work: &mut Work, in_first: usize, in_second: usize) -> Result
     let gap = second.range().to - 2;
     let since = work.now();
     match work.document.clone().node_around(gap)? {
-        item if starts_item && !is_void(item) => join_to_previous_item(work, item)?,
+        item if starts_item && (!is_void(item) || keeps_meta(&work.document, item)) => join_to_previous_item(work, item)?,
         _ => _ = prune(work, gap)?,
     }
     Ok(work.follow(since, first.inner_range().to, Side::After))
+}
+
+/// Whether an item that has lost its line has meta items left, and an item before it to take them.
+fn keeps_meta(document: &Document, item: Node<'_>) -> bool {
+    !item.inner_range().is_empty() && sibling(document, item, Way::Back).is_some_and(|own| own.name() == item.name())
 }
 
 /// What an item had after its first line goes along with that line.
@@ -44,11 +49,7 @@ fn join_to_previous_item(work: &mut Work, item: Node<'_>) -> Result<(), BuildErr
     };
     let mut plan = Plan::default();
     plan.replace_close_tag(previous, Data::new()).replace_open_tag(item, Data::new());
-    let sublists = block_beside(document, previous.inner_range().to, Way::Back).zip(block_beside(
-        document,
-        item.offset() + 1,
-        Way::Forward,
-    ));
+    let sublists = outermost_child(document, previous, Way::Back).zip(outermost_child(document, item, Way::Forward));
     if let Some((ours, theirs)) = sublists.filter(|(a, b)| plays(*a, Role::List) && a.name() == b.name()) {
         plan.replace_close_tag(ours, Data::new()).replace_open_tag(theirs, Data::new());
     }
@@ -63,9 +64,14 @@ fn is_void(node: Node<'_>) -> bool {
     node.children().all(is_bookkeeping)
 }
 
-/// The parent of a node, if that is no wall and has nothing else in it.
+/// Whether it is not removed for being empty. A link or a script may look for a division by its `id`.
+fn stays(node: Node<'_>) -> bool {
+    is_wall(node) || (node.presence() == Presence::Named && node.spec().role().is_none())
+}
+
+/// The parent of a node, if that may go and has nothing else in it.
 fn mere_holder(node: Node<'_>) -> Option<Node<'_>> {
-    let parent = node.parent().filter(|&parent| !is_wall(parent))?;
+    let parent = node.parent().filter(|&parent| !stays(parent))?;
     parent.children().all(|child| child == node || is_bookkeeping(child)).then_some(parent)
 }
 
@@ -77,7 +83,7 @@ pub(super) fn prune(work: &mut Work, offset: usize) -> Result<usize, BuildError>
     if around.spec().holds_content() || !is_void(around) {
         return Ok(offset);
     }
-    if !is_wall(around) {
+    if !stays(around) {
         let outermost = std::iter::successors(Some(around), |&node| mere_holder(node)).last().unwrap_or(around);
         return remove_block(work, outermost);
     }

@@ -58,11 +58,13 @@ pub fn indent(document: &Document, caret: &Caret) -> Result<Edited, BuildError> 
         let sublist =
             block_beside(document, previous.inner_range().to, Way::Back).filter(|own| own.name() == list.name());
         let mut plan = Plan::default();
+        // A comment after the sublist stays after it.
+        let rest = sublist.map(|own| document.data(own.range().to..previous.inner_range().to)).transpose()?;
         match sublist {
-            Some(sublist) => plan.replace_close_tag(sublist, Data::new()).replace_close_tag(previous, Data::new()),
+            Some(sublist) => plan.replace(sublist.inner_range().to..previous.range().to, Data::new()),
             None => plan.replace_close_tag(previous, open(&tree::another_like(list))),
         };
-        plan.insert(last.range().to, joined([close(list), close(previous)]));
+        plan.insert(last.range().to, joined([close(list), rest.unwrap_or_default(), close(previous)]));
         work.carry_out(plan)
     })
 }
@@ -90,7 +92,7 @@ fn with_range(
     work.finish_following(range)
 }
 
-fn lines_in(document: &Document, range: Range) -> impl Iterator<Item = Node<'_>> {
+pub(super) fn lines_in(document: &Document, range: Range) -> impl Iterator<Item = Node<'_>> {
     let first = line_at(document, range.from).or_else(|| next_line(document, range.from, Way::Forward));
     let lines = successors(first, |line| next_line(document, line.range().to, Way::Forward));
     lines.take_while(move |line| line.offset() < range.to)
@@ -128,7 +130,7 @@ fn listing(document: &Document, lines: &[Node<'_>], style: ListStyle) -> Result<
     restyled.dedup();
     restyled.into_iter().for_each(|own| _ = plan.set(own, "style", Some(style.name().into())));
 
-    let may_hold_list = |line: &Node<'_>| line.parent().is_some_and(|parent| parent.spec().child_types().is_none());
+    let may_hold_list = |line: &Node<'_>| !tree::holds_one_line(*line) && line.parent().is_some_and(|parent| parent.spec().child_types().is_none());
     let loose: Vec<_> =
         lines.iter().copied().filter(|&line| styled_list_of(line).is_none()).filter(may_hold_list).collect();
     // The meta items after a line may belong in it.
@@ -203,7 +205,7 @@ fn lift_from_sublist(
         None => plan.replace_open_tag(list, close(item)),
     };
     // The close tag of the outer item now ends the last of those that move.
-    let own_sublist = block_beside(document, last.inner_range().to, Way::Back).filter(|own| own.name() == list.name());
+    let own_sublist = tree::outermost_child(document, last, Way::Back).filter(|own| own.name() == list.name());
     match (sibling(document, last, Way::Forward), own_sublist) {
         (None, _) => plan.replace_close_tag(last, Data::new()).replace_close_tag(list, Data::new()),
         (Some(_), Some(own)) => plan.replace_close_tag(own, Data::new()).replace_close_tag(last, Data::new()),

@@ -2,7 +2,7 @@
 //!
 //! Each command is a plain function from a document and a [`Caret`] to one transaction and the caret after it. It costs
 //! O(log n) for each node that it touches, and knows types only by their [roles](linmod_core::Role) and their kinds. Where a
-//! command has nothing to do, its transaction is a no-op. A *line* is a node that holds content, such as a paragraph.
+//! command has nothing to do, its transaction is a no-op. Each is [balanced](Transaction::is_balanced). A *line* is a node that holds content, such as a paragraph.
 //!
 //! ```
 //! use linmod_builder::commands::{self, Caret};
@@ -20,6 +20,7 @@ mod caret;
 mod changed;
 mod deleting;
 mod enter;
+mod formatting;
 mod grid;
 mod joining;
 mod lists;
@@ -30,18 +31,20 @@ mod tree;
 mod typing;
 mod work;
 
-use linmod_core::Document;
+use linmod_core::{Annotation, Document, Element};
 use linmod_transaction::{Client, Input, Transaction};
 
 pub use self::caret::Caret;
 pub use self::changed::{Changed, changed_nodes};
-pub use self::deleting::{backspace, delete};
-pub use self::enter::enter;
+pub use self::deleting::{backspace, backspace_word, delete, delete_word};
+pub use self::enter::{enter, line_break};
+pub use self::formatting::{set_block, set_link, toggle_annotation};
 pub use self::grid::{Cell, Grid, TableFault};
 pub use self::lists::{ListStyle, indent, outdent, toggle_list};
 pub use self::moving::{Unit, nearest_position, next_position, previous_position};
 pub use self::paste::{paste, paste_text};
 pub use self::tables::{TableEdit, edit_table, edit_tables};
+pub use self::tree::{is_unseen, is_wall};
 pub use self::typing::{type_text, typing_annotations};
 use crate::BuildError;
 
@@ -67,6 +70,18 @@ pub enum Command {
     Backspace,
     /// [`delete`].
     Delete,
+    /// [`backspace_word`].
+    BackspaceWord,
+    /// [`delete_word`].
+    DeleteWord,
+    /// [`line_break`].
+    LineBreak,
+    /// [`toggle_annotation`].
+    ToggleAnnotation(Annotation),
+    /// [`set_link`].
+    SetLink(Option<String>),
+    /// [`set_block`].
+    SetBlock(Element),
     /// [`indent`].
     Indent,
     /// [`outdent`].
@@ -92,6 +107,12 @@ impl Command {
             Self::Enter => enter(document, caret),
             Self::Backspace => backspace(document, caret),
             Self::Delete => delete(document, caret),
+            Self::BackspaceWord => backspace_word(document, caret),
+            Self::DeleteWord => delete_word(document, caret),
+            Self::LineBreak => line_break(document, caret),
+            Self::ToggleAnnotation(annotation) => toggle_annotation(document, caret, annotation),
+            Self::SetLink(href) => set_link(document, caret, href.as_deref()),
+            Self::SetBlock(element) => set_block(document, caret, element),
             Self::Indent => indent(document, caret),
             Self::Outdent => outdent(document, caret),
             Self::ToggleList(style) => toggle_list(document, caret, *style),

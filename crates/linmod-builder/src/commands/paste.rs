@@ -4,12 +4,13 @@ use linmod_core::{AnnotationSet, Data, Document, Item, Node, Range, Role, Run};
 use linmod_transaction::Side;
 
 use super::deleting::clear_to_line;
+use super::enter::is_in_one_line;
 use super::joining::{join, remove_block};
 use super::tree::{self, Way, close, is_paragraph, is_wall, joined, line_at, next_line, plays, reopen};
 use super::typing::with_plain_newlines;
 use super::work::{Plan, Work};
 use super::{Caret, Edited, type_text, typing_annotations};
-use crate::{BuildError, PlainText, insert_document};
+use crate::{BuildError, insert_document};
 
 /// Pastes plain text in the place of the selection. It takes the annotations that typing would. Each of its lines becomes a
 /// paragraph, and blank ones vanish, except in preformatted text.
@@ -38,13 +39,13 @@ fn is_preformatted(document: &Document, caret: &Caret) -> bool {
 ///
 /// A paragraph at either end joins the text there. A single line of any type becomes text, and takes the annotations around
 /// it, unless the line that it is pasted into is empty. A list that is pasted into an item becomes that item's siblings.
-/// Preformatted text gets only the text.
+/// Preformatted text, a button and a summary get only the text.
 ///
 /// # Errors
 /// The caret is not one of this document, or `source` has types that the schema lacks.
 pub fn paste(document: &Document, caret: &Caret, source: &Document) -> Result<Edited, BuildError> {
     if is_preformatted(document, caret) {
-        return type_text(document, caret, PlainText::of(source).as_str().trim_end_matches('\n'));
+        return type_text(document, caret, &verbatim(source));
     }
     let mut work = Work::new(document);
     let offset = clear_to_line(&mut work, caret)?;
@@ -56,6 +57,10 @@ pub fn paste(document: &Document, caret: &Caret, source: &Document) -> Result<Ed
     let is_one_line = first == last && first.spec().holds_content();
     if is_one_line && first.inner_range().is_empty() {
         return work.finish_at(offset);
+    }
+
+    if !is_one_line && is_in_one_line(target, offset) {
+        return type_text(document, caret, &verbatim(source));
     }
 
     let item = line.parent().filter(|&item| first == last && plays(first, Role::List) && plays(item, Role::Item));
@@ -76,6 +81,15 @@ pub fn paste(document: &Document, caret: &Caret, source: &Document) -> Result<Ed
         )?;
     }
     work.finish_at(cursor)
+}
+
+/// The text of each line with all its whitespace.
+fn verbatim(source: &Document) -> String {
+    let lines = std::iter::successors(next_line(source, 0, Way::Forward), |line| next_line(source, line.range().to, Way::Forward));
+    let text = |line: Node<'_>| {
+        line.children().map(|child| if child.name() == "break" { "\n".into() } else { child.text() }).collect::<String>()
+    };
+    lines.map(text).collect::<Vec<_>>().join("\n").trim_end_matches('\n').into()
 }
 
 /// Gives the position at the start of the second half.
@@ -116,7 +130,10 @@ fn settle_end(work: &mut Work, in_half: usize, joins: bool) -> Result<usize, Bui
     if joins {
         // The text of a pasted paragraph may have come without tags.
         let mut plan = Plan::default();
-        plan.spell_out(last);
+        match is_paragraph(half) && is_paragraph(last) && !tree::is_generated(half) && !half.inner_range().is_empty() {
+            true => plan.replace_open_tag(last, reopen(half)),
+            false => plan.spell_out(last),
+        };
         work.carry_out(plan)?;
         return join(work, cursor, in_half);
     }
@@ -144,8 +161,10 @@ fn inherit(work: &mut Work, range: Range, outer: &AnnotationSet) -> Result<(), B
     }
     let schema = work.document.schema().clone();
     let within = |own: &AnnotationSet| -> AnnotationSet {
-        let fits = |new: &&_| !own.iter().any(|own| schema.excludes(own, new) || schema.comparable(own, new));
-        outer.iter().filter(fits).chain(own.iter()).cloned().collect()
+        let is_said = |own: &&_| outer.iter().any(|outer| schema.comparable(own, outer));
+        let own: Vec<_> = own.iter().filter(|own| !is_said(own)).collect();
+        let fits = |outer: &&_| !own.iter().any(|own| schema.excludes(own, outer));
+        outer.iter().filter(fits).chain(own.iter().copied()).cloned().collect()
     };
     let mut data = Data::new();
     for item in work.document.items_in(range)? {

@@ -1,6 +1,6 @@
 //! Typing.
 
-use linmod_core::{AnnotationSet, Data, Document, Item, Range};
+use linmod_core::{Annotation, AnnotationSet, Data, Document, Item, Range};
 
 use super::deleting::clear_to_line;
 use super::enter::break_line;
@@ -12,7 +12,7 @@ use crate::{BuildError, insert};
 /// The annotations that text gets if it is typed at the caret. O(log n).
 ///
 /// They are those of the text before a cursor, or at the start of a line those of the text after it. Over a range they are
-/// those of its first character. The edges of a link are outside it.
+/// those of its first character. The edges of a link are outside it, but what replaces its whole text is in it.
 pub fn typing_annotations(document: &Document, caret: &Caret) -> AnnotationSet {
     if let Some(chosen) = caret.typing() {
         return chosen.clone();
@@ -28,6 +28,10 @@ pub fn typing_annotations(document: &Document, caret: &Caret) -> AnnotationSet {
         _ => before,
     };
     // What replaces a part of a link is in the link.
+    let is_on_last = |own: &Annotation| document.annotations_before(range.end()).iter().any(|other| other.is_identical(own));
+    if !range.is_empty() && first.iter().all(is_on_last) {
+        return first.clone();
+    }
     let sides_needed = if range.is_empty() { 2 } else { 1 };
     without_ended_links(document, first, [before, after], sides_needed)
 }
@@ -49,7 +53,7 @@ fn without_ended_links(
     sides: [&AnnotationSet; 2],
     needed: usize,
 ) -> AnnotationSet {
-    let goes_on = |own: &&linmod_core::Annotation| {
+    let goes_on = |own: &&Annotation| {
         let on_sides = sides.iter().filter(|side| side.iter().any(|other| other.is_identical(own))).count();
         !document.schema().excludes(own, own) || on_sides >= needed
     };

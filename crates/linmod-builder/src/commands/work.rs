@@ -116,7 +116,12 @@ impl Work {
     /// Ends with a range of the first document selected, wherever that has gone.
     pub(super) fn finish_following(self, range: Range) -> Result<Edited, BuildError> {
         let [from, to] = [range.from, range.to].map(|offset| self.follow(0, offset, Side::After));
-        let [from, to] = [from, to].map(|offset| nearest_position(&self.document, offset).unwrap_or(0));
+        self.finish_selecting(Range::new(from, to))
+    }
+
+    /// Ends with the positions that are nearest to a range selected.
+    pub(super) fn finish_selecting(self, range: Range) -> Result<Edited, BuildError> {
+        let [from, to] = [range.from, range.to].map(|offset| nearest_position(&self.document, offset).unwrap_or(0));
         self.finish(Range::new(from, to).into())
     }
 
@@ -127,6 +132,6 @@ impl Work {
             1 => self.steps.remove(0),
             _ => Transaction::squash(&self.steps)?,
         };
-        Ok(Edited { transaction, caret })
+        Ok(Edited { transaction: transaction.balanced(&self.original), caret })
     }
 }

@@ -10,7 +10,7 @@ use linmod_core::{Annotation, Data, Element, Range};
 use super::fields::{Fields, Object};
 use super::kinds::{self, Field, InOrder, defaulted, optional};
 use super::request::{Citation, Clipboard, Method, Position, Side, Source};
-use crate::commands::ListStyle;
+use crate::commands::{ListStyle, Unit};
 use crate::{Metadata, Search, Wrapping};
 
 macro_rules! kind {
@@ -136,8 +136,12 @@ ops! {
     enum Keystroke {
         "type" => Type(text: String),
         "enter" => Enter,
-        "backspace" => Backspace,
-        "delete" => Delete,
+        "backspace" => Backspace(unit: Unit = defaulted()),
+        "delete" => Delete(unit: Unit = defaulted()),
+        "lineBreak" => LineBreak,
+        "toggleAnnotation" => ToggleAnnotation(annotation: Annotation),
+        "setLink" => SetLink(href: Option<String> = kinds::NULLABLE),
+        "setBlock" => SetBlock(element: Element = kinds::ELEMENT),
         "indent" => Indent,
         "outdent" => Outdent,
         "paste" => Paste(clipboard: Clipboard = kinds::CLIPBOARD),

@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 pub use super::kinds::InOrder;
 pub use super::ops::{CallEdit, CellEdit, ElementEdit, FoundEdit, Keystroke, ModelEdit, PageEdit, WikiEdit};
 use crate::annotate::{annotate_all, clear_all};
-use crate::commands::{Command, TableEdit};
+use crate::commands::{Unit, Command, TableEdit};
 use crate::search::Quota;
 use crate::{BuildError, Search};
 
@@ -145,8 +145,14 @@ impl Keystroke {
         Ok(match self {
             Self::Type(text) => Command::Type(text.clone()),
             Self::Enter => Command::Enter,
-            Self::Backspace => Command::Backspace,
-            Self::Delete => Command::Delete,
+            Self::Backspace(Unit::Grapheme) => Command::Backspace,
+            Self::Backspace(Unit::Word) => Command::BackspaceWord,
+            Self::Delete(Unit::Grapheme) => Command::Delete,
+            Self::Delete(Unit::Word) => Command::DeleteWord,
+            Self::LineBreak => Command::LineBreak,
+            Self::ToggleAnnotation(annotation) => Command::ToggleAnnotation(annotation.clone()),
+            Self::SetLink(href) => Command::SetLink(href.clone()),
+            Self::SetBlock(element) => Command::SetBlock(element.clone()),
             Self::Indent => Command::Indent,
             Self::Outdent => Command::Outdent,
             Self::Paste(Clipboard::Html(html)) => Command::Paste(read_html(html)?),

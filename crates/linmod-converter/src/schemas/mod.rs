@@ -3,6 +3,7 @@
 #[cfg(feature = "mediawiki")]
 pub(crate) mod mediawiki;
 mod names;
+mod presence;
 mod visualeditor;
 mod web;
 

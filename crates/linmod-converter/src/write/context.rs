@@ -62,12 +62,12 @@ pub struct Writing<'a, 'b> {
 
 impl<'a> Writing<'a, '_> {
     /// The start tag that the node was read from, with all its attributes, or a new one with the rule's first name.
-    /// Of the halves of a split node, only the first has the `id`.
+    /// Of the halves of a split node, only the first has the `id`, `name`, `value` and `start`.
     pub fn tag(&mut self) -> Tag {
         let original = self.element.original();
         let tag = self.rule.matches.tag(self.renderer.original_tag(original)).unwrap_or_else(|| Tag::new("div"));
         let tag = tag.in_syntax(self.renderer.syntax);
-        if self.renderer.repeats_id(&tag, original.map(Identity::of), self.offset) { tag.with("id", None) } else { tag }
+        if self.renderer.repeats_own(&tag, original.map(Identity::of), self.offset) { super::without_own(tag) } else { tag }
     }
 
     /// A comment with `text` as it is given, unless that would end it or VisualEditor's conventions hold.

@@ -8,7 +8,7 @@ pub(crate) mod returning;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use linmod_core::{Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original, Range};
+use linmod_core::{Presence, Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original, Range};
 use linmod_html::Syntax;
 use rustc_hash::FxHashMap;
 
@@ -17,6 +17,9 @@ use crate::html::syntax_of;
 use crate::rule::Scratch;
 use crate::write::returning::Returning;
 use crate::{Converter, Tag};
+
+/// The attributes that only the first half of a split element keeps.
+const OWN: [&str; 4] = ["id", "name", "value", "start"];
 
 /// What the markup is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,12 +97,19 @@ impl<'a> Renderer<'a> {
     /// Whether a content branch is written with tags, given whether bare content comes before it.
     pub(crate) fn has_tags(&self, element: &Element, offset: usize, follows_bare_content: bool) -> bool {
         match element.internal().generated {
-            Some(Generated::Wrapper) => follows_bare_content,
+            Some(Generated::Wrapper) => follows_bare_content && !self.wraps_only_unseen(offset),
             Some(_) => !self.document.node_at(offset).is_some_and(|node| {
                 node.inner_range().is_empty() && node.next_sibling().is_none_or(|next| next.spec().is_internal())
             }),
             None => true,
         }
+    }
+
+    /// Tags around a script or a comment would add an empty line.
+    fn wraps_only_unseen(&self, offset: usize) -> bool {
+        let is_unseen = |node: Node<'_>| node.name() == "comment" || node.presence() == Presence::Unseen;
+        let wrapper = self.document.node_at(offset).filter(|_| self.is_preserving());
+        wrapper.is_some_and(|node| !node.inner_range().is_empty() && node.children().all(is_unseen))
     }
 
     pub(crate) fn annotation(&mut self, annotation: &Annotation) -> Rc<AnnotationTags> {
@@ -121,9 +131,7 @@ impl<'a> Renderer<'a> {
     pub(crate) fn open_annotation(&mut self, annotation: &Annotation, offset: usize, output: &mut String) {
         let tags = self.annotation(annotation);
         match &tags.tag {
-            Some(tag) if self.repeats_id(tag, self.identity_of(annotation), offset) => {
-                tag.clone().with("id", None).write(output)
-            }
+            Some(tag) if self.repeats_own(tag, self.identity_of(annotation), offset) => without_own(tag.clone()).write(output),
             _ => output.push_str(&tags.open),
         }
     }
@@ -151,23 +159,32 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// Whether `tag` has an id that belongs to an earlier use of its element, such as the first half of a split node.
-    fn repeats_id(&mut self, tag: &Tag, identity: Option<Identity>, offset: usize) -> bool {
-        let (Some(identity), Some(_)) = (identity, tag.get("id")) else { return false };
+    /// Whether `tag` has attributes that belong to another use of its element, such as the first half of a split node.
+    fn repeats_own(&mut self, tag: &Tag, identity: Option<Identity>, offset: usize) -> bool {
+        let (Some(identity), Some(_)) = (identity, OWN.iter().find_map(|name| tag.get(name))) else { return false };
         let first_uses = self.first_uses.take().unwrap_or_else(|| self.find_first_uses());
-        self.first_uses.insert(first_uses).get(&identity).is_some_and(|&first| first < offset)
+        self.first_uses.insert(first_uses).get(&identity).is_some_and(|&first| first < offset || (first > offset && self.document.element_at(offset).and_then(Element::original).map(Identity::of) == Some(identity)))
     }
 
     fn find_first_uses(&self) -> FxHashMap<Identity, usize> {
         let mut first_uses = FxHashMap::default();
-        for (offset, item) in self.document.items_in(self.extent).into_iter().flat_map(|items| items.with_offsets()) {
+        let mut loaded = FxHashMap::default();
+        let Ok(mut items) = self.document.items_in(self.extent) else { return first_uses };
+        while let (offset, origin, Some(item)) = (items.offset(), items.next_origin(), items.next()) {
             let own = if let Item::Open(element) = item { element.original().map(Identity::of) } else { None };
+            // The source's own tag keeps what it has, though a copy may stand before it.
+            own.filter(|_| origin.get().is_some()).into_iter().for_each(|own| _ = loaded.entry(own).or_insert(offset));
             for identity in item.annotations().iter().filter_map(|annotation| self.identity_of(annotation)).chain(own) {
                 first_uses.entry(identity).or_insert(offset);
             }
         }
+        first_uses.extend(loaded);
         first_uses
     }
+}
+
+fn without_own(tag: Tag) -> Tag {
+    OWN.iter().fold(tag, |tag, name| tag.with(name, None))
 }
 
 impl Identity {

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 pub use self::spec::{AnnotationSpec, NodeKind, NodeSpec, Role};
 pub(crate) use self::spec::{Guards, INTERNAL_ITEM, INTERNAL_LIST};
-use crate::{Annotation, Attributes, Document, Name, Operation, Properties};
+use crate::{Original, Annotation, Attributes, Document, Name, Operation, Properties};
 
 /// The node and annotation types that a document may use. Plain data, and cheap to clone.
 ///
@@ -41,6 +41,23 @@ struct Types {
     conventions: Conventions,
     markup_guard: Option<MarkupGuard>,
     importer: Option<Importer>,
+    presence: Option<fn(&Original) -> Presence>,
+}
+
+/// What an element is to someone who edits the page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Presence {
+    /// Nothing more than its type says.
+    Plain,
+    /// A script may look for it, so it is not removed for being empty.
+    Named,
+    /// Nobody sees it, so keys pass over it.
+    Unseen,
+    /// Lines inside it and outside it never join.
+    Isolating,
+    /// The same, and it has just one line, as a button has.
+    OneLine,
 }
 
 /// Gives the operations that make the second document fit to be inserted into the first.
@@ -99,6 +116,7 @@ impl Schema {
             conventions: Conventions::default(),
             markup_guard: None,
             importer: None,
+            presence: None,
         };
         let internal = |name| NodeSpec::new(name, NodeKind::Branch).undeletable();
         Self(Arc::new(types))
@@ -157,6 +175,18 @@ impl Schema {
     pub fn with_importer(mut self, importer: Importer) -> Self {
         Arc::make_mut(&mut self.0).importer = Some(importer);
         self
+    }
+
+    /// The same, where `presence` tells what a node or an annotation is from the markup that it was read from. That moves
+    /// no offset.
+    pub fn with_presence(mut self, presence: fn(&Original) -> Presence) -> Self {
+        Arc::make_mut(&mut self.0).presence = Some(presence);
+        self
+    }
+
+    /// That of the node or the annotation which has `original`. Linear in its start tag.
+    pub fn presence(&self, original: Option<&Original>) -> Presence {
+        self.0.presence.zip(original).map_or(Presence::Plain, |(presence, original)| presence(original))
     }
 
     /// See [`with_importer`](Self::with_importer).

@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 
-use linmod_builder::commands::{self, Caret, Command, Edited, Perform, TableEdit};
+use linmod_builder::commands::{self, Caret, Command, Edited, Grid, Perform, TableEdit};
 use linmod_builder::plumbing::Keystroke;
 use linmod_html::plumbing::NodeId;
 use linmod_html::{Node, Page};
 
 use super::chosen::Chosen;
+use super::columns::Steps;
 use super::gate::Intent;
-use super::{Editor, Elements, Error, Outcome};
+use super::{Editor, Elements, Error, Note, Outcome};
 use crate::build::BuildError;
-use crate::{Range, Transaction};
+use crate::{Document, ElementHandle, Range, Slot, Transaction};
 
 impl Editor {
     /// Sets the caret that [commands](Perform) act at. It then moves with every edit.
@@ -39,10 +40,38 @@ impl Editor {
     pub(super) fn press(&mut self, keystroke: &Keystroke, range: Option<Range>) -> Result<Outcome, Error> {
         let earlier = self.caret.clone();
         self.caret = range.map(Caret::from).or(earlier.clone());
-        let command = keystroke.command(|html| self.converter.parse_pasted(html));
+        let mut notes = Vec::new();
+        let command = keystroke.command(|html| {
+            let pasted = self.converter.read_pasted(html)?;
+            notes.extend((!pasted.dropped.is_empty()).then_some(Note::NotPasted(pasted.dropped)));
+            Ok::<_, crate::ReadError>(pasted.document)
+        });
         let done = command.map_err(Error::from).and_then(|command| self.perform(&command));
         let transaction = done.inspect_err(|_| self.caret = earlier)?;
-        Ok(self.outcome(transaction, None, []))
+        Ok(self.outcome(transaction, None, notes))
+    }
+
+    /// The link around the whole block that has the caret. Its address is not in the model.
+    fn linked_block(&mut self, caret: &Caret) -> Result<Option<ElementHandle>, Error> {
+        let is_link = |node: &crate::Node<'_>| node.element().and_then(|own| own.attributes().text("nodeName")) == Some("a");
+        let around = caret.range().and_then(|range| {
+            let link = self.model().ok()?.node_around(range.start()).ok()?.path().find(is_link)?.range();
+            (range.end() < link.to).then_some(link)
+        });
+        let Some(around) = around else { return Ok(None) };
+        let links = self.select("a")?;
+        Ok(links.list()?.iter().find(|link| link.offsets() == Some(around)).map(|link| link.handle()))
+    }
+
+    fn relink_block(&mut self, link: &ElementHandle, href: Option<&str>) -> Result<Transaction, Error> {
+            let document = self.document().clone();
+            let link = self.element(link)?;
+            let outcome = if let Some(href) = href { link.set_attribute("href", href) } else { link.unwrap() }?;
+            let moved = self.caret.as_ref().and_then(Caret::range).unwrap_or(Range::at(0));
+            let model = self.model()?;
+            let [from, to] = [moved.from, moved.to].map(|end| commands::nearest_position(model, end).unwrap_or(0));
+            self.set_caret(Range::new(from, to));
+            Ok(outcome.transaction.balanced(&document))
     }
 
     pub(super) fn move_caret(&mut self, transaction: &Transaction) {
@@ -63,14 +92,38 @@ impl Perform for Editor {
 
     fn perform(&mut self, command: &Command) -> Result<Transaction, Error> {
         let before = self.caret.clone().ok_or(BuildError::NoCaret)?;
-        let Edited { transaction, caret, .. } = command.run(self.model()?, &before)?;
-        if !transaction.is_no_op() {
-            self.commit(transaction.clone())?;
-            self.history.note_selections(before.selection(), caret.selection(), command.input());
+        if let Command::SetLink(href) = command
+            && let Some(link) = self.linked_block(&before)?
+        {
+            return self.relink_block(&link, href.as_deref());
         }
-        self.caret = Some(caret);
-        Ok(transaction)
+        let Edited { transaction, caret, .. } = command.run(self.model()?, &before)?;
+        if transaction.is_no_op() {
+            self.caret = Some(caret);
+            return Ok(transaction);
+        }
+        let cols = match command {
+            Command::Table(edit) => {
+                let document = self.document().clone();
+                self.steps_for_cols(&document, corners(&document, &before).as_slice(), *edit)?
+            }
+            _ => Steps::default(),
+        };
+        self.with_cols(cols, |editor| {
+            editor.commit(transaction.clone())?;
+            editor.history.note_selections(before.selection(), caret.selection(), command.input());
+            editor.caret = Some(caret);
+            Ok(transaction)
+        })
     }
+}
+
+/// An offset in each of two opposite cells.
+fn corners(document: &Document, caret: &Caret) -> Option<(usize, usize)> {
+    let Some(cells) = caret.cells() else { return caret.range().map(|range| (range.from, range.to)) };
+    let grid = Grid::around(document, cells.table.start() + 1).ok()?;
+    let inside = |slot: Slot| Some(grid.cell(slot.row, slot.column)?.node.offset() + 1);
+    inside(cells.from).zip(inside(cells.to))
 }
 
 impl Elements<'_> {
@@ -125,7 +178,9 @@ impl Elements<'_> {
         let offsets = cells.iter().zip(ranges).map(offset).collect::<Result<Vec<_>, _>>()?;
         let pairs: Vec<_> = offsets.as_chunks().0.iter().map(|&[from, to]| (from, to)).collect();
         let transaction = commands::edit_tables(&staged.document, &pairs, edit)?;
-        let transaction = self.editor.commit_staged(staged, Some(transaction), &Intent::Offsets)?;
+        let inside: Vec<_> = pairs.iter().map(|(from, to)| (from + 1, to + 1)).collect();
+        let cols = self.editor.steps_for_cols(&staged.document, &inside, edit)?;
+        let transaction = self.editor.with_cols(cols, |editor| editor.commit_staged(staged, Some(transaction), &Intent::Offsets))?;
         Ok(self.editor.outcome(transaction, Some(pairs.len()), notes))
     }
 }

@@ -2,6 +2,7 @@
 
 mod addresses;
 mod chosen;
+mod columns;
 mod commands;
 mod comments;
 mod copies;

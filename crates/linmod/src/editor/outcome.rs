@@ -43,6 +43,8 @@ pub enum Note {
     Supplied,
     /// A new reference has this name, because the one that was asked for is taken.
     Renamed(String),
+    /// These elements of a clipboard could be seen there, and were left out. Each is given by its name.
+    NotPasted(Vec<String>),
     /// There was no step to undo.
     NothingToUndo,
     /// There was no step to redo.
@@ -119,6 +121,10 @@ impl fmt::Display for Note {
             }
             Note::Mentioned(from, linmod_html::Mention { holder, count, line, .. }) => {
                 write!(f, "line {line}: left {} for {from} in {holder}", matches(*count))
+            }
+            Note::NotPasted(names) => {
+                let kinds: std::collections::BTreeSet<_> = names.iter().map(|name| format!("<{name}>")).collect();
+                write!(f, "the paste left out {} of the clipboard's elements: {}", names.len(), Vec::from_iter(kinds).join(", "))
             }
             Note::Directives(count) => write!(
                 f,

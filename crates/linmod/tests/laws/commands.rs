@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 use linmod::build::commands::{self, Caret, Command, Grid, ListStyle, Perform, TableEdit};
-use linmod::{Converter, Document, Editor, Item, Range, Transaction};
+use linmod::{Annotation, Converter, Document, Editor, Element, Operation, ReadOptions, Item, Range, Transaction};
 
-use crate::{edits, for_seeds, pick, soup};
+use crate::revisions::any_page;
+use crate::{dom, edits, for_seeds, pick, soup};
 
 const TABLE_EDITS: [TableEdit; 8] = [
     TableEdit::InsertRowBefore,
@@ -18,7 +19,7 @@ const TABLE_EDITS: [TableEdit; 8] = [
 ];
 
 pub(crate) fn command(rng: &mut Rng, converter: &Converter) -> Command {
-    match rng.u8(..14) {
+    match rng.u8(..18) {
         0 | 1 => Command::Type(pick(rng, &["x", "a b", "🌿", "a\nb"]).into()),
         2 | 3 => Command::Enter,
         4 | 5 => Command::Backspace,
@@ -28,6 +29,10 @@ pub(crate) fn command(rng: &mut Rng, converter: &Converter) -> Command {
         9 | 10 => Command::ToggleList(pick(rng, &[ListStyle::Bullet, ListStyle::Number])),
         11 => Command::Paste(converter.parse_pasted(&soup::blocks(rng, 1)).unwrap()),
         12 => Command::PasteText(pick(rng, &["x", "a\n\nb\n"]).into()),
+        13 => [Command::BackspaceWord, Command::DeleteWord, Command::LineBreak][rng.usize(..3)].clone(),
+        14 => Command::ToggleAnnotation(Annotation::bold()),
+        15 => Command::SetLink(rng.bool().then(|| "/new".into())),
+        16 => Command::SetBlock(Element::new(pick(rng, &["paragraph", "preformatted"]))),
         _ => Command::Table(pick(rng, &TABLE_EDITS)),
     }
 }
@@ -60,9 +65,26 @@ fn assert_changes_are_told(before: &Document, after: &Document, transaction: &Tr
     assert_eq!(before.data(old..before.len()).unwrap(), after.data(new..after.len()).unwrap());
 }
 
+/// As VisualEditor's client counts.
+fn is_balanced(before: &Document, transaction: &Transaction) -> bool {
+    let depth = |data: &linmod::Data| {
+        data.items().map(|item| i32::from(matches!(item, Item::Open(_))) - i32::from(matches!(item, Item::Close(_)))).sum::<i32>()
+    };
+    let (mut counts, mut offset) = ([0; 3], 0);
+    for operation in transaction.operations() {
+        match operation {
+            Operation::Replace(both) => counts = [counts[0] + depth(&both.remove), counts[1] + depth(&both.insert), counts[2]],
+            Operation::Retain(len) if counts != [0; 3] => counts[2] += depth(&before.data(offset..offset + len).unwrap()),
+            _ => {}
+        }
+        offset += operation.len_before();
+    }
+    counts == [0; 3]
+}
+
 /// A heading that stands straight in a list cannot get a paragraph beside it.
 fn is_for_a_stray(error: &linmod::Error) -> bool {
-    ["ist cannot hold", "body of text"].iter().any(|cause| error.to_string().contains(cause))
+    ["ist cannot hold", "table cannot hold", "body of text"].iter().any(|cause| error.to_string().contains(cause))
 }
 
 fn run_some(rng: &mut Rng, html: &str, converter: &Converter, mut judge: impl FnMut(&Editor, &str)) {
@@ -90,6 +112,7 @@ fn run_some(rng: &mut Rng, html: &str, converter: &Converter, mut judge: impl Fn
             "{story}"
         );
         assert_changes_are_told(&before, after, &transaction);
+        assert!(is_balanced(&before, &transaction), "{story}");
         if matches!(command, Command::Indent | Command::Outdent | Command::ToggleList(_)) {
             assert_eq!(letters(after), letters(&before), "{story}");
         }
@@ -113,8 +136,9 @@ fn on_sound_pages_what_is_saved_has_the_text_of_the_model_and_no_warning() {
         let (html, converter) = (soup::blocks(rng, 3), Converter::web());
         run_some(rng, &html, &converter, |editor, story| {
             let saved = editor.save().unwrap();
-            assert_eq!(saved.warnings, [], "{story}");
-            let read = converter.read(&saved.bytes, &linmod::ReadOptions::new().encoding("utf-8")).unwrap();
+            // A new `pre` that starts with a newline is written anew.
+            assert!(saved.warnings.is_empty() || story.contains("<preformatted>"), "{:?}: {story}", saved.warnings);
+            let read = converter.read(&saved.bytes, &ReadOptions::new().encoding("utf-8")).unwrap();
             assert_eq!(letters(&read), letters(editor.document()), "{story}");
         });
     });
@@ -145,4 +169,63 @@ fn a_rectangular_table_stays_rectangular() {
             }
         }
     });
+}
+
+/// Presses keys at one position of a page. The judge is html5ever's DOM.
+fn check_keys(rng: &mut Rng, html: &str, syntax: linmod::Syntax) {
+    let options = ReadOptions::new().encoding("utf-8").syntax(syntax);
+    let mut editor = Editor::open(Converter::web(), html.as_bytes(), &options).unwrap();
+    let before = editor.document().clone();
+    let Some(at) = commands::nearest_position(&before, rng.usize(..=before.len())) else { return };
+    let mut press = |keys: &[Command]| {
+        editor.set_caret(Caret::at(at));
+        let is_balanced_key = |key| {
+            let before = editor.document().clone();
+            editor.perform(key).map(|made| assert!(is_balanced(&before, &made), "{key:?} at {at} of {html:?}")).is_ok()
+        };
+        let saved = keys.iter().all(is_balanced_key).then(|| editor.save().ok()).flatten();
+        while editor.undo().unwrap().is_some() {}
+        saved.map(|saved| String::from_utf8(saved.bytes).unwrap())
+    };
+
+    let key = [Command::Backspace, Command::Delete][rng.usize(..2)].clone();
+    let is_opaque = |item: Item<'_>| matches!(item, Item::Open(own) if own.name().starts_with("alien") || own.name() == "blockImage");
+    let removes_opaque = key.run(&before, &Caret::at(at)).is_ok_and(|edited| {
+        let mut all = edited.transaction.operations().iter();
+        all.any(|own| matches!(own, Operation::Replace(both) if both.remove.items().any(is_opaque)))
+    });
+    if let Some(after) = press(std::slice::from_ref(&key)) {
+        let counts = |html: &str| {
+            let atoms = dom::parse(html).atoms();
+            let count = |wanted: &dyn Fn(&str) -> bool| atoms.iter().filter(|(atom, _)| wanted(atom)).count();
+            [count(&|atom| atom.chars().all(char::is_alphanumeric)), count(&|atom| ["<!--", "<script", "<form", "<style"].iter().any(|start| atom.starts_with(start)))]
+        };
+        let ([letters, unseen], [letters_left, unseen_left]) = (counts(html), counts(&after));
+        // An opaque node is one thing, whatever it holds.
+        let is_one_thing = removes_opaque || (letters <= letters_left + 1 && unseen <= unseen_left);
+        assert!(is_one_thing, "{key:?} at {at} of {html:?} gave {after:?}");
+    }
+
+    // In an empty line, Enter leaves a list. Bare text gets tags, which then stay.
+    let line = before.node_around(at).unwrap();
+    let has_tags = line.element().unwrap().internal().generated.is_none() || line.parent().unwrap().name() == "listItem";
+    if has_tags && line.inner_range().from < at && let Some(after) = press(&[Command::Enter, Command::Backspace]) {
+        assert_eq!(after, html, "at {at}");
+    }
+}
+
+#[test]
+fn a_key_removes_one_thing_that_is_seen_and_backspace_takes_back_enter() {
+    for_seeds(1500, |rng| {
+        let (html, syntax) = any_page(rng);
+        check_keys(rng, &html, syntax);
+    });
+}
+
+#[test]
+#[ignore = "needs a folder of pages in LINMOD_PAGES"]
+fn real_pages() {
+    for html in crate::real_pages().filter_map(|bytes| String::from_utf8(bytes).ok()) {
+        for_seeds(4, |rng| check_keys(rng, &html, linmod::Syntax::Html));
+    }
 }

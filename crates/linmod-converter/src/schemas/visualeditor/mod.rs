@@ -9,13 +9,14 @@ use linmod_html::plumbing::decode_references;
 
 pub(super) use self::images::figure_parts;
 use super::names::{is_annotation_name, is_block};
+use super::presence::presence;
 use crate::{Converter, DomNode, Html, Markup, Match, NodeRule, Reading, Syntax, Tag};
 
 impl Converter {
     /// Exactly VisualEditor's types. Anything else is an opaque alien node, even `main` or `nav`.
     pub fn visualeditor() -> Self {
         let nodes = [aliens(), blocks(), lists(), tables::rules(), images::rules(), meta(), comments()];
-        let converter = nodes.into_iter().flatten().fold(Self::without_rules(), Self::with_node);
+        let converter = nodes.into_iter().flatten().fold(Self::without_rules(), Self::with_node).with_presence(presence);
         annotations::rules().fold(converter, Self::with_annotation).with_conventions(Conventions::VisualEditor).sealed()
     }
 }

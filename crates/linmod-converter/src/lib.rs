@@ -34,6 +34,7 @@ mod save_check;
 mod schemas;
 mod shell;
 mod source;
+mod view;
 mod write;
 
 pub use linmod_html::{Limits, Location, Syntax, Tag, Warning, WarningKind};
@@ -44,6 +45,7 @@ pub use self::error::{ReadError, WriteError};
 pub use self::html::{DomNode, Fragment, Html, Rewrite};
 pub use self::item_state::ItemState;
 pub use self::pasted::Pasted;
+pub use self::view::StartTags;
 pub use self::options::{ReadOptions, WriteMode};
 pub use self::read::{Parsed, Reading, Subtree};
 pub use self::report::Saved;

@@ -1,34 +1,36 @@
-//! A small editor for the terminal: `cargo run --package linmod --example terminal FILE.html`.
+//! A small editor for the terminal: `cargo run --package linmod --features files --example terminal FILE.html`.
 //!
 //! It shows each line of the page with the markers of its lists, and saves only the bytes that were edited.
 
 use std::error::Error;
 use std::io::{Write, stdout};
+use std::path::Path;
 
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use crossterm::style::{Attribute, Print, SetAttribute};
 use crossterm::{cursor, execute, queue, terminal};
 use linmod::build::commands::{self, Command, ListStyle, Perform, TableEdit, Unit};
 use linmod::model::{Item, Node, Role};
-use linmod::{Document, Editor, Range};
+use linmod::{Annotation, Document, Editor, Range};
 
-const HELP: &str = "^S save  ^Q quit  ^Z undo  ^Y redo  ^L list  ^N numbers  Tab indent  ^R row  ^K column";
+const HELP: &str = "^S save  ^Q quit  ^Z undo  ^Y redo  ^B bold  ^L list  ^N numbers  Tab indent  ^R row  ^K column";
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome {
     let path = std::env::args().nth(1).ok_or("name an HTML file")?;
-    let mut editor = Editor::read(&std::fs::read(&path)?)?;
+    let on_disk = std::fs::read(&path)?;
+    let mut editor = Editor::read(&on_disk)?;
     editor.set_caret(Range::at(commands::nearest_position(editor.model()?, 0).unwrap_or(0)));
     terminal::enable_raw_mode()?;
     execute!(stdout(), terminal::EnterAlternateScreen, event::EnableBracketedPaste)?;
-    let outcome = run(&mut editor, &path);
+    let outcome = run(&mut editor, path.as_ref(), on_disk);
     execute!(stdout(), event::DisableBracketedPaste, terminal::LeaveAlternateScreen)?;
     terminal::disable_raw_mode()?;
     outcome
 }
 
-fn run(editor: &mut Editor, path: &str) -> Outcome {
+fn run(editor: &mut Editor, path: &Path, mut on_disk: Vec<u8>) -> Outcome {
     let mut status = HELP.to_owned();
     loop {
         draw(editor, &status)?;
@@ -36,7 +38,7 @@ fn run(editor: &mut Editor, path: &str) -> Outcome {
             Event::Key(key) if key.kind == KeyEventKind::Release => continue,
             Event::Key(KeyEvent { code: KeyCode::Char('q'), modifiers: KeyModifiers::CONTROL, .. }) => return Ok(()),
             Event::Key(KeyEvent { code: KeyCode::Char('s'), modifiers: KeyModifiers::CONTROL, .. }) => {
-                save(editor, path)
+                save(editor, path, &mut on_disk)
             }
             Event::Key(key) => press(editor, key).map(|()| HELP.into()),
             Event::Paste(text) => editor.perform(&Command::PasteText(text)).map(|_| HELP.into()).map_err(Into::into),
@@ -46,9 +48,11 @@ fn run(editor: &mut Editor, path: &str) -> Outcome {
     }
 }
 
-fn save(editor: &Editor, path: &str) -> Outcome<String> {
+/// Replaces the file in one step, unless another program has changed it.
+fn save(editor: &Editor, path: &Path, on_disk: &mut Vec<u8>) -> Outcome<String> {
     let saved = editor.save()?;
-    std::fs::write(path, saved.bytes)?;
+    linmod::files::replace(path, on_disk, &saved.bytes)?;
+    *on_disk = saved.bytes;
     Ok(saved.warnings.first().map_or("saved".into(), |warning| format!("saved, but {warning}")))
 }
 
@@ -57,6 +61,8 @@ fn press(editor: &mut Editor, key: KeyEvent) -> Outcome {
     let command = match key.code {
         KeyCode::Char('z') if is_control => return Ok(editor.undo().map(drop)?),
         KeyCode::Char('y') if is_control => return Ok(editor.redo().map(drop)?),
+        KeyCode::Char('b') if is_control => Command::ToggleAnnotation(Annotation::bold()),
+        KeyCode::Char('w') if is_control => Command::BackspaceWord,
         KeyCode::Char('l') if is_control => Command::ToggleList(ListStyle::Bullet),
         KeyCode::Char('n') if is_control => Command::ToggleList(ListStyle::Number),
         KeyCode::Char('r') if is_control => Command::Table(TableEdit::InsertRowAfter),

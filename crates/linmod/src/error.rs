@@ -33,6 +33,12 @@ pub enum Error {
     /// The place to move elements to is not there.
     #[error("no element matches {0:?}, so there is nowhere to move to")]
     NoTarget(String),
+    /// A table is the output of a wiki's template.
+    #[error("line {line}: a wiki's template makes this table, so an edit of its cells would not be saved; edit the template's parameters")]
+    GeneratedTable {
+        /// The line of the cell.
+        line: usize,
+    },
     /// An edit of a table was given an element that is no cell, or one that the model does not have.
     #[error("line {line}: this is no cell of a table that can be edited")]
     NoCell {

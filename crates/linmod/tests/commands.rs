@@ -173,3 +173,35 @@ fn a_client_undoes_its_typing_and_gets_its_cursor_back_among_others() {
     ours.undo().unwrap();
     assert_eq!((&*ours.document().root().text(), ours.caret()), ("12ab", Some(Caret::at(5))));
 }
+
+#[test]
+fn elements_that_only_read_alike_are_no_halves_of_one() {
+    let html = r#"<ol start="2"><li value="3"><p><a name="n">x</a></p></li></ol>"#.repeat(2);
+    for converter in [linmod::Converter::web(), linmod::Converter::visualeditor()] {
+        let json = serde_json::to_string(&converter.parse(&html).unwrap()).unwrap();
+        assert_eq!(converter.render(&linmod::Document::from_json(converter.schema(), &json).unwrap()), html);
+    }
+}
+
+#[test]
+fn an_authority_broadcasts_only_balanced_transactions() {
+    use linmod::{Authority, Change, Data, Element, Item, Operation, ProtocolError, Rebasing, Transaction};
+
+    let document = linmod::Converter::web().parse("<h1>Tea</h1>").unwrap();
+    let end = document.data(4..5).unwrap();
+    let mut with_line = Data::from_iter([Item::Close(&"heading".into())]);
+    with_line.append(&Data::node(Element::new("paragraph"), ""));
+    let operations = [Operation::Retain(4), Operation::replace(end, with_line), Operation::Retain(2)];
+    let unbalanced = Transaction::new(operations).unwrap().with_author(1);
+
+    let mut authority = Authority::new(document.clone(), Rebasing::Spans);
+    let mut client = authority.join(1);
+    client.edit(unbalanced.clone()).unwrap();
+    let message = client.send().unwrap();
+    let mut raw = message.clone();
+    raw.change = Change::new(authority.history_len(), [unbalanced], &document);
+    assert!(matches!(authority.receive(1, &raw), Err(ProtocolError::Unbalanced { index: 0 })));
+    let broadcast = authority.receive(1, &message).unwrap().unwrap();
+    assert!(broadcast.transactions()[0].is_balanced(&document));
+    assert_eq!(authority.document(), client.document());
+}

@@ -1,10 +1,10 @@
 //! Which parts of a view are out of date.
 
-use linmod_core::{Document, Operation, Range};
+use linmod_core::{Document, Node, Operation, Range};
 use linmod_transaction::Transaction;
 use linmod_transaction::revisions::depth_change;
 
-/// Some top-level nodes, and those that have taken their place. Either range may be empty.
+/// Some siblings, and those that have taken their place. Either range may be empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Changed {
@@ -56,8 +56,71 @@ pub fn changed_nodes(after: &Document, transaction: &Transaction) -> Vec<Changed
 
 /// The range of the top-level node that has `offset`, or an empty one if that is between two.
 fn top_around(document: &Document, offset: usize) -> Range {
-    let inside_leaf = || document.node_at(offset.checked_sub(1)?);
-    let around = document.node_around(offset).ok().or_else(inside_leaf);
-    let top = around.and_then(|node| node.path().take_while(|own| own.element().is_some()).last());
-    top.map_or(Range::at(offset), |node| node.range())
+    path(document, offset).first().map_or(Range::at(offset), Node::range)
+}
+
+/// The deepest runs of sibling blocks that a transaction has changed, in order. A change of content gives its line. All
+/// other nodes are as they were, apart from their lengths. O(log n) for each operation, plus its data.
+///
+/// ```
+/// use linmod_builder::commands::{Caret, changed_blocks, type_text};
+/// use linmod_core::{Data, Document, Element, Schema};
+///
+/// let before = Document::new(&Schema::new(), Data::node(Element::new("paragraph"), "tea"))?;
+/// let typed = type_text(&before, &Caret::at(4), "pot")?.transaction;
+/// let mut after = before.clone();
+/// typed.commit(&mut after)?;
+/// let changed = changed_blocks(&before, &after, &typed)[0];
+/// assert_eq!((changed.before, changed.after), ((0..5).into(), (0..8).into()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn changed_blocks(before: &Document, after: &Document, transaction: &Transaction) -> Vec<Changed> {
+    // Each as its operations have it, and in whole nodes.
+    let mut all = Vec::<(Changed, Changed)>::new();
+    let (mut old, mut new, mut depth) = (0, 0, 0);
+    for operation in transaction.operations() {
+        let (old_end, new_end) = (old + operation.len_before(), new + operation.len_after());
+        if !matches!(operation, Operation::Retain(_)) {
+            let tag = usize::from(matches!(operation, Operation::Attribute(_)));
+            let mut own = Changed { before: Range::new(old, old_end + tag), after: Range::new(new, new_end + tag) };
+            let mut whole = in_whole_nodes([before, after], own);
+            let mut goes_on = depth != 0;
+            while let Some((last, _)) = all.pop_if(|(_, last)| goes_on || last.overlaps(whole)) {
+                (own.before.from, own.after.from, goes_on) = (last.before.from, last.after.from, false);
+                whole = in_whole_nodes([before, after], own);
+            }
+            all.push((own, whole));
+        }
+        if let Operation::Replace(replacement) = operation {
+            depth += depth_change(&replacement.insert) - depth_change(&replacement.remove);
+        }
+        (old, new) = (old_end, new_end);
+    }
+    all.into_iter().map(|(_, whole)| whole).collect()
+}
+
+impl Changed {
+    fn overlaps(self, next: Self) -> bool {
+        next.before.from < self.before.to || next.after.from < self.after.to
+    }
+}
+
+/// Widens both ranges to the children of a block that has them in both documents.
+fn in_whole_nodes(documents: [&Document; 2], Changed { before, after }: Changed) -> Changed {
+    let paths = [(documents[0], before), (documents[1], after)].map(|(document, range)| [range.from, range.to].map(|end| path(document, end)));
+    let holds_blocks = |node: &Node<'_>| !node.spec().holds_content() && !node.spec().is_leaf();
+    let shared = |[start, end]: &[Vec<Node<'_>>; 2]| start.iter().zip(end).take_while(|(a, b)| a == b && holds_blocks(a)).count();
+    let level = shared(&paths[0]).min(shared(&paths[1]));
+    let widened = |range: Range, [start, end]: &[Vec<Node<'_>>; 2]| {
+        Range::new(start.get(level).map_or(range.from, Node::offset), end.get(level).map_or(range.to, |node| node.range().to))
+    };
+    Changed { before: widened(before, &paths[0]), after: widened(after, &paths[1]) }
+}
+
+/// The elements around an offset, the outermost first. The last may be a leaf.
+fn path(document: &Document, offset: usize) -> Vec<Node<'_>> {
+    let around = document.node_around(offset).ok().or_else(|| document.node_at(offset.checked_sub(1)?));
+    let mut path: Vec<_> = around.iter().flat_map(Node::path).filter(|node| node.element().is_some()).collect();
+    path.reverse();
+    path
 }

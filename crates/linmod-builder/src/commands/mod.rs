@@ -35,7 +35,7 @@ use linmod_core::{Annotation, Document, Element};
 use linmod_transaction::{Client, Input, Transaction};
 
 pub use self::caret::Caret;
-pub use self::changed::{Changed, changed_nodes};
+pub use self::changed::{Changed, changed_blocks, changed_nodes};
 pub use self::deleting::{backspace, backspace_word, delete, delete_word};
 pub use self::enter::{enter, line_break};
 pub use self::formatting::{set_block, set_link, toggle_annotation};

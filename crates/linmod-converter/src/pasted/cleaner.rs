@@ -46,6 +46,8 @@ fn mark_of(element: Node<'_>) -> Option<Tag> {
         "a" if is_plain_address(element.attribute("href")?, &["mailto:", "tel:", "ftp:"]) => {
             Some(with_attributes(element, &["href"]))
         }
+        "strike" => Some(Tag::new("s")),
+        "tt" => Some(Tag::new("code")),
         name => (MARKS.contains(&name) && !office::is_false_bold(element)).then(|| Tag::new(name)),
     }
 }
@@ -130,7 +132,8 @@ impl<'a> Cleaner<'a> {
             "li" => &["value"],
             _ => &[],
         };
-        self.html += &with_attributes(element, kept).to_string();
+        let numbering = (element.name() == "ol").then(|| styles::numbering(element)).flatten();
+        self.html += &with_attributes(element, kept).with("type", numbering).to_string();
         self.starts_holder = HOLDERS.contains(&element.name());
     }
 

@@ -46,3 +46,12 @@ pub(super) fn line_name(element: Node<'_>) -> Option<&'static str> {
 pub(super) fn is_hidden(element: Node<'_>) -> bool {
     element.attribute("hidden").is_some() || declared(element, "display").is_some_and(|value| value == "none")
 }
+
+/// The `type` of a list that counts in letters or in Roman numerals. Google Docs says that on the items.
+pub(super) fn numbering(list: Node<'_>) -> Option<&'static str> {
+    const TYPES: [(&str, &str); 4] = [("lower-alpha", "a"), ("upper-alpha", "A"), ("lower-roman", "i"), ("upper-roman", "I")];
+    let first = list.children().find(|child| child.name() == "li");
+    let style = first.into_iter().chain([list]).find_map(|node| declared(node, "list-style-type"));
+    let is_meant = |&(name, letter): &(&str, &str)| style.as_deref().map_or(list.attribute("type") == Some(letter), |own| own == name);
+    TYPES.into_iter().find(is_meant).map(|(_, letter)| letter)
+}

@@ -18,7 +18,7 @@ use crate::rule::Scratch;
 use crate::write::returning::Returning;
 use crate::{Converter, Tag};
 
-/// The attributes that only the first half of a split element keeps.
+/// The attributes that only one half of a split element keeps.
 const OWN: [&str; 4] = ["id", "name", "value", "start"];
 
 /// What the markup is for.
@@ -131,7 +131,10 @@ impl<'a> Renderer<'a> {
     pub(crate) fn open_annotation(&mut self, annotation: &Annotation, offset: usize, output: &mut String) {
         let tags = self.annotation(annotation);
         match &tags.tag {
-            Some(tag) if self.repeats_own(tag, self.identity_of(annotation), offset) => without_own(tag.clone()).write(output),
+            Some(tag) if self.repeats_own(tag, self.identity_of(annotation), offset) => {
+                let is_half = matches!(self.identity_of(annotation), Some(Identity::Element(_)));
+                without_own(tag.clone(), if is_half { Likeness::Half } else { Likeness::Unknown }).write(output)
+            }
             _ => output.push_str(&tags.open),
         }
     }
@@ -183,8 +186,18 @@ impl<'a> Renderer<'a> {
     }
 }
 
-fn without_own(tag: Tag) -> Tag {
-    OWN.iter().fold(tag, |tag, name| tag.with(name, None))
+/// Why an element has the markup of another.
+#[derive(Clone, Copy)]
+enum Likeness {
+    /// It was split off that.
+    Half,
+    /// In JSON, two elements that merely read alike share their markup too. Only an `id` is then sure to be one too many.
+    Unknown,
+}
+
+fn without_own(tag: Tag, likeness: Likeness) -> Tag {
+    let names = if matches!(likeness, Likeness::Half) { &OWN[..] } else { &OWN[..1] };
+    names.iter().fold(tag, |tag, name| tag.with(name, None))
 }
 
 impl Identity {

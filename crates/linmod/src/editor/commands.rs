@@ -172,6 +172,11 @@ impl Elements<'_> {
         }
         let ranges = self.editor.ranges_of(&staged.document, &cells)?;
         let offset = |(node, range): (&Node<'_>, Option<Range>)| {
+            let is_generated = |above: Node<'_>| above.attribute("about").is_some() && above.attribute("typeof").is_none_or(|own| own.contains("mw:"));
+            let is_opaque = range.and_then(|range| staged.document.node_at(range.from)).is_some_and(|own| own.spec().role().is_none());
+            if is_opaque && node.ancestors().any(is_generated) {
+                return Err(Error::GeneratedTable { line: page.locate(node.extent().start()).line });
+            }
             let range = range.filter(|_| matches!(node.name(), "td" | "th"));
             range.map(|range| range.from).ok_or_else(|| Error::NoCell { line: page.locate(node.extent().start()).line })
         };

@@ -65,6 +65,19 @@ fn assert_changes_are_told(before: &Document, after: &Document, transaction: &Tr
     assert_eq!(before.data(old..before.len()).unwrap(), after.data(new..after.len()).unwrap());
 }
 
+/// The same holds of the deepest, and each is a run of siblings.
+fn assert_blocks_are_told(before: &Document, after: &Document, transaction: &Transaction) {
+    let (mut old, mut new) = (0, 0);
+    for changed in commands::changed_blocks(before, after, transaction) {
+        assert_eq!(before.data(old..changed.before.from).unwrap(), after.data(new..changed.after.from).unwrap());
+        (old, new) = (changed.before.to, changed.after.to);
+        for (document, range) in [(before, changed.before), (after, changed.after)] {
+            assert!(document.node_around(range.from).unwrap() == document.node_around(range.to).unwrap());
+        }
+    }
+    assert_eq!(before.data(old..before.len()).unwrap(), after.data(new..after.len()).unwrap());
+}
+
 /// As VisualEditor's client counts.
 fn is_balanced(before: &Document, transaction: &Transaction) -> bool {
     let depth = |data: &linmod::Data| {
@@ -112,6 +125,7 @@ fn run_some(rng: &mut Rng, html: &str, converter: &Converter, mut judge: impl Fn
             "{story}"
         );
         assert_changes_are_told(&before, after, &transaction);
+        assert_blocks_are_told(&before, after, &transaction);
         assert!(is_balanced(&before, &transaction), "{story}");
         if matches!(command, Command::Indent | Command::Outdent | Command::ToggleList(_)) {
             assert_eq!(letters(after), letters(&before), "{story}");

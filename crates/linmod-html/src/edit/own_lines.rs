@@ -11,10 +11,22 @@ use crate::{Kind, Node};
 /// layout of every new block. Linear in the whitespace around it.
 pub fn own_line(source: &str, extent: Range<usize>) -> Option<String> {
     let extent = extent.start..extent.start + source[extent].trim_ascii_end().len();
-    let line = line_of(source, extent.clone())?;
+    let line = line_of(source, extent.clone()).or_else(|| line_of_only_block(source, extent.clone()))?;
     let ending = |text: &str| ["\r\n", "\n", "\r"].into_iter().find(|end| text.ends_with(end));
     let line_end = ending(&source[..line.start]).or_else(|| ending(&source[..line.end]))?;
     Some([line_end, &source[line.start..extent.start]].concat())
+}
+
+/// The start of a line and the block there, if no other block starts right after that.
+fn line_of_only_block(source: &str, extent: Range<usize>) -> Option<Range<usize>> {
+    let start = source[..extent.start].trim_end_matches([' ', '\t']).len();
+    let is_followed = tag_name(source[extent.end..].trim_start_matches([' ', '\t'])).is_some_and(|name| stands_apart(&name));
+    (source[..start].ends_with(['\n', '\r']) && !is_followed).then_some(start..extent.end)
+}
+
+/// That of the start tag which some markup begins with, in lower case.
+fn tag_name(markup: &str) -> Option<String> {
+    Some(markup.strip_prefix('<')?.split([' ', '\t', '\n', '\r', '/', '>']).next()?.to_ascii_lowercase())
 }
 
 /// Where some elements go that are to be put `at` a node, and their markup with the whitespace that gives each a line.
@@ -43,8 +55,7 @@ fn spaces((neighbour, at): (Node<'_>, At), elements: &[Vec<Insert>]) -> Option<[
     let is_free = |name: &str| is_in_head || stands_apart(name);
     let is_apart = |markup: &Vec<Insert>| {
         let text = markup.first().map_or("", |first| &first.text);
-        let name = text.strip_prefix('<').and_then(|rest| rest.split([' ', '\t', '\n', '\r', '/', '>']).next());
-        text.trim_ascii_end() == text && name.is_some_and(|name| is_free(&name.to_ascii_lowercase()))
+        text.trim_ascii_end() == text && tag_name(text).is_some_and(|name| !name.is_empty() && is_free(&name))
     };
     let fits = neighbour.is_element() && is_free(neighbour.name()) && !is_verbatim(neighbour);
     let extent = neighbour.range().filter(|_| fits && elements.iter().all(is_apart))?;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use linmod_core::{Original, Presence, Conventions, Document, Importer, JsonError, Schema, Sources};
+use linmod_core::{Conventions, Document, Importer, JsonError, Original, Presence, Schema, Sources};
 use linmod_html::Page;
 use linmod_html::plumbing::{Encoded, rcdom};
 use markup5ever_rcdom::RcDom;

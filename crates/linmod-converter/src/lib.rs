@@ -44,9 +44,8 @@ pub use self::converter::Converter;
 pub use self::error::{ReadError, WriteError};
 pub use self::html::{DomNode, Fragment, Html, Rewrite};
 pub use self::item_state::ItemState;
-pub use self::pasted::Pasted;
-pub use self::view::StartTags;
 pub use self::options::{ReadOptions, WriteMode};
+pub use self::pasted::Pasted;
 pub use self::read::{Parsed, Reading, Subtree};
 pub use self::report::Saved;
 pub use self::rule::{AnnotationRule, Match, NodeRule};
@@ -58,4 +57,5 @@ pub use self::shell::{head_differences, shell_changes};
 #[doc(hidden)]
 pub use self::source::Snapshot;
 pub use self::source::SourceMap;
+pub use self::view::StartTags;
 pub use self::write::{Markup, Writing};

@@ -29,7 +29,8 @@ impl StartTags<'_> {
     pub fn of_node(&mut self, node: Node<'_>) -> Option<String> {
         let element = node.element().filter(|element| self.0.has_tags(element, node.offset(), false))?;
         let markup = self.0.element(element, node.offset());
-        Some(if node.spec().is_leaf() { markup.open + &markup.close } else { markup.open }).filter(|tag| !tag.is_empty())
+        Some(if node.spec().is_leaf() { markup.open + &markup.close } else { markup.open })
+            .filter(|tag| !tag.is_empty())
     }
 
     /// The start tag of an annotation that opens at `offset`.

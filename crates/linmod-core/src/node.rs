@@ -2,7 +2,7 @@
 
 use std::{fmt, iter};
 
-use crate::{Presence, Document, DocumentError, Element, Item, Name, NodeSpec, Range};
+use crate::{Document, DocumentError, Element, Item, Name, NodeSpec, Presence, Range};
 
 /// A node of a document: the root, an element, or a stretch of text between tags, whatever its annotations.
 ///
@@ -62,6 +62,21 @@ impl Document {
             },
         };
         Some(Node { document: self, offset, shape })
+    }
+
+    /// The element that ends at `offset`. O(log n).
+    #[doc(hidden)]
+    pub fn element_before(&self, offset: usize) -> Option<Node<'_>> {
+        matches!(self.around(offset), Ok([Some(Item::Close(_)), _])).then_some(())?;
+        let leaf = self.node_at(offset - 2).filter(|node| node.element().is_some() && node.range().to == offset);
+        leaf.or_else(|| self.node_around(offset - 1).ok())
+    }
+
+    /// The elements around an offset, the innermost first. That may be a leaf. O(log n) for each.
+    #[doc(hidden)]
+    pub fn elements_around(&self, offset: usize) -> impl Iterator<Item = Node<'_>> {
+        let innermost = self.node_around(offset).ok().or_else(|| self.node_at(offset.checked_sub(1)?));
+        innermost.into_iter().flat_map(|node| node.path()).filter(|node| node.element().is_some())
     }
 
     /// Every element, in document order.

@@ -99,9 +99,12 @@ fn add_residue(all: &mut Vec<(Option<usize>, Difference)>, residue: Vec<Residue>
         // The writer has kept what is the same to a browser, and only a compiler tells apart.
         let is_listed = |(_, own): &(_, Difference)| {
             let name = |markup: &str| markup.split([' ', '/', '>']).next().map(str::to_owned);
-            own.kind == DifferenceKind::Markup && name(&own.old) == name(&markup.old) && name(&own.new) == name(&markup.new)
+            own.kind == DifferenceKind::Markup
+                && name(&own.old) == name(&markup.old)
+                && name(&own.new) == name(&markup.new)
         };
-        let on_its_line = all.iter().rev().take_while(|(offset, own)| offset.is_some() && own.lines[1] == Some(lines.new));
+        let on_its_line =
+            all.iter().rev().take_while(|(offset, own)| offset.is_some() && own.lines[1] == Some(lines.new));
         if on_its_line.take(MOST_ON_A_LINE).any(is_listed) {
             continue;
         }
@@ -294,7 +297,9 @@ fn all_shown<'a>(document: &Document, tokens: impl Iterator<Item = &'a Token<'a>
 fn with_tags(tokens: &[&Token<'_>]) -> String {
     let mut text = String::new();
     let mut open = AnnotationSet::EMPTY;
-    for (next, word) in tokens.iter().map(|token| (token.annotations, token.text())).chain([(AnnotationSet::EMPTY, None)]) {
+    for (next, word) in
+        tokens.iter().map(|token| (token.annotations, token.text())).chain([(AnnotationSet::EMPTY, None)])
+    {
         let common = open.common_elements(next);
         let closed: Vec<_> = open.iter().skip(common).map(tag_of).collect();
         text.extend(closed.iter().rev().filter_map(|tag| end_of(tag)).chain(next.iter().skip(common).map(tag_of)));

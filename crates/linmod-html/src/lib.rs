@@ -53,6 +53,7 @@ mod parse;
 mod segments;
 mod select;
 mod span;
+mod style;
 mod syntax;
 mod value;
 mod warning;
@@ -102,6 +103,9 @@ pub mod plumbing {
 
     // The layout of new blocks.
     pub use crate::edit::own_line;
+
+    // What a style says.
+    pub use crate::style::declared;
 
     // Comparing pages.
     pub use crate::likeness::{Mismatch, canonical};

@@ -2,26 +2,22 @@
 
 use std::ops::Range;
 
-use linmod_core::{Data, Document, Item, Node, Operation};
+use linmod_core::{Data, Document, Item, Operation};
 
 use crate::{Draft, Transaction};
 
 /// How many more nodes are open after `data` than before it.
 #[doc(hidden)]
 pub fn depth_change(data: &Data) -> isize {
-    data.items().map(|item| isize::from(matches!(item, Item::Open(_))) - isize::from(matches!(item, Item::Close(_)))).sum()
-}
-
-/// The elements around an offset, the innermost first. That may be a leaf.
-fn path(document: &Document, offset: usize) -> impl Iterator<Item = Node<'_>> {
-    let leaf = || document.node_at(offset.checked_sub(1)?);
-    document.node_around(offset).ok().or_else(leaf).into_iter().flat_map(|node| node.path()).filter(|node| node.element().is_some())
+    data.items()
+        .map(|item| isize::from(matches!(item, Item::Open(_))) - isize::from(matches!(item, Item::Close(_))))
+        .sum()
 }
 
 /// The offsets of the tags in a stretch whose partners are outside it, in order.
 fn unmatched(document: &Document, stretch: Range<usize>) -> Vec<usize> {
-    let closes = path(document, stretch.start).map(|node| node.inner_range().to);
-    let opens = path(document, stretch.end).map(|node| node.offset());
+    let closes = document.elements_around(stretch.start).map(|node| node.inner_range().to);
+    let opens = document.elements_around(stretch.end).map(|node| node.offset());
     let mut all: Vec<_> = closes.chain(opens).filter(|tag| stretch.contains(tag)).collect();
     all.sort_unstable();
     all
@@ -33,7 +29,7 @@ impl Transaction {
     pub fn is_balanced(&self, document: &Document) -> bool {
         let [mut removed, mut inserted, mut retained] = [0; 3];
         let mut offset = 0;
-        let depth = |offset| path(document, offset).count().cast_signed();
+        let depth = |offset| document.elements_around(offset).count().cast_signed();
         for operation in self.operations() {
             match operation {
                 Operation::Retain(len) if [removed, inserted, retained] != [0; 3] => {
@@ -77,7 +73,8 @@ impl Transaction {
                         let mut new = Data::new();
                         match document.element_at(tag).filter(|_| !changes.is_empty()) {
                             Some(element) => {
-                                let changed = changes.drain(..).fold(element.clone(), |own, change| change.applied_to(own));
+                                let changed =
+                                    changes.drain(..).fold(element.clone(), |own, change| change.applied_to(own));
                                 new.push_with_origin(Item::Open(&changed), old.items().next_origin());
                             }
                             None => new.append(&old),
@@ -102,8 +99,8 @@ impl Transaction {
         });
         let first = replaced.next()?;
         let (start, end) = (first.start, replaced.last().unwrap_or(first).end);
-        let before = path(document, start).take_while(|node| node.inner_range().to < end).last();
-        let after = path(document, end).take_while(|node| node.offset() >= start).last();
+        let before = document.elements_around(start).take_while(|node| node.inner_range().to < end).last();
+        let after = document.elements_around(end).take_while(|node| node.offset() >= start).last();
         Some(before.map_or(start, |node| node.offset())..after.map_or(end, |node| node.range().to))
     }
 }

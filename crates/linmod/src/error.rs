@@ -34,7 +34,9 @@ pub enum Error {
     #[error("no element matches {0:?}, so there is nowhere to move to")]
     NoTarget(String),
     /// A table is the output of a wiki's template.
-    #[error("line {line}: a wiki's template makes this table, so an edit of its cells would not be saved; edit the template's parameters")]
+    #[error(
+        "line {line}: a wiki's template makes this table, so an edit of its cells would not be saved; edit the template's parameters"
+    )]
     GeneratedTable {
         /// The line of the cell.
         line: usize,

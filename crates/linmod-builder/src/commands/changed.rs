@@ -107,20 +107,25 @@ impl Changed {
 
 /// Widens both ranges to the children of a block that has them in both documents.
 fn in_whole_nodes(documents: [&Document; 2], Changed { before, after }: Changed) -> Changed {
-    let paths = [(documents[0], before), (documents[1], after)].map(|(document, range)| [range.from, range.to].map(|end| path(document, end)));
+    let paths = [(documents[0], before), (documents[1], after)]
+        .map(|(document, range)| [range.from, range.to].map(|end| path(document, end)));
     let holds_blocks = |node: &Node<'_>| !node.spec().holds_content() && !node.spec().is_leaf();
-    let shared = |[start, end]: &[Vec<Node<'_>>; 2]| start.iter().zip(end).take_while(|(a, b)| a == b && holds_blocks(a)).count();
+    let shared = |[start, end]: &[Vec<Node<'_>>; 2]| {
+        start.iter().zip(end).take_while(|(a, b)| a == b && holds_blocks(a)).count()
+    };
     let level = shared(&paths[0]).min(shared(&paths[1]));
     let widened = |range: Range, [start, end]: &[Vec<Node<'_>>; 2]| {
-        Range::new(start.get(level).map_or(range.from, Node::offset), end.get(level).map_or(range.to, |node| node.range().to))
+        Range::new(
+            start.get(level).map_or(range.from, Node::offset),
+            end.get(level).map_or(range.to, |node| node.range().to),
+        )
     };
     Changed { before: widened(before, &paths[0]), after: widened(after, &paths[1]) }
 }
 
 /// The elements around an offset, the outermost first. The last may be a leaf.
 fn path(document: &Document, offset: usize) -> Vec<Node<'_>> {
-    let around = document.node_around(offset).ok().or_else(|| document.node_at(offset.checked_sub(1)?));
-    let mut path: Vec<_> = around.iter().flat_map(Node::path).filter(|node| node.element().is_some()).collect();
+    let mut path: Vec<_> = document.elements_around(offset).collect();
     path.reverse();
     path
 }

@@ -65,7 +65,8 @@ fn press(document: &Document, caret: &Caret, unit: Unit, way: Way) -> Result<Edi
     if other.spec().is_leaf() {
         remove_block(&mut work, other)?;
         work.finish_following(Range::at(cursor))
-    } else if first.inner_range().is_empty() && first.presence() != Presence::Named && !second.inner_range().is_empty() {
+    } else if first.inner_range().is_empty() && first.presence() != Presence::Named && !second.inner_range().is_empty()
+    {
         remove_block(&mut work, first)?;
         work.finish_following(Range::at(second.offset() + 1))
     } else {
@@ -198,9 +199,12 @@ fn holds_unseen(document: &Document, node: Node<'_>) -> bool {
     match () {
         () if node.spec().is_leaf() || is_wall(node) => false,
         () if node.spec().holds_content() => {
-            tree::seen_parts(document, node.inner_range()).iter().map(|part| part.len()).sum::<usize>() < node.inner_range().len()
+            tree::seen_parts(document, node.inner_range()).iter().map(|part| part.len()).sum::<usize>()
+                < node.inner_range().len()
         }
-        () => node.children().any(|child| !child.spec().is_meta() && (tree::is_unseen(child) || holds_unseen(document, child))),
+        () => node
+            .children()
+            .any(|child| !child.spec().is_meta() && (tree::is_unseen(child) || holds_unseen(document, child))),
     }
 }
 

@@ -51,9 +51,14 @@ fn break_within(work: &mut Work, offset: usize, annotations: &AnnotationSet) -> 
 /// Whether splitting the line at a position would make two of a control.
 pub(super) fn is_in_one_line(document: &Document, offset: usize) -> bool {
     let before = document.annotations_before(offset);
-    let after = document.around(offset).ok().and_then(|[_, after]| after).map_or(AnnotationSet::EMPTY, |item| item.annotations());
+    let after = document
+        .around(offset)
+        .ok()
+        .and_then(|[_, after]| after)
+        .map_or(AnnotationSet::EMPTY, |item| item.annotations());
     let shared: AnnotationSet = before[..before.common_elements(after)].iter().cloned().collect();
-    line_at(document, offset).is_some_and(tree::holds_one_line) || tree::has_presence(document, &shared, Presence::OneLine)
+    line_at(document, offset).is_some_and(tree::holds_one_line)
+        || tree::has_presence(document, &shared, Presence::OneLine)
 }
 
 /// Says whether the line at `offset` is empty and has left its parent.

@@ -28,10 +28,10 @@ pub fn toggle_annotation(document: &Document, caret: &Caret, annotation: &Annota
 }
 
 /// Links the selection to `href`, or with `None` removes its links. In a link, it changes that whole link, which keeps
-/// its other attributes. At any other cursor it does nothing.
+/// its other attributes. At any other cursor it does nothing. Only linmod's `Editor` changes a link around whole blocks.
 ///
 /// # Errors
-/// The caret is not one of this document, or the schema has no links. So is a line in an element that links whole blocks.
+/// The caret is not one of this document, or the schema has no links.
 pub fn set_link(document: &Document, caret: &Caret, href: Option<&str>) -> Result<Edited, BuildError> {
     let mut work = Work::new(document);
     let Some(range) = caret.range() else { return work.finish(caret.clone()) };
@@ -41,7 +41,9 @@ pub fn set_link(document: &Document, caret: &Caret, href: Option<&str>) -> Resul
         (Some((old, extent)), Some(href)) => {
             work.push(replace_annotation(document, extent, old, &old.clone().with_attribute("href", href))?)?;
         }
-        (Some((old, extent)), None) => work.push(clear_annotation(document, if range.is_empty() { extent } else { range }, old)?)?,
+        (Some((old, extent)), None) => {
+            work.push(clear_annotation(document, if range.is_empty() { extent } else { range }, old)?)?
+        }
         (None, Some(_)) => work.push(annotate(document, range, &link)?)?,
         (None, None) => work.push(clear_annotation(document, range, &Annotation::new(link.name().clone()))?)?,
     }
@@ -91,7 +93,10 @@ pub fn set_block(document: &Document, caret: &Caret, element: &Element) -> Resul
 }
 
 /// Each character of a line's own text, with its offset.
-fn characters<'a>(document: &'a Document, line: Node<'_>) -> impl Iterator<Item = (usize, char, &'a AnnotationSet)> + use<'a> {
+fn characters<'a>(
+    document: &'a Document,
+    line: Node<'_>,
+) -> impl Iterator<Item = (usize, char, &'a AnnotationSet)> + use<'a> {
     let items = document.items_in(line.inner_range()).into_iter().flat_map(|items| items.with_offsets());
     let runs = items.filter_map(|(offset, item)| if let Item::Text(run) = item { Some((offset, run)) } else { None });
     runs.flat_map(|(start, run)| {

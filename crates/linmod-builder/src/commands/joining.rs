@@ -3,7 +3,7 @@
 use linmod_core::{Data, Document, Node, Presence, Role};
 use linmod_transaction::Side;
 
-use super::tree::{Way, bare_line, outermost_child, close, is_wall, joined, line_at, paragraph, plays, sibling};
+use super::tree::{Way, bare_line, close, is_wall, joined, line_at, outermost_child, paragraph, plays, sibling};
 use super::work::{Plan, Work};
 use crate::BuildError;
 
@@ -30,7 +30,9 @@ pub(super) fn join(work: &mut Work, in_first: usize, in_second: usize) -> Result
     let gap = second.range().to - 2;
     let since = work.now();
     match work.document.clone().node_around(gap)? {
-        item if starts_item && (!is_void(item) || keeps_meta(&work.document, item)) => join_to_previous_item(work, item)?,
+        item if starts_item && (!is_void(item) || keeps_meta(&work.document, item)) => {
+            join_to_previous_item(work, item)?
+        }
         _ => _ = prune(work, gap)?,
     }
     Ok(work.follow(since, first.inner_range().to, Side::After))

@@ -130,7 +130,9 @@ fn listing(document: &Document, lines: &[Node<'_>], style: ListStyle) -> Result<
     restyled.dedup();
     restyled.into_iter().for_each(|own| _ = plan.set(own, "style", Some(style.name().into())));
 
-    let may_hold_list = |line: &Node<'_>| !tree::holds_one_line(*line) && line.parent().is_some_and(|parent| parent.spec().child_types().is_none());
+    let may_hold_list = |line: &Node<'_>| {
+        !tree::holds_one_line(*line) && line.parent().is_some_and(|parent| parent.spec().child_types().is_none())
+    };
     let loose: Vec<_> =
         lines.iter().copied().filter(|&line| styled_list_of(line).is_none()).filter(may_hold_list).collect();
     // The meta items after a line may belong in it.

@@ -3,7 +3,7 @@
 use linmod_core::{Document, Item, Node, Presence, Range};
 use serde::{Deserialize, Serialize};
 
-use super::tree::{Way, edge, element_before, entrance, has_presence, is_unseen, line_at, next_line};
+use super::tree::{Way, edge, entrance, has_presence, is_unseen, line_at, next_line};
 use crate::{grapheme_at, word_at};
 
 /// How far a cursor moves.
@@ -90,10 +90,12 @@ fn shown_beside(document: &Document, offset: usize, way: Way) -> Option<Range> {
         return Some(first);
     }
     let mut run = first;
-    let [before, after] = [Way::Back, Way::Forward].map(|side| loop {
-        match item_beside(document, far_end(run, side), side) {
-            Some(next) if is_space(&next) => run = cover(run, next),
-            other => break other,
+    let [before, after] = [Way::Back, Way::Forward].map(|side| {
+        loop {
+            match item_beside(document, far_end(run, side), side) {
+                Some(next) if is_space(&next) => run = cover(run, next),
+                other => break other,
+            }
         }
     });
     // The file's own layout does not show at the edge of a line. A space that was just typed there has to go by itself.
@@ -110,7 +112,7 @@ fn item_beside(document: &Document, mut offset: usize, way: Way) -> Option<Range
         let (range, is_passed) = match way {
             Way::Back if before?.is_text() => (Range::new(grapheme_at(document, offset - 1)?.from, offset), false),
             Way::Forward if after?.is_text() => (Range::new(offset, grapheme_at(document, offset)?.to), false),
-            Way::Back => of_node(element_before(document, offset)?),
+            Way::Back => of_node(document.element_before(offset)?),
             Way::Forward => of_node(document.node_at(offset)?),
         };
         let [_, item] = document.around(range.from).ok()?;

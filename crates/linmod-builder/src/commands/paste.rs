@@ -85,9 +85,13 @@ pub fn paste(document: &Document, caret: &Caret, source: &Document) -> Result<Ed
 
 /// The text of each line with all its whitespace.
 fn verbatim(source: &Document) -> String {
-    let lines = std::iter::successors(next_line(source, 0, Way::Forward), |line| next_line(source, line.range().to, Way::Forward));
+    let lines = std::iter::successors(next_line(source, 0, Way::Forward), |line| {
+        next_line(source, line.range().to, Way::Forward)
+    });
     let text = |line: Node<'_>| {
-        line.children().map(|child| if child.name() == "break" { "\n".into() } else { child.text() }).collect::<String>()
+        line.children()
+            .map(|child| if child.name() == "break" { "\n".into() } else { child.text() })
+            .collect::<String>()
     };
     lines.map(text).collect::<Vec<_>>().join("\n").trim_end_matches('\n').into()
 }

@@ -18,8 +18,9 @@ pub(super) fn plays(node: Node<'_>, role: Role) -> bool {
 pub fn is_wall(node: Node<'_>) -> bool {
     let spec = node.spec();
     let is_restricted = spec.child_types().is_some() || spec.parent_types().is_some();
-    node.element().is_none() || (is_restricted && !matches!(spec.role(), Some(Role::List | Role::Item)))
- || (!spec.is_leaf() && !matches!(node.presence(), Presence::Plain | Presence::Named))
+    node.element().is_none()
+        || (is_restricted && !matches!(spec.role(), Some(Role::List | Role::Item)))
+        || (!spec.is_leaf() && !matches!(node.presence(), Presence::Plain | Presence::Named))
 }
 
 /// The innermost wall around a node, or the node itself.
@@ -50,7 +51,11 @@ pub fn is_unseen(node: Node<'_>) -> bool {
     match node.presence() {
         Presence::Unseen => true,
         Presence::Named | Presence::Isolating if is_mount_point() => true,
-        _ => node.spec().is_meta() || node.element().is_some_and(|own| node.spec().text_of(own) == Some("")) || is_mere_wrapper(),
+        _ => {
+            node.spec().is_meta()
+                || node.element().is_some_and(|own| node.spec().text_of(own) == Some(""))
+                || is_mere_wrapper()
+        }
     }
 }
 
@@ -94,17 +99,9 @@ pub(super) fn line_at(document: &Document, offset: usize) -> Option<Node<'_>> {
     document.node_around(offset).ok().filter(|node| node.spec().holds_content())
 }
 
-/// The element that ends at `offset`.
-pub(super) fn element_before(document: &Document, offset: usize) -> Option<Node<'_>> {
-    matches!(document.around(offset), Ok([Some(Item::Close(_)), _])).then(|| {
-        let leaf = document.node_at(offset - 2).filter(|node| node.element().is_some() && node.range().to == offset);
-        leaf.or_else(|| document.node_around(offset - 1).ok())
-    })?
-}
-
 fn nodes_beside(document: &Document, offset: usize, way: Way) -> impl Iterator<Item = Node<'_>> {
     let at = move |offset| match way {
-        Way::Back => element_before(document, offset),
+        Way::Back => document.element_before(offset),
         Way::Forward => document.node_at(offset),
     };
     successors(at(offset), move |node| at(edge(*node, way)))

@@ -28,7 +28,8 @@ pub fn typing_annotations(document: &Document, caret: &Caret) -> AnnotationSet {
         _ => before,
     };
     // What replaces a part of a link is in the link.
-    let is_on_last = |own: &Annotation| document.annotations_before(range.end()).iter().any(|other| other.is_identical(own));
+    let is_on_last =
+        |own: &Annotation| document.annotations_before(range.end()).iter().any(|other| other.is_identical(own));
     if !range.is_empty() && first.iter().all(is_on_last) {
         return first.clone();
     }

@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 pub use super::kinds::InOrder;
 pub use super::ops::{CallEdit, CellEdit, ElementEdit, FoundEdit, Keystroke, ModelEdit, PageEdit, WikiEdit};
 use crate::annotate::{annotate_all, clear_all};
-use crate::commands::{Unit, Command, TableEdit};
+use crate::commands::{Command, TableEdit, Unit};
 use crate::search::Quota;
 use crate::{BuildError, Search};
 

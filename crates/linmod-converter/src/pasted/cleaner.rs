@@ -8,8 +8,8 @@ use super::styles;
 use crate::{Html, Tag};
 
 const MARKS: [&str; 20] = [
-    "abbr", "b", "code", "del", "dfn", "em", "i", "ins", "kbd", "mark", "q", "rt", "ruby", "s", "samp", "strong", "sub", "sup", "u",
-    "var",
+    "abbr", "b", "code", "del", "dfn", "em", "i", "ins", "kbd", "mark", "q", "rt", "ruby", "s", "samp", "strong",
+    "sub", "sup", "u", "var",
 ];
 /// Their first line needs no tags.
 const HOLDERS: [&str; 6] = ["li", "dt", "dd", "td", "th", "caption"];
@@ -112,7 +112,8 @@ impl<'a> Cleaner<'a> {
         // A heading is bold by itself.
         let is_in_heading = name == "th" || self.lines.last().is_some_and(|(_, line)| line.starts_with('h'));
         for names in styles::marks(element).filter(|_| !FRAMES.contains(&name)) {
-            let is_said = (is_in_heading && names[0] == "b") || self.marks.iter().any(|(_, tag)| names.contains(&tag.name()));
+            let is_said =
+                (is_in_heading && names[0] == "b") || self.marks.iter().any(|(_, tag)| names.contains(&tag.name()));
             self.marks.extend((!is_said).then(|| (element, Tag::new(names[0]))));
         }
     }
@@ -145,7 +146,9 @@ impl<'a> Cleaner<'a> {
         }
         self.lines.pop_if(|(line, _)| *line == element);
         if self.is_preformatted() {
-            return if is_block(name) { self.end_row() };
+            return if is_block(name) {
+                self.end_row()
+            };
         }
         if is_block(name) || is_kept(element) {
             self.end_line();

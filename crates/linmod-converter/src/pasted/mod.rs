@@ -12,7 +12,8 @@ use self::cleaner::{Cleaner, is_plain_image};
 use crate::{Converter, ReadError, ReadOptions, Syntax};
 
 /// They go with all that is in them.
-const UNSEEN: [&str; 10] = ["head", "noembed", "noframes", "noscript", "rp", "script", "style", "template", "title", "xml"];
+const UNSEEN: [&str; 10] =
+    ["head", "noembed", "noframes", "noscript", "rp", "script", "style", "template", "title", "xml"];
 /// So do these, which one could see.
 const SEEN: [&str; 12] =
     ["applet", "audio", "canvas", "embed", "iframe", "input", "math", "object", "select", "svg", "textarea", "video"];

@@ -44,7 +44,9 @@ pub(super) struct Lists(Vec<&'static str>);
 impl Lists {
     /// Writes the tags that lead to the place of a line, and says whether it starts an item.
     pub(super) fn go_to(&mut self, line: Option<Node<'_>>, html: &mut String) -> bool {
-        let Some(Item { level, list: name, number }) = line.and_then(|line| item_of(line).or_else(|| loose_item_of(line))) else {
+        let Some(Item { level, list: name, number }) =
+            line.and_then(|line| item_of(line).or_else(|| loose_item_of(line)))
+        else {
             self.end(html);
             return false;
         };
@@ -55,7 +57,8 @@ impl Lists {
         if self.0.len() == level {
             html.push_str("</li><li>");
         } else {
-            let start = number.filter(|&number| number != 1 && name == "ol").map(|number| format!(" start=\"{number}\""));
+            let start =
+                number.filter(|&number| number != 1 && name == "ol").map(|number| format!(" start=\"{number}\""));
             html.extend(["<", name, &start.unwrap_or_default(), "><li>"]);
             self.0.push(name);
         }
@@ -78,7 +81,8 @@ fn item_of(paragraph: Node<'_>) -> Option<Item> {
     let digit = style.split_once("mso-list:l")?.1.split_once("level")?.1.chars().next()?.to_digit(10)?;
     let marker = paragraph.descendants().find(|&node| is_list_marker(node)).map(Node::text).unwrap_or_default();
     let is_numbered = marker.trim().ends_with(['.', ')']) || marker.contains(|c: char| c.is_ascii_digit());
-    let number = marker.trim().trim_end_matches(['.', ')']).rsplit(['.', '(']).next().and_then(|last| last.parse().ok());
+    let number =
+        marker.trim().trim_end_matches(['.', ')']).rsplit(['.', '(']).next().and_then(|last| last.parse().ok());
     let list = if is_numbered { "ol" } else { "ul" };
     (paragraph.name() == "p").then_some(Item { level: (digit as usize).clamp(1, DEEPEST), list, number })
 }

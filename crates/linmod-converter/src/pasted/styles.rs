@@ -3,11 +3,8 @@
 use linmod_html::Node;
 use linmod_html::plumbing::is_block;
 
-/// The last value that its `style` gives a property, in lower case.
-pub(super) fn declared(element: Node<'_>, property: &str) -> Option<String> {
-    let mut all = element.attribute("style")?.rsplit(';').filter_map(|declaration| declaration.split_once(':'));
-    let (_, value) = all.find(|(name, _)| name.trim().eq_ignore_ascii_case(property))?;
-    Some(value.split('!').next()?.trim().to_ascii_lowercase())
+fn declared(element: Node<'_>, property: &str) -> Option<String> {
+    linmod_html::plumbing::declared(element.attribute("style")?, property)
 }
 
 /// `None` if it says nothing of that.
@@ -49,9 +46,12 @@ pub(super) fn is_hidden(element: Node<'_>) -> bool {
 
 /// The `type` of a list that counts in letters or in Roman numerals. Google Docs says that on the items.
 pub(super) fn numbering(list: Node<'_>) -> Option<&'static str> {
-    const TYPES: [(&str, &str); 4] = [("lower-alpha", "a"), ("upper-alpha", "A"), ("lower-roman", "i"), ("upper-roman", "I")];
+    const TYPES: [(&str, &str); 4] =
+        [("lower-alpha", "a"), ("upper-alpha", "A"), ("lower-roman", "i"), ("upper-roman", "I")];
     let first = list.children().find(|child| child.name() == "li");
     let style = first.into_iter().chain([list]).find_map(|node| declared(node, "list-style-type"));
-    let is_meant = |&(name, letter): &(&str, &str)| style.as_deref().map_or(list.attribute("type") == Some(letter), |own| own == name);
+    let is_meant = |&(name, letter): &(&str, &str)| {
+        style.as_deref().map_or(list.attribute("type") == Some(letter), |own| own == name)
+    };
     TYPES.into_iter().find(is_meant).map(|(_, letter)| letter)
 }

@@ -1,6 +1,7 @@
 //! Which elements nobody sees, and which keep their lines to themselves. All built-in schemas share this.
 
 use linmod_core::{Original, Presence};
+use linmod_html::plumbing::declared;
 
 use crate::{Syntax, Tag};
 
@@ -26,10 +27,9 @@ pub(super) fn presence(original: &Original) -> Presence {
     let html = original.spelling().map(Into::into).or_else(|| original.html()).unwrap_or_default();
     let Some((tag, _)) = Tag::parse(&html, Syntax::Html) else { return Presence::Plain };
     let says = |name: &str, value: &str| tag.get(name).is_some_and(|own| own.trim().eq_ignore_ascii_case(value));
-    let style = tag.get("style").unwrap_or_default().split_whitespace().collect::<String>().to_ascii_lowercase();
     let name = tag.name();
     let is_hidden = tag.get("hidden").is_some()
-        || style.split(';').any(|declaration| declaration.starts_with("display:none"))
+        || tag.get("style").and_then(|style| declared(style, "display")).is_some_and(|display| display == "none")
         || (name == "input" && says("type", "hidden"))
         || (name == "dialog" && tag.get("open").is_none());
     match () {

@@ -67,8 +67,12 @@ impl<'a> Writing<'a, '_> {
         let original = self.element.original();
         let tag = self.rule.matches.tag(self.renderer.original_tag(original)).unwrap_or_else(|| Tag::new("div"));
         let tag = tag.in_syntax(self.renderer.syntax);
-        if self.renderer.repeats_own(&tag, original.map(Identity::of), self.offset) { let is_half = self.renderer.is_preserving() && original.and_then(linmod_core::Original::spelling).is_some();
- super::without_own(tag, if is_half { super::Likeness::Half } else { super::Likeness::Unknown }) } else { tag }
+        if self.renderer.repeats_own(&tag, original.map(Identity::of), self.offset) {
+            let is_half = self.renderer.is_preserving() && original.and_then(linmod_core::Original::spelling).is_some();
+            super::without_own(tag, if is_half { super::Likeness::Half } else { super::Likeness::Unknown })
+        } else {
+            tag
+        }
     }
 
     /// A comment with `text` as it is given, unless that would end it or VisualEditor's conventions hold.

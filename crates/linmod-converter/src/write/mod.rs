@@ -8,7 +8,9 @@ pub(crate) mod returning;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use linmod_core::{Presence, Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original, Range};
+use linmod_core::{
+    Annotation, Conventions, Document, Element, ElementId, Generated, Item, Node, Original, Presence, Range,
+};
 use linmod_html::Syntax;
 use rustc_hash::FxHashMap;
 
@@ -166,7 +168,11 @@ impl<'a> Renderer<'a> {
     fn repeats_own(&mut self, tag: &Tag, identity: Option<Identity>, offset: usize) -> bool {
         let (Some(identity), Some(_)) = (identity, OWN.iter().find_map(|name| tag.get(name))) else { return false };
         let first_uses = self.first_uses.take().unwrap_or_else(|| self.find_first_uses());
-        self.first_uses.insert(first_uses).get(&identity).is_some_and(|&first| first < offset || (first > offset && self.document.element_at(offset).and_then(Element::original).map(Identity::of) == Some(identity)))
+        self.first_uses.insert(first_uses).get(&identity).is_some_and(|&first| {
+            first < offset
+                || (first > offset
+                    && self.document.element_at(offset).and_then(Element::original).map(Identity::of) == Some(identity))
+        })
     }
 
     fn find_first_uses(&self) -> FxHashMap<Identity, usize> {

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 pub use self::spec::{AnnotationSpec, NodeKind, NodeSpec, Role};
 pub(crate) use self::spec::{Guards, INTERNAL_ITEM, INTERNAL_LIST};
-use crate::{Original, Annotation, Attributes, Document, Name, Operation, Properties};
+use crate::{Annotation, Attributes, Document, Name, Operation, Original, Properties};
 
 /// The node and annotation types that a document may use. Plain data, and cheap to clone.
 ///

@@ -204,7 +204,10 @@ impl Draft {
 }
 
 /// The children from an edge to the first element, whose layout a new block follows, and the child after them.
-fn edge_of<'a>(outermost: Option<Node<'a>>, step: fn(Node<'a>) -> Option<Node<'a>>) -> (Vec<Node<'a>>, Option<Node<'a>>) {
+fn edge_of<'a>(
+    outermost: Option<Node<'a>>,
+    step: fn(Node<'a>) -> Option<Node<'a>>,
+) -> (Vec<Node<'a>>, Option<Node<'a>>) {
     let (mut core, mut next) = (Vec::new(), outermost);
     while let Some(node) = next.filter(|node| stands_apart(node.name()) || is_blank_text(*node)) {
         core.push(node);

@@ -18,10 +18,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 pub use self::carry::carry_over;
-pub use self::own_lines::own_line;
-pub(crate) use self::own_lines::{is_blank_text, stands_apart};
 pub use self::error::{EditError, Refusal};
 pub(crate) use self::leaves::copies_in;
+pub use self::own_lines::own_line;
+pub(crate) use self::own_lines::{is_blank_text, stands_apart};
 pub(crate) use self::run::Spelled;
 use self::snippet::{Insert, Role, Snippets};
 use crate::code::masked;
@@ -457,8 +457,9 @@ impl<'a> Edits<'a> {
     fn removals_after_body(&self) -> Vec<Patch> {
         let start = if self.leaving.is_empty() { usize::MAX } else { self.dom.tail_start() };
         let late: Vec<_> = self.leaving.iter().copied().filter(|node| node.open().start() >= start).collect();
-        let ranges =
-            own_lines::blanks(&self.dom.source, &late, &[]).into_iter().chain(late.iter().filter_map(|node| node.range()));
+        let ranges = own_lines::blanks(&self.dom.source, &late, &[])
+            .into_iter()
+            .chain(late.iter().filter_map(|node| node.range()));
         ranges.map(|range| (range.start.max(start)..range.end, String::new())).collect()
     }
 

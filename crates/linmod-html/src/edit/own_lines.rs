@@ -20,7 +20,8 @@ pub fn own_line(source: &str, extent: Range<usize>) -> Option<String> {
 /// The start of a line and the block there, if no other block starts right after that.
 fn line_of_only_block(source: &str, extent: Range<usize>) -> Option<Range<usize>> {
     let start = source[..extent.start].trim_end_matches([' ', '\t']).len();
-    let is_followed = tag_name(source[extent.end..].trim_start_matches([' ', '\t'])).is_some_and(|name| stands_apart(&name));
+    let is_followed =
+        tag_name(source[extent.end..].trim_start_matches([' ', '\t'])).is_some_and(|name| stands_apart(&name));
     (source[..start].ends_with(['\n', '\r']) && !is_followed).then_some(start..extent.end)
 }
 

@@ -52,7 +52,11 @@ pub(super) fn escaped(case: &Case<'_>) -> Option<Patches> {
             let piece = &case.new_text()[range.clone()];
             if range.start < inserted.start {
                 places.extend(follows_code().then_some(0));
-            } else if range.end <= inserted.end && !gone.contains(piece) && !piece.starts_with('<') && !template.is_of_split_tag(range) {
+            } else if range.end <= inserted.end
+                && !gone.contains(piece)
+                && !piece.starts_with('<')
+                && !template.is_of_split_tag(range)
+            {
                 places.extend(piece.match_indices(['{', '@', '[']).map(|(at, _)| range.start - inserted.start + at));
             }
         }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::dom::{Dom, NodeId};
 use crate::names::{holds_raw_text, swallows_newline};
+use crate::style::declared;
 use crate::{Node, Selector};
 
 /// Each rule that keeps whitespace costs a pass over the page.
@@ -29,7 +30,7 @@ impl Styles {
         let sheets = dom.root().descendants().filter(|node| node.name() == "style").filter_map(Node::first_child);
         let rules = sheets.flat_map(|sheet| sheet.data().split('}')).filter_map(|rule| {
             let (before, declarations) = rule.rsplit_once('{')?;
-            let spacing = declared(declarations).filter(|&spacing| spacing != Spacing::Collapsed)?;
+            let spacing = spacing_of(declarations).filter(|&spacing| spacing != Spacing::Collapsed)?;
             Some((before.rsplit(['{', ';']).next()?.parse::<Selector>().ok()?, spacing))
         });
         let matches = rules.take(MOST_RULES).flat_map(|(selector, spacing)| {
@@ -39,7 +40,7 @@ impl Styles {
     }
 
     pub(super) fn spacing_in(&self, element: Node<'_>, outer: Spacing) -> Spacing {
-        let styled = || element.attribute("style").and_then(declared).or_else(|| self.0.get(&element.id()).copied());
+        let styled = || element.attribute("style").and_then(spacing_of).or_else(|| self.0.get(&element.id()).copied());
         match (element.html_name(), element.name()) {
             (Some(name), _) if holds_raw_text(name) => Spacing::Raw,
             (Some(name), _) if swallows_newline(name) => Spacing::Kept,
@@ -54,13 +55,9 @@ impl Styles {
     }
 }
 
-fn declared(declarations: &str) -> Option<Spacing> {
-    let mut all = declarations.rsplit(';').filter_map(|declaration| declaration.split_once(':'));
-    let is_about_spaces = |name: &str| {
-        ["white-space", "white-space-collapse"].iter().any(|own| own.eq_ignore_ascii_case(name.trim_ascii()))
-    };
-    let (_, value) = all.find(|(name, _)| is_about_spaces(name))?;
-    match &*value.split(['!', ' ']).find(|word| !word.trim_ascii().is_empty())?.trim_ascii().to_ascii_lowercase() {
+fn spacing_of(declarations: &str) -> Option<Spacing> {
+    let value = declared(declarations, "white-space-collapse").or_else(|| declared(declarations, "white-space"))?;
+    match value.split(' ').next()? {
         "pre" | "pre-wrap" | "break-spaces" | "preserve" | "preserve-spaces" => Some(Spacing::Kept),
         "pre-line" | "preserve-breaks" => Some(Spacing::Lines),
         "normal" | "nowrap" | "collapse" => Some(Spacing::Collapsed),

@@ -48,8 +48,13 @@ pub(super) fn tokens(root: Node<'_>) -> Vec<Token<'_>> {
                 let has_end = node.takes_end_tag()
                     || (node.is_self_closed() && !node.html_name().is_some_and(crate::names::is_void));
                 // What is left open in a template goes on in the next branch or file, or its compiler refuses it.
-                let is_open = node.dom.dialect().syntax.is_template() && node.close().is_implied() && !node.is_self_closed();
-                reader.tag(node, if has_end && !is_open { format!("</{}>", node.name()) } else { String::new() }, node.close());
+                let is_open =
+                    node.dom.dialect().syntax.is_template() && node.close().is_implied() && !node.is_self_closed();
+                reader.tag(
+                    node,
+                    if has_end && !is_open { format!("</{}>", node.name()) } else { String::new() },
+                    node.close(),
+                );
             }
             Visit::Enter(node) if node.kind() == Kind::Text => reader.text(node),
             Visit::Enter(node) => reader.leaf(node),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use linmod_core::{AnnotationSet, Document, Store};
 
-use super::{stock, Message, ProtocolError, Rebasing};
+use super::{Message, ProtocolError, Rebasing, stock};
 use crate::{AuthorId, Change, History, Input, Selection, Transaction, TransactionError};
 
 /// One author's copy of a document that an [`Authority`](super::Authority) holds.
@@ -171,7 +171,8 @@ impl Client {
 
     /// Queues a transaction that the document has got, with the values that the authority may lack.
     fn note_own(&mut self, transaction: Transaction) {
-        let transaction = if self.rebasing == Rebasing::Spans { stock::balanced(transaction, &self.document) } else { transaction };
+        let transaction =
+            if self.rebasing == Rebasing::Spans { stock::balanced(transaction, &self.document) } else { transaction };
         let mut transaction = transaction.with_author(self.author).resolved(&self.document);
         if self.document.schema().conventions() == linmod_core::Conventions::Preserving {
             self.document.note_twins(transaction.operations.to_mut());

@@ -79,7 +79,9 @@ pub enum ProtocolError {
     BadAuthor { author: AuthorId },
     #[error("transaction {index} changes nothing, which VisualEditor's clients cannot take")]
     NoOp { index: usize },
-    #[error("transaction {index} is not balanced, which VisualEditor's clients cannot take; see `Transaction::balanced`")]
+    #[error(
+        "transaction {index} is not balanced, which VisualEditor's clients cannot take; see `Transaction::balanced`"
+    )]
     Unbalanced { index: usize },
     #[error("the history has no place for a Change that brings the first document")]
     NoOpening,

@@ -23,7 +23,11 @@ pub(super) fn check(author: AuthorId, change: &Change) -> Result<(), ProtocolErr
 /// A transaction in balanced form, given the document `after` it.
 pub(super) fn balanced(transaction: Transaction, after: &Document) -> Transaction {
     let back = transaction.reversed();
-    if back.is_balanced(after) { transaction } else { back.balanced(after).reversed().with_author(transaction.author()) }
+    if back.is_balanced(after) {
+        transaction
+    } else {
+        back.balanced(after).reversed().with_author(transaction.author())
+    }
 }
 
 /// Goes back from the document `after` a Change, and gives the index of a transaction that is not balanced, if it had one.

@@ -1,6 +1,6 @@
 //! Keeping a table's `col`s with their columns. The model does not look into a `colgroup`, so this edits the page.
 
-use std::collections::{BTreeSet, BTreeMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use linmod_builder::commands::{Grid, TableEdit};
@@ -22,7 +22,12 @@ pub(super) struct Steps(Vec<(ElementHandle, Step)>);
 
 impl Editor {
     /// Those for an edit at these pairs of corners, each an offset in its cell. O(1) for a table without a `colgroup`.
-    pub(super) fn steps_for_cols(&mut self, document: &Document, corners: &[(usize, usize)], edit: TableEdit) -> Result<Steps, Error> {
+    pub(super) fn steps_for_cols(
+        &mut self,
+        document: &Document,
+        corners: &[(usize, usize)],
+        edit: TableEdit,
+    ) -> Result<Steps, Error> {
         let mut steps = Vec::new();
         for (group, columns) in columns_by_table(document, corners, edit) {
             let groups = self.select("table > colgroup, table > colgroup > col")?;
@@ -66,14 +71,20 @@ impl Editor {
 }
 
 /// For each table that has a `colgroup`, by the offset of that: the columns that go, or that get a new one beside them.
-fn columns_by_table(document: &Document, corners: &[(usize, usize)], edit: TableEdit) -> BTreeMap<usize, BTreeSet<usize>> {
+fn columns_by_table(
+    document: &Document,
+    corners: &[(usize, usize)],
+    edit: TableEdit,
+) -> BTreeMap<usize, BTreeSet<usize>> {
     let mut all = BTreeMap::<_, BTreeSet<_>>::new();
     let mut grid = None::<(usize, Grid<'_>)>;
     for &(from, to) in corners {
         let Some((table, group)) = group_around(document, from) else { continue };
         grid.take_if(|(known, _)| *known != table);
         grid = grid.or_else(|| Some((table, Grid::around(document, table + 1).ok()?)));
-        let Some((one, other)) = grid.as_ref().and_then(|(_, grid)| grid.cell_at(from).zip(grid.cell_at(to))) else { continue };
+        let Some((one, other)) = grid.as_ref().and_then(|(_, grid)| grid.cell_at(from).zip(grid.cell_at(to))) else {
+            continue;
+        };
         let Range { start, end } = one.columns.start.min(other.columns.start)..one.columns.end.max(other.columns.end);
         all.entry(group).or_default().extend(match edit {
             TableEdit::RemoveColumns => start..end,
@@ -88,7 +99,8 @@ fn columns_by_table(document: &Document, corners: &[(usize, usize)], edit: Table
 
 /// The offsets of the table around an offset, and of its first `colgroup`.
 fn group_around(document: &Document, offset: usize) -> Option<(usize, usize)> {
-    let table = document.node_around(offset).ok()?.path().find(|node| node.spec().role() == Some(crate::Role::Table))?;
+    let table =
+        document.node_around(offset).ok()?.path().find(|node| node.spec().role() == Some(crate::Role::Table))?;
     let is_group = |node: &crate::Node<'_>| {
         node.element().and_then(|own| own.original()?.html()).is_some_and(|html| html.starts_with("<colgroup"))
     };
@@ -101,8 +113,14 @@ fn table_with<'a>(elements: &[super::ElementRef<'a>], group: usize) -> Option<No
 }
 
 /// `elements` are the groups and the `col`s of one table, in order. Each step comes with the index of its own.
-fn steps_of<'a>(elements: impl Iterator<Item = Node<'a>>, columns: &BTreeSet<usize>, edit: TableEdit) -> Vec<(usize, Step)> {
-    let span_of = |node: Node<'_>| node.attribute("span").and_then(|span| span.trim().parse().ok()).unwrap_or(1_usize).clamp(1, 1000);
+fn steps_of<'a>(
+    elements: impl Iterator<Item = Node<'a>>,
+    columns: &BTreeSet<usize>,
+    edit: TableEdit,
+) -> Vec<(usize, Step)> {
+    let span_of = |node: Node<'_>| {
+        node.attribute("span").and_then(|span| span.trim().parse().ok()).unwrap_or(1_usize).clamp(1, 1000)
+    };
     let mut steps = Vec::new();
     let (mut start, mut gone_to) = (0, 0);
     for (index, element) in elements.enumerate() {

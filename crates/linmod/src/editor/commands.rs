@@ -53,7 +53,8 @@ impl Editor {
 
     /// The link around the whole block that has the caret. Its address is not in the model.
     fn linked_block(&mut self, caret: &Caret) -> Result<Option<ElementHandle>, Error> {
-        let is_link = |node: &crate::Node<'_>| node.element().and_then(|own| own.attributes().text("nodeName")) == Some("a");
+        let is_link =
+            |node: &crate::Node<'_>| node.element().and_then(|own| own.attributes().text("nodeName")) == Some("a");
         let around = caret.range().and_then(|range| {
             let link = self.model().ok()?.node_around(range.start()).ok()?.path().find(is_link)?.range();
             (range.end() < link.to).then_some(link)
@@ -64,14 +65,14 @@ impl Editor {
     }
 
     fn relink_block(&mut self, link: &ElementHandle, href: Option<&str>) -> Result<Transaction, Error> {
-            let document = self.document().clone();
-            let link = self.element(link)?;
-            let outcome = if let Some(href) = href { link.set_attribute("href", href) } else { link.unwrap() }?;
-            let moved = self.caret.as_ref().and_then(Caret::range).unwrap_or(Range::at(0));
-            let model = self.model()?;
-            let [from, to] = [moved.from, moved.to].map(|end| commands::nearest_position(model, end).unwrap_or(0));
-            self.set_caret(Range::new(from, to));
-            Ok(outcome.transaction.balanced(&document))
+        let document = self.document().clone();
+        let link = self.element(link)?;
+        let outcome = if let Some(href) = href { link.set_attribute("href", href) } else { link.unwrap() }?;
+        let moved = self.caret.as_ref().and_then(Caret::range).unwrap_or(Range::at(0));
+        let model = self.model()?;
+        let [from, to] = [moved.from, moved.to].map(|end| commands::nearest_position(model, end).unwrap_or(0));
+        self.set_caret(Range::new(from, to));
+        Ok(outcome.transaction.balanced(&document))
     }
 
     pub(super) fn move_caret(&mut self, transaction: &Transaction) {
@@ -172,8 +173,12 @@ impl Elements<'_> {
         }
         let ranges = self.editor.ranges_of(&staged.document, &cells)?;
         let offset = |(node, range): (&Node<'_>, Option<Range>)| {
-            let is_generated = |above: Node<'_>| above.attribute("about").is_some() && above.attribute("typeof").is_none_or(|own| own.contains("mw:"));
-            let is_opaque = range.and_then(|range| staged.document.node_at(range.from)).is_some_and(|own| own.spec().role().is_none());
+            let is_generated = |above: Node<'_>| {
+                above.attribute("about").is_some() && above.attribute("typeof").is_none_or(|own| own.contains("mw:"))
+            };
+            let is_opaque = range
+                .and_then(|range| staged.document.node_at(range.from))
+                .is_some_and(|own| own.spec().role().is_none());
             if is_opaque && node.ancestors().any(is_generated) {
                 return Err(Error::GeneratedTable { line: page.locate(node.extent().start()).line });
             }
@@ -185,7 +190,8 @@ impl Elements<'_> {
         let transaction = commands::edit_tables(&staged.document, &pairs, edit)?;
         let inside: Vec<_> = pairs.iter().map(|(from, to)| (from + 1, to + 1)).collect();
         let cols = self.editor.steps_for_cols(&staged.document, &inside, edit)?;
-        let transaction = self.editor.with_cols(cols, |editor| editor.commit_staged(staged, Some(transaction), &Intent::Offsets))?;
+        let transaction =
+            self.editor.with_cols(cols, |editor| editor.commit_staged(staged, Some(transaction), &Intent::Offsets))?;
         Ok(self.editor.outcome(transaction, Some(pairs.len()), notes))
     }
 }

@@ -124,7 +124,12 @@ impl fmt::Display for Note {
             }
             Note::NotPasted(names) => {
                 let kinds: std::collections::BTreeSet<_> = names.iter().map(|name| format!("<{name}>")).collect();
-                write!(f, "the paste left out {} of the clipboard's elements: {}", names.len(), Vec::from_iter(kinds).join(", "))
+                write!(
+                    f,
+                    "the paste left out {} of the clipboard's elements: {}",
+                    names.len(),
+                    Vec::from_iter(kinds).join(", ")
+                )
             }
             Note::Directives(count) => write!(
                 f,

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use linmod::build::commands::{self, Caret, Command, Grid, ListStyle, Perform, TableEdit};
-use linmod::{Annotation, Converter, Document, Editor, Element, Operation, ReadOptions, Item, Range, Transaction};
+use linmod::{Annotation, Converter, Document, Editor, Element, Item, Operation, Range, ReadOptions, Transaction};
 
 use crate::revisions::any_page;
 use crate::{dom, edits, for_seeds, pick, soup};
@@ -81,13 +81,19 @@ fn assert_blocks_are_told(before: &Document, after: &Document, transaction: &Tra
 /// As VisualEditor's client counts.
 fn is_balanced(before: &Document, transaction: &Transaction) -> bool {
     let depth = |data: &linmod::Data| {
-        data.items().map(|item| i32::from(matches!(item, Item::Open(_))) - i32::from(matches!(item, Item::Close(_)))).sum::<i32>()
+        data.items()
+            .map(|item| i32::from(matches!(item, Item::Open(_))) - i32::from(matches!(item, Item::Close(_))))
+            .sum::<i32>()
     };
     let (mut counts, mut offset) = ([0; 3], 0);
     for operation in transaction.operations() {
         match operation {
-            Operation::Replace(both) => counts = [counts[0] + depth(&both.remove), counts[1] + depth(&both.insert), counts[2]],
-            Operation::Retain(len) if counts != [0; 3] => counts[2] += depth(&before.data(offset..offset + len).unwrap()),
+            Operation::Replace(both) => {
+                counts = [counts[0] + depth(&both.remove), counts[1] + depth(&both.insert), counts[2]]
+            }
+            Operation::Retain(len) if counts != [0; 3] => {
+                counts[2] += depth(&before.data(offset..offset + len).unwrap())
+            }
             _ => {}
         }
         offset += operation.len_before();
@@ -212,7 +218,10 @@ fn check_keys(rng: &mut Rng, html: &str, syntax: linmod::Syntax) {
         let counts = |html: &str| {
             let atoms = dom::parse(html).atoms();
             let count = |wanted: &dyn Fn(&str) -> bool| atoms.iter().filter(|(atom, _)| wanted(atom)).count();
-            [count(&|atom| atom.chars().all(char::is_alphanumeric)), count(&|atom| ["<!--", "<script", "<form", "<style"].iter().any(|start| atom.starts_with(start)))]
+            [
+                count(&|atom| atom.chars().all(char::is_alphanumeric)),
+                count(&|atom| ["<!--", "<script", "<form", "<style"].iter().any(|start| atom.starts_with(start))),
+            ]
         };
         let ([letters, unseen], [letters_left, unseen_left]) = (counts(html), counts(&after));
         // An opaque node is one thing, whatever it holds.
@@ -222,8 +231,12 @@ fn check_keys(rng: &mut Rng, html: &str, syntax: linmod::Syntax) {
 
     // In an empty line, Enter leaves a list. Bare text gets tags, which then stay.
     let line = before.node_around(at).unwrap();
-    let has_tags = line.element().unwrap().internal().generated.is_none() || line.parent().unwrap().name() == "listItem";
-    if has_tags && line.inner_range().from < at && let Some(after) = press(&[Command::Enter, Command::Backspace]) {
+    let has_tags =
+        line.element().unwrap().internal().generated.is_none() || line.parent().unwrap().name() == "listItem";
+    if has_tags
+        && line.inner_range().from < at
+        && let Some(after) = press(&[Command::Enter, Command::Backspace])
+    {
         assert_eq!(after, html, "at {at}");
     }
 }

@@ -152,7 +152,8 @@ impl Inventory {
                 let value =
                     |wanted: &str| attributes.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.clone());
                 own.links.extend(
-                    value("href").filter(|href| href.chars().nth(1).is_some_and(char::is_numeric) && !children.is_empty()),
+                    value("href")
+                        .filter(|href| href.chars().nth(1).is_some_and(char::is_numeric) && !children.is_empty()),
                 );
                 own.fields += usize::from(name == "img" || name == "input");
                 own.has_target |= value("id").is_some_and(|id| id == "top");

@@ -115,7 +115,9 @@ fn check_typing(rng: &mut Rng, old: &str, syntax: Syntax) {
     }
     let job = Job::new(Converter::web()).syntax(syntax).encoding("utf-8");
     let versions = Sides { old, new: &new }.map(|html| Version { bytes: html.as_bytes(), name: None });
-    let Sides { old: Ok(was), new: Ok(is) } = Sides::from_fn(|side| job.read_to_compare(versions[side], versions[side.other()])) else {
+    let Sides { old: Ok(was), new: Ok(is) } =
+        Sides::from_fn(|side| job.read_to_compare(versions[side], versions[side.other()]))
+    else {
         return;
     };
     assert!(!Diff::new(&was, &is).differences().is_empty(), "{syntax:?}: no difference from {old:?} to {new:?}");

@@ -16,7 +16,8 @@ impl Converter {
     /// Exactly VisualEditor's types. Anything else is an opaque alien node, even `main` or `nav`.
     pub fn visualeditor() -> Self {
         let nodes = [aliens(), blocks(), lists(), tables::rules(), images::rules(), meta(), comments()];
-        let converter = nodes.into_iter().flatten().fold(Self::without_rules(), Self::with_node).with_presence(presence);
+        let converter =
+            nodes.into_iter().flatten().fold(Self::without_rules(), Self::with_node).with_presence(presence);
         annotations::rules().fold(converter, Self::with_annotation).with_conventions(Conventions::VisualEditor).sealed()
     }
 }

@@ -155,7 +155,7 @@ impl<'a> Pen<'a> {
     /// Steps over the whitespace that comes next, unless that is past the item at `limit`.
     pub(super) fn pass_space(&mut self, limit: usize, next: Next) {
         while self.own_lines == 0
- && self.keeps_space(next)
+            && self.keeps_space(next)
             && self.next.is_some_and(|mark| mark.kind == MarkKind::Space && mark.offset() <= limit)
         {
             self.pass(1, usize::MAX, next);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use linmod_core::{Item, Node};
+use linmod_core::Node;
 use linmod_html::plumbing::{Body, Lean, Matter, own_line};
 
 use super::Splicer;
@@ -18,12 +18,13 @@ pub(super) struct Spacing {
     pub(super) after: String,
 }
 
-impl<'a> Splicer<'a> {
+impl Splicer<'_> {
     /// That of the new branch at `offset`. One that wraps blocks of the source leaves them their lines, and gets none.
     pub(super) fn spacing_for(&mut self, offset: usize) -> Option<Spacing> {
         let node = self.document.node_at(offset).filter(|_| self.new.is_preserving())?;
         let next_kept = self.alignment.kept[self.run..].iter().find(|run| run.len > 0 && run.new > offset);
-        let next_node = next_kept.filter(|run| run.new < node.range().to).and_then(|run| self.document.node_at(run.new));
+        let next_node =
+            next_kept.filter(|run| run.new < node.range().to).and_then(|run| self.document.node_at(run.new));
         if next_node.is_some_and(|inner| !inner.spec().is_content() && !inner.spec().is_meta()) {
             return None;
         }
@@ -43,7 +44,8 @@ impl<'a> Splicer<'a> {
     /// The offset of the loaded node that a new one is laid out like, and whether that is its next sibling.
     fn pattern_for(&self, node: Node<'_>) -> Option<(usize, bool)> {
         let kept = |offset| old_offset(&self.alignment.kept, offset);
-        if let Some(previous) = self.block_before(node.offset()) {
+        let before = |node: &Node<'_>| self.document.element_before(node.offset());
+        if let Some(previous) = std::iter::successors(before(&node), before).find(|own| !own.spec().is_meta()) {
             let offset = previous.offset();
             return Some((kept(offset).or_else(|| self.patterns.get(&offset).copied())?, false));
         }
@@ -51,18 +53,6 @@ impl<'a> Splicer<'a> {
         match self.patterns.get(&parent.offset()).filter(|_| parent.element().is_some()) {
             Some(&pattern) => Some((self.first_like(pattern, node)?, false)),
             None => Some((kept(node.next_sibling()?.offset())?, true)),
-        }
-    }
-
-    fn block_before(&self, mut offset: usize) -> Option<Node<'a>> {
-        loop {
-            matches!(self.document.around(offset), Ok([Some(Item::Close(_)), _])).then_some(())?;
-            let leaf = self.document.node_at(offset - 2).filter(|node| node.range().to == offset && !node.is_text());
-            let node = leaf.or_else(|| self.document.node_around(offset - 1).ok())?;
-            if !node.spec().is_meta() {
-                return Some(node);
-            }
-            offset = node.offset();
         }
     }
 

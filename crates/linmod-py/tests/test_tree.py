@@ -48,7 +48,7 @@ def test_new_elements_are_returned():
     page = linmod.parse("<h2>A</h2>\n<p>a</p>\n<h2>B</h2>\n")
     section = page.select_one("h2").wrap("<section>", until="h2")
     section.insert("end", "<table><tr><td>").select_one("td").text = "x"
-    assert str(page) == "<section><h2>A</h2>\n<p>a</p><table><tr><td>x</td></tr></table></section>\n<h2>B</h2>\n"
+    assert str(page) == "<section><h2>A</h2>\n<p>a</p>\n<table><tr><td>x</td></tr></table></section>\n<h2>B</h2>\n"
 
 
 def test_spans_count_the_characters_of_the_text():

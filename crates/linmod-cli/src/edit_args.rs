@@ -10,7 +10,7 @@ use linmod::{Part, Search};
 use crate::files;
 
 /// The flags that are edits, each with the number of its values.
-const FLAGS: [(&str, usize); 12] = [
+const FLAGS: [(&str, usize); 17] = [
     ("rename_class", 2),
     ("rename_attr", 2),
     ("replace_url", 2),
@@ -23,6 +23,11 @@ const FLAGS: [(&str, usize); 12] = [
     ("rename", 2),
     ("unwrap", 1),
     ("remove", 1),
+    ("set_text", 2),
+    ("insert", 3),
+    ("wrap", 2),
+    ("add_class", 2),
+    ("remove_class", 2),
 ];
 
 #[derive(Args)]
@@ -75,6 +80,21 @@ pub(crate) struct EditArgs {
     /// Remove elements with their content
     #[arg(long, value_name = "SELECTOR")]
     remove: Vec<String>,
+    /// Replace the content of elements by text
+    #[arg(long, num_args = 2, value_names = ["SELECTOR", "TEXT"], allow_hyphen_values = true)]
+    set_text: Vec<String>,
+    /// Insert HTML; AT is before, start, end, after, inner or replace
+    #[arg(long, num_args = 3, value_names = ["SELECTOR", "AT", "HTML"], allow_hyphen_values = true)]
+    insert: Vec<String>,
+    /// Put each element in a new one
+    #[arg(long, num_args = 2, value_names = ["SELECTOR", "START_TAG"])]
+    wrap: Vec<String>,
+    /// Add a class
+    #[arg(long, num_args = 2, value_names = ["SELECTOR", "NAME"], allow_hyphen_values = true)]
+    add_class: Vec<String>,
+    /// Remove a class
+    #[arg(long, num_args = 2, value_names = ["SELECTOR", "NAME"], allow_hyphen_values = true)]
+    remove_class: Vec<String>,
     /// Write the values of --set-attr and --replace-attr as typed, so that they can be template code
     #[arg(long)]
     raw: bool,
@@ -143,6 +163,24 @@ impl PartArgs {
 }
 
 impl SearchArgs {
+    /// Whether a flag says how a text is to match.
+    pub(crate) fn has_options(&self) -> bool {
+        [
+            self.regex,
+            self.ignore_case,
+            self.whole_word,
+            self.exact,
+            self.keep_case,
+            self.ignore_accents,
+            self.everywhere,
+        ]
+        .contains(&true)
+    }
+
+    pub(crate) fn has_part(&self) -> bool {
+        self.part.part() != Part::all()
+    }
+
     pub(crate) fn search(&self, pattern: &str) -> Search {
         self.shape(if self.regex { Search::regex(pattern) } else { Search::text(pattern) })
     }
@@ -177,6 +215,14 @@ impl SearchArgs {
 }
 
 impl EditArgs {
+    pub(crate) fn searches(&self) -> bool {
+        [&self.replace, &self.replace_list, &self.replace_attr].iter().any(|values| !values.is_empty())
+    }
+
+    pub(crate) fn has_idle_raw(&self) -> bool {
+        self.raw && self.set_attr.is_empty() && self.replace_attr.is_empty()
+    }
+
     pub(crate) fn note_order(&mut self, matches: &ArgMatches) {
         let mut found = Vec::new();
         for (flag, count) in FLAGS {
@@ -214,6 +260,13 @@ impl EditArgs {
             ("rename", [selector, tag]) => Edit::rename(selector, tag),
             ("unwrap", [selector]) => Edit::unwrap(selector),
             ("remove", [selector]) => Edit::remove(selector),
+            ("set_text", [selector, text]) => Edit::set_text(selector, text),
+            ("insert", [selector, at, html]) => {
+                Edit::insert_html(selector, serde_json::from_value(at.as_str().into()).context("--insert")?, html)
+            }
+            ("wrap", [selector, start_tag]) => Edit::wrap_in(selector, start_tag),
+            ("add_class", [selector, name]) => Edit::add_class(selector, name),
+            ("remove_class", [selector, name]) => Edit::remove_class(selector, name),
             _ => bail!("--{} has the wrong number of values", flag.replace('_', "-")),
         })
     }

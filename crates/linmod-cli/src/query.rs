@@ -28,8 +28,8 @@ enum Target {
     Outline,
     Phrase(String, Search),
     /// With the attribute that they must have.
-    Elements(String, Option<String>),
-    Addresses,
+    Elements(String, Option<String>, linmod::Part),
+    Addresses(linmod::Part),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -111,11 +111,11 @@ impl Query {
                 }
                 Some(text)
             }
-            Target::Elements(selector, attribute) => {
+            Target::Elements(selector, attribute, part) => {
                 if self.has_offsets(origin) {
                     editor.model()?;
                 }
-                let elements = editor.select(selector)?;
+                let elements = editor.select(selector)?.in_part(part)?;
                 let has_it = |element: &&ElementRef<'_>| attribute.iter().all(|name| value_of(element, name).is_some());
                 elements
                     .list()?
@@ -125,10 +125,10 @@ impl Query {
                 done.warnings.extend(elements.hidden().as_ref().map(crate::messages::labelled));
                 Some(selector)
             }
-            Target::Addresses => {
+            Target::Addresses(part) => {
                 let mut lines = Lines::new(editor.page()?.text());
                 editor
-                    .addresses()?
+                    .addresses_in(part)?
                     .iter()
                     .for_each(|own| add(Some(lines.locate(own.range.start)), Match::Address(own)));
                 None
@@ -182,7 +182,7 @@ impl Query {
         let _ = match (self.answer, found, &self.target) {
             (Answer::Count | Answer::FileName, ..) => Ok(()),
             (Answer::Json, found, _) => writeln!(lines, "{}", as_json(origin, location, found)),
-            (_, Match::Element(element), Target::Elements(_, Some(name))) => {
+            (_, Match::Element(element), Target::Elements(_, Some(name), _)) => {
                 writeln!(lines, "{}{}", self.prefix(origin), visible(value_of(element, name).unwrap_or_default()))
             }
             (_, Match::Address(address), _) => writeln!(lines, "{}{}", self.prefix(origin), visible(&address.url)),
@@ -208,8 +208,8 @@ fn plain_reading_warning(editor: &Editor) -> Option<String> {
 fn target_of(show: &ShowArgs) -> Target {
     match (&show.find, &show.select) {
         (Some(text), _) => Target::Phrase(text.clone(), show.search.search(text)),
-        (_, Some(selector)) => Target::Elements(selector.clone(), show.attr.clone()),
-        _ if show.urls => Target::Addresses,
+        (_, Some(selector)) => Target::Elements(selector.clone(), show.attr.clone(), show.search.part.part()),
+        _ if show.urls => Target::Addresses(show.search.part.part()),
         _ => Target::Outline,
     }
 }

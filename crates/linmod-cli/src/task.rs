@@ -76,7 +76,7 @@ impl<'a> Task<'a> {
                 if edit.save_change.is_some() {
                     job = job.with_change();
                 }
-                job = job.edits(edit.edits(cli.input.max_bytes)?)?;
+                job = job.edits(edit.edits(cli.input.max_bytes)?)?.in_part(edit.search.part.part())?;
             }
             Command::Apply { change, .. } => {
                 job = job.apply(serde_json::from_str(&read(change)?).with_context(|| files::name(change))?);

@@ -18,6 +18,7 @@ fn first_of<const N: usize>(rules: [(bool, &'static str); N]) -> Mistake {
 impl Cli {
     pub(crate) fn mistake(&self) -> Mistake {
         self.mistake_of_command()
+            .or_else(|| self.mistake_of_search())
             .or_else(|| self.mistake_of_dump())
             .or_else(|| self.mistake_of_files())
             .or_else(|| self.mistake_of_output())
@@ -34,6 +35,30 @@ impl Cli {
             (Command::Segments { .. }, _) => None,
             (_, Some(Format::Xliff)) => Some("--to xliff goes with segments"),
             (Command::Merge(merge), _) if merge.labels.len() > 3 => Some("merge takes three labels at most"),
+            _ => None,
+        }
+    }
+
+    /// A flag that cannot apply is never passed over.
+    fn mistake_of_search(&self) -> Mistake {
+        const OPTIONS: &str = "--regex, -i, -w, --exact, --keep-case, --ignore-accents and --everywhere go with --replace, \
+            --replace-list, --replace-attr and --find; in a script, each edit has its own";
+        match &self.command {
+            Command::Edit(edit) => first_of([
+                (edit.search.has_options() && !edit.searches(), OPTIONS),
+                (
+                    edit.search.has_part() && edit.from_text.is_some(),
+                    "--within and --except cannot go with --from-text",
+                ),
+                (edit.has_idle_raw(), "--raw goes with --set-attr and --replace-attr"),
+            ]),
+            Command::Show(show) => first_of([
+                (show.search.has_options() && show.find.is_none(), OPTIONS),
+                (
+                    show.search.has_part() && !show.has_target(),
+                    "--within and --except go with --find, --select or --urls",
+                ),
+            ]),
             _ => None,
         }
     }

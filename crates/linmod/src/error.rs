@@ -33,6 +33,9 @@ pub enum Error {
     /// The place to move elements to is not there.
     #[error("no element matches {0:?}, so there is nowhere to move to")]
     NoTarget(String),
+    /// An edit that names its own place was to keep to a part of the page.
+    #[error("an edit by offset, a key or a verb for wikis cannot be kept to a part of the page")]
+    Unbound,
     /// A table is the output of a wiki's template.
     #[error(
         "line {line}: a wiki's template makes this table, so an edit of its cells would not be saved; edit the template's parameters"

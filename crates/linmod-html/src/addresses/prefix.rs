@@ -104,15 +104,26 @@ impl Move {
 impl Page {
     /// The page with its [addresses](Self::addresses) moved, how many those are, and the mentions that are left. Linear.
     ///
+    /// Only the positions that pass `is_meant` count.
+    ///
     /// # Errors
     /// The result is past a limit, or a template's code would change.
-    pub fn with_move(&self, change: &Move) -> Result<(Self, usize, Vec<Mention>), EditError> {
+    pub fn with_move(
+        &self,
+        change: &Move,
+        is_meant: impl Fn(usize) -> bool,
+    ) -> Result<(Self, usize, Vec<Mention>), EditError> {
         let mut moved: Vec<Range<usize>> = Vec::new();
-        let page =
-            self.with_addresses(|address| change.apply(&address.url).inspect(|_| moved.push(address.range.clone())))?;
+        let page = self.with_addresses(|address| {
+            change
+                .apply(&address.url)
+                .filter(|_| is_meant(address.range.start))
+                .inspect(|_| moved.push(address.range.clone()))
+        })?;
         let mut left = change.mentions(self.text());
         left.retain(|at| {
-            !moved.get(moved.partition_point(|range| range.end <= *at)).is_some_and(|range| range.contains(at))
+            is_meant(*at)
+                && !moved.get(moved.partition_point(|range| range.end <= *at)).is_some_and(|range| range.contains(at))
         });
         Ok((page, moved.len(), self.sum_up(&left)))
     }

@@ -2,12 +2,18 @@
 
 use linmod_html::{Address, Move, Node};
 
-use super::{Editor, Error, Note, Outcome};
+use super::{Editor, Error, Note, Outcome, Part};
 
 impl Editor {
     /// The addresses of the page, in order; see [`Page::addresses`](linmod_html::Page::addresses). Linear.
     pub fn addresses(&self) -> Result<Vec<Address>, Error> {
         Ok(self.page()?.addresses())
+    }
+
+    /// Those in a part of the page.
+    pub fn addresses_in(&self, part: &Part) -> Result<Vec<Address>, Error> {
+        let is_in_part = self.positions_in(part)?;
+        Ok(self.addresses()?.into_iter().filter(|address| is_in_part(address.range.start)).collect())
     }
 
     /// Changes each address to what `map` gives for it, unless that is `None`, as one transaction. Linear.
@@ -34,15 +40,20 @@ impl Editor {
 
     /// Changes the start of each address; see [`Move`]. The notes count the mentions that are left in text and in code.
     pub fn replace_url(&mut self, from: &str, to: &str) -> Result<Outcome, Error> {
-        let change = Move::new(from, to);
+        self.replace_url_in(from, to, &Part::all())
+    }
+
+    pub(super) fn replace_url_in(&mut self, from: &str, to: &str, part: &Part) -> Result<Outcome, Error> {
+        let (change, is_in_part) = (Move::new(from, to), self.positions_in(part)?);
         if self.converter.is_wiki() {
-            let mut outcome = self.map_addresses(|address| change.apply(&address.url))?;
+            let mut outcome =
+                self.map_addresses(|address| change.apply(&address.url).filter(|_| is_in_part(address.range.start)))?;
             let is_left = |address: &&Address| change.apply(&address.url).is_some() && change.apply(to).is_none();
-            let left = self.addresses()?.iter().filter(is_left).count();
+            let left = self.addresses_in(part)?.iter().filter(is_left).count();
             outcome.notes.extend((left > 0).then_some(Note::PassedOver(left)));
             return Ok(outcome);
         }
-        let (page, count, left) = self.page()?.with_move(&change)?;
+        let (page, count, left) = self.page()?.with_move(&change, is_in_part)?;
         self.conclude(page, count, left.into_iter().map(|mention| Note::Mentioned(from.into(), mention)))
     }
 

@@ -128,6 +128,13 @@ pub(super) fn concerns(edit: &ElementEdit, element: Node<'_>) -> bool {
     }
 }
 
+pub(super) fn takes_content(edit: &ElementEdit) -> bool {
+    matches!(
+        edit,
+        ElementEdit::Remove | ElementEdit::SetText(_) | ElementEdit::InsertHtml(Position::Replace | Position::Inner, _)
+    )
+}
+
 pub(super) fn at(position: Position) -> At {
     match position {
         Position::Before => At::Before,

@@ -3,7 +3,7 @@
 use linmod_html::plumbing::Fault;
 use linmod_html::{Harm, Kind, Node};
 
-use super::{Editor, Error, Note, Outcome};
+use super::{Editor, Error, Note, Outcome, Part};
 use crate::build::Search;
 
 /// The starts of the comments that a server, an editor, a framework or a build tool acts on.
@@ -93,6 +93,11 @@ impl Editor {
     /// # Ok::<(), linmod::Error>(())
     /// ```
     pub fn remove_comments(&mut self, search: Option<&Search>) -> Result<Outcome, Error> {
+        self.remove_comments_in(search, &Part::all())
+    }
+
+    pub(super) fn remove_comments_in(&mut self, search: Option<&Search>, part: &Part) -> Result<Outcome, Error> {
+        let is_in_part = self.positions_in(part)?;
         let page = self.page()?;
         let mut matcher = search.map(|search| self.matcher(search)).transpose()?.map(|own| own.without_quota());
         let mut comments = Vec::new();
@@ -109,7 +114,7 @@ impl Editor {
             comments.extend(is_meant.then_some(comment));
         }
         let passes_over = self.converter.passes_over();
-        comments.retain(|&comment| !passes_over(comment));
+        comments.retain(|&comment| !passes_over(comment) && is_in_part(comment.open().start()));
         drop(passes_over);
 
         let all = comments.len();

@@ -1,6 +1,6 @@
 //! Editing elements by CSS selector.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -8,10 +8,11 @@ use linmod_builder::plumbing::{ElementEdit, Quota};
 use linmod_html::plumbing::{Draft, NodeId};
 use linmod_html::{At, Edits, Lines, Node, Page, Selector};
 
-use super::chosen::{Chosen, concerns};
+use super::chosen::{Chosen, concerns, takes_content};
 use super::element::{ElementMut, ElementRef};
 use super::page::offsets_of;
-use super::{Editor, ElementHandle, Error, Note, Outcome};
+use super::scope::Scope;
+use super::{Editor, ElementHandle, Error, Note, Outcome, Part};
 use crate::build::Search;
 use crate::{Document, Range};
 
@@ -23,6 +24,8 @@ pub struct Elements<'e> {
     pub(super) editor: &'e mut Editor,
     target: Target,
     quota: Quota,
+    /// `None` for the whole page.
+    scope: Option<Scope>,
     offsets: Offsets,
 }
 
@@ -93,7 +96,7 @@ impl Editor {
 
     fn elements(&mut self, target: Target) -> Result<Elements<'_>, Error> {
         self.page()?;
-        Ok(Elements { editor: self, target, quota: Quota::default(), offsets: Offsets::default() })
+        Ok(Elements { editor: self, target, quota: Quota::default(), scope: None, offsets: Offsets::default() })
     }
 }
 
@@ -110,6 +113,12 @@ impl Elements<'_> {
     /// Refuses to go on with any other number of them.
     pub fn expect(self, count: usize) -> Self {
         Self { quota: Quota { expect: Some(count), ..self.quota }, ..self }
+    }
+
+    /// Only those in a part of the page. An op of a script also leaves one whose content would go, if that has an element
+    /// which the part leaves out.
+    pub fn in_part(self, part: &Part) -> Result<Self, Error> {
+        Ok(Self { scope: (*part != Part::all()).then(|| self.editor.scope_of(part)).transpose()?, ..self })
     }
 
     pub(super) fn with_quota(self, quota: Quota) -> Self {
@@ -162,10 +171,22 @@ impl Elements<'_> {
 
     /// Those that match, and those that a `template` hides.
     fn nodes<'a>(&self, page: &'a Page) -> (Vec<Node<'a>>, Vec<Node<'a>>) {
-        match &self.target {
+        let (mut found, mut hidden) = match &self.target {
             Target::Selector(selector) => selector.select_with_hidden(page.dom()),
             Target::Element(handle) => (Vec::from_iter(node_of(handle, page)), Vec::new()),
+        };
+        if let Some(scope) = &self.scope {
+            let ids = scope.ids(page.dom());
+            [&mut found, &mut hidden].into_iter().for_each(|nodes| nodes.retain(|&node| scope.holds(&ids, node)));
         }
+        (found, hidden)
+    }
+
+    /// The elements around those that its part leaves out.
+    fn holders_of_excepted(&self) -> Result<HashSet<NodeId>, Error> {
+        let dom = self.editor.page()?.dom();
+        let excepted = self.scope.iter().flat_map(|scope| scope.ids(dom).except);
+        Ok(excepted.flat_map(|id| dom.node(id).ancestors()).map(Node::id).collect())
     }
 
     /// Makes the edits that `edit` asks for on each, all at once.
@@ -251,12 +272,16 @@ impl Elements<'_> {
 
     pub(super) fn apply(self, edit: &ElementEdit) -> Result<Outcome, Error> {
         if self.editor.has_to_read_plainly(edit.search()) {
-            let Self { editor, target, quota, .. } = self;
+            let Self { editor, target, quota, scope, .. } = self;
             return editor.in_plain_reading(|plain| {
-                Elements { editor: plain, target, quota, offsets: Offsets::default() }.apply(edit)
+                Elements { editor: plain, target, quota, scope, offsets: Offsets::default() }.apply(edit)
             });
         }
-        self.commit(|node| concerns(edit, node), |chosen, edits| chosen.apply(edits, edit))
+        let spared = if takes_content(edit) { self.holders_of_excepted()? } else { HashSet::new() };
+        self.commit(
+            |node| concerns(edit, node) && !spared.contains(&node.id()),
+            |chosen, edits| chosen.apply(edits, edit),
+        )
     }
 
     fn commit(

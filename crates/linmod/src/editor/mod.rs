@@ -17,6 +17,7 @@ mod lookout;
 mod matches;
 mod outcome;
 mod page;
+mod part;
 #[cfg(feature = "mediawiki")]
 mod reference_bodies;
 mod scope;
@@ -44,8 +45,8 @@ pub(crate) use self::page::Memory;
 use self::page::Unsettled;
 #[cfg(feature = "mediawiki")]
 pub(crate) use self::page::offsets_of;
+pub use self::part::Part;
 pub(crate) use self::script::Selectors;
-pub use self::segments::Part;
 use self::version::Version;
 use crate::build::{self, Edit, Metadata, PlainText, Search};
 use crate::{Annotation, Converter, Data, Document, Error, History, Range, ReadOptions, Saved, Transaction, WriteMode};

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use linmod_builder::plumbing::{ElementEdit, FoundEdit, Matcher, PageEdit, Request, WikiEdit};
 use linmod_html::Selector;
 
-use super::{Editor, Error, Note, Outcome};
+use super::{Editor, Error, Note, Outcome, Part};
 use crate::Transaction;
 use crate::build::{Edit, Search, Step};
 
@@ -48,7 +48,7 @@ impl Selectors {
         Ok(())
     }
 
-    fn add(&mut self, text: &str) -> Result<(), Error> {
+    pub(crate) fn add(&mut self, text: &str) -> Result<(), Error> {
         self.0.insert(text.into(), self.get(text)?);
         Ok(())
     }
@@ -56,13 +56,27 @@ impl Selectors {
 
 impl Editor {
     /// As [`edit`](Self::edit), with the number of matches and what else there is to say.
-    #[tracing::instrument(name = "Editor::edit", level = "debug", skip(self), err(level = "debug"))]
     pub fn run(&mut self, edit: &Edit) -> Result<Outcome, Error> {
+        self.run_in(edit, &Part::all())
+    }
+
+    /// As [`run`](Self::run), for the matches in a part of the page.
+    ///
+    /// # Errors
+    /// Also if the part is not the whole page, and the edit is one by offset, a key or a verb for wikis.
+    #[tracing::instrument(name = "Editor::edit", level = "debug", skip(self, part), err(level = "debug"))]
+    pub fn run_in(&mut self, edit: &Edit, part: &Part) -> Result<Outcome, Error> {
+        let is_unbound = edit.is_by_offset() || matches!(edit.request(), Some(Request::Wiki(_) | Request::Calls(..)));
+        if is_unbound && *part != Part::all() {
+            return Err(Error::Unbound);
+        }
         match edit.request() {
-            Some(Request::Found(search, edit)) => self.search(search.clone())?.apply(edit),
-            Some(Request::Elements(selector, quota, edit)) => self.select(selector)?.with_quota(*quota).apply(edit),
-            Some(Request::Page(PageEdit::RemoveComments(search))) => self.remove_comments(search.as_ref()),
-            Some(Request::Page(PageEdit::ReplaceUrl(from, to))) => self.replace_url(from, to),
+            Some(Request::Found(search, edit)) => self.search(part.narrow(search))?.apply(edit),
+            Some(Request::Elements(selector, quota, edit)) => {
+                self.select(selector)?.in_part(part)?.with_quota(*quota).apply(edit)
+            }
+            Some(Request::Page(PageEdit::RemoveComments(search))) => self.remove_comments_in(search.as_ref(), part),
+            Some(Request::Page(PageEdit::ReplaceUrl(from, to))) => self.replace_url_in(from, to, part),
             #[cfg(feature = "mediawiki")]
             Some(Request::Wiki(edit)) => self.wiki()?.apply(edit),
             #[cfg(feature = "mediawiki")]
@@ -70,7 +84,7 @@ impl Editor {
             #[cfg(not(feature = "mediawiki"))]
             Some(Request::Wiki(_) | Request::Calls(..)) => Err(Error::NotAWiki),
             Some(Request::Cells(selector, quota, edit)) => {
-                self.select(selector)?.with_quota(*quota).edit_cells(edit.of_table(), edit.corners())
+                self.select(selector)?.in_part(part)?.with_quota(*quota).edit_cells(edit.of_table(), edit.corners())
             }
             None if let Some((keystroke, range)) = edit.keystroke() => self.press(keystroke, range),
             None => self.run_on_model(edit),

@@ -4,32 +4,8 @@ use linmod_html::plumbing::Access;
 use linmod_html::{Kind, Node, Page, Segment, Translation};
 
 use super::scope::{Scope, Selected};
-use super::{Editor, Error, Outcome};
+use super::{Editor, Error, Outcome, Part};
 use crate::Converter;
-
-/// Which part of a page has [segments](Editor::segments). Take them back with the part that they were listed with.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Part {
-    within: Option<String>,
-    except: Option<String>,
-}
-
-impl Part {
-    /// The whole page.
-    pub fn all() -> Self {
-        Self::default()
-    }
-
-    /// Only the elements that a CSS selector matches.
-    pub fn within(self, selector: &str) -> Self {
-        Self { within: Some(selector.into()), ..self }
-    }
-
-    /// Not the elements that a CSS selector matches. Inside a segment, each is one empty tag.
-    pub fn except(self, selector: &str) -> Self {
-        Self { except: Some(selector.into()), ..self }
-    }
-}
 
 impl Editor {
     /// The text of each block, of the title and of the attributes that people read, in order. Linear.
@@ -70,10 +46,6 @@ impl Editor {
         let is_tag =
             |own: &&str| !own.is_empty() && own.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
         html.attribute("lang").or(html.attribute("xml:lang")).filter(is_tag)
-    }
-
-    fn scope_of(&self, part: &Part) -> Result<Scope, Error> {
-        Scope::new([part.within.as_deref(), part.except.as_deref()], &self.selectors)
     }
 }
 

@@ -44,6 +44,7 @@ pub struct Job {
     text: Option<String>,
     translations: Option<(Vec<Translation>, Part)>,
     edits: Vec<Edit>,
+    part: Part,
     selectors: Arc<Selectors>,
     format: Option<Format>,
     mode: WriteMode,
@@ -75,6 +76,7 @@ impl Job {
             text: None,
             translations: None,
             edits: Vec::new(),
+            part: Part::all(),
             selectors: Arc::default(),
             format: None,
             mode: WriteMode::Source,
@@ -127,6 +129,18 @@ impl Job {
             self.edits.push(edit);
         }
         Ok(self)
+    }
+
+    /// Keeps all its [`edits`](Self::edits) to a part of each page; see [`Editor::run_in`].
+    ///
+    /// # Errors
+    /// It has a bad selector.
+    pub fn in_part(mut self, part: Part) -> Result<Self, Error> {
+        part.selectors()
+            .into_iter()
+            .flatten()
+            .try_for_each(|selector| Arc::make_mut(&mut self.selectors).add(selector))?;
+        Ok(Self { part, ..self })
     }
 
     /// Writes this format, whatever the input's is.

@@ -88,7 +88,7 @@ impl<'a> Run<'a> {
             self.take(editor.take_over_text(text)?)?;
         }
         for (edit, number) in self.job.edits.iter().zip(1..) {
-            let outcome = editor.run(edit).map_err(|error| error.in_edit(number))?;
+            let outcome = editor.run_in(edit, &self.job.part).map_err(|error| error.in_edit(number))?;
             self.report.matches.push(outcome.matches);
             self.take(outcome)?;
         }

@@ -208,6 +208,14 @@ fn holds_unseen(document: &Document, node: Node<'_>) -> bool {
     }
 }
 
+/// Takes away a line's tags, and all in it that is seen.
+fn leave_only_unseen(plan: &mut Plan, document: &Document, line: Node<'_>) {
+    plan.replace_open_tag(line, tree::bare_start()).replace_close_tag(line, tree::bare_end());
+    for part in tree::seen_parts(document, line.inner_range()) {
+        plan.remove(part);
+    }
+}
+
 /// Removes the blocks that lie wholly in a range. A part of a table that stays is only emptied, so that no row gets shorter.
 fn covered_blocks(document: &Document, range: Range) -> Plan {
     let mut plan = Plan::default();
@@ -225,12 +233,14 @@ fn covered_blocks(document: &Document, range: Range) -> Plan {
         match () {
             () if node.spec().is_undeletable() || (node.spec().is_meta() && follows_kept) => {}
             () if !node.spec().is_meta() && tree::is_unseen(node) => follows_kept = true,
-            () if holds_unseen(document, node) && node.spec().holds_content() => {
-                plan.replace_open_tag(node, tree::bare_start()).replace_close_tag(node, tree::bare_end());
-                tree::seen_parts(document, node.inner_range()).into_iter().for_each(|part| _ = plan.remove(part));
-                follows_kept = true;
+            () if holds_unseen(document, node) => {
+                if node.spec().holds_content() {
+                    leave_only_unseen(&mut plan, document, node);
+                    follows_kept = true;
+                } else {
+                    offset = node.offset() + 1;
+                }
             }
-            () if holds_unseen(document, node) => offset = node.offset() + 1,
             () if is_part && node.spec().child_types().is_some() => offset = node.offset() + 1,
             () if is_part => empty(&mut plan, node),
             () => {

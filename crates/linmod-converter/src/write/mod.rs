@@ -168,11 +168,10 @@ impl<'a> Renderer<'a> {
     fn repeats_own(&mut self, tag: &Tag, identity: Option<Identity>, offset: usize) -> bool {
         let (Some(identity), Some(_)) = (identity, OWN.iter().find_map(|name| tag.get(name))) else { return false };
         let first_uses = self.first_uses.take().unwrap_or_else(|| self.find_first_uses());
-        self.first_uses.insert(first_uses).get(&identity).is_some_and(|&first| {
-            first < offset
-                || (first > offset
-                    && self.document.element_at(offset).and_then(Element::original).map(Identity::of) == Some(identity))
-        })
+        let Some(&first) = self.first_uses.insert(first_uses).get(&identity) else { return false };
+        let node = self.document.element_at(offset).and_then(Element::original).map(Identity::of);
+        // Only the copy of a node can stand before the use that keeps them.
+        if node == Some(identity) { first != offset } else { first < offset }
     }
 
     fn find_first_uses(&self) -> FxHashMap<Identity, usize> {
@@ -182,7 +181,11 @@ impl<'a> Renderer<'a> {
         while let (offset, origin, Some(item)) = (items.offset(), items.next_origin(), items.next()) {
             let own = if let Item::Open(element) = item { element.original().map(Identity::of) } else { None };
             // The source's own tag keeps what it has, though a copy may stand before it.
-            own.filter(|_| origin.get().is_some()).into_iter().for_each(|own| _ = loaded.entry(own).or_insert(offset));
+            if let Some(own) = own
+                && origin.get().is_some()
+            {
+                loaded.entry(own).or_insert(offset);
+            }
             for identity in item.annotations().iter().filter_map(|annotation| self.identity_of(annotation)).chain(own) {
                 first_uses.entry(identity).or_insert(offset);
             }

@@ -21,7 +21,8 @@ enum Step {
 pub(super) struct Steps(Vec<(ElementHandle, Step)>);
 
 impl Editor {
-    /// Those for an edit at these pairs of corners, each an offset in its cell. O(1) for a table without a `colgroup`.
+    /// Those for an edit at these pairs of corners, each an offset in its cell. Only a table that has a `colgroup`
+    /// costs a pass over the page.
     pub(super) fn steps_for_cols(
         &mut self,
         document: &Document,
@@ -76,6 +77,12 @@ fn columns_by_table(
     corners: &[(usize, usize)],
     edit: TableEdit,
 ) -> BTreeMap<usize, BTreeSet<usize>> {
+    let concerned: fn(Range<usize>) -> Range<usize> = match edit {
+        TableEdit::RemoveColumns => |columns| columns,
+        TableEdit::InsertColumnBefore => |columns| columns.start..columns.start + 1,
+        TableEdit::InsertColumnAfter => |columns| columns.end - 1..columns.end,
+        _ => return BTreeMap::new(),
+    };
     let mut all = BTreeMap::<_, BTreeSet<_>>::new();
     let mut grid = None::<(usize, Grid<'_>)>;
     for &(from, to) in corners {
@@ -85,15 +92,9 @@ fn columns_by_table(
         let Some((one, other)) = grid.as_ref().and_then(|(_, grid)| grid.cell_at(from).zip(grid.cell_at(to))) else {
             continue;
         };
-        let Range { start, end } = one.columns.start.min(other.columns.start)..one.columns.end.max(other.columns.end);
-        all.entry(group).or_default().extend(match edit {
-            TableEdit::RemoveColumns => start..end,
-            TableEdit::InsertColumnBefore => start..start + 1,
-            TableEdit::InsertColumnAfter => end - 1..end,
-            _ => 0..0,
-        });
+        let columns = one.columns.start.min(other.columns.start)..one.columns.end.max(other.columns.end);
+        all.entry(group).or_default().extend(concerned(columns));
     }
-    all.retain(|_, columns| !columns.is_empty());
     all
 }
 

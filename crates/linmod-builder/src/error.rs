@@ -39,7 +39,11 @@ pub enum BuildError {
     #[error("offset {offset}: the regex reads far past each of its matches, which would take quadratic time")]
     SlowRegex { offset: usize },
     #[error("the number of matches is {found}, not the expected {expected}")]
-    UnexpectedCount { expected: usize, found: usize },
+    UnexpectedCount { expected: crate::Expected, found: usize },
+    #[error("the number of matches is {found}, so none has the number {number}")]
+    NoSuchMatch { number: usize, found: usize },
+    #[error("an edit by offset, a key or this verb for wikis has no matches to narrow or to count")]
+    NoAim,
     #[error("line {line} of the text changes or moves a template's code; to move that, use segments")]
     ChangesCode { line: usize },
     #[error("the document has {expected} lines of text, but {found} were given")]

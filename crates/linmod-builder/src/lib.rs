@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod aim;
 mod annotate;
 mod builder;
 pub mod commands;
@@ -32,6 +33,7 @@ mod search;
 mod text;
 mod wrap;
 
+pub use self::aim::{Expected, Part};
 pub use self::annotate::{annotate, change_annotations, clear_annotation, replace_annotation};
 pub use self::builder::{Metadata, TransactionBuilder};
 pub use self::convert::{change_attributes, convert};
@@ -49,8 +51,9 @@ pub use self::wrap::{Wrapping, wrap};
 /// What the other linmod crates build on. It may change in any release.
 #[doc(hidden)]
 pub mod plumbing {
+    pub use crate::aim::{Aim, Pick, Quota};
     pub use crate::script::request::*;
-    pub use crate::search::{Doubts, Guard, Guess, Matcher, Quota, Shown};
+    pub use crate::search::{Doubts, Guard, Guess, Matcher, Shown, Template};
 }
 
 fn is_preserving(document: &linmod_core::Document) -> bool {

@@ -5,7 +5,7 @@ use std::fmt;
 use serde_json::value::RawValue;
 
 use super::fields::{Fields, Object, hint};
-use super::kinds::{CALLS, LIST, OPTIONAL_RANGE, QUOTA, SEARCH};
+use super::kinds::{AIM, CALLS, LIST, OPTIONAL_RANGE, SEARCH};
 use super::ops::{CallEdit, CellEdit, ElementEdit, FoundEdit, Keystroke, ModelEdit, NAMES, PageEdit, WikiEdit};
 use super::request::{EVERY_ELEMENT, Request};
 use super::{Edit, Op};
@@ -45,12 +45,12 @@ fn request(name: &str, fields: &mut Fields<'_>) -> Result<Request, String> {
         () if let Some(edit) = ElementEdit::read(name, fields)? => {
             let selector =
                 if needs_no_selector(&edit) { fields.optional("select")? } else { Some(fields.take("select")?) };
-            Request::Elements(selector.unwrap_or_else(|| EVERY_ELEMENT.into()), (QUOTA.read)(fields, "")?, edit)
+            Request::Elements(selector.unwrap_or_else(|| EVERY_ELEMENT.into()), (AIM.read)(fields, "")?, edit)
         }
         () if let Some(edit) = CellEdit::read(name, fields)? => {
-            Request::Cells(fields.take("select")?, (QUOTA.read)(fields, "")?, edit)
+            Request::Cells(fields.take("select")?, (AIM.read)(fields, "")?, edit)
         }
-        () if let Some(edit) = PageEdit::read(name, fields)? => Request::Page(edit),
+        () if let Some(edit) = PageEdit::read(name, fields)? => Request::Page((AIM.read)(fields, "")?, edit),
         () if let Some(edit) = WikiEdit::read(name, fields)? => Request::Wiki(edit),
         () if let Some(edit) = CallEdit::read(name, fields)? => {
             Request::Calls((CALLS.read)(fields, key_of_template(&edit))?, edit)
@@ -73,14 +73,12 @@ fn entry(op: &Op) -> Object {
         Op::Model(edit) => edit.entry(target),
         Op::Keystroke(key, range) => (OPTIONAL_RANGE.write)(key.entry(target), "range", range),
         Op::Request(Request::Found(search, edit)) => edit.entry(search.fields()),
-        Op::Request(Request::Elements(selector, quota, edit)) => {
+        Op::Request(Request::Elements(selector, aim, edit)) => {
             let selector = Some(selector).filter(|&selector| selector != EVERY_ELEMENT || !needs_no_selector(edit));
-            edit.entry(target.with_some("select", selector).with_quota(*quota))
+            edit.entry(target.with_some("select", selector).with_aim(aim))
         }
-        Op::Request(Request::Cells(selector, quota, edit)) => {
-            edit.entry(target.with("select", selector).with_quota(*quota))
-        }
-        Op::Request(Request::Page(edit)) => edit.entry(target),
+        Op::Request(Request::Cells(selector, aim, edit)) => edit.entry(target.with("select", selector).with_aim(aim)),
+        Op::Request(Request::Page(aim, edit)) => edit.entry(target.with_aim(aim)),
         Op::Request(Request::Wiki(edit)) => edit.entry(target),
         Op::Request(Request::Calls(calls, edit)) => edit.entry((CALLS.write)(target, key_of_template(edit), calls)),
     }

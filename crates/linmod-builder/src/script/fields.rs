@@ -7,7 +7,7 @@ use linmod_core::parse_part;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use crate::search::Quota;
+use crate::aim::{Aim, Pick};
 
 /// The key of a text, and what to make of that text.
 pub(super) type Choice<T> = (&'static str, fn(String) -> T);
@@ -109,8 +109,12 @@ impl Object {
         self.with_some(key, Some(items).filter(|items| !items.is_empty()))
     }
 
-    pub(crate) fn with_quota(self, quota: Quota) -> Self {
-        self.with_flag("first", quota.first).with_some("expect", quota.expect)
+    pub(crate) fn with_aim(self, Aim { part, quota }: &Aim) -> Self {
+        self.with_some("within", part.within.as_ref())
+            .with_some("except", part.except.as_ref())
+            .with_flag("first", quota.pick == Pick::First)
+            .with_some("nth", if let Pick::Nth(number) = quota.pick { Some(number) } else { None })
+            .with_some("expect", quota.expect)
     }
 
     pub(super) fn with_entries(self, key: &str, entries: &[(String, impl Serialize)]) -> Self {

@@ -1,6 +1,7 @@
 //! The kinds of field that an op can have, each with how it is read and written. Some are several fields of the script.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 
 use linmod_core::{Element, Internal, Range, Value};
 use serde::de::{self, DeserializeOwned};
@@ -8,10 +9,11 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use super::fields::{Fields, Object};
-use super::request::{Calls, Citation, Clipboard, Method, Source};
+use super::request::{Calls, Citation, Classes, Clipboard, Method, Source};
+use crate::aim::{Aim, Pick, Quota};
 use crate::commands::ListStyle;
-use crate::search::{Matcher, Quota};
-use crate::{Metadata, Search, WordList, Wrapping};
+use crate::search::Matcher;
+use crate::{Metadata, Part, Search, WordList, Wrapping};
 
 pub(super) struct Field<T> {
     pub(super) read: fn(&mut Fields<'_>, &'static str) -> Result<T, String>,
@@ -130,19 +132,35 @@ pub(super) const CITATION: Field<Citation> = Field {
     },
 };
 
-pub(super) const QUOTA: Field<Quota> = Field {
-    read: |fields, _| Ok(Quota { first: fields.or_default("first")?, expect: fields.optional("expect")? }),
-    write: |entry, _, quota| entry.with_quota(*quota),
+pub(super) const CLASSES: Field<Classes> = Field {
+    read: |fields, key| fields.either([(key, Classes::Named), ("regex", Classes::matching)]),
+    write: |entry, key, classes| {
+        entry.with(if let Classes::Named(_) = classes { key } else { "regex" }, classes.typed())
+    },
+};
+
+pub(super) const AIM: Field<Aim> = Field {
+    read: |fields, _| {
+        let pick = match (fields.or_default("first")?, fields.optional::<NonZeroUsize>("nth")?) {
+            (false, None) => Pick::All,
+            (true, None) => Pick::First,
+            (false, Some(number)) => Pick::Nth(number.get()),
+            (true, Some(_)) => return Err("give `first` or `nth`, not both".into()),
+        };
+        let part = Part { within: fields.optional("within")?, except: fields.optional("except")? };
+        Ok(Aim { part, quota: Quota { pick, expect: fields.optional("expect")? } })
+    },
+    write: |entry, _, aim| entry.with_aim(aim),
 };
 
 /// Its key is that of the template's name.
 pub(super) const CALLS: Field<Calls> = Field {
     read: |fields, key| {
         let having = fields.or_default::<BTreeMap<String, Option<String>>>("where")?.into_iter().collect();
-        Ok(Calls { template: fields.take(key)?, having, quota: (QUOTA.read)(fields, key)? })
+        Ok(Calls { template: fields.take(key)?, having, aim: (AIM.read)(fields, key)? })
     },
     write: |entry, key, calls| {
-        entry.with(key, &calls.template).with_entries("where", &calls.having).with_quota(calls.quota)
+        entry.with(key, &calls.template).with_entries("where", &calls.having).with_aim(&calls.aim)
     },
 };
 
@@ -195,14 +213,10 @@ fn with_scope(fields: &mut Fields<'_>, mut search: Search) -> Result<Search, Str
     if fields.or_default("everywhere")? {
         search = search.everywhere();
     }
-    search.quota = (QUOTA.read)(fields, "")?;
-    if let Some(selector) = fields.optional::<String>("within")? {
-        search = search.within(&selector);
+    if fields.or_default("messages")? {
+        search = search.in_messages();
     }
-    if let Some(selector) = fields.optional::<String>("except")? {
-        search = search.except(&selector);
-    }
-    Ok(search)
+    Ok(search.aimed((AIM.read)(fields, "")?))
 }
 
 /// An object's entries in the order that they were written, which becomes that of the operations.

@@ -3,10 +3,10 @@
 use linmod_core::Annotation;
 
 use super::ops::ModelEdit;
-use super::request::{EVERY_ELEMENT, ElementEdit, FoundEdit, Method, PageEdit, Position, Request, WikiEdit};
+use super::request::{Classes, EVERY_ELEMENT, ElementEdit, FoundEdit, Method, PageEdit, Position, Request};
 use super::{Edit, Op};
-use crate::Search;
-use crate::search::Quota;
+use crate::aim::{Aim, Pick};
+use crate::{BuildError, Expected, Part, Search};
 
 /// Each gives the op that a script has under this name. Selectors and regexes are checked when the edit is run.
 impl Edit {
@@ -72,7 +72,12 @@ impl Edit {
 
     /// `renameClass` on every element.
     pub fn rename_class(from: &str, to: &str) -> Self {
-        Self::of_elements(EVERY_ELEMENT, ElementEdit::RenameClass(from.into(), to.into()))
+        Self::of_elements(EVERY_ELEMENT, ElementEdit::RenameClass(Classes::Named(from.into()), to.into()))
+    }
+
+    /// `renameClass` of each class that a regex matches whole. Its groups may stand in `to`.
+    pub fn rename_classes(regex: &str, to: &str) -> Self {
+        Self::of_elements(EVERY_ELEMENT, ElementEdit::RenameClass(Classes::matching(regex.into()), to.into()))
     }
 
     /// `renameAttribute` on every element.
@@ -82,12 +87,12 @@ impl Edit {
 
     /// `removeComments`, of those that have a match of `search`, or of all but the conditional ones.
     pub fn remove_comments(search: Option<Search>) -> Self {
-        Request::Page(PageEdit::RemoveComments(search)).into()
+        Request::Page(Aim::default(), PageEdit::RemoveComments(search)).into()
     }
 
     /// `replaceUrl`.
     pub fn replace_url(from: &str, to: &str) -> Self {
-        Request::Page(PageEdit::ReplaceUrl(from.into(), to.into())).into()
+        Request::Page(Aim::default(), PageEdit::ReplaceUrl(from.into(), to.into())).into()
     }
 
     /// `rename`.
@@ -117,7 +122,12 @@ impl Edit {
 
     /// `wrapIn` of elements.
     pub fn wrap_in(selector: &str, start_tag: &str) -> Self {
-        Self::of_elements(selector, ElementEdit::WrapIn(start_tag.into()))
+        Self::of_elements(selector, ElementEdit::WrapIn(start_tag.into(), None))
+    }
+
+    /// `wrapIn` of elements, each with its following siblings up to the next one that `until` matches.
+    pub fn wrap_until(selector: &str, start_tag: &str, until: &str) -> Self {
+        Self::of_elements(selector, ElementEdit::WrapIn(start_tag.into(), Some(until.into())))
     }
 
     /// `move`.
@@ -136,13 +146,36 @@ impl Edit {
     }
 
     /// The same edit of only its first match. An edit that has no search and no selector stays as it is.
-    pub fn first(self) -> Self {
-        self.with_quota(|quota| quota.first = true)
+    pub fn first(mut self) -> Self {
+        self.aim_mut().into_iter().for_each(|aim| aim.quota.pick = Pick::First);
+        self
     }
 
-    /// The same edit, refused if it has any other number of matches; see [`first`](Self::first).
-    pub fn expect(self, count: usize) -> Self {
-        self.with_quota(|quota| quota.expect = Some(count))
+    /// The same edit, refused if it has any other number of matches than `2`, or than `2..`; see [`first`](Self::first).
+    pub fn expect(mut self, count: impl Into<Expected>) -> Self {
+        self.aim_mut().zip(Some(count.into())).into_iter().for_each(|(aim, count)| aim.quota.expect = Some(count));
+        self
+    }
+
+    /// The same edit of only the match with this number, from 1. It is refused if there are fewer.
+    ///
+    /// # Errors
+    /// It is an edit by offset, a key, or a verb for wikis that has one target.
+    pub fn nth(mut self, number: usize) -> Result<Self, BuildError> {
+        self.aim_mut().ok_or(BuildError::NoAim)?.quota.pick = Pick::Nth(number);
+        Ok(self)
+    }
+
+    /// The same edit of only its matches in a part of the page.
+    ///
+    /// # Errors
+    /// As for [`nth`](Self::nth), unless the part is the whole page.
+    pub fn in_part(mut self, part: &Part) -> Result<Self, BuildError> {
+        if *part != Part::all() && self.history_step().is_none() {
+            let aim = self.aim_mut().ok_or(BuildError::NoAim)?;
+            aim.part = part.and(&aim.part);
+        }
+        Ok(self)
     }
 
     /// The same edit, where the new value of an attribute is written as typed, so that it can be template code. The search
@@ -157,19 +190,10 @@ impl Edit {
     }
 
     fn of_elements(selector: &str, edit: ElementEdit) -> Self {
-        Request::Elements(selector.into(), Quota::default(), edit).into()
+        Request::Elements(selector.into(), Aim::default(), edit).into()
     }
 
-    fn with_quota(mut self, change: impl FnOnce(&mut Quota)) -> Self {
-        match &mut self.0 {
-            Op::Request(Request::Elements(_, quota, _) | Request::Cells(_, quota, ..)) => change(quota),
-            Op::Request(Request::Calls(calls, _)) => change(&mut calls.quota),
-            Op::Request(
-                Request::Found(search, _)
-                | Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)),
-            ) => change(&mut search.quota),
-            _ => {}
-        }
-        self
+    fn aim_mut(&mut self) -> Option<&mut Aim> {
+        if let Op::Request(request) = &mut self.0 { request.aim_mut() } else { None }
     }
 }

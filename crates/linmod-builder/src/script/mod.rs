@@ -59,6 +59,7 @@ pub enum ScriptError {
 }
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a script has few edits")]
 enum Op {
     Model(ModelEdit),
     Request(Request),
@@ -118,6 +119,14 @@ impl Edit {
     #[doc(hidden)]
     pub fn request(&self) -> Option<&Request> {
         if let Op::Request(request) = &self.0 { Some(request) } else { None }
+    }
+
+    /// Whether it takes only one of its matches.
+    #[doc(hidden)]
+    pub fn picks_one(&self) -> bool {
+        self.request()
+            .cloned()
+            .is_some_and(|mut own| own.aim_mut().is_some_and(|aim| aim.quota.pick != crate::aim::Pick::All))
     }
 
     /// Works out what the edit does to `document`. `read_html` is called for an `insertDocument` that gives HTML.

@@ -9,7 +9,7 @@ use linmod_core::{Annotation, Data, Element, Range};
 
 use super::fields::{Fields, Object};
 use super::kinds::{self, Field, InOrder, defaulted, optional};
-use super::request::{Citation, Clipboard, Method, Position, Side, Source};
+use super::request::{Citation, Classes, Clipboard, Method, Position, Side, Source};
 use crate::commands::{ListStyle, Unit};
 use crate::{Metadata, Search, Wrapping};
 
@@ -105,14 +105,14 @@ ops! {
         ),
         "addClass" => AddClass(name: String),
         "removeClass" => RemoveClass(name: String),
-        "renameClass" => RenameClass(from: String, to: String),
+        "renameClass" => RenameClass(from: Classes = kinds::CLASSES, to: String),
         "renameAttribute" => RenameAttribute(from: String, to: String),
         "rename" => Rename(tag: String),
         "unwrap" => Unwrap,
         ["remove"] => Remove,
         "setText" => SetText(text: String),
         ["insertHtml"] => InsertHtml(at: Position, html: String),
-        ["wrapIn"] => WrapIn(html: String),
+        ["wrapIn"] => WrapIn(html: String, until: Option<String> = optional()),
         "move" => Move(at: Position, to: String),
     }
 

@@ -9,19 +9,39 @@ use serde_json::value::RawValue;
 
 pub use super::kinds::InOrder;
 pub use super::ops::{CallEdit, CellEdit, ElementEdit, FoundEdit, Keystroke, ModelEdit, PageEdit, WikiEdit};
+use crate::aim::Aim;
 use crate::annotate::{annotate_all, clear_all};
 use crate::commands::{Command, TableEdit, Unit};
-use crate::search::Quota;
 use crate::{BuildError, Search};
 
 #[derive(Clone, Debug)]
 pub enum Request {
     Found(Search, FoundEdit),
-    Elements(String, Quota, ElementEdit),
-    Cells(String, Quota, CellEdit),
-    Page(PageEdit),
+    Elements(String, Aim, ElementEdit),
+    Cells(String, Aim, CellEdit),
+    Page(Aim, PageEdit),
     Wiki(WikiEdit),
     Calls(Calls, CallEdit),
+}
+
+/// The classes that are to be renamed.
+#[derive(Clone, Debug)]
+pub enum Classes {
+    Named(String),
+    /// A regex as it was typed, and the search for all of a name.
+    Matching(String, Search),
+}
+
+impl Classes {
+    pub(super) fn matching(regex: String) -> Self {
+        let search = Search::regex(&format!("^(?:{regex})$")).exact();
+        Self::Matching(regex, search)
+    }
+
+    pub fn typed(&self) -> &str {
+        let (Self::Named(typed) | Self::Matching(typed, _)) = self;
+        typed
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -52,7 +72,7 @@ pub struct Calls {
     pub template: String,
     /// The values that parameters must have; `None` for one that must be missing.
     pub having: Vec<(String, Option<String>)>,
-    pub quota: Quota,
+    pub aim: Aim,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +99,15 @@ pub enum Position {
     Replace,
 }
 
+impl std::str::FromStr for Position {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let known = "before, start, end, after, inner or replace";
+        serde_json::from_value(name.into()).map_err(|_| format!("there is no position {name:?}; use {known}"))
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
@@ -88,16 +117,30 @@ pub enum Method {
 }
 
 impl Request {
+    /// `None` for a verb that has only one target.
+    pub(super) fn aim_mut(&mut self) -> Option<&mut Aim> {
+        match self {
+            Self::Elements(_, aim, _) | Self::Cells(_, aim, _) | Self::Page(aim, _) => Some(aim),
+            Self::Calls(calls, _) => Some(&mut calls.aim),
+            Self::Found(search, _)
+            | Self::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)) => {
+                Some(&mut search.aim)
+            }
+            Self::Wiki(_) => None,
+        }
+    }
+
     /// What it looks for, as a message names it.
     pub fn target(&self) -> &str {
         match self {
             Request::Found(search, _) | Request::Elements(_, _, ElementEdit::ReplaceInAttribute(_, search, ..)) => {
                 search.pattern()
             }
-            Request::Elements(_, _, ElementEdit::RenameClass(name, _) | ElementEdit::RenameAttribute(name, _)) => name,
+            Request::Elements(_, _, ElementEdit::RenameClass(classes, _)) => classes.typed(),
+            Request::Elements(_, _, ElementEdit::RenameAttribute(name, _)) => name,
             Request::Elements(selector, ..) | Request::Cells(selector, ..) => selector,
-            Request::Page(PageEdit::RemoveComments(search)) => search.as_ref().map_or("<!--", Search::pattern),
-            Request::Page(PageEdit::ReplaceUrl(from, _)) => from,
+            Request::Page(_, PageEdit::RemoveComments(search)) => search.as_ref().map_or("<!--", Search::pattern),
+            Request::Page(_, PageEdit::ReplaceUrl(from, _)) => from,
             Request::Wiki(WikiEdit::InsertTemplate(search, ..) | WikiEdit::InsertReference(search, ..)) => {
                 search.pattern()
             }

@@ -9,14 +9,13 @@ use linmod_core::{Document, Range};
 use linmod_words::is_space;
 use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
-use regex_automata::util::interpolate;
 use rustc_hash::FxHashSet;
 
 use super::haystack::{Haystack, Place};
 use super::phrases::{Likeness, Phrases};
 use super::stretch::{self, Ends, Stretch};
-use super::view::{Reading, Skips, View, is_invisible};
-use super::{Doubts, Found, Guard, Search, group_index};
+use super::view::{Reading, Skips, View, has_wide_gap, is_invisible};
+use super::{Doubts, Found, Guard, Search, Template};
 use crate::BuildError;
 
 /// No page is larger.
@@ -44,6 +43,7 @@ pub struct Matcher {
 #[derive(Debug, Default)]
 pub(super) struct Needles {
     has_invisibles: OnceLock<bool>,
+    has_wide_gaps: OnceLock<bool>,
     /// One for each choice of the four options that change a needle.
     by_options: [OnceLock<[Needle; 2]>; 16],
 }
@@ -57,17 +57,15 @@ pub(super) enum Needle {
     Given,
 }
 
-/// A replacement in which a regex's groups may stand.
-#[derive(Debug)]
-pub struct Template<'a>(&'a str, Option<Arc<Regex>>);
-
 impl Matcher {
     /// Compiles a search, unless that or a clone of it has been compiled before.
     pub fn new(search: &Search) -> Result<Self, BuildError> {
         // Who types an invisible character is looking for it.
         let has_invisibles = || phrases_of(search).any(|own| !own.is_ascii() && own.contains(is_invisible));
         let invisibles = !search.is_regex && !search.needles.0.has_invisibles.get_or_init(has_invisibles);
-        let skips = Skips { invisibles, accents: search.ignores_accents };
+        let has_wide_gaps = || phrases_of(search).any(has_wide_gap);
+        let wide_breaks = !search.is_regex && !search.needles.0.has_wide_gaps.get_or_init(has_wide_gaps);
+        let skips = Skips { invisibles, wide_breaks, accents: search.ignores_accents };
         let is_exact =
             search.is_exact || (!search.is_regex && is_space(&View::of(&search.pattern, Reading::Collapsed).text));
         let search = Search { is_exact, ..search.clone() };
@@ -119,7 +117,7 @@ impl Matcher {
 
     /// The same, where every match counts.
     pub fn without_quota(mut self) -> Self {
-        self.search.quota = super::Quota::default();
+        self.search.aim.quota = crate::aim::Quota::default();
         self
     }
 
@@ -159,28 +157,17 @@ impl Matcher {
 
     /// Checks the count, and gives how many matches counted.
     pub fn finish(self) -> Result<usize, BuildError> {
-        self.search.quota.check(self.count)
+        self.search.aim.quota.check(self.count).map(|taken| taken.len())
     }
 
     /// Refuses a replacement that names a group which the regex lacks.
     pub fn template<'a>(&self, with: &'a str) -> Result<Template<'a>, BuildError> {
-        let ([Needle::Regex(regex), _], true) = (&self.needles, self.search.is_regex) else {
-            return Ok(Template(with, None));
-        };
-        let mut bad_number = None;
-        let mut bad_name = None;
-        let by_number =
-            |index: usize, _: &mut String| bad_number = bad_number.or((index >= regex.captures_len()).then_some(index));
-        let by_name = |name: &str| {
-            let index = group_index(regex, name);
-            bad_name = bad_name.take().or_else(|| index.is_none().then(|| name.to_owned()));
-            index
-        };
-        interpolate::string(with, by_number, by_name, &mut String::new());
-        match bad_name.or(bad_number.map(|index| index.to_string())) {
-            Some(name) => Err(BuildError::UnknownGroup { name }),
-            None => Ok(Template(with, Some(regex.clone()))),
-        }
+        self.unchecked_template(with).checked()
+    }
+
+    /// A replacement that may have other dollar signs too.
+    pub fn unchecked_template<'a>(&self, text: &'a str) -> Template<'a> {
+        Template { text, regex: if let Needle::Regex(regex) = &self.needles[0] { Some(regex.clone()) } else { None } }
     }
 
     /// The matches in the ranges of `scope`, or anywhere.
@@ -264,7 +251,7 @@ impl Matcher {
             }
             self.count += 1;
             self.used.extend(self.search.list.as_ref().map(|_| found.pair));
-            if !self.search.quota.first || self.count == 1 {
+            if self.search.aim.quota.takes(self.count) {
                 let start = haystack.in_view(range.start);
                 matches.push((start..start + range.len(), with_accents(found, view, start)));
             }
@@ -344,15 +331,4 @@ fn with_accents(found: Found, view: &View, start: usize) -> Found {
     let moved = |group: ops::Range<usize>| text_to(group.start).len()..text_to(group.end).len();
     let groups = found.groups.iter().map(|group| group.clone().map(moved)).collect();
     Found { text: text_to(found.text.len()), groups, ..found }
-}
-
-impl Template<'_> {
-    /// The replacement of a match.
-    pub fn expand(&self, found: &Found) -> String {
-        let Some(regex) = &self.1 else { return self.0.into() };
-        let mut text = String::new();
-        let by_number = |index, text: &mut String| text.push_str(found.group(index).unwrap_or_default());
-        interpolate::string(self.0, by_number, |name| group_index(regex, name), &mut text);
-        text
-    }
 }

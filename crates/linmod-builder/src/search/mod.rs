@@ -4,10 +4,13 @@
 //! the matches that `haystack` finds in a view, `words` compares each with its replacement, and `rewriter` makes
 //! operations of the differences.
 
+mod capitals;
+mod groups;
 mod guard;
 mod haystack;
 mod list;
 mod matcher;
+mod nearest;
 mod overrun;
 mod phrases;
 mod placing;
@@ -25,13 +28,15 @@ use std::sync::Arc;
 
 use linmod_core::{Document, Range};
 
+pub use self::groups::Template;
 pub use self::guard::{Doubts, Guard, Guess};
 pub use self::list::{ListError, WordList};
 pub use self::matcher::Matcher;
 pub use self::plain::{PlainText, Shown};
 pub use self::replace::{replace_matches, replace_text, set_text};
-use crate::BuildError;
+use crate::aim::{Aim, Pick};
 use crate::script::fields::Object;
+use crate::{BuildError, Expected, Part};
 
 /// What to look for in the text as a browser shows it.
 ///
@@ -61,9 +66,8 @@ pub struct Search {
     ignores_case: bool,
     is_whole_word: bool,
     is_exact: bool,
-    pub(crate) quota: Quota,
-    within: Option<String>,
-    except: Option<String>,
+    reaches_messages: bool,
+    pub(crate) aim: Aim,
     needles: Compiled,
 }
 
@@ -93,15 +97,6 @@ impl PartialEq for Compiled {
 
 impl Eq for Compiled {}
 
-/// How many matches count, and how many there have to be.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Quota {
-    /// Whether only the first counts.
-    pub first: bool,
-    /// Any other number is refused.
-    pub expect: Option<usize>,
-}
-
 /// A match of a [`Search`].
 #[derive(Clone, Debug)]
 pub struct Found {
@@ -112,6 +107,7 @@ pub struct Found {
     regex: Option<Arc<regex::Regex>>,
     /// The index of its pair in a list.
     pair: usize,
+    source: Option<ops::Range<usize>>,
 }
 
 impl Search {
@@ -145,7 +141,7 @@ impl Search {
         }
     }
 
-    /// Matches in any case, and gives a replacement the capitals of its match: none, the first, or all.
+    /// Matches in any case, and gives a replacement the capitals of its match, word by word.
     pub fn keep_case(self) -> Self {
         Self { keeps_case: true, ..self.ignore_case() }
     }
@@ -155,8 +151,8 @@ impl Search {
         Self { ignores_accents: true, ..self }
     }
 
-    /// Also looks in the title, in options, in the attributes that people read, in `template`, and in Outlook's
-    /// conditional comments. Like [`within`](Self::within), it works only through `Editor`.
+    /// Also looks in the title, in options, in the attributes that people read, in `noscript`, `template` and SVG's text, and in
+    /// Outlook's conditional comments. Like [`within`](Self::within), it works only through `Editor`.
     pub fn everywhere(self) -> Self {
         Self { is_everywhere: true, ..self }
     }
@@ -164,6 +160,16 @@ impl Search {
     #[doc(hidden)]
     pub fn is_everywhere(&self) -> bool {
         self.is_everywhere
+    }
+
+    /// Also looks in a template's gettext strings and blocks, whose catalogues then have to follow. It works only through `Editor`.
+    pub fn in_messages(self) -> Self {
+        Self { reaches_messages: true, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn reaches_messages(&self) -> bool {
+        self.reaches_messages
     }
 
     /// What its list has for a match; the match's own text if it has no list.
@@ -192,25 +198,41 @@ impl Search {
     }
 
     /// Takes only the first match.
-    pub fn first(self) -> Self {
-        Self { quota: Quota { first: true, ..self.quota }, ..self }
+    pub fn first(mut self) -> Self {
+        self.aim.quota.pick = Pick::First;
+        self
     }
 
-    /// Refuses any other number of matches. They are counted before [`first`](Self::first) picks one.
-    pub fn expect(self, count: usize) -> Self {
-        Self { quota: Quota { expect: Some(count), ..self.quota }, ..self }
+    /// Takes only the match with this number, from 1, and refuses fewer matches.
+    pub fn nth(mut self, number: usize) -> Self {
+        self.aim.quota.pick = Pick::Nth(number);
+        self
+    }
+
+    /// Refuses any other number of matches than `2`, or than `2..`. They are counted before one is picked.
+    pub fn expect(mut self, count: impl Into<Expected>) -> Self {
+        self.aim.quota.expect = Some(count.into());
+        self
     }
 
     /// Looks only in the elements that a CSS selector matches. The text of a `title`, an `option`, a `textarea`,
     /// a `script` or a `style` is searched if it names that element, and the last two exactly.
     /// This needs the page's HTML, so it works only through `Editor`.
-    pub fn within(self, selector: &str) -> Self {
-        Self { within: Some(selector.into()), ..self }
+    pub fn within(mut self, selector: &str) -> Self {
+        self.aim.part.within = Some(selector.into());
+        self
     }
 
     /// Leaves out the elements that a CSS selector matches; see [`within`](Self::within).
-    pub fn except(self, selector: &str) -> Self {
-        Self { except: Some(selector.into()), ..self }
+    pub fn except(mut self, selector: &str) -> Self {
+        self.aim.part.except = Some(selector.into());
+        self
+    }
+
+    /// Looks only where both it and a part of the page do.
+    pub fn in_part(mut self, part: &Part) -> Self {
+        self.aim.part = part.and(&self.aim.part);
+        self
     }
 
     /// The text or the regex.
@@ -218,10 +240,20 @@ impl Search {
         &self.pattern
     }
 
-    /// The selectors of `within` and `except`.
     #[doc(hidden)]
-    pub fn selectors(&self) -> [Option<&str>; 2] {
-        [self.within.as_deref(), self.except.as_deref()]
+    pub fn aim(&self) -> &Aim {
+        &self.aim
+    }
+
+    #[doc(hidden)]
+    pub fn aimed(self, aim: Aim) -> Self {
+        Self { aim, ..self }
+    }
+
+    /// The one phrase that it finds as it is typed, if it is that plain.
+    #[doc(hidden)]
+    pub fn literal(&self) -> Option<&str> {
+        (!self.is_regex && self.list.is_none() && !self.ignores_case && !self.ignores_accents).then_some(&self.pattern)
     }
 
     /// The matches, in order and without overlaps.
@@ -236,20 +268,10 @@ impl Search {
     }
 
     fn without_selectors(&self) -> Result<Matcher, BuildError> {
-        if self.selectors() == [None; 2] && !self.is_everywhere {
+        if self.aim.part == Part::all() && !self.is_everywhere && !self.reaches_messages {
             Matcher::new(self)
         } else {
             Err(BuildError::NeedsEditor)
-        }
-    }
-}
-
-impl Quota {
-    /// Refuses a count that is not the expected one, and gives how many matches count.
-    pub fn check(self, found: usize) -> Result<usize, BuildError> {
-        match self.expect {
-            Some(expected) if expected != found => Err(BuildError::UnexpectedCount { expected, found }),
-            _ => Ok(if self.first { found.min(1) } else { found }),
         }
     }
 }
@@ -268,9 +290,8 @@ impl Search {
             .with_flag("wholeWord", self.is_whole_word)
             .with_flag("exact", self.is_exact)
             .with_flag("everywhere", self.is_everywhere)
-            .with_some("within", self.within.as_ref())
-            .with_some("except", self.except.as_ref())
-            .with_quota(self.quota)
+            .with_flag("messages", self.reaches_messages)
+            .with_aim(&self.aim)
     }
 }
 
@@ -282,7 +303,7 @@ impl Found {
 
     /// A match that has no place and no groups yet.
     fn of(text: &str) -> Self {
-        Self { range: Range::at(0), text: text.into(), groups: Vec::new(), regex: None, pair: 0 }
+        Self { range: Range::at(0), text: text.into(), groups: Vec::new(), regex: None, pair: 0, source: None }
     }
 
     /// Its offsets. In a `title`, an `option` or a `textarea`, whose text has none, the range is empty.
@@ -310,6 +331,17 @@ impl Found {
     /// The text of a regex's named group.
     pub fn named(&self, name: &str) -> Option<&str> {
         self.group(group_index(self.regex.as_ref()?, name)?)
+    }
+
+    /// Where the page's text has it, if it has no offsets.
+    #[doc(hidden)]
+    pub fn source(&self) -> Option<ops::Range<usize>> {
+        self.source.clone()
+    }
+
+    #[doc(hidden)]
+    pub fn with_source(self, source: ops::Range<usize>) -> Self {
+        Self { source: Some(source), ..self }
     }
 
     /// The same at other offsets.

@@ -63,14 +63,18 @@ struct Line {
 impl<'a> PlainText<'a> {
     /// The text of `document`, in linear time.
     pub fn of(document: &'a Document) -> Self {
-        Self::showing(document, &|_| Shown::Nothing)
+        Self::showing(document, None, &|_| Shown::Nothing)
     }
 
-    /// The same, where `shown` says what stands for an opaque node in a line.
+    /// The same for the ranges of `scope`, where `shown` says what stands for an opaque node in a line.
     #[doc(hidden)]
-    pub fn showing(document: &'a Document, shown: &dyn Fn(&Element) -> Shown) -> Self {
+    pub fn showing(
+        document: &'a Document,
+        scope: Option<&[linmod_core::Range]>,
+        shown: &dyn Fn(&Element) -> Shown,
+    ) -> Self {
         let mut plain = Self { document, text: String::new(), stretches: Vec::new(), lines: Vec::new() };
-        let Ok(()) = stretch::for_each(document, document.items(), Ends::Line(shown), None, |stretch| {
+        let Ok(()) = stretch::for_each(document, document.items(), Ends::Line(shown), scope, |stretch| {
             plain.push(stretch);
             Ok::<_, Infallible>(())
         });

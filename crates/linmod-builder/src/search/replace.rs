@@ -4,12 +4,13 @@ use std::ops;
 
 use linmod_core::{Document, Range};
 use linmod_transaction::Transaction;
+use unicode_segmentation::UnicodeSegmentation;
 
 use super::rewriter::Rewriter;
 use super::stretch::{self, Ends, Stretch};
 use super::view::{Reading, View};
 use super::words::{self, Change, Old};
-use super::{Found, Matcher, Search, placing};
+use super::{Found, Matcher, Search, capitals, placing};
 use crate::{BuildError, insert_text};
 
 /// Replaces every match of [`Search::text`] as [`replace_matches`] does.
@@ -89,10 +90,11 @@ impl Matcher {
         rewriter.finish(document)
     }
 
-    /// How many matches a text without markup has.
-    pub fn count_in_plain(&mut self, text: &str) -> Result<usize, BuildError> {
+    /// Where a text without markup has its matches.
+    pub fn find_in_plain(&mut self, text: &str) -> Result<Vec<ops::Range<usize>>, BuildError> {
         let view = self.view(text);
-        Ok(self.matches(&view, [true; 2], None).ok_or(BuildError::SlowRegex { offset: 0 })?.len())
+        let matches = self.matches(&view, [true; 2], None).ok_or(BuildError::SlowRegex { offset: 0 })?;
+        Ok(matches.into_iter().map(|(range, _)| view.spelled(range)).collect())
     }
 
     /// A text without markup, such as a title's, with its matches replaced.
@@ -132,19 +134,9 @@ impl Search {
         Asked { pattern, keeps_quotes: has_only_straight_quotes && !self.is_regex && !self.is_exact }
     }
 
-    /// A replacement with the capitals of its match, if those are to be kept. Capitals inside it stay as they were typed.
+    /// A replacement with the capitals of its match, if those are to be kept.
     fn in_case_of(&self, found: &Found, new: String) -> String {
-        let is_cased = |c: char| c.is_uppercase() || c.is_lowercase();
-        let Some((at, first)) = new.char_indices().find(|&(_, c)| self.keeps_case && is_cased(c)) else { return new };
-        let with_first = |first: String, len: usize| [&new[..at], &first, &new[at + len..]].concat();
-        let typed_with_capital = self.typed(found).chars().find(|&c| is_cased(c)).is_some_and(char::is_uppercase);
-        let capitals: Vec<_> = found.text.chars().filter(|&c| is_cased(c)).map(char::is_uppercase).collect();
-        match capitals[..] {
-            [true, _, ..] if !capitals.contains(&false) => new.to_uppercase(),
-            [true, ..] => with_first(first.to_uppercase().collect(), first.len_utf8()),
-            [false, ..] if typed_with_capital => with_first(first.to_lowercase().collect(), first.len_utf8()),
-            _ => new,
-        }
+        if self.keeps_case { capitals::like(&found.text, self.typed(found), &new) } else { new }
     }
 }
 
@@ -213,7 +205,17 @@ pub(super) fn changes<'a>(
     let accented = |word: ops::Range<usize>| {
         view.has_lost_accents().then(|| view.with_accents(range.start + word.start..range.start + word.end))
     };
+    let has_initial = |word: ops::Range<usize>| {
+        let mut letters = view.text[range.start + word.start..range.start + word.end].graphemes(true);
+        let second = word.start + letters.next().map_or(0, str::len);
+        second < word.end
+            && spelled.stretch.is_some_and(|stretch| {
+                let count = |at: usize| stretch.annotations_at(in_stretch(at..word.end).start).len();
+                count(word.start) > count(second)
+            })
+    };
     let old = Old {
+        has_initial: &has_initial,
         text: &view.text[range.clone()],
         keeps_space: &keeps_space,
         is_plain: &is_plain,

@@ -67,6 +67,7 @@ pub(super) fn for_each<'a, E>(
                     && is_ruby_reading(part.annotations)
                     && (scope.is_none() || !stretch.text.is_empty()) => {}
             Item::Text(run) if is_in_scope => stretch.push(part, run.text()),
+            Item::Text(_) if matches!(ends, Ends::Line(_)) => {}
             Item::Text(_) => stretch.end(false, &mut visit)?,
             Item::Open(element) if let Some(spec) = schema.node(element.name()).filter(|spec| spec.is_content()) => {
                 items.next();
@@ -79,8 +80,10 @@ pub(super) fn for_each<'a, E>(
                     }
                     (Some(""), _) | (None, Ends::Nothing) => {}
                     (Some(text), _) if is_in_scope => stretch.push(Part { node: Some(element), ..part }, text),
+                    (Some(_), Ends::Line(_)) => {}
                     (None, Ends::Line(shown)) if !is_break => match shown(element) {
                         Shown::Nothing => {}
+                        Shown::Code(_) if !is_in_scope => {}
                         Shown::LineEnd => stretch.end(true, &mut visit)?,
                         Shown::Code(text) => {
                             stretch.code.push(part.start..part.start + text.len());

@@ -10,7 +10,20 @@ use unicode_segmentation::UnicodeSegmentation;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Skips {
     pub(super) invisibles: bool,
+    /// The end of a source line between two characters of Chinese or Japanese, which have no spaces to wrap at.
+    pub(super) wide_breaks: bool,
     pub(super) accents: bool,
+}
+
+/// Whether the characters on both sides of a range are Chinese or Japanese.
+fn is_between_wide(text: &str, gap: Range<usize>) -> bool {
+    let is_wide = |c| c > '\u{3000}' && linmod_words::is_unspaced(c);
+    text[..gap.start].ends_with(is_wide) && text[gap.end..].starts_with(is_wide)
+}
+
+/// Whether a phrase was typed with a space between two such characters.
+pub(super) fn has_wide_gap(phrase: &str) -> bool {
+    phrase.match_indices(char::is_whitespace).any(|(at, space)| is_between_wide(phrase, at..at + space.len()))
 }
 
 /// A word joiner, or a mark of direction.
@@ -101,6 +114,12 @@ impl View {
                 _ if reading == Reading::Preformatted => {
                     next = start + space_len;
                     continue;
+                }
+                _ if skips.wide_breaks
+                    && is_between_wide(spelled, start..start + space_len)
+                    && rest[..space_len].contains('\n') =>
+                {
+                    (start..start + space_len, "")
                 }
                 _ => (start..start + space_len, " "),
             };

@@ -21,6 +21,8 @@ pub(super) struct Old<'a> {
     pub(super) keeps_space: &'a dyn Fn(Range<usize>, &str) -> bool,
     /// Whether a word has nothing in it that its letters could keep.
     pub(super) is_plain: &'a dyn Fn(Range<usize>) -> bool,
+    /// Whether a word's first letter has markup that its second lacks, as a drop cap has.
+    pub(super) has_initial: &'a dyn Fn(Range<usize>) -> bool,
     /// A word with its accents, if the search has passed over those.
     pub(super) accented: &'a dyn Fn(Range<usize>) -> Option<String>,
     /// Whether a curly quote will do for a straight one.
@@ -91,7 +93,7 @@ struct Comparison<'a, 'b> {
 pub(super) fn changes<'a>(old: &Old<'_>, new: &'a str) -> Vec<Change<'a>> {
     let is_one_word = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
     if is_one_word(old.text) && is_one_word(new) {
-        return Vec::from_iter(word(old, 0..old.text.len(), new));
+        return word(old, 0..old.text.len(), new).collect();
     }
     let mut comparison = Comparison { old: Words::of(old.text), new: Words::of(new), facts: old, changes: Vec::new() };
     let new_keys = comparison.new.keys();
@@ -110,8 +112,21 @@ pub(super) fn changes<'a>(old: &Old<'_>, new: &'a str) -> Vec<Change<'a>> {
     comparison.changes
 }
 
-/// The change of one word. The letters that stay at its start and at its end are left out of it.
-fn word<'a>(facts: &Old<'_>, range: Range<usize>, new: &'a str) -> Option<Change<'a>> {
+/// The changes of one word. A drop cap stays one letter.
+fn word<'a>(facts: &Old<'_>, range: Range<usize>, new: &'a str) -> impl Iterator<Item = Change<'a>> + use<'a> {
+    let first_len = |text: &str| text.graphemes(true).next().map_or(0, str::len);
+    let changes = if !(facts.is_plain)(range.clone()) && (facts.has_initial)(range.clone()) {
+        let (second, (initial, rest)) =
+            (range.start + first_len(&facts.text[range.clone()]), new.split_at(first_len(new)));
+        [letters(facts, range.start..second, initial), letters(facts, second..range.end, rest)]
+    } else {
+        [letters(facts, range, new), None]
+    };
+    changes.into_iter().flatten()
+}
+
+/// The letters that stay at the start and at the end are left out of the change.
+fn letters<'a>(facts: &Old<'_>, range: Range<usize>, new: &'a str) -> Option<Change<'a>> {
     let old = &facts.text[range.clone()];
     if old == new {
         return None;
@@ -192,8 +207,9 @@ impl<'b> Comparison<'_, 'b> {
     /// The characters on both sides of the gap at `index`. A word that was replaced has the markup of its first.
     fn neighbours(&self, index: usize, follows_change: bool) -> [usize; 2] {
         let word = index.checked_sub(1).map(|previous| &self.old.words[previous]);
+        let is_first = |word: &Range<usize>| follows_change && !(self.facts.has_initial)(word.clone());
         let before =
-            word.map(|word| if follows_change { word.start } else { self.old.text.floor_char_boundary(word.end - 1) });
+            word.map(|word| if is_first(word) { word.start } else { self.old.text.floor_char_boundary(word.end - 1) });
         let after = self.old.words.get(index).map(|word| word.start);
         [before.or(after).unwrap_or(0), after.or(before).unwrap_or(0)]
     }

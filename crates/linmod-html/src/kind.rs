@@ -5,7 +5,7 @@ use std::path::Path;
 use memchr::memmem;
 
 /// How many bytes at the start of a file tell whether it is binary.
-const SAMPLE: usize = 4096;
+pub(crate) const SAMPLE: usize = 4096;
 
 const SIGNATURES: [(&[u8], &str); 16] = [
     (b"PK\x03\x04", "a zip archive, such as an EPUB"),
@@ -46,13 +46,11 @@ pub enum NotAPage {
     JsonLines,
     #[error("this seems to be Markdown, not HTML; edit it as text")]
     Markdown,
-    #[error("this seems to be CSS, not HTML; edit it as text")]
+    #[error("this seems to be CSS, not HTML; only its addresses can be listed and changed")]
     Css,
     #[error("this seems to be JavaScript, not HTML; edit it as text")]
     JavaScript,
-    #[error(
-        "this seems to be a feed or an export, whose HTML is escaped or in CDATA; take that out with an XML library, and edit it by itself"
-    )]
+    #[error("this seems to be a feed or an export, whose HTML is escaped or in CDATA")]
     Feed,
     #[error("this seems to be a template that is written by indentation, not as HTML; edit it as text")]
     Outline,
@@ -83,6 +81,11 @@ impl NotAPage {
             _ => return None,
         })
     }
+}
+
+/// Whether a name ends in one of some extensions, in any case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 fn binary(bytes: &[u8]) -> Option<&'static str> {

@@ -1,5 +1,6 @@
 //! Which attributes hold addresses, and in which form.
 
+use super::guess::{self, Guess};
 use super::layer::{Layer, Sink, Spelling};
 use super::markup::{self, StartTag};
 use super::{css, json};
@@ -29,22 +30,28 @@ const SINGLE: [&str; 21] = [
     "xml:base",
 ];
 
-/// People read these, or they hold names that only look like addresses.
-const NEVER: [&str; 13] = [
-    "alt",
-    "aria-label",
-    "class",
-    "id",
+/// People read these, or they hold names.
+const NEVER: [&str; 9] = ["alt", "aria-label", "class", "id", "label", "pattern", "placeholder", "rel", "title"];
+
+/// These hold the names of vocabularies, which only look like addresses.
+const VOCABULARIES: [&str; 12] = [
+    "datatype",
+    "epub:prefix",
+    "itemprop",
     "itemtype",
-    "label",
-    "placeholder",
     "prefix",
     "property",
-    "rel",
-    "title",
+    "requiredextensions",
+    "requiredfeatures",
+    "scheme",
     "typeof",
     "vocab",
+    "xsi:schemalocation",
 ];
+
+pub(crate) fn names_no_address(attribute: &str) -> bool {
+    attribute.starts_with("xmlns") || VOCABULARIES.contains(&attribute)
+}
 
 enum Form {
     Single,
@@ -60,7 +67,8 @@ enum Form {
 fn form_of(tag: &StartTag<'_>, name: &str) -> Option<Form> {
     let is_data_with = |ends: &[&str]| name.starts_with("data-") && ends.iter().any(|end| name.ends_with(end));
     Some(match (&*tag.name, name) {
-        _ if NEVER.contains(&name) || name.starts_with("on") || name.starts_with("xmlns") => return None,
+        _ if NEVER.contains(&name) || name.starts_with("on") || names_no_address(name) => return None,
+        ("link", "href") if tag.value("rel").starts_with("schema.") => return None,
         // Parsoid keeps wikitext in these.
         (_, "data-mw" | "data-parsoid") => return None,
         _ if SINGLE.contains(&name) || is_data_with(&["-src", "-href", "-url", "-poster"]) => Form::Single,
@@ -91,24 +99,10 @@ pub(super) fn scan(layer: &Layer<'_>, tag: &StartTag<'_>, sink: Sink<'_>) {
             Form::Css => css::scan(&value, sink),
             Form::Markup => markup::scan(&value, sink),
             Form::Unknown if value.text.trim_start().starts_with(['{', '[']) => json::scan(&value, sink),
-            Form::Unknown => scan_unknown(&value, sink),
+            // A field sends its value to a program, for which a path is a route.
+            Form::Unknown if name == "value" && tag.name != "param" => guess::scan(&value, Guess::Urls, sink),
+            Form::Unknown => guess::scan(&value, Guess::for_name(&name), sink),
         }
-    }
-}
-
-/// Looks at a text that may be anything.
-pub(super) fn scan_unknown(value: &Layer<'_>, sink: Sink<'_>) {
-    let text = value.text.trim_ascii();
-    let is_scheme = |scheme: &str| scheme.bytes().all(|byte| byte.is_ascii_alphabetic());
-    let is_absolute = text.split_once("://").is_some_and(|(scheme, _)| is_scheme(scheme));
-    let path = ["//", "/", "./", "../"].into_iter().find_map(|start| text.strip_prefix(start));
-    let is_path = path.is_some_and(|rest| rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'));
-    if (is_absolute || is_path) && !text.contains(char::is_whitespace) {
-        value.report(sink);
-    } else if text.contains('<') && text.contains('=') {
-        markup::scan(value, sink);
-    } else if text.contains("url(") {
-        css::scan(value, sink);
     }
 }
 

@@ -15,7 +15,7 @@ enum Strings {
     Addresses,
 }
 
-pub(super) fn scan(layer: &Layer<'_>, sink: Sink<'_>) {
+pub(crate) fn scan(layer: &Layer<'_>, sink: Sink<'_>) {
     // A template's code becomes letters, so that its quotes and spaces end nothing.
     let bytes = masked(&layer.text, layer.syntax);
     let plain =

@@ -1,10 +1,14 @@
 //! The addresses in JSON: the strings that look like one, and those in the markup that a string holds.
 
-use super::attributes::scan_unknown;
+use super::guess::{self, Guess};
 use super::layer::{Layer, Sink, Slashes, Spelling};
+
+/// The keys whose values are the names of vocabularies.
+const VOCABULARIES: [&str; 4] = ["@context", "@type", "@vocab", "$schema"];
 
 pub(super) fn scan(layer: &Layer<'_>, sink: Sink<'_>) {
     let mut bytes = layer.text.bytes().enumerate();
+    let mut key = "";
     while let Some((open, _)) = bytes.find(|&(_, byte)| byte == b'"') {
         let close = loop {
             match bytes.next() {
@@ -15,7 +19,14 @@ pub(super) fn scan(layer: &Layer<'_>, sink: Sink<'_>) {
             }
         };
         let slashes = if layer.text[open..close].contains("\\/") { Slashes::Escaped } else { Slashes::Bare };
-        scan_unknown(&layer.inner(open + 1..close, Spelling::Json(slashes)), sink);
+        let is_key = layer.text[close + 1..].trim_ascii_start().starts_with(':');
+        if is_key {
+            key = &layer.text[open + 1..close];
+        }
+        if is_key || !VOCABULARIES.contains(&key) {
+            let guess = Guess::for_name(&key[..key.floor_char_boundary(64)].to_ascii_lowercase());
+            guess::scan(&layer.inner(open + 1..close, Spelling::Json(slashes)), guess, sink);
+        }
     }
 }
 

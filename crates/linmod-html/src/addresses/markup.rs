@@ -1,54 +1,68 @@
 //! The addresses in markup. It goes by tags and not by a tree, as a conditional comment can hold half a table.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use super::guess::{self, Guess};
 use super::layer::{Layer, Sink, Spelling};
-use super::{attributes, css, json};
+use super::{attributes, css, json, shortcodes};
 use crate::Syntax;
 use crate::code::masked;
 use crate::lex::{Lexer, TagToken, Token, tag};
 use crate::names::holds_no_tags;
 
-/// A stretch of markup that may have addresses.
-pub(super) enum Piece<'a> {
+/// A stretch of markup.
+pub(crate) enum Piece<'a> {
     Tag(&'a StartTag<'a>),
+    End(&'a str),
     /// The content of an element such as `script`.
     Content(&'a StartTag<'a>, Range<usize>),
     Comment(Range<usize>),
-    /// Visible text, or a template's code.
-    Other(&'static str, Range<usize>),
+    Text(Range<usize>),
+    Code(Range<usize>),
 }
 
-pub(super) struct StartTag<'a> {
-    pub(super) name: String,
-    pub(super) attributes: &'a [tag::Spelling],
+/// Its names are in lower case.
+pub(crate) struct StartTag<'a> {
+    pub(crate) name: Cow<'a, str>,
+    pub(crate) attributes: &'a [tag::Spelling],
+    /// Whether its slash closes it.
+    pub(crate) is_empty: bool,
     text: &'a str,
 }
 
-impl StartTag<'_> {
-    pub(super) fn name_of(&self, attribute: &tag::Spelling) -> String {
-        self.text[attribute.name.clone()].to_ascii_lowercase()
+fn lower(name: &str) -> Cow<'_, str> {
+    if name.bytes().any(|byte| byte.is_ascii_uppercase()) { name.to_ascii_lowercase().into() } else { name.into() }
+}
+
+impl<'a> StartTag<'a> {
+    pub(crate) fn name_of(&self, attribute: &tag::Spelling) -> Cow<'a, str> {
+        lower(&self.text[attribute.name.clone()])
+    }
+
+    pub(crate) fn spelled(&self, name: &str) -> Option<&'a str> {
+        let attribute = self.attributes.iter().find(|own| self.text[own.name.clone()].eq_ignore_ascii_case(name))?;
+        Some(self.text[attribute.value.clone()].trim())
     }
 
     /// In lower case, and as it is spelled.
-    pub(super) fn value(&self, name: &str) -> String {
-        let attribute = self.attributes.iter().find(|own| self.text[own.name.clone()].eq_ignore_ascii_case(name));
-        attribute.map(|own| self.text[own.value.clone()].trim().to_ascii_lowercase()).unwrap_or_default()
+    pub(crate) fn value(&self, name: &str) -> Cow<'a, str> {
+        lower(self.spelled(name).unwrap_or_default())
     }
 }
 
-pub(super) fn for_each_piece(text: &str, syntax: Syntax, mut visit: impl FnMut(Piece<'_>)) {
-    let bytes = masked(text, syntax);
-    let mut lexer = Lexer::new(&bytes, syntax);
+/// `bytes` are those of the text with its code masked.
+pub(crate) fn for_each_piece(text: &str, bytes: &[u8], syntax: Syntax, mut visit: impl FnMut(Piece<'_>)) {
+    let mut lexer = Lexer::new(bytes, syntax);
     let mut svg_depth = 0_usize;
-    let name_of = |tag: TagToken| text[tag.name.range()].to_ascii_lowercase();
+    let name_of = |tag: TagToken| lower(&text[tag.name.range()]);
     while let Some(token) = lexer.next(|| svg_depth > 0) {
         match token {
             Token::Start(token) => {
-                let attributes = std::mem::take(&mut lexer.attributes);
-                let tag = StartTag { name: name_of(token), attributes: &attributes, text };
+                let (name, attributes) = (name_of(token), std::mem::take(&mut lexer.attributes));
+                let is_empty = token.is_self_closing && (syntax == Syntax::Xhtml || svg_depth > 0 || name == "svg");
+                let tag = StartTag { name, attributes: &attributes, is_empty, text };
                 visit(Piece::Tag(&tag));
-                let is_empty = token.is_self_closing && (syntax == Syntax::Xhtml || svg_depth > 0 || tag.name == "svg");
                 svg_depth += usize::from(tag.name == "svg" && !is_empty);
                 if holds_no_tags(&tag.name) && !is_empty {
                     let start = lexer.at;
@@ -58,11 +72,16 @@ pub(super) fn for_each_piece(text: &str, syntax: Syntax, mut visit: impl FnMut(P
                         visit(Piece::Content(&tag, start..lexer.at));
                     }
                 }
+                lexer.attributes = attributes;
             }
-            Token::End(token) => svg_depth -= usize::from(svg_depth > 0 && name_of(token) == "svg"),
+            Token::End(token) => {
+                let name = name_of(token);
+                svg_depth -= usize::from(svg_depth > 0 && name == "svg");
+                visit(Piece::End(&name));
+            }
             Token::Comment { text, .. } => visit(Piece::Comment(text.range())),
-            Token::Text(span, _) => visit(Piece::Other("text", span.range())),
-            Token::Template(span) => visit(Piece::Other("template code", span.range())),
+            Token::Text(span, _) => visit(Piece::Text(span.range())),
+            Token::Template(span) => visit(Piece::Code(span.range())),
             Token::Doctype(_) => {}
         }
     }
@@ -73,15 +92,28 @@ pub(super) fn scan(layer: &Layer<'_>, sink: Sink<'_>) {
         return;
     }
     let syntax = if layer.is_source() || layer.syntax.is_template() { layer.syntax } else { Syntax::Html };
-    for_each_piece(&layer.text, syntax, |piece| match piece {
-        Piece::Tag(tag) => attributes::scan(layer, tag, sink),
+    let is_sample = |name: &str| matches!(name, "pre" | "code");
+    let mut samples = 0_usize;
+    // WordPress embeds the address that is the text of such an element.
+    let mut is_embed = false;
+    for_each_piece(&layer.text, &masked(&layer.text, syntax), syntax, |piece| match piece {
+        Piece::Tag(tag) => {
+            samples += usize::from(is_sample(&tag.name) && !tag.is_empty);
+            is_embed = tag.name == "div" && tag.spelled("class") == Some("wp-block-embed__wrapper");
+            attributes::scan(layer, tag, sink);
+        }
+        Piece::End(name) => samples = samples.saturating_sub(is_sample(name).into()),
+        Piece::Text(range) if std::mem::take(&mut is_embed) => {
+            guess::scan(&layer.inner(range, Spelling::XmlText).held_by("div"), Guess::Urls, sink);
+        }
+        Piece::Text(range) if samples == 0 => shortcodes::scan(layer, range, sink),
         Piece::Content(tag, range) => {
             let has_references = syntax == Syntax::Xhtml && !layer.text[range.clone()].contains("<![CDATA[");
             let content = layer.inner(range, if has_references { Spelling::XmlText } else { Spelling::Plain });
             scan_content(content, tag, sink);
         }
         Piece::Comment(range) => scan_comment(&layer.inner(range, Spelling::Plain), sink),
-        Piece::Other(..) => {}
+        Piece::Text(_) | Piece::Code(_) => {}
     });
 }
 

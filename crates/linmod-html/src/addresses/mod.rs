@@ -2,18 +2,25 @@
 
 mod attributes;
 mod css;
+mod feeds;
+mod guess;
 mod json;
 mod layer;
 mod markup;
-mod prefix;
+mod moving;
+mod parts;
+mod shortcodes;
 
 use std::ops::Range;
 
-use self::layer::{Layer, Sink};
-pub use self::prefix::{Mention, Move};
-use crate::gate::Named;
+pub(crate) use self::attributes::names_no_address;
+pub(crate) use self::css::scan as scan_css;
+pub(crate) use self::feeds::scan as scan_feed;
+pub(crate) use self::layer::{Layer, Sink, Spelling};
+pub(crate) use self::markup::{Piece, StartTag, for_each_piece};
+pub use self::moving::Move;
+use crate::gate::{Fault, Named};
 use crate::write::patches::Patches;
-use crate::write::retext::common_ends;
 use crate::{EditError, Harm, Page, Remark};
 
 /// A URL that a page refers to; see [`Page::addresses`].
@@ -22,7 +29,7 @@ use crate::{EditError, Harm, Page, Remark};
 pub struct Address {
     /// The address without any escapes of HTML, CSS or JSON. It is not resolved against a base.
     pub url: String,
-    /// What holds it: an element and its attribute, as in `img@srcset`, or `style`, `script` or `comment`.
+    /// What holds it: an element and its attribute, as in `img@srcset`, or `style`, `script`, `comment` or `shortcode`.
     pub holder: String,
     /// Where it is in the page's [text](Page::text).
     pub range: Range<usize>,
@@ -31,7 +38,7 @@ pub struct Address {
 impl Page {
     /// Its addresses, in order. Linear.
     ///
-    /// They are those of attributes, of CSS, of JSON in scripts and in WordPress's comments, and of the markup in `srcdoc`,
+    /// They are those of attributes, of CSS, of JSON in scripts and in WordPress's comments, of shortcodes, and of the markup in `srcdoc`,
     /// `template` and conditional comments. Visible text and program code have none.
     ///
     /// ```
@@ -59,23 +66,41 @@ impl Page {
     /// # Errors
     /// The result is past a limit, or does some [`Harm`].
     pub fn with_addresses(&self, mut map: impl FnMut(&Address) -> Option<String>) -> Result<Self, EditError> {
-        let mut patches = Vec::new();
-        let mut added = 0;
+        Ok(self.with_addresses_unless(|address| Some((map(address)?, None)))?.0)
+    }
+
+    /// `map` also gives the harm that it knows a change to do. The number is that of the addresses that are not passed over.
+    fn with_addresses_unless(
+        &self,
+        mut map: impl FnMut(&Address) -> Option<(String, Option<Harm>)>,
+    ) -> Result<(Self, usize), EditError> {
+        let (mut patches, mut in_shortcodes) = (Vec::new(), Vec::new());
+        let (mut count, mut added) = (0, 0);
         let mut named = Named::default();
         self.visit_addresses(&mut |address, layer, range| {
+            let Some((new, harm)) = map(&address) else { return };
+            count += 1;
             // Once the page is sure to be too large, it need not grow any further.
-            let has_room = self.dialect().limits.check_size(added).is_ok();
-            let Some(new) = map(&address).filter(|new| *new != address.url && has_room) else { return };
-            if !self.is_forced() && self.is_in_message(address.range.start) {
-                return named.remarks.push((address.range.start, Remark::PassedOver(1, Harm::Message)));
+            if new == address.url || self.dialect().limits.check_size(added).is_err() {
+                return;
             }
-            let (head, tail) = common_ends(&address.url, &new);
-            let spelled =
-                if new.is_empty() { layer.spell_nothing() } else { layer.spell(&new[head..new.len() - tail]) };
-            added += spelled.len();
-            patches.push((layer.in_source(range.start + head..range.end - tail), spelled));
+            let start = address.range.start;
+            match harm {
+                Some(harm) if self.is_forced() => named.harms.push(Fault::at(start, harm)),
+                _ if self.is_forced() => {}
+                harm if let Some(harm) = harm.clone().or(self.is_in_message(start).then_some(Harm::Message)) => {
+                    count -= 1;
+                    return named.remarks.push((start, Remark::PassedOver(1, harm)));
+                }
+                _ => {}
+            }
+            let patch = layer.patch(range, &new, |text| layer.spell(text));
+            added += patch.1.len();
+            patches.push(patch);
+            in_shortcodes.extend((address.holder == shortcodes::HOLDER).then_some(address.range));
         });
-        self.patched_as(Patches::new(patches), &named)
+        named.in_shapes = in_shortcodes.into_iter().collect();
+        Ok((self.patched_as(Patches::new(patches), &named)?, count))
     }
 
     fn visit_addresses(&self, sink: Sink<'_>) {

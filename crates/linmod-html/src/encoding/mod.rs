@@ -8,6 +8,7 @@ mod unwritable;
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::ops::Range;
 use std::sync::Arc;
 
 use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
@@ -309,6 +310,15 @@ impl Encoded {
             settled + self.bom_len
         };
         positions.iter().map(locate).collect()
+    }
+
+    /// The same for ranges, in any order.
+    pub(crate) fn byte_ranges(&self, ranges: &[Range<usize>]) -> Vec<Range<usize>> {
+        let mut ends: Vec<_> = ranges.iter().flat_map(|range| [range.start, range.end]).collect();
+        ends.sort_unstable();
+        let bytes = self.byte_positions(&ends);
+        let byte = |position: usize| bytes[ends.partition_point(|&own| own < position)];
+        ranges.iter().map(|range| byte(range.start)..byte(range.end)).collect()
     }
 
     /// The position in the text of the character that has the input's byte at `position`.

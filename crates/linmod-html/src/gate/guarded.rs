@@ -184,14 +184,20 @@ pub(super) fn judge(case: &Case<'_>, verdict: &mut Verdict) {
         return;
     }
     let messages = [case.before.messages(), case.after.messages()];
-    verdict.faults.extend(lost(case, messages).map(|range| Fault::new(range, Harm::Message)));
+    verdict.faults.extend(
+        lost(case, messages).filter(|_| !case.named.changes_messages).map(|range| Fault::new(range, Harm::Message)),
+    );
     verdict.faults.extend(
         case.named.tags.iter().filter(|tag| cuts_tag(case, tag)).map(|tag| Fault::new(tag.clone(), Harm::CutTag)),
     );
     // Whoever edits by position sees the code, and has to be able to type a shortcode.
     if case.named.reach != Reach::Places && may_touch_shape(case) {
         let fault = |range: Range<usize>| Fault::new(range.clone(), Harm::ChangesShape(excerpt(&case.old()[range])));
-        verdict.faults.extend(lost(case, [case.before.shapes(), case.after.shapes()]).map(fault));
+        verdict.faults.extend(
+            lost(case, [case.before.shapes(), case.after.shapes()])
+                .filter(|shape| !case.named.in_shapes.overlaps(shape))
+                .map(fault),
+        );
     }
 }
 

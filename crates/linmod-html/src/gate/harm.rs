@@ -28,6 +28,12 @@ pub enum Harm {
     MayBeEmpty(String),
     #[error("change a gettext message, whose translations would then be lost")]
     Message,
+    #[error("write {0:?} into a gettext string, where it could be a placeholder, markup or code")]
+    UnsafeMessage(String),
+    #[error("write \\{0} as it stands; a regex's group is written ${0}")]
+    BackslashGroup(usize),
+    #[error("take a path to be this site's, though the page's base puts it on {0}")]
+    UnderBase(String),
     #[error("destroy bytes that do not decode in the page's encoding")]
     Undecoded,
     #[error("leave the namespace prefix {0:?} undeclared, so that no XML parser reads the page")]

@@ -23,6 +23,10 @@ pub struct Named {
     pub writes_code: bool,
     /// Whether its author asked for code by spelling it, and so means to change that.
     pub changes_code: bool,
+    /// Whether its author asked for the text of gettext's blocks.
+    pub changes_messages: bool,
+    /// The values that it changes inside what is shaped like code, as the address of a shortcode.
+    pub in_shapes: Ranges,
     /// What only its route can know to be harmful, such as a link on a guessed word.
     pub harms: Vec<Fault>,
     /// What else its route has to say.

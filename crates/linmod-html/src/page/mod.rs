@@ -45,6 +45,10 @@ impl Options {
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
+
+    pub(crate) fn decode(&self, bytes: &[u8]) -> Result<(Arc<String>, Encoded), ReadError> {
+        Encoded::decode(bytes, self.encoding.as_deref(), &self.limits)
+    }
 }
 
 /// A page or a fragment. It never changes: an edit gives a new one, which still knows the bytes that were read.
@@ -112,7 +116,7 @@ impl Page {
     /// # Errors
     /// The input is past a [limit](Limits), or the options name an unknown encoding.
     pub fn read(bytes: &[u8], options: &Options) -> Result<Self, ReadError> {
-        let (text, encoded) = Encoded::decode(bytes, options.encoding.as_deref(), &options.limits)?;
+        let (text, encoded) = options.decode(bytes)?;
         Self::decoded(text, encoded, options.syntax, Edition::Counted, options.limits)
     }
 

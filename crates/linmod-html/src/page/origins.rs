@@ -148,3 +148,20 @@ impl Page {
         depth(ours)
     }
 }
+
+impl Page {
+    /// Where the bytes that it was read from have ranges of its text; `None` once it has been edited. Linear.
+    pub fn byte_ranges(&self, ranges: &[std::ops::Range<usize>]) -> Option<Vec<std::ops::Range<usize>>> {
+        self.last_edit.is_none().then(|| self.encoded().byte_ranges(ranges))
+    }
+
+    /// The parts of its text that `earlier` did not have, or where it had more. Linear.
+    #[doc(hidden)]
+    pub fn written_since(&self, earlier: &Self) -> Vec<std::ops::Range<usize>> {
+        let patches = match std::sync::Arc::ptr_eq(&self.input, &earlier.input) {
+            true => self.patches_after(self.shared_depth(earlier)),
+            false => self.patches_since(earlier),
+        };
+        patches.with_new_ranges().map(|(_, new)| new).collect()
+    }
+}

@@ -25,6 +25,7 @@
 //! | Find elements | [`Selector`], [`Page::select`] |
 //! | Change, move and insert elements | [`Page::edited`], with [`Edits`] |
 //! | List or change the addresses | [`Page::addresses`], [`Page::with_addresses`], [`Move`] |
+//! | Do that in a style sheet, a sitemap or a feed | [`Resource`] |
 //! | Replace ranges of the text yourself | [`Page::patched`] |
 //! | Learn what the gate has to say of an edit, or overrule it | [`Page::findings`], [`Page::forced`], [`Harm`] |
 //! | Get the bytes back | [`Page::to_bytes`] |
@@ -34,12 +35,14 @@
 
 mod addresses;
 mod code;
+mod comments;
 mod dom;
 mod draft;
 mod edit;
 mod encoding;
 mod entities;
 mod gate;
+mod headings;
 mod kind;
 mod lex;
 mod likeness;
@@ -50,6 +53,9 @@ mod nesting;
 mod node;
 mod page;
 mod parse;
+mod reader;
+mod remains;
+mod resource;
 mod segments;
 mod select;
 mod span;
@@ -59,17 +65,20 @@ mod value;
 mod warning;
 mod write;
 
-pub use self::addresses::{Address, Mention, Move};
+pub use self::addresses::{Address, Move};
 pub use self::dom::Kind;
 pub use self::draft::ElementHandle;
 pub use self::edit::{At, EditError, Edits, Refusal};
 pub use self::encoding::{Undecodable, Unwritable, decode_text};
 pub use self::gate::{Finding, Harm, Remark};
+pub use self::headings::Heading;
 pub use self::kind::NotAPage;
 pub use self::limits::{Limits, ReadError};
-pub use self::lines::{Lines, Location};
+pub use self::lines::{Lines, Location, recounted};
 pub use self::node::{Attribute, Node};
 pub use self::page::{Options, Page};
+pub use self::remains::Place;
+pub use self::resource::{Field, Resource, ResourceError};
 pub use self::segments::{Segment, SegmentError, SegmentFault, Translation};
 pub use self::select::{Selector, SelectorError};
 pub use self::syntax::Syntax;
@@ -104,6 +113,9 @@ pub mod plumbing {
     // The layout of new blocks.
     pub use crate::edit::own_line;
 
+    // What a file is.
+    pub use crate::kind::has_extension;
+
     // What a style says.
     pub use crate::style::declared;
 
@@ -117,11 +129,18 @@ pub mod plumbing {
     pub use crate::gate::{Caution, Fault, Named, Ranges, Reach, spells_code};
 
     // Segments.
-    pub use crate::segments::{Access, SegmentPart, segment_parts, translatable_attributes};
+    pub use crate::segments::{Access, SegmentPart, segment_parts};
+
+    // What people and programs read beside the running text.
+    pub use crate::code::gettext::Message;
+    pub use crate::comments::{is_conditional, is_directive};
+    pub use crate::reader::{is_aside, read_attributes};
+    pub use crate::remains::{Passage, Remnant};
 
     // Writing.
     pub use crate::edit::carry_over;
     pub use crate::write::escape::{escape, escaped, fits_in_comment};
+    pub use crate::write::filling::Blanks;
     pub use crate::write::part::{Body, Closing, Damage, Lean, Matter, Opening, Part};
     pub use crate::write::patches::{Patch, Patches};
     pub use crate::write::splice::Splice;

@@ -1,6 +1,7 @@
 //! Positions as lines and columns.
 
 use std::fmt;
+use std::ops::Range;
 
 /// A line and a column, both from 1. The column counts characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,6 +77,24 @@ impl<'a> Lines<'a> {
     fn ends_line(&self, at: usize) -> bool {
         self.text[at] == b'\n' || (self.text[at] == b'\r' && self.text.get(at + 1) != Some(&b'\n'))
     }
+}
+
+/// Ranges of a text, in any order, as counted in other units than bytes: `len` gives those of a piece of it. Linear.
+///
+/// ```
+/// assert_eq!(linmod_html::recounted("é🍵a", &[6..7], |piece| piece.chars().count()), [2..3]);
+/// ```
+pub fn recounted(text: &str, ranges: &[Range<usize>], len: impl Fn(&str) -> usize) -> Vec<Range<usize>> {
+    let mut ends: Vec<_> = ranges.iter().flat_map(|range| [range.start, range.end]).collect();
+    ends.sort_unstable();
+    let step = |(reached, count): &mut (usize, usize), end: &usize| {
+        let end = text.floor_char_boundary(*end);
+        *count += len(&text[std::mem::replace(reached, end)..end]);
+        Some(*count)
+    };
+    let counts: Vec<_> = ends.iter().scan((0, 0), step).collect();
+    let count = |position: usize| counts[ends.partition_point(|&own| own < position)];
+    ranges.iter().map(|range| count(range.start)..count(range.end)).collect()
 }
 
 /// The line of one position.

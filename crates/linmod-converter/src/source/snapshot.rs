@@ -64,6 +64,20 @@ impl Snapshot {
         ranges
     }
 
+    /// Tells whether its document has the text of a text node. Linear, and then O(log n) for each.
+    pub fn has_text(&self) -> impl Fn(Node<'_>) -> bool + use<> {
+        let marks = self.loaded.layout.marks.iter().filter(|mark| mark.is_text() && !mark.span.is_implied());
+        let mut starts: Vec<_> = marks.map(|mark| mark.span.start()).collect();
+        starts.sort_unstable();
+        move |text| {
+            text.stretches().any(|(span, _)| {
+                starts
+                    .get(starts.partition_point(|&start| start < span.start()))
+                    .is_some_and(|&start| start < span.end())
+            })
+        }
+    }
+
     /// The internal items whose text stands in no text node of the page.
     pub fn ranges_without_source(&self) -> Vec<Range> {
         let sections = &self.loaded.layout.sections;

@@ -7,6 +7,7 @@ mod blocks;
 pub(crate) mod detect;
 mod ends;
 mod generic;
+pub(crate) mod gettext;
 mod grammars;
 pub(crate) mod inert;
 mod markup;

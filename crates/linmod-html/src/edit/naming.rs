@@ -40,6 +40,11 @@ impl Edits<'_> {
         self.told.reach = reach;
     }
 
+    /// Says that the edits mean to change gettext's blocks.
+    pub fn mean_messages(&mut self) {
+        self.told.changes_messages = true;
+    }
+
     /// Says that the edits were asked for by spelling some code, and mean to change it.
     pub fn mean_code(&mut self) {
         self.told.changes_code = true;

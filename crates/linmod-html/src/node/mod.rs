@@ -162,6 +162,18 @@ impl<'a> Node<'a> {
         self.attributes().any(|own| own.is_named("class") && own.has_word(|word| word == name))
     }
 
+    /// Its classes, as [`has_class`](Self::has_class) knows them.
+    pub fn classes(self) -> Vec<String> {
+        let mut classes = Vec::new();
+        for attribute in self.attributes().filter(|own| own.is_named("class")) {
+            attribute.has_word(|word| {
+                classes.push(word.into());
+                false
+            });
+        }
+        classes
+    }
+
     /// Its parent.
     #[inline]
     pub fn parent(self) -> Option<Self> {

@@ -7,7 +7,7 @@ use super::tokens::Content;
 use crate::dom::Dom;
 use crate::names::{holds_plain_text, holds_raw_text, is_block, is_skeleton, is_void, swallows_newline};
 use crate::node::Visit;
-use crate::{Attribute, Kind, Node, code};
+use crate::{Kind, Node, code, reader};
 
 /// What the caller says of an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,23 +57,6 @@ impl Facts {
     fn is_open(self) -> bool {
         self.is_wanted && !self.is_marked_off && !self.is_closed
     }
-}
-
-/// The attributes of an element that a reader gets to see or to hear.
-pub fn translatable_attributes(element: Node<'_>) -> impl Iterator<Item = Attribute<'_>> {
-    let is_one_of = move |name: &str, values: &[&str]| {
-        element.attribute(name).is_some_and(|own| values.iter().any(|value| own.eq_ignore_ascii_case(value)))
-    };
-    element.attributes().filter(move |attribute| match (element.name(), attribute.name()) {
-        ("link" | "style", _) => false,
-        (_, "alt" | "title" | "placeholder" | "label" | "aria-label") => true,
-        ("input", "value") => is_one_of("type", &["button", "submit", "reset"]),
-        ("meta", "content") => {
-            let kinds = ["description", "keywords", "og:title", "og:description"];
-            is_one_of("name", &kinds) || is_one_of("property", &kinds)
-        }
-        _ => false,
-    })
 }
 
 pub(super) fn units<'a>(dom: &'a Dom, access: &dyn Fn(Node<'_>) -> Access) -> Vec<Unit<'a>> {
@@ -169,7 +152,7 @@ impl<'a> Finder<'a, '_> {
             self.run(run);
         }
         if node.is_element() && self.of(node).is_open() && (self.access)(node) != Access::TextOnly {
-            for attribute in translatable_attributes(node) {
+            for attribute in reader::read_attributes(node) {
                 let Some(range) = attribute.value_range() else { continue };
                 let holder = format!("{}@{}", node.name(), attribute.name());
                 let content = Content::of_value(node.dom, range.clone());
@@ -211,7 +194,9 @@ impl<'a> Finder<'a, '_> {
             return;
         }
         let text = markup::spell(&content);
-        let mut id = format!("{}-{:08x}", self.of(node).block, fingerprint([&holder, "\0", &text]));
+        // A card often repeats a summary, whose id must not depend on that.
+        let seam = if reader::is_card(node) && holder == "meta@content" { "\u{1}" } else { "\0" };
+        let mut id = format!("{}-{:08x}", self.of(node).block, fingerprint([&holder, seam, &text]));
         let count = self.counts.entry(id.clone()).or_default();
         *count += 1;
         if *count > 1 {

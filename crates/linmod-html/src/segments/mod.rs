@@ -10,7 +10,7 @@ mod tokens;
 
 use rustc_hash::FxHashMap;
 
-pub use self::find::{Access, translatable_attributes};
+pub use self::find::Access;
 use self::find::{Place, Unit};
 pub use self::markup::{SegmentPart, segment_parts};
 use crate::{EditError, Lines, Node, Page};

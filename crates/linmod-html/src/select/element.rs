@@ -42,6 +42,43 @@ impl<'a> Candidate<'a> {
         self.has("disabled") || self.0.ancestors().any(disables)
     }
 
+    fn is_writable(self) -> bool {
+        const UNTYPED: [&str; 10] =
+            ["hidden", "range", "color", "checkbox", "radio", "file", "submit", "image", "reset", "button"];
+        let is_open = || !self.has("readonly") && !self.is_disabled();
+        match self.0.name() {
+            "input" => {
+                is_open() && !UNTYPED.contains(&&*self.0.attribute("type").unwrap_or_default().to_ascii_lowercase())
+            }
+            "textarea" => is_open(),
+            _ => self
+                .inherited("contenteditable", &["false", "", "true", "plaintext-only"])
+                .is_some_and(|(_, own)| own != "false"),
+        }
+    }
+
+    /// The nearest element, from this one upwards, whose attribute has one of some values, and that value.
+    fn inherited(self, name: &str, values: &[&'static str]) -> Option<(Node<'a>, &'static str)> {
+        iter::once(self.0).chain(self.0.ancestors()).find_map(|node| {
+            let own = node.attribute(name)?;
+            Some((node, *values.iter().find(|value| own.eq_ignore_ascii_case(value))?))
+        })
+    }
+
+    fn direction(self) -> &'static str {
+        let is_right_to_left =
+            |c| matches!(c, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{fefc}');
+        let first_letter = |node: Node<'_>| {
+            let texts = node.descendants().filter(|own| own.kind() == Kind::Text);
+            texts.flat_map(|text| text.data().chars()).find(|c| c.is_alphabetic())
+        };
+        match self.inherited("dir", &["ltr", "rtl", "auto"]) {
+            Some((_, "rtl")) => "rtl",
+            Some((node, "auto")) if first_letter(node).is_some_and(is_right_to_left) => "rtl",
+            _ => "ltr",
+        }
+    }
+
     fn is_in_language(self, wanted: &str) -> bool {
         let mut path = iter::once(self.0).chain(self.0.ancestors());
         let language = path.find_map(|node| node.attribute("xml:lang").or(node.attribute("lang")));
@@ -109,8 +146,11 @@ impl Element for Candidate<'_> {
             State::Enabled => is_control && !self.is_disabled(),
             State::Required => is_field && self.has("required"),
             State::Optional => is_field && !self.has("required"),
+            State::ReadOnly => !self.is_writable(),
+            State::ReadWrite => self.is_writable(),
+            State::Direction(wanted) => self.direction() == &**wanted,
             State::Language(wanted) => self.is_in_language(wanted),
-            State::Containing(text) => super::sets::collapsed(&self.0.text()).contains(&**text),
+            State::Containing(text) => super::sets::texts_in(self.0, &mut Vec::new()).0.contains(&**text),
             State::Among(set) => context.extra_data.members[*set][self.0.id.index()],
             State::Never => false,
         }

@@ -79,7 +79,10 @@ pub(super) enum State {
     Enabled,
     Required,
     Optional,
+    ReadOnly,
+    ReadWrite,
     Language(Box<str>),
+    Direction(Box<str>),
     Containing(Box<str>),
     /// Being in the [`Set`] of this index.
     Among(usize),
@@ -150,6 +153,8 @@ impl<'i> Parser<'i> for Grammar {
             "enabled" => State::Enabled,
             "required" => State::Required,
             "optional" => State::Optional,
+            "read-only" => State::ReadOnly,
+            "read-write" => State::ReadWrite,
             "active" | "focus" | "focus-visible" | "focus-within" | "hover" | "target" | "visited" => State::Never,
             _ => return Err(ParseError::custom(SelectorParseErrorKind::UnsupportedPseudoClassOrElement)),
         })
@@ -168,6 +173,9 @@ impl<'i> Parser<'i> for Grammar {
         }
         if name.eq_ignore_ascii_case("contains") {
             return Ok(State::Containing(sets::collapsed(arguments.expect_ident_or_string()?).into()));
+        }
+        if name.eq_ignore_ascii_case("dir") {
+            return Ok(State::Direction(arguments.expect_ident()?.to_ascii_lowercase().into()));
         }
         if !name.eq_ignore_ascii_case("lang") {
             return Err(ParseError::custom(SelectorParseErrorKind::UnsupportedPseudoClassOrElement));

@@ -168,12 +168,37 @@ fn push_collapsed(text: &str, collapsed: &mut String) {
 
 /// The elements whose text has `wanted`, with the whitespace of both collapsed.
 fn containing(dom: &Dom, wanted: &str) -> Vec<bool> {
-    let mut text = String::new();
-    let mut extents = Vec::new();
-    let mut open = Vec::new();
-    for visit in dom.root().walk() {
+    let mut members = vec![false; dom.node_count()];
+    // What a `template` holds is no text of the elements around it.
+    let mut roots = vec![dom.root()];
+    while let Some(root) = roots.pop() {
+        let (text, extents) = texts_in(root, &mut roots);
+        // The elements start in order, so the first match at or after each start only ever moves on.
+        let mut next = text.find(wanted);
+        for (index, extent) in extents {
+            if next.is_some_and(|at| at < extent.start) {
+                next = text[extent.start..].find(wanted).map(|at| extent.start + at);
+            }
+            members[index] = next.is_some_and(|at| at + wanted.len() <= extent.end);
+        }
+    }
+    members
+}
+
+/// The text in `root`, and the part of that for the index of each element. The templates in it go to `templates` instead.
+pub(super) fn texts_in<'a>(
+    root: Node<'a>,
+    templates: &mut Vec<Node<'a>>,
+) -> (String, Vec<(usize, std::ops::Range<usize>)>) {
+    let (mut text, mut extents, mut open) = (String::new(), Vec::new(), Vec::new());
+    let mut next = Some(Visit::Enter(root));
+    while let Some(mut visit) = next {
         match visit {
             Visit::Enter(node) if node.kind() == Kind::Text => push_collapsed(node.data(), &mut text),
+            Visit::Enter(node) if node != root && node.is_html_template() => {
+                templates.push(node);
+                visit = Visit::Leave(node);
+            }
             Visit::Enter(node) if node.is_element() => {
                 open.push(extents.len());
                 extents.push((node.id.index(), text.len()..text.len()));
@@ -183,17 +208,9 @@ fn containing(dom: &Dom, wanted: &str) -> Vec<bool> {
             }
             _ => {}
         }
+        next = root.step(visit);
     }
-    // The elements start in order, so the first match at or after each start only ever moves on.
-    let mut members = vec![false; dom.node_count()];
-    let mut next = text.find(wanted);
-    for (index, extent) in extents {
-        if next.is_some_and(|at| at < extent.start) {
-            next = text[extent.start..].find(wanted).map(|at| extent.start + at);
-        }
-        members[index] = next.is_some_and(|at| at + wanted.len() <= extent.end);
-    }
-    members
+    (text, extents)
 }
 
 /// Whether `distance` is `step` taken zero or more times.

@@ -2,6 +2,7 @@
 
 pub(crate) mod compare;
 pub(crate) mod escape;
+pub(crate) mod filling;
 pub(crate) mod part;
 pub(crate) mod patches;
 pub(crate) mod retext;

@@ -33,9 +33,23 @@ pub enum Error {
     /// The place to move elements to is not there.
     #[error("no element matches {0:?}, so there is nowhere to move to")]
     NoTarget(String),
-    /// An edit that names its own place was to keep to a part of the page.
-    #[error("an edit by offset, a key or a verb for wikis cannot be kept to a part of the page")]
-    Unbound,
+    /// An edit does not have as many matches as it has to.
+    #[error("the number of matches is {count}, not the expected {0}{1}", count = .1.count())]
+    Unexpected(crate::Expected, Box<crate::Census>),
+    /// Of the two starts of a move, only one is a bare scheme.
+    #[error("{0:?} cannot become {1:?}: give two bare schemes, as in http:// and https://, or none")]
+    BareScheme(String, String),
+    /// The text of a regex's group would stand in a name, a comment or code, where it cannot be escaped.
+    #[error("line {line}: {text:?} would stand in a name, a comment or code, where only one word is safe")]
+    UnsafeGroup {
+        /// The line of the match.
+        line: usize,
+        /// The text of the group.
+        text: String,
+    },
+    /// A style sheet or an XML file is refused.
+    #[error(transparent)]
+    Resource(#[from] linmod_html::ResourceError),
     /// A table is the output of a wiki's template.
     #[error(
         "line {line}: a wiki's template makes this table, so an edit of its cells would not be saved; edit the template's parameters"
@@ -222,6 +236,7 @@ impl Error {
     fn limit(&self) -> Option<Limit> {
         match self {
             Self::Read(error) | Self::Write(WriteError::Excess(error)) => limit_of(error),
+            Self::Resource(linmod_html::ResourceError::Read(excess)) => limit_of(&excess.clone().into()),
             Self::Element(error) if let Refusal::Excess(excess) = error.cause() => limit_of(&excess.clone().into()),
             Self::Build(BuildError::TooLarge { .. }) => Some(Limit::Bytes),
             Self::Build(BuildError::Unreadable { error, .. }) => limit_of(error.downcast_ref()?),

@@ -103,7 +103,7 @@ pub use linmod_words as words;
 
 // What the front page lists.
 #[cfg(feature = "builder")]
-pub use linmod_builder::Search;
+pub use linmod_builder::{Expected, Part, Search};
 #[cfg(feature = "converter")]
 pub use linmod_converter::{Converter, ReadOptions, Saved};
 pub use linmod_core::{Annotation, Document, Range};
@@ -114,7 +114,7 @@ pub use linmod_transaction::{Authority, Change, Client, Transaction};
 
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::editor::{
-    Checkpoint, Editor, ElementMut, ElementRef, Elements, LiveElement, Matches, Note, Outcome, Part,
+    Census, Checkpoint, Editor, ElementMut, ElementRef, Elements, Left, LiveElement, Matches, Note, Outcome, at,
 };
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::error::{Error, ErrorKind, Limit};

@@ -125,7 +125,8 @@ impl LivePage {
     /// It costs a reading of the page, besides the edit. If `edit` fails, nothing has changed.
     pub fn edit<E: From<Error>>(&mut self, edit: impl FnOnce(&mut Editor) -> Result<Outcome, E>) -> Result<usize, E> {
         let mut editor = self.editor.lend_forgetful(&self.options)?;
-        let outcome = edit(&mut editor)?;
+        let mut outcome = edit(&mut editor)?;
+        outcome.notes.extend(editor.left_by(&outcome)?.map(Note::Left));
         self.take_over(&editor, outcome.notes)?;
         Ok(outcome.matches.unwrap_or(0))
     }
@@ -143,11 +144,16 @@ impl LivePage {
         }
         let mut notes = Vec::new();
         let mut matches = Vec::new();
+        let mut sought = Vec::new();
         for (edit, number) in script.iter().zip(1..) {
             let outcome =
                 editor.run(edit).map_err(|error| if script.len() > 1 { error.in_edit(number) } else { error })?;
             notes.extend(outcome.notes);
             matches.push(outcome.matches);
+            sought.extend(outcome.sought);
+        }
+        for sought in sought {
+            notes.extend(editor.left_of(&sought)?.map(Note::Left));
         }
         self.take_over(&editor, notes)?;
         Ok(matches)

@@ -36,6 +36,12 @@ pub enum Remedy {
     JsonField,
     /// Edit the HTML in a field of each row.
     CsvField,
+    /// Edit the HTML in some [elements](crate::html::Resource::fields) of the XML.
+    XmlField,
+    /// Search [everywhere](crate::Search::everywhere).
+    Everywhere,
+    /// Search [in messages](crate::Search::in_messages).
+    Messages,
     /// Use a job that is not [strict](crate::Job::strict).
     Lenience,
     /// Raise this limit.
@@ -52,6 +58,7 @@ impl Error {
             Self::Strict(note) => note.remedy().into_iter().chain([Remedy::Lenience]).collect(),
             Self::UnknownNamespace(_) => vec![Remedy::Namespace],
             Self::Segment(error) if error.cause == SegmentFault::Unknown => vec![Remedy::SamePart],
+            Self::NotAPage(NotAPage::Feed) => vec![Remedy::XmlField],
             Self::NotAPage(NotAPage::Csv) => vec![Remedy::CsvField],
             Self::NotAPage(NotAPage::JsonLines) => vec![Remedy::JsonField],
             Self::NotAPage(NotAPage::Markdown) => vec![Remedy::SyntaxHtml],
@@ -63,7 +70,15 @@ impl Error {
 impl Note {
     /// The way to make the edit without this to say, if there is one.
     pub fn remedy(&self) -> Option<Remedy> {
-        matches!(self.finding()?.remark, Remark::Guess(_)).then_some(Remedy::Segments)
+        match self {
+            Self::Left(left) => left.is_in_reach.then_some(Remedy::Everywhere),
+            _ => match self.finding()?.remark {
+                Remark::Guess(_) => Some(Remedy::Segments),
+                Remark::PassedOver(_, Harm::Message) => Some(Remedy::Messages),
+                Remark::PassedOver(_, Harm::UnderBase(_)) => Some(Remedy::Force),
+                _ => None,
+            },
+        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! Listing and changing a page's addresses.
 
+use linmod_builder::plumbing::{Aim, Quota};
 use linmod_html::{Address, Move, Node};
 
+use super::left::Old;
 use super::{Editor, Error, Note, Outcome, Part};
 
 impl Editor {
@@ -32,29 +34,39 @@ impl Editor {
         if self.converter.is_wiki() {
             let Outcome { transaction, mut notes, .. } = self.map_external_links(counted)?;
             notes.retain(|note| matches!(note, Note::Gate(_)));
-            return Ok(Outcome { transaction, matches: Some(count), notes });
+            return Ok(Outcome::new(transaction, Some(count), notes));
         }
         let page = self.page()?.with_addresses(counted)?;
         self.conclude(page, count, [])
     }
 
-    /// Changes the start of each address; see [`Move`]. The notes count the mentions that are left in text and in code.
+    /// Changes the start of each address; see [`Move`]. [`left_by`](Self::left_by) counts the mentions in text and in code.
     pub fn replace_url(&mut self, from: &str, to: &str) -> Result<Outcome, Error> {
-        self.replace_url_in(from, to, &Part::all())
+        self.replace_url_in(from, to, &Aim::default())
     }
 
-    pub(super) fn replace_url_in(&mut self, from: &str, to: &str, part: &Part) -> Result<Outcome, Error> {
-        let (change, is_in_part) = (Move::new(from, to), self.positions_in(part)?);
+    pub(super) fn replace_url_in(&mut self, from: &str, to: &str, aim: &Aim) -> Result<Outcome, Error> {
+        let (change, part) = (sound_move(from, to)?, &aim.part);
+        let is_in_part = self.positions_in(part)?;
+        let matches =
+            || self.addresses_in(part).map(|all| all.into_iter().filter(|own| change.apply(&own.url).is_some()));
+        let taken = (aim.quota != Quota::default())
+            .then(|| Ok::<_, Error>(aim.quota.taken(matches()?.collect())?))
+            .transpose()?;
+        let is_meant = |address: &Address| match &taken {
+            Some(taken) => taken.binary_search_by_key(&address.range.start, |own| own.range.start).is_ok(),
+            None => is_in_part(address.range.start),
+        };
         if self.converter.is_wiki() {
-            let mut outcome =
-                self.map_addresses(|address| change.apply(&address.url).filter(|_| is_in_part(address.range.start)))?;
+            let mut outcome = self.map_addresses(|address| change.apply(&address.url).filter(|_| is_meant(address)))?;
             let is_left = |address: &&Address| change.apply(&address.url).is_some() && change.apply(to).is_none();
             let left = self.addresses_in(part)?.iter().filter(is_left).count();
             outcome.notes.extend((left > 0).then_some(Note::PassedOver(left)));
             return Ok(outcome);
         }
-        let (page, count, left) = self.page()?.with_move(&change, is_in_part)?;
-        self.conclude(page, count, left.into_iter().map(|mention| Note::Mentioned(from.into(), mention)))
+        let (page, count) = self.page()?.with_move(&change, is_meant)?;
+        let sought = self.sought(Old::Start(from.into(), change), aim);
+        Ok(Outcome { sought, ..self.conclude(page, count, [])? })
     }
 
     fn map_external_links(&mut self, mut map: impl FnMut(&Address) -> Option<String>) -> Result<Outcome, Error> {
@@ -69,4 +81,8 @@ impl Editor {
             None => Ok(()),
         })
     }
+}
+
+pub(super) fn sound_move(from: &str, to: &str) -> Result<Move, Error> {
+    Some(Move::new(from, to)).filter(Move::is_sound).ok_or_else(|| Error::BareScheme(from.into(), to.into()))
 }

@@ -4,16 +4,17 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::sync::OnceLock;
 
-use linmod_builder::plumbing::{ElementEdit, Quota};
+use linmod_builder::plumbing::{Aim, Classes, ElementEdit, Pick};
 use linmod_html::plumbing::{Draft, NodeId};
 use linmod_html::{At, Edits, Lines, Node, Page, Selector};
 
-use super::chosen::{Chosen, concerns, takes_content};
+use super::chosen::{Chosen, Concern};
 use super::element::{ElementMut, ElementRef};
+use super::left::Old;
 use super::page::offsets_of;
 use super::scope::Scope;
 use super::{Editor, ElementHandle, Error, Note, Outcome, Part};
-use crate::build::Search;
+use crate::build::{Expected, Search};
 use crate::{Document, Range};
 
 /// The elements that a selector matches; see [`Editor::select`].
@@ -23,7 +24,7 @@ use crate::{Document, Range};
 pub struct Elements<'e> {
     pub(super) editor: &'e mut Editor,
     target: Target,
-    quota: Quota,
+    aim: Aim,
     /// `None` for the whole page.
     scope: Option<Scope>,
     offsets: Offsets,
@@ -96,7 +97,7 @@ impl Editor {
 
     fn elements(&mut self, target: Target) -> Result<Elements<'_>, Error> {
         self.page()?;
-        Ok(Elements { editor: self, target, quota: Quota::default(), scope: None, offsets: Offsets::default() })
+        Ok(Elements { editor: self, target, aim: Aim::default(), scope: None, offsets: Offsets::default() })
     }
 }
 
@@ -106,32 +107,42 @@ fn node_of<'a>(handle: &ElementHandle, page: &'a Page) -> Option<Node<'a>> {
 
 impl Elements<'_> {
     /// Only the first of them.
-    pub fn first(self) -> Self {
-        Self { quota: Quota { first: true, ..self.quota }, ..self }
+    pub fn first(mut self) -> Self {
+        self.aim.quota.pick = Pick::First;
+        self
     }
 
-    /// Refuses to go on with any other number of them.
-    pub fn expect(self, count: usize) -> Self {
-        Self { quota: Quota { expect: Some(count), ..self.quota }, ..self }
+    /// Only the one with this number, from 1. Fewer of them are refused.
+    pub fn nth(mut self, number: usize) -> Self {
+        self.aim.quota.pick = Pick::Nth(number);
+        self
+    }
+
+    /// Refuses to go on with any other number of them than `2`, or than `2..`.
+    pub fn expect(mut self, count: impl Into<Expected>) -> Self {
+        self.aim.quota.expect = Some(count.into());
+        self
     }
 
     /// Only those in a part of the page. An op of a script also leaves one whose content would go, if that has an element
     /// which the part leaves out.
     pub fn in_part(self, part: &Part) -> Result<Self, Error> {
-        Ok(Self { scope: (*part != Part::all()).then(|| self.editor.scope_of(part)).transpose()?, ..self })
+        let aim = Aim { part: part.clone(), quota: self.aim.quota };
+        self.aimed(&aim)
     }
 
-    pub(super) fn with_quota(self, quota: Quota) -> Self {
-        Self { quota, ..self }
+    pub(super) fn aimed(self, aim: &Aim) -> Result<Self, Error> {
+        let scope = (aim.part != Part::all()).then(|| self.editor.scope_of(&aim.part)).transpose()?;
+        Ok(Self { scope, aim: aim.clone(), ..self })
     }
 
     /// All of them in document order, those that a template made included.
     pub fn list(&self) -> Result<Vec<ElementRef<'_>>, Error> {
         let editor = &*self.editor;
         let page = editor.page()?;
-        let (mut nodes, _) = self.nodes(page);
+        let (nodes, _) = self.nodes(page);
         self.offsets.listed.get_or_init(|| nodes.iter().map(|node| node.id()).collect());
-        nodes.truncate(self.quota.check(nodes.len())?);
+        let nodes = self.aim.quota.taken(nodes)?;
         let mut lines = Lines::new(page.text());
         let element = |node| {
             let location = Node::range(node).map(|range| lines.locate(range.start));
@@ -162,7 +173,7 @@ impl Elements<'_> {
         }
         nodes.retain(|&node| is_concerned(node));
         let hidden = hidden.into_iter().filter(|&node| is_concerned(node)).count();
-        let mut chosen = Chosen::among(self.editor, nodes, self.quota)?;
+        let mut chosen = Chosen::among(self.editor, nodes, self.aim.quota)?;
         chosen.selector = if let Target::Selector(selector) = &self.target { Some(selector) } else { None };
         chosen.notes.extend(is_supplied.then_some(Note::Supplied));
         chosen.notes.extend((hidden > 0).then_some(Note::InTemplates(hidden)));
@@ -183,7 +194,7 @@ impl Elements<'_> {
     }
 
     /// The elements around those that its part leaves out.
-    fn holders_of_excepted(&self) -> Result<HashSet<NodeId>, Error> {
+    pub(super) fn holders_of_excepted(&self) -> Result<HashSet<NodeId>, Error> {
         let dom = self.editor.page()?.dom();
         let excepted = self.scope.iter().flat_map(|scope| scope.ids(dom).except);
         Ok(excepted.flat_map(|id| dom.node(id).ancestors()).map(Node::id).collect())
@@ -227,7 +238,7 @@ impl Elements<'_> {
 
     /// See [`ElementMut::rename_class`]. Only those that have the class count.
     pub fn rename_class(self, from: &str, to: &str) -> Result<Outcome, Error> {
-        self.apply(&ElementEdit::RenameClass(from.into(), to.into()))
+        self.apply(&ElementEdit::RenameClass(Classes::Named(from.into()), to.into()))
     }
 
     /// See [`ElementMut::rename_attribute`]. Only those that have the attribute count.
@@ -265,23 +276,42 @@ impl Elements<'_> {
         self.for_each(|element| element.wrap_in(start_tag))
     }
 
+    /// Wraps each with its following siblings, up to the next one that the selector `until` matches.
+    pub fn wrap_until(self, start_tag: &str, until: &str) -> Result<Outcome, Error> {
+        self.apply(&ElementEdit::WrapIn(start_tag.into(), Some(until.into())))
+    }
+
     /// Moves them to the element that the selector `to` matches, which has to be only one. They keep their order and their bytes.
     pub fn move_to(self, to: &str, at: At) -> Result<Outcome, Error> {
         self.commit(|_| true, |chosen, edits| chosen.move_to(edits, to, at))
     }
 
-    pub(super) fn apply(self, edit: &ElementEdit) -> Result<Outcome, Error> {
+    pub(super) fn apply(mut self, edit: &ElementEdit) -> Result<Outcome, Error> {
+        // The matches of this edit are those in the values.
+        if let (ElementEdit::ReplaceInAttribute(name, search, with, is_raw), Pick::Nth(number)) =
+            (edit, self.aim.quota.pick)
+        {
+            self.aim.quota.pick = Pick::All;
+            return self.apply(&ElementEdit::ReplaceInAttribute(
+                name.clone(),
+                search.clone().nth(number),
+                with.clone(),
+                *is_raw,
+            ));
+        }
         if self.editor.has_to_read_plainly(edit.search()) {
-            let Self { editor, target, quota, scope, .. } = self;
+            let Self { editor, target, aim, scope, .. } = self;
             return editor.in_plain_reading(|plain| {
-                Elements { editor: plain, target, quota, scope, offsets: Offsets::default() }.apply(edit)
+                Elements { editor: plain, target, aim, scope, offsets: Offsets::default() }.apply(edit)
             });
         }
-        let spared = if takes_content(edit) { self.holders_of_excepted()? } else { HashSet::new() };
-        self.commit(
-            |node| concerns(edit, node) && !spared.contains(&node.id()),
-            |chosen, edits| chosen.apply(edits, edit),
-        )
+        let sought = match edit {
+            ElementEdit::RenameClass(classes, _) => self.editor.sought(Old::Classes(classes.clone()), &self.aim),
+            ElementEdit::RenameAttribute(name, _) => self.editor.sought(Old::Attribute(name.clone()), &self.aim),
+            _ => None,
+        };
+        let concern = Concern::of(&self, edit)?;
+        Ok(Outcome { sought, ..self.commit(|node| concern.holds(node), |chosen, edits| chosen.apply(edits, edit))? })
     }
 
     fn commit(

@@ -1,19 +1,66 @@
-//! Searching the text that the model does not have: titles, options, scripts, values and conditional comments.
+//! Searching the text that the model does not have: titles, options, scripts, values, conditional comments and gettext's strings.
 
 use std::ops::Range;
 
 use linmod_builder::plumbing::Matcher;
-use linmod_html::plumbing::{holds_raw_text, translatable_attributes};
-use linmod_html::{Kind, Node, Options, Page, ValuePart, Writing};
+use linmod_converter::Snapshot;
+use linmod_html::plumbing::{Fault, Named, Patches, holds_raw_text, read_attributes};
+use linmod_html::{Harm, Kind, Node, Options, Page, ValuePart, Writing};
 
 use super::lookout::Lookout;
 use super::scope::{Scope, around_code};
 use super::{Editor, Error};
+use crate::Document;
 use crate::build::{BuildError, Found};
 
-/// The page with each match replaced by what `with` gives.
+/// The editor's page, which `document` is written as, with each match replaced by what `with` gives.
 pub(super) fn replaced(
     editor: &Editor,
+    document: &Document,
+    scope: &Scope,
+    matcher: &mut Matcher,
+    lookout: &Lookout,
+    with: &mut dyn FnMut(&Found) -> String,
+) -> Result<Page, Error> {
+    let page = in_fields(editor, document, scope, matcher, lookout, with)?;
+    if scope.has_messages() { in_messages(&page, scope, matcher, lookout, with) } else { Ok(page) }
+}
+
+fn in_messages(
+    page: &Page,
+    scope: &Scope,
+    matcher: &mut Matcher,
+    lookout: &Lookout,
+    with: &mut dyn FnMut(&Found) -> String,
+) -> Result<Page, Error> {
+    let is_in_part = scope.positions(page);
+    let (mut patches, mut named) = (Vec::new(), Named::markup());
+    for message in page.gettext_strings() {
+        for range in message.texts.iter().filter(|range| is_in_part(range.start)) {
+            lookout.enter_field(range.clone());
+            let old = &page.text()[range.clone()];
+            let new = matcher.replace_in_plain(old, [true; 2], |found| {
+                let new = with(found);
+                message.spell(&new).filter(|_| new != found.text()).unwrap_or_else(|| {
+                    let fault = Fault { range: range.clone(), harm: Harm::UnsafeMessage(new.clone()) };
+                    named.harms.extend((new != found.text()).then_some(fault));
+                    new
+                })
+            })?;
+            lookout.place_remarks(range.start);
+            patches.extend((new != old).then(|| (range.clone(), new)));
+        }
+    }
+    if patches.is_empty() {
+        return Ok(page.clone());
+    }
+    lookout.note_message();
+    Ok(page.patched_as(Patches::new(patches), &named)?)
+}
+
+fn in_fields(
+    editor: &Editor,
+    document: &Document,
     scope: &Scope,
     matcher: &mut Matcher,
     lookout: &Lookout,
@@ -21,12 +68,17 @@ pub(super) fn replaced(
 ) -> Result<Page, Error> {
     let page = editor.page()?;
     let mut fields = scope.fields(page.dom());
+    if fields.iter().any(|node| node.kind() == Kind::Text) {
+        let is_in_model = Snapshot::of(&editor.converter, document, page)?.has_text();
+        fields.retain(|&node| node.kind() != Kind::Text || !is_in_model(node));
+    }
     fields.retain(|&node| !editor.converter.is_generated(node));
     let has_values = scope.is_everywhere() && !editor.converter.is_wiki();
     let page = page.edited(|edits| {
         edits.of_matches();
         for &node in &fields {
             if node.kind() == Kind::Text {
+                lookout.enter_field(node.range().unwrap_or_default());
                 let in_strings = node.parent().is_some_and(holds_json).then(|| strings_of(node.data()));
                 let mut replaced = |matcher: &mut Matcher| match &in_strings {
                     Some(strings) if !node.dom().dialect().syntax.has_code(node.data()) => {
@@ -39,7 +91,8 @@ pub(super) fn replaced(
                     None => edits.retext(node, &replaced(matcher)?)?,
                 }
             }
-            for attribute in translatable_attributes(node).filter(|_| has_values) {
+            for attribute in read_attributes(node).filter(|_| has_values) {
+                lookout.enter_field(attribute.value_range().unwrap_or_default());
                 edits.map_attribute(node, attribute.name(), Writing::Text, |part: ValuePart<'_>| {
                     Ok::<_, Error>(matcher.replace_in_plain(part.text, [part.is_first, part.is_last], &mut *with)?)
                 })?;
@@ -55,6 +108,7 @@ pub(super) fn replaced(
 
     let mut patches = Vec::new();
     for range in scope.fields(page.dom()).into_iter().filter_map(conditional_markup) {
+        lookout.enter_field(range.clone());
         let old = &page.text()[range.clone()];
         let new = in_markup(old, &page, matcher, with)?;
         patches.extend((new != old).then_some((range, new)));

@@ -11,9 +11,16 @@ use linmod_html::{Edits, Harm, Page, Remark};
 
 use super::page::difference;
 use super::{Editor, Error};
-use crate::{Converter, Document, Insertions, Range, Transaction};
+use crate::{Converter, Document, Insertions, Range, Search, Transaction};
 
 impl Editor {
+    /// A [`lookout`](Self::lookout) for one search.
+    pub(super) fn lookout_for(&self, search: &Search, document: &Document) -> Result<Rc<Lookout>, Error> {
+        let lookout = self.lookout(Some(document))?;
+        lookout.messages.set(search.reaches_messages().then_some(false));
+        Ok(lookout)
+    }
+
     /// A guard for searches in `document`, which is written as the editor's page.
     pub(super) fn lookout(&self, document: Option<&Document>) -> Result<Rc<Lookout>, Error> {
         let source = self.in_force(self.source()?);
@@ -26,6 +33,8 @@ impl Editor {
             passed_over: RefCell::default(),
             means_code: Cell::new(self.means_code),
             has_seen_code: Cell::new(false),
+            messages: Cell::new(None),
+            field: RefCell::default(),
         }))
     }
 }
@@ -43,6 +52,10 @@ pub(super) struct Lookout {
     /// Whether a phrase that spells code has found some.
     means_code: Cell<bool>,
     has_seen_code: Cell<bool>,
+    /// `None` unless gettext's messages are asked for; then whether one has had a match.
+    messages: Cell<Option<bool>>,
+    /// The text or the value that the next matches without offsets are in.
+    field: RefCell<ops::Range<usize>>,
 }
 
 struct Placed {
@@ -71,6 +84,7 @@ impl Lookout {
     /// What a search under its guard names, given what it has done.
     pub(super) fn named(&self, Doubts { guesses, deleted }: Doubts) -> Named {
         let mut named = Named { changes_code: self.means_code.get(), ..Named::by(Reach::Phrases) };
+        named.changes_messages = self.messages.get().is_some();
         named.remarks = self.passed_over.take();
         named.deleted = deleted.into_iter().filter_map(|offsets| self.source_of(offsets)).collect();
         for guess in guesses {
@@ -89,6 +103,25 @@ impl Lookout {
         if self.means_code.get() {
             edits.mean_code();
         }
+        if self.messages.get().is_some() {
+            edits.mean_messages();
+        }
+    }
+
+    pub(super) fn note_message(&self) {
+        self.messages.set(Some(true));
+    }
+
+    pub(super) fn has_met_message(&self) -> bool {
+        self.messages.get() == Some(true)
+    }
+
+    pub(super) fn enter_field(&self, source: ops::Range<usize>) {
+        self.field.replace(source);
+    }
+
+    pub(super) fn field(&self) -> ops::Range<usize> {
+        self.field.borrow().clone()
     }
 
     /// Whether all the matches so far were prose.
@@ -120,6 +153,10 @@ impl Guard for Lookout {
         let found = offsets.map_or_else(|| Some((usize::MAX, Harm::ChangesShape(shape?.into()))), in_page);
         let Some((position, harm)) = found else { return false };
         self.has_seen_code.set(true);
+        if harm == Harm::Message && self.messages.get().is_some() {
+            self.note_message();
+            return false;
+        }
         if spells_code(typed) && harm != Harm::Message {
             self.means_code.set(true);
             return false;

@@ -2,23 +2,24 @@
 
 use std::rc::Rc;
 
-use linmod_builder::plumbing::{Doubts, FoundEdit, Matcher, Method};
+use linmod_builder::plumbing::{Aim, Doubts, FoundEdit, Matcher, Method, Pick, Quota};
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::{Named, Reach};
-use linmod_html::{At, EditError, Edits, Page};
+use linmod_html::plumbing::{Blanks, Named, Reach};
+use linmod_html::{At, EditError, Edits, Harm, Page};
 
 use super::chosen::at;
 use super::gate::{Intent, Phrases};
+use super::left::Old;
 use super::lookout::Lookout;
 use super::page::{Staged, is_word_for_word};
 use super::scope::Scope;
-use super::{Editor, Error, Note, Outcome, fields};
+use super::{Editor, Error, Note, Outcome, fields, locating};
 use crate::build::{BuildError, Found, Search};
 #[cfg(feature = "mediawiki")]
 use crate::wikitext::prose;
-use crate::{Annotation, Document, Location, Range, SourceMap, Transaction};
+use crate::{Annotation, Document, Range, Transaction};
 
-type RangeEdit<'a> = dyn Fn(&mut Edits<'_>, std::ops::Range<usize>) -> Result<(), EditError> + 'a;
+type RangeEdit<'a> = dyn Fn(&mut Edits<'_>, std::ops::Range<usize>, &str) -> Result<(), EditError> + 'a;
 
 const LONG_REPLACEMENT: usize = 1024;
 
@@ -48,14 +49,6 @@ impl Editor {
         Ok(Matches { scope: Scope::of(&search, &self.selectors)?, editor: self, search })
     }
 
-    /// The line and the column of each match that was just [listed](Matches::list); `None` for one without offsets.
-    /// Linear.
-    pub fn locations(&self, found: &[Found]) -> Vec<Option<Location>> {
-        let Some(map) = SourceMap::of(self.document()) else { return vec![None; found.len()] };
-        let starts = map.locations(found.iter().map(|own| own.range().from));
-        starts.into_iter().zip(found).map(|(start, own)| start.filter(|_| !own.range().is_empty())).collect()
-    }
-
     /// The ranges of `scope` in which text may be found; `None` for all of the document.
     #[cfg_attr(not(feature = "mediawiki"), expect(unused_variables, reason = "there are no wikis"))]
     pub(super) fn searchable(&self, document: &Document, scope: Option<Vec<Range>>) -> Option<Vec<Range>> {
@@ -74,24 +67,40 @@ impl Editor {
 impl Matches<'_> {
     /// All of them: those without offsets, as in a `title`, first, and then the others in order.
     pub fn list(&self) -> Result<Vec<Found>, Error> {
-        self.find(self.editor.model()?)
+        match self.in_order_of_source()? {
+            Some(search) => self.find(&search, self.editor.model()?),
+            None => self.find(&self.search, self.editor.model()?),
+        }
+    }
+
+    /// The matches without offsets are found first, and a person counts in the order of the page. So a search for one by its
+    /// number may need another number.
+    fn in_order_of_source(&self) -> Result<Option<Search>, Error> {
+        let aim = self.search.aim();
+        let (Pick::Nth(number), false) = (aim.quota.pick, self.scope.is_everything()) else { return Ok(None) };
+        let every = self.search.clone().aimed(Aim { quota: Quota::default(), ..aim.clone() });
+        let found = self.find(&every, self.editor.model()?)?;
+        let mut all: Vec<_> = self.editor.sources(&found)?.into_iter().zip(1..).collect();
+        all.sort_by_key(|(source, _)| source.as_ref().map_or(usize::MAX, |range| range.start));
+        Ok(all.get(number.wrapping_sub(1)).map(|(_, number)| self.search.clone().nth(*number)))
     }
 
     /// `document` has to be written as the editor's page.
-    fn find(&self, document: &Document) -> Result<Vec<Found>, Error> {
-        self.find_under(document, &self.editor.lookout(Some(document))?)
+    fn find(&self, search: &Search, document: &Document) -> Result<Vec<Found>, Error> {
+        self.find_under(search, document, &self.editor.lookout_for(search, document)?)
     }
 
-    fn find_under(&self, document: &Document, lookout: &Rc<Lookout>) -> Result<Vec<Found>, Error> {
-        let mut matcher = Matcher::new(&self.search)?.with_guard(lookout.clone());
+    fn find_under(&self, search: &Search, document: &Document, lookout: &Rc<Lookout>) -> Result<Vec<Found>, Error> {
+        let mut matcher = Matcher::new(search)?.with_guard(lookout.clone());
         let mut found = Vec::new();
         let mut ranges = None;
         if !self.scope.is_everything() {
             let page = self.editor.page()?;
-            fields::replaced(self.editor, &self.scope, &mut matcher, lookout, &mut |own| {
-                found.push(own.clone());
+            fields::replaced(self.editor, document, &self.scope, &mut matcher, lookout, &mut |own| {
+                found.push(own.clone().with_source(lookout.field()));
                 own.text().into()
             })?;
+            locating::narrowed(page, &self.search, &mut found)?;
             ranges = self.scope_in(document, page)?;
         }
         found.extend(matcher.find(document, self.editor.searchable(document, ranges).as_deref())?);
@@ -117,6 +126,8 @@ impl Matches<'_> {
     pub fn replace(self, with: &str) -> Result<Outcome, Error> {
         let matcher = self.editor.matcher(&self.search)?;
         let template = matcher.template(with)?;
+        let warning =
+            template.backslash_group().map(|group| self.editor.answer(Harm::BackslashGroup(group))).transpose()?;
         // Comparing words until the limit is reached would make the refusal slow.
         if with.len() > LONG_REPLACEMENT && !with.contains('$') {
             let limit = self.editor.converter.limits().input_bytes;
@@ -124,7 +135,9 @@ impl Matches<'_> {
                 return Err(BuildError::TooLarge { limit }.into());
             }
         }
-        self.replace_all(matcher, |found| template.expand(found))
+        let mut outcome = self.replace_with(|found| template.expand(found))?;
+        outcome.notes.extend(warning.map(Note::Gate));
+        Ok(outcome)
     }
 
     /// Replaces each by what the [list](Search::list) of the search has for it. Nothing is replaced twice.
@@ -134,36 +147,33 @@ impl Matches<'_> {
     }
 
     /// The same with a replacement that is computed for each.
-    pub fn replace_with(self, with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
+    pub fn replace_with(self, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
+        let sought = self.editor.sought(Old::Phrase(self.search.clone()), self.search.aim());
+        let with: &mut dyn FnMut(&Found) -> String = &mut with;
+        let outcome = match self.editor.has_to_read_plainly(Some(&self.search)) {
+            true => self.editor.in_plain_reading(|plain| plain.search(self.search)?.replace_in_reading(with)),
+            false => self.replace_in_reading(with),
+        };
+        Ok(Outcome { sought, ..outcome? })
+    }
+
+    fn replace_in_reading(mut self, with: &mut dyn FnMut(&Found) -> String) -> Result<Outcome, Error> {
+        self.search = self.in_order_of_source()?.unwrap_or(self.search);
         let matcher = self.editor.matcher(&self.search)?;
-        self.replace_all(matcher, with)
-    }
-
-    fn replace_all(mut self, matcher: Matcher, mut with: impl FnMut(&Found) -> String) -> Result<Outcome, Error> {
-        if self.editor.has_to_read_plainly(Some(&self.search)) {
-            let with: &mut dyn FnMut(&Found) -> String = &mut with;
-            return self.editor.in_plain_reading(|plain| plain.search(self.search)?.replace_in_reading(matcher, with));
-        }
-        self.replace_in_reading(matcher, &mut with)
-    }
-
-    fn replace_in_reading(
-        &mut self,
-        matcher: Matcher,
-        with: &mut dyn FnMut(&Found) -> String,
-    ) -> Result<Outcome, Error> {
         let mut staged = self.settled()?;
-        let mut lookout = self.editor.lookout(Some(&staged.document))?;
+        let mut lookout = self.editor.lookout_for(&self.search, &staged.document)?;
         let mut matcher = matcher.with_guard(lookout.clone());
         let mut ranges = None;
         let mut of_fields = None;
+        let mut has_met_message = false;
         if !self.scope.is_everything() {
             let before = self.editor.page()?;
-            let mut page = fields::replaced(self.editor, &self.scope, &mut matcher, &lookout, with)?;
+            let mut page = fields::replaced(self.editor, &staged.document, &self.scope, &mut matcher, &lookout, with)?;
             let findings = page.take_findings();
+            has_met_message = lookout.has_met_message();
             if !page.is(before) {
                 staged.push_page(self.editor, &page)?;
-                lookout = self.editor.lookout(Some(&staged.document))?;
+                lookout = self.editor.lookout_for(&self.search, &staged.document)?;
                 matcher = matcher.with_guard(lookout.clone());
             }
             ranges = self.scope_in(&staged.document, &page)?;
@@ -178,12 +188,13 @@ impl Matches<'_> {
         let is_prose = lookout.has_seen_only_prose() && doubts.guesses.is_empty() && is_word_for_word(&transaction);
         let base = of_fields.as_ref().map(|(page, _)| page.clone());
         let intent = Intent::Phrases(Phrases { named: lookout.named(doubts), is_prose, base }.into());
+        let catalogues = (has_met_message || lookout.has_met_message()).then_some(Note::Catalogues);
         // The commit changes the tree in place if nobody shares it.
         drop(lookout);
         let transaction = self.editor.commit_staged(staged, Some(transaction), &intent)?;
         self.editor.note_findings(of_fields.map(|(_, findings)| findings).unwrap_or_default());
         let unused = (0 < unused && unused < pairs).then_some(Note::UnusedPairs(unused, pairs));
-        Ok(self.editor.outcome(transaction, Some(matches), unused.into_iter().chain(left)))
+        Ok(self.editor.outcome(transaction, Some(matches), unused.into_iter().chain(left).chain(catalogues)))
     }
 
     /// A replacement as a wiki wants it, and the note for what it leaves in the parameters of templates.
@@ -214,8 +225,8 @@ impl Matches<'_> {
 
     fn change_annotation(mut self, method: Method, annotation: &Annotation) -> Result<Outcome, Error> {
         let staged = self.settled()?;
-        let lookout = self.editor.lookout(Some(&staged.document))?;
-        let found = self.find_under(&staged.document, &lookout)?;
+        let lookout = self.editor.lookout_for(&self.search, &staged.document)?;
+        let found = self.find_under(&self.search, &staged.document, &lookout)?;
         let (ranges, left) = self.ranges_for(&staged.document, offsets_of(&found), method, annotation);
         let transaction = method.apply(&staged.document, &ranges, annotation)?;
         // Setting a link replaces the one that was there, and clearing one names it.
@@ -243,22 +254,24 @@ impl Matches<'_> {
     /// Those of the matches that have offsets.
     #[cfg(feature = "mediawiki")]
     pub(crate) fn ranges_in(&self, document: &Document) -> Result<Vec<Range>, Error> {
-        Ok(offsets_of(&self.find(document)?))
+        Ok(offsets_of(&self.find(&self.search, document)?))
     }
 
-    /// Puts each in a new element, given as its start tag: in several, if it cuts through other elements.
+    /// Puts each in a new element, given as its start tag: in several, if it cuts through other elements. A regex's groups
+    /// may stand in it as `$1` or `${name}`, and are escaped for their place.
     pub fn wrap_in(self, start_tag: &str) -> Result<Outcome, Error> {
-        self.edit_source(&|edits, range| edits.wrap_range(range, start_tag))
+        self.edit_source(start_tag, &|edits, range, start_tag| edits.wrap_range(range, start_tag))
     }
 
     /// Inserts HTML at each, as typed. Before and after are outside the elements that start or end with the match.
+    /// Groups work as in [`wrap_in`](Self::wrap_in).
     pub fn insert_html(self, at: At, html: &str) -> Result<Outcome, Error> {
-        self.edit_source(&|edits, range| edits.insert_html_at_range(range, at, html))
+        self.edit_source(html, &|edits, range, html| edits.insert_html_at_range(range, at, html))
     }
 
-    fn edit_source(self, edit: &RangeEdit<'_>) -> Result<Outcome, Error> {
+    fn edit_source(self, html: &str, edit: &RangeEdit<'_>) -> Result<Outcome, Error> {
         if self.editor.has_to_read_plainly(Some(&self.search)) {
-            return self.editor.in_plain_reading(|plain| plain.search(self.search)?.edit_source(edit));
+            return self.editor.in_plain_reading(|plain| plain.search(self.search)?.edit_source(html, edit));
         }
         self.editor.build_model()?;
         let page = self.editor.page()?;
@@ -268,12 +281,20 @@ impl Matches<'_> {
         let lookout = self.editor.lookout(Some(snapshot.document()))?;
         let mut matcher = Matcher::new(&self.search)?.with_guard(lookout.clone());
         let found = matcher.find(snapshot.document(), scope.as_deref())?;
+        let (texts, groups) = matcher.unchecked_template(html).as_markup();
+        let blanks = Blanks::new(texts, page.syntax());
         matcher.finish()?;
         // The body of a reference can stand in an attribute, where it has no source of its own.
-        let sources: Vec<_> = found.iter().filter_map(|found| snapshot.source_of(found.range())).collect();
+        let sources: Vec<_> =
+            found.iter().filter_map(|found| Some((found, snapshot.source_of(found.range())?))).collect();
         let edited = page.edited(|edits| {
             lookout.tell(edits);
-            sources.iter().try_for_each(|range| edit(edits, range.clone()))
+            sources.iter().try_for_each(|(found, range)| {
+                let html = blanks.filled(groups.iter().map(|&group| found.group(group).unwrap_or_default()));
+                let refusal =
+                    |text: &str| Error::UnsafeGroup { line: page.locate(range.start).line, text: text.into() };
+                Ok::<_, Error>(edit(edits, range.clone(), &html.map_err(refusal)?)?)
+            })
         })?;
         let passed_over = (sources.len() < found.len()).then(|| Note::PassedOver(found.len() - sources.len()));
         self.editor.conclude(edited, sources.len(), passed_over)

@@ -1,6 +1,7 @@
 //! A document with its converter and its undo history.
 
 mod addresses;
+mod census;
 mod chosen;
 mod columns;
 mod commands;
@@ -11,8 +12,10 @@ mod elements;
 mod fields;
 mod gate;
 mod history;
+mod left;
 mod lending;
 mod live;
+mod locating;
 mod lookout;
 mod matches;
 mod outcome;
@@ -23,19 +26,24 @@ mod reference_bodies;
 mod scope;
 mod script;
 mod segments;
+mod text;
 mod version;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use linmod_builder::commands::Caret;
-use linmod_builder::plumbing::{Matcher, Shown};
+use linmod_builder::plumbing::Matcher;
 use linmod_html::{ElementHandle, Harm, Page};
 
+pub use self::census::Census;
+pub use self::chosen::at;
 pub(crate) use self::copies::source_edit;
 pub use self::element::{ElementMut, ElementRef};
 pub use self::elements::Elements;
-use self::gate::{Findings, Intent, Phrases};
+use self::gate::Findings;
+pub use self::left::Left;
+pub(crate) use self::left::Sought;
 pub use self::lending::Checkpoint;
 use self::live::Live;
 pub use self::live::LiveElement;
@@ -45,10 +53,9 @@ pub(crate) use self::page::Memory;
 use self::page::Unsettled;
 #[cfg(feature = "mediawiki")]
 pub(crate) use self::page::offsets_of;
-pub use self::part::Part;
 pub(crate) use self::script::Selectors;
 use self::version::Version;
-use crate::build::{self, Edit, Metadata, PlainText, Search};
+use crate::build::{self, Edit, Metadata, Part, Search};
 use crate::{Annotation, Converter, Data, Document, Error, History, Range, ReadOptions, Saved, Transaction, WriteMode};
 
 type Listener = Box<dyn FnMut(&Document, &Transaction) + Send + Sync>;
@@ -205,47 +212,6 @@ impl Editor {
             Ok::<_, Error>(matcher.find(self.document(), scope.as_deref())?)
         };
         find().unwrap_or_default().iter().map(build::Found::range).collect()
-    }
-
-    /// The visible text; see [`PlainText`]. Linear.
-    pub fn text(&self) -> String {
-        self.plain_text(self.document()).as_str().to_owned()
-    }
-
-    /// Takes over the changes that were made to the [`text`](Self::text); see [`PlainText::replace`].
-    pub fn take_over_text(&mut self, text: &str) -> Result<Outcome, Error> {
-        let staged = self.settled(|_| None)?;
-        let (transaction, doubts) = self.plain_text(&staged.document).replace_guessing(text)?;
-        let named = self.lookout(Some(&staged.document))?.named(doubts);
-        let transaction = self.commit_staged(
-            staged,
-            Some(transaction),
-            &Intent::Phrases(Phrases { named, is_prose: false, base: None }.into()),
-        )?;
-        Ok(self.outcome(transaction, None, []))
-    }
-
-    /// In a template, code that gives output is shown, and the tag of a block ends a line.
-    fn plain_text<'a>(&self, document: &'a Document) -> PlainText<'a> {
-        let is_template = document
-            .properties()
-            .syntax
-            .as_deref()
-            .and_then(crate::Syntax::named)
-            .is_some_and(crate::Syntax::is_dialect);
-        let Some(page) = is_template.then(|| self.page().ok()).flatten() else { return PlainText::of(document) };
-        let roles: std::collections::HashMap<_, _> =
-            page.dom().code().iter().map(|code| (&page.text()[code.range.clone()], code.role)).collect();
-        PlainText::showing(document, &|element| {
-            let html = element.original().and_then(|original| original.html()).unwrap_or_default();
-            match roles.get(&*html) {
-                Some(role) if role.is_of_block() => Shown::LineEnd,
-                Some(role) if role.gives_output => {
-                    Shown::Code(html.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
-                }
-                _ => Shown::Nothing,
-            }
-        })
     }
 
     /// See [`build::set_text`].

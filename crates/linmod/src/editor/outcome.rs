@@ -4,7 +4,7 @@ use std::fmt;
 
 use linmod_html::{Finding, Page};
 
-use super::Editor;
+use super::{Editor, Left, Sought};
 use crate::{Error, Transaction, Warning};
 
 /// What came of an edit that finds its own targets.
@@ -17,6 +17,14 @@ pub struct Outcome {
     pub matches: Option<usize>,
     /// Its warnings and its notes.
     pub notes: Vec<Note>,
+    /// See [`Editor::left_by`].
+    pub(crate) sought: Option<Box<Sought>>,
+}
+
+impl Outcome {
+    pub(crate) fn new(transaction: Transaction, matches: Option<usize>, notes: Vec<Note>) -> Self {
+        Self { transaction, matches, notes, sought: None }
+    }
 }
 
 /// Something that an edit did or left undone, which its author may not expect: a [warning](Self::is_warning) or a note.
@@ -35,8 +43,10 @@ pub enum Note {
     InLinks(usize),
     /// This many matches were passed over, because they are inside `template` elements.
     InTemplates(usize),
-    /// This old start of addresses is left in places that are no addresses.
-    Mentioned(String, linmod_html::Mention),
+    /// What an edit has replaced is left in other places.
+    Left(Left),
+    /// gettext's messages have changed, so their translations have to get the new keys.
+    Catalogues,
     /// This many comments were left, because a program reads them.
     Directives(usize),
     /// The selector matches a `tbody` that a browser supplies, and that the template has no tags for.
@@ -81,7 +91,7 @@ impl Editor {
     ) -> Outcome {
         let mut all = self.take_findings();
         all.extend(notes);
-        Outcome { transaction, matches, notes: all }
+        Outcome::new(transaction, matches, all)
     }
 
     /// Makes an edited page the current one, as one step of the history.
@@ -119,9 +129,8 @@ impl fmt::Display for Note {
                     matches(*count)
                 )
             }
-            Note::Mentioned(from, linmod_html::Mention { holder, count, line, .. }) => {
-                write!(f, "line {line}: left {} for {from} in {holder}", matches(*count))
-            }
+            Note::Left(left) => left.fmt(f),
+            Note::Catalogues => f.write_str("gettext's messages have changed, so the catalogues have to follow"),
             Note::NotPasted(names) => {
                 let kinds: std::collections::BTreeSet<_> = names.iter().map(|name| format!("<{name}>")).collect();
                 write!(

@@ -2,64 +2,32 @@
 
 use std::ops::Range;
 
-use linmod_html::Node;
+use linmod_html::{Heading, Node, Page};
 
 use super::scope::Scope;
-use super::{Editor, Error};
-use crate::build::Search;
-
-/// A part of a page. An element is in it if it is, or is inside, one that `within` names, and none that `except` does.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Part {
-    within: Option<String>,
-    except: Option<String>,
-}
-
-impl Part {
-    /// The whole page.
-    pub fn all() -> Self {
-        Self::default()
-    }
-
-    /// Only the elements that a CSS selector matches.
-    pub fn within(self, selector: &str) -> Self {
-        Self { within: Some(selector.into()), ..self }
-    }
-
-    /// Not the elements that a CSS selector matches. Inside a segment, each is one empty tag.
-    pub fn except(self, selector: &str) -> Self {
-        Self { except: Some(selector.into()), ..self }
-    }
-
-    pub(crate) fn selectors(&self) -> [Option<&str>; 2] {
-        [self.within.as_deref(), self.except.as_deref()]
-    }
-
-    /// A search that looks only where both it and this do.
-    pub(super) fn narrow(&self, search: &Search) -> Search {
-        let [within, except] = search.selectors();
-        let both = |ours: Option<&str>, theirs: Option<&str>, join: fn(&str, &str) -> String| match (ours, theirs) {
-            (Some(ours), Some(theirs)) if ours != theirs => Some(join(ours, theirs)),
-            _ => ours.or(theirs).map(str::to_owned),
-        };
-        let within = both(self.within.as_deref(), within, |a, b| {
-            format!(":is({a}) :is({b}), :is({b}) :is({a}), :is({a}):is({b})")
-        });
-        let except = both(self.except.as_deref(), except, |a, b| format!("{a}, {b}"));
-        let search = within.iter().fold(search.clone(), |search, selector| search.within(selector));
-        except.iter().fold(search, |search, selector| search.except(selector))
-    }
-}
+use super::{Editor, Error, Part};
 
 impl Editor {
+    /// The [headings](linmod_html::Page::headings) in a part of the page. Linear.
+    pub fn headings(&self, part: &Part) -> Result<Vec<Heading>, Error> {
+        let is_in_part = self.positions_in(part)?;
+        Ok(self.page()?.headings().into_iter().filter(|heading| is_in_part(heading.range.start)).collect())
+    }
+
     pub(super) fn scope_of(&self, part: &Part) -> Result<Scope, Error> {
         Scope::new(part.selectors(), &self.selectors)
     }
 
     /// Tells whether a position of the page's text is in a part.
     pub(super) fn positions_in(&self, part: &Part) -> Result<impl Fn(usize) -> bool + use<>, Error> {
-        let (scope, page) = (self.scope_of(part)?, self.page()?);
-        let ids = scope.ids(page.dom());
+        Ok(self.scope_of(part)?.positions(self.page()?))
+    }
+}
+
+impl Scope {
+    pub(super) fn positions(&self, page: &Page) -> impl Fn(usize) -> bool + use<> {
+        let is_narrowed = self.is_narrowed();
+        let ids = if self.is_everything() { Default::default() } else { self.ids(page.dom()) };
         let [within, except] =
             [ids.within, ids.except].map(|ids| joined(ids.into_iter().map(|id| page.dom().node(id))));
         let has = |ranges: &[Range<usize>], position: usize| {
@@ -67,7 +35,7 @@ impl Editor {
                 .get(ranges.partition_point(|range| range.end <= position))
                 .is_some_and(|range| range.start <= position)
         };
-        Ok(move |position| (!scope.is_narrowed() || has(&within, position)) && !has(&except, position))
+        move |position| (!is_narrowed || has(&within, position)) && !has(&except, position)
     }
 }
 

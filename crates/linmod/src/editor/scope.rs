@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use linmod_converter::Snapshot;
-use linmod_html::plumbing::{Dom, NodeId, Visit, holds_raw_text, scan};
+use linmod_html::plumbing::{Dom, NodeId, Visit, is_aside, scan};
 use linmod_html::{Kind, Node, Selector};
 
 use super::page::translated;
@@ -17,6 +17,7 @@ pub(super) struct Scope {
     within: Option<Selector>,
     except: Option<Selector>,
     is_everywhere: bool,
+    has_messages: bool,
 }
 
 /// The elements of one page that the selectors of a [`Scope`] match.
@@ -28,12 +29,16 @@ pub(super) struct Selected {
 
 impl Scope {
     pub(super) fn of(search: &Search, selectors: &Selectors) -> Result<Self, Error> {
-        Ok(Self { is_everywhere: search.is_everywhere(), ..Self::new(search.selectors(), selectors)? })
+        Ok(Self {
+            is_everywhere: search.is_everywhere(),
+            has_messages: search.reaches_messages(),
+            ..Self::new(search.aim().part.selectors(), selectors)?
+        })
     }
 
     pub(super) fn new(texts: [Option<&str>; 2], selectors: &Selectors) -> Result<Self, Error> {
         let [within, except] = texts.map(|selector| selector.map(|text| selectors.get(text)).transpose());
-        Ok(Self { within: within?, except: except?, is_everywhere: false })
+        Ok(Self { within: within?, except: except?, is_everywhere: false, has_messages: false })
     }
 
     pub(super) fn is_narrowed(&self) -> bool {
@@ -49,7 +54,7 @@ impl Scope {
     }
 
     pub(super) fn is_everything(&self) -> bool {
-        self.within.is_none() && self.except.is_none() && !self.is_everywhere
+        self.within.is_none() && self.except.is_none() && !self.is_everywhere && !self.has_messages
     }
 
     pub(super) fn ids(&self, dom: &Dom) -> Selected {
@@ -57,6 +62,10 @@ impl Scope {
         // Text in a `template` is left out as any other would be.
         let except = self.except.iter().flat_map(|own| <[_; 2]>::from(own.select_with_hidden(dom))).flatten();
         Selected { within: within.map(Node::id).collect(), except: except.map(Node::id).collect() }
+    }
+
+    pub(super) fn has_messages(&self) -> bool {
+        self.has_messages
     }
 
     pub(super) fn is_everywhere(&self) -> bool {
@@ -70,13 +79,8 @@ impl Scope {
             ids.within.contains(&parent.id())
                 && matches!(parent.name(), "title" | "option" | "textarea" | "script" | "style")
         };
-        let is_beyond_body = |parent: Node<'_>| {
-            let is_template = |node: Node<'_>| node.name() == "template" && !node.is_component();
-            matches!(parent.name(), "title" | "option")
-                || (!holds_raw_text(parent.name()) && parent.ancestors().chain([parent]).any(is_template))
-        };
         let is_field = |node: &Node<'_>| match (node.kind(), node.parent()) {
-            (Kind::Text, Some(parent)) => is_named(parent) || (self.is_everywhere && is_beyond_body(parent)),
+            (Kind::Text, Some(parent)) => is_named(parent) || (self.is_everywhere && is_aside(*node)),
             (kind, _) => self.is_everywhere && matches!(kind, Kind::Element | Kind::Comment),
         };
         dom.root().descendants().filter(is_field).filter(|&node| self.holds(&ids, node)).collect()

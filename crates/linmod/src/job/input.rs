@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use linmod_html::plumbing::Caution;
+use linmod_html::plumbing::{Caution, has_extension};
 use linmod_html::{NotAPage, Page};
 
 use super::{Format, Job};
@@ -169,10 +169,6 @@ impl Job {
             || self.syntax.is_none().then(|| read(self.page_in(input, Syntax::Html, purpose)).ok().filter(fits))?;
         Ok(best.or_else(as_counted).or_else(as_html).unwrap_or(document))
     }
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 fn starts_document(input: &[u8]) -> bool {

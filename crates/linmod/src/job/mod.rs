@@ -3,6 +3,7 @@
 mod change;
 mod input;
 mod report;
+mod resources;
 mod revisions;
 mod run;
 
@@ -13,7 +14,7 @@ pub use self::input::Purpose;
 pub use self::report::{Report, Texts};
 pub use self::revisions::Version;
 use self::run::Run;
-use crate::build::Edit;
+use crate::build::{BuildError, Edit};
 use crate::editor::Selectors;
 use crate::{Change, Converter, Editor, Error, Note, Part, Syntax, Translation, WriteMode};
 
@@ -44,7 +45,6 @@ pub struct Job {
     text: Option<String>,
     translations: Option<(Vec<Translation>, Part)>,
     edits: Vec<Edit>,
-    part: Part,
     selectors: Arc<Selectors>,
     format: Option<Format>,
     mode: WriteMode,
@@ -52,6 +52,8 @@ pub struct Job {
     is_forced: bool,
     wants_change: bool,
     wants_texts: bool,
+    wants_census: bool,
+    is_among_many: bool,
 }
 
 /// What a document is kept as.
@@ -76,7 +78,6 @@ impl Job {
             text: None,
             translations: None,
             edits: Vec::new(),
-            part: Part::all(),
             selectors: Arc::default(),
             format: None,
             mode: WriteMode::Source,
@@ -84,6 +85,8 @@ impl Job {
             is_forced: false,
             wants_change: false,
             wants_texts: false,
+            wants_census: false,
+            is_among_many: false,
         }
     }
 
@@ -131,16 +134,38 @@ impl Job {
         Ok(self)
     }
 
-    /// Keeps all its [`edits`](Self::edits) to a part of each page; see [`Editor::run_in`].
+    /// Keeps the [`edits`](Self::edits) that it has to a part of each page; see [`Edit::in_part`].
     ///
     /// # Errors
-    /// It has a bad selector.
+    /// The part has a bad selector, or an edit has no matches to narrow.
     pub fn in_part(mut self, part: Part) -> Result<Self, Error> {
-        part.selectors()
-            .into_iter()
-            .flatten()
-            .try_for_each(|selector| Arc::make_mut(&mut self.selectors).add(selector))?;
-        Ok(Self { part, ..self })
+        Arc::make_mut(&mut self.selectors).add_part(&part)?;
+        self.narrowed(|edit| edit.in_part(&part))
+    }
+
+    /// Has each of the [`edits`](Self::edits) that it has take only the match with this number; see [`Edit::nth`].
+    ///
+    /// # Errors
+    /// An edit has no matches to pick from.
+    pub fn nth(self, number: usize) -> Result<Self, Error> {
+        self.narrowed(|edit| edit.nth(number))
+    }
+
+    fn narrowed(mut self, narrow: impl Fn(Edit) -> Result<Edit, BuildError>) -> Result<Self, Error> {
+        let edits = std::mem::take(&mut self.edits).into_iter().zip(1..);
+        let edits = edits.map(|(edit, number)| narrow(edit).map_err(|error| Error::from(error).in_edit(number)));
+        self.edits(edits.collect::<Result<Vec<_>, _>>()?)
+    }
+
+    /// Takes each input for one of many: an edit of the [`nth`](Edit::nth) match passes over one that has fewer.
+    pub fn among_many(self) -> Self {
+        Self { is_among_many: true, ..self }
+    }
+
+    /// Has each report hold a [census](Report::censuses) of each edit, to hold the matches of many inputs to a number. Each
+    /// edit then searches twice.
+    pub fn with_census(self) -> Self {
+        Self { wants_census: true, ..self }
     }
 
     /// Writes this format, whatever the input's is.
@@ -195,7 +220,10 @@ impl Job {
         name: Option<&Path>,
         observe: impl FnOnce(&mut Editor),
     ) -> Result<Report, Error> {
-        Run::new(self, self.classify(input, name)?).finish(observe)
+        match self.moves_addresses().then(|| self.open_resource(input, name)).transpose()?.flatten() {
+            Some(resource) => self.run_on_resource(&resource),
+            None => Run::new(self, self.classify(input, name)?).finish(observe),
+        }
     }
 
     /// As [`run`](Self::run) for HTML that is text already, such as a field of a database. The result is UTF-8.
@@ -229,6 +257,14 @@ impl Job {
         if self.is_strict && note.is_warning() { Err(Error::Strict(note.clone())) } else { Ok(()) }
     }
 
+    /// `None` for an edit that passes over this input.
+    fn unless_too_few<T>(&self, result: Result<T, Error>) -> Result<Option<T>, Error> {
+        match result {
+            Err(Error::Build(BuildError::NoSuchMatch { .. })) if self.is_among_many => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
     pub(crate) fn is_strict(&self) -> bool {
         self.is_strict
     }
@@ -248,6 +284,12 @@ impl Job {
     pub(crate) fn for_member(&self, share: Vec<Translation>) -> Self {
         let translations =
             self.translations.as_ref().filter(|_| !share.is_empty()).map(|(_, part)| (share, part.clone()));
-        Self { syntax: self.syntax.or(Some(Syntax::Xhtml)), format: Some(Format::Html), translations, ..self.clone() }
+        Self {
+            syntax: self.syntax.or(Some(Syntax::Xhtml)),
+            format: Some(Format::Html),
+            translations,
+            is_among_many: true,
+            ..self.clone()
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! What came of a job.
 
-use crate::{Change, Note};
+use crate::{Census, Change, Note};
 
 /// What [`Job::run`](super::Job::run) made of one input.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +12,8 @@ pub struct Report {
     pub is_changed: bool,
     /// For each edit, how many targets it found; `None` if it looked for none.
     pub matches: Vec<Option<usize>>,
+    /// One for each edit, if [`Job::with_census`](super::Job::with_census) asked for them.
+    pub censuses: Vec<Census>,
     /// What a person should know before they replace the file.
     pub warnings: Vec<Note>,
     /// The edits, if [`Job::with_change`](super::Job::with_change) asked for them.

@@ -8,7 +8,7 @@ use linmod_html::Harm;
 use super::input::{Input, Start};
 use super::{Format, Job, Purpose, Report, Texts, change};
 use crate::build::Edit;
-use crate::editor::Memory;
+use crate::editor::{Memory, Sought};
 use crate::{Document, Editor, Error, Note, Outcome, Syntax, Transaction, Warning, WriteMode};
 
 pub(super) struct Run<'a> {
@@ -18,13 +18,22 @@ pub(super) struct Run<'a> {
     /// The document before the edits, if anything is compared with that.
     original: Option<Document>,
     transactions: Vec<Transaction>,
+    sought: Vec<Sought>,
     report: Report,
 }
 
 impl<'a> Run<'a> {
     pub(super) fn new(job: &'a Job, input: Input<'a>) -> Self {
         let format = job.format.unwrap_or(input.format);
-        Self { job, input, format, original: None, transactions: Vec::new(), report: Report::default() }
+        Self {
+            job,
+            input,
+            format,
+            original: None,
+            transactions: Vec::new(),
+            sought: Vec::new(),
+            report: Report::default(),
+        }
     }
 
     pub(super) fn finish(mut self, observe: impl FnOnce(&mut Editor)) -> Result<Report, Error> {
@@ -36,6 +45,7 @@ impl<'a> Run<'a> {
         let before = self.job.wants_texts.then(|| editor.render());
         self.edit(&mut editor)?;
         self.write(&editor)?;
+        self.note_what_is_left(&editor)?;
         self.report.texts = before.map(|before| Texts { before, after: editor.render_as(self.job.mode) });
         if let Some(original) = self.original.as_ref().filter(|_| self.job.wants_change) {
             let (change, harm) = change::checked(&editor, original, std::mem::take(&mut self.transactions));
@@ -60,7 +70,7 @@ impl<'a> Run<'a> {
     }
 
     fn open(&mut self) -> Result<Editor, Error> {
-        let is_by_selector = |edit: &Edit| matches!(edit.request(), Some(Request::Elements(..) | Request::Page(_)));
+        let is_by_selector = |edit: &Edit| matches!(edit.request(), Some(Request::Elements(..) | Request::Page(..)));
         let starts_with_page = self.job.text.is_none() && self.job.edits.first().is_none_or(is_by_selector);
         let counts_offsets =
             self.job.change.is_some() || self.format == Format::Json || self.job.edits.iter().any(Edit::is_by_offset);
@@ -88,9 +98,29 @@ impl<'a> Run<'a> {
             self.take(editor.take_over_text(text)?)?;
         }
         for (edit, number) in self.job.edits.iter().zip(1..) {
-            let outcome = editor.run_in(edit, &self.job.part).map_err(|error| error.in_edit(number))?;
-            self.report.matches.push(outcome.matches);
-            self.take(outcome)?;
+            self.make(editor, edit)
+                .map_err(|error| if let Error::Strict(_) = error { error } else { error.in_edit(number) })?;
+        }
+        Ok(())
+    }
+
+    fn make(&mut self, editor: &mut Editor, edit: &Edit) -> Result<(), Error> {
+        let census = self.job.wants_census.then(|| editor.census(edit)).transpose()?;
+        let outcome = self.job.unless_too_few(editor.run(edit))?;
+        let matches = outcome.as_ref().map_or(Some(0), |outcome| outcome.matches);
+        self.report.matches.push(matches);
+        if let Some(mut census) = census {
+            census.count = matches.filter(|&count| !edit.picks_one() || count > census.count).unwrap_or(census.count);
+            self.report.censuses.push(census);
+        }
+        outcome.map_or(Ok(()), |outcome| self.take(outcome))
+    }
+
+    /// One edit may have taken what another has left.
+    fn note_what_is_left(&mut self, editor: &Editor) -> Result<(), Error> {
+        for sought in std::mem::take(&mut self.sought) {
+            let note = editor.left_of(&sought)?.map(Note::Left).filter(|note| !self.report.warnings.contains(note));
+            self.report.warnings.extend(note);
         }
         Ok(())
     }
@@ -99,6 +129,7 @@ impl<'a> Run<'a> {
         if self.job.wants_change {
             self.transactions.push(outcome.transaction);
         }
+        self.sought.extend(outcome.sought.map(|sought| *sought));
         self.warn(outcome.notes)
     }
 

@@ -37,13 +37,13 @@ impl Wiki<'_> {
 
     /// The same, where the verbs on templates take only the first call.
     pub fn first(mut self) -> Self {
-        self.calls.quota.first = true;
+        self.calls.aim.quota.pick = linmod_builder::plumbing::Pick::First;
         self
     }
 
     /// The same, where the verbs on templates refuse any other number of calls.
-    pub fn expect(mut self, count: usize) -> Self {
-        self.calls.quota.expect = Some(count);
+    pub fn expect(mut self, count: impl Into<crate::Expected>) -> Self {
+        self.calls.aim.quota.expect = Some(count.into());
         self
     }
 
@@ -108,7 +108,7 @@ impl Wiki<'_> {
             self.editor.commit(transaction.clone())?;
             transaction
         };
-        Ok(Outcome { transaction, matches: Some(calls.len()), notes: Vec::from_iter(left) })
+        Ok(Outcome::new(transaction, Some(calls.len()), Vec::from_iter(left)))
     }
 
     fn find_calls(&self, typed: &str, title: &Title, titles: &Titles, edit: &CallEdit) -> Result<Vec<Call>, Error> {
@@ -136,8 +136,7 @@ impl Wiki<'_> {
                 parts.filter(|(_, part)| part.get("template").is_some_and(is_meant)).map(|(index, _)| (offset, index)),
             );
         }
-        calls.truncate(self.calls.quota.check(calls.len())?);
-        Ok(calls)
+        Ok(self.calls.aim.quota.taken(calls)?)
     }
 }
 

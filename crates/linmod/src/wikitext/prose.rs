@@ -62,7 +62,9 @@ pub(crate) fn outside_links(
 /// The note for the matches of a search in the parameters of templates.
 pub(crate) fn left_in_parameters(document: &Document, search: &Search) -> Option<Note> {
     let mut matcher = Matcher::new(search).ok()?.without_quota();
-    note_on_parameters(document, |value| matcher.count_in_plain(&without_comments(value)).unwrap_or(0))
+    note_on_parameters(document, |value| {
+        matcher.find_in_plain(&without_comments(value)).map(|all| all.len()).unwrap_or(0)
+    })
 }
 
 /// The transaction with each new no-break space as an entity, which the next person to edit the wikitext can see.

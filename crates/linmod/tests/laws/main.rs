@@ -16,6 +16,7 @@ mod gate;
 mod keeping;
 mod live;
 mod merges;
+mod migrations;
 mod ops;
 mod parsing;
 mod protocol;

@@ -72,11 +72,7 @@ impl LiveElement<'_> {
 
     /// As [`wrap_in`](Self::wrap_in), with all that follows it in its parent, up to the next element that matches `until`.
     pub fn wrap_until(mut self, start_tag: &str, until: &str) -> Result<Option<ElementHandle>, Error> {
-        let (selector, first) = (self.selector(until)?, self.node());
-        let later = std::iter::successors(first.next_sibling(), |node| node.next_sibling());
-        let run = later.take_while(|&node| selector.first_among([node].into_iter()).is_none());
-        let is_blank = |node: &Node<'_>| node.kind() == Kind::Text && node.data().trim_ascii().is_empty();
-        let last = run.filter(|node| !is_blank(node)).last().unwrap_or(first);
+        let last = crate::editor::chosen::end_of_run(self.node(), &self.selector(until)?, &Default::default());
         let (before, scope, last) =
             (self.draft().page().clone(), Scope::Nodes([self.id, last.id()]), self.draft().handle(last));
         self.edit(scope, [self.handle, &last], &|edits, run| Ok(edits.wrap_run(run, start_tag)?))?;

@@ -1,6 +1,6 @@
 //! The arguments.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
@@ -9,27 +9,9 @@ use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
 use crate::edit_args::{EditArgs, PartArgs};
 use crate::files::Format;
-use crate::query_args::{ShowArgs, Sources};
+use crate::query_args::{ShowArgs, TextArgs};
 use crate::revisions::{self, MergeArgs};
-
-/// The options of every command that mean nothing to `merge`.
-const NOT_FOR_MERGE: [&str; 15] = [
-    "check",
-    "force",
-    "schema",
-    "namespace",
-    "from_clipboard",
-    "max_depth",
-    "max_attributes",
-    "max_extra_elements",
-    "to",
-    "normalize",
-    "for_clipboard",
-    "diff",
-    "strict",
-    "in_place",
-    "color",
-];
+use crate::shared_flags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -91,10 +73,10 @@ pub(crate) enum Command {
     Parse { file: PathBuf },
     /// Print the document as HTML
     Render { file: PathBuf },
-    /// Print the matches of a search or a selector, the addresses, or an outline
+    /// Print the matches of a search or a selector, the addresses, the headings, or an outline
     Show(Box<ShowArgs>),
     /// Print the visible text, a line for each block; `edit --from-text` takes it back
-    Text(Sources),
+    Text(TextArgs),
     /// Print the text with its inline tags, to translate; `edit --from-segments` takes it back
     Segments {
         file: PathBuf,
@@ -157,11 +139,11 @@ pub(crate) struct Output {
     #[arg(long, global = true)]
     normalize: bool,
     /// Write HTML for the clipboard
-    #[arg(long, global = true)]
+    #[arg(long, global = true, conflicts_with = "normalize")]
     for_clipboard: bool,
-    /// Print a unified diff of the HTML in place of the result
-    #[arg(long, global = true)]
-    pub(crate) diff: bool,
+    /// Print the changes in place of the result: as a unified diff, or with =words as `linmod diff` does
+    #[arg(long, global = true, value_name = "STYLE", num_args = 0..=1, require_equals = true, default_missing_value = "lines")]
+    pub(crate) diff: Option<DiffStyle>,
     /// Exit with 4 if show finds something, diff finds a change, or edit would change a file; edit then only names the files
     #[arg(long, global = true, conflicts_with = "in_place")]
     pub(crate) check: bool,
@@ -178,9 +160,15 @@ pub(crate) struct Output {
     /// Replace each file that changes, atomically
     #[arg(long, global = true, conflicts_with = "path")]
     pub(crate) in_place: bool,
-    /// Write to this file in place of standard output
+    /// Write to this file in place of standard output; an edit of a folder writes each page into this folder
     #[arg(short = 'o', long = "output", global = true, value_name = "FILE")]
     pub(crate) path: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum DiffStyle {
+    Lines,
+    Words,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -212,19 +200,15 @@ fn known_encoding(label: &str) -> Result<String, &'static str> {
 impl Cli {
     /// Parses the arguments, and exits with status 2 if they are wrong.
     pub(crate) fn of(arguments: Vec<std::ffi::OsString>) -> Self {
-        let mut command = Self::command();
-        command.build();
-        if let Some(merge) = command.find_subcommand_mut("merge") {
-            let hidden =
-                |arg: clap::Arg| if NOT_FOR_MERGE.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg };
-            *merge = std::mem::take(merge).mut_args(hidden);
-        }
-        let matches: ArgMatches = command.get_matches_from(revisions::with_paths_apart(arguments));
+        let mut command = shared_flags::hide_idle(Self::command());
+        let matches: ArgMatches = command
+            .try_get_matches_from_mut(revisions::with_paths_apart(arguments))
+            .unwrap_or_else(|error| error.exit());
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         if let (Command::Edit(edit), Some(own)) = (&mut cli.command, matches.subcommand_matches("edit")) {
             edit.note_order(own);
         }
-        if let Some(mistake) = cli.mistake() {
+        if let Some(mistake) = shared_flags::idle(&command, &matches).or_else(|| cli.mistake().map(String::from)) {
             Self::command().error(ErrorKind::ArgumentConflict, mistake).exit();
         }
         cli
@@ -239,7 +223,7 @@ impl Cli {
             }
             Command::Segments { file, .. } => std::slice::from_ref(file),
             Command::Show(show) => &show.sources.files,
-            Command::Text(sources) => &sources.files,
+            Command::Text(text) => &text.sources.files,
             Command::Diff { .. } | Command::Merge(_) | Command::Completions { .. } | Command::Man => &[],
         }
     }
@@ -263,13 +247,38 @@ impl Cli {
         match &self.command {
             Command::Edit(edit) => &edit.jsonl,
             Command::Show(show) => &show.sources.jsonl,
-            Command::Text(sources) => &sources.jsonl,
+            Command::Text(text) => &text.sources.jsonl,
             _ => &[],
         }
+    }
+
+    /// The elements that `--xml` names.
+    pub(crate) fn elements(&self) -> &[String] {
+        match &self.command {
+            Command::Edit(edit) => &edit.xml,
+            Command::Show(show) => &show.sources.xml,
+            Command::Text(text) => &text.sources.xml,
+            _ => &[],
+        }
+    }
+
+    /// Whether there is more than one page to read, books aside.
+    pub(crate) fn has_many_pages(&self) -> bool {
+        self.has_many_files() || !self.fields().is_empty() || !self.elements().is_empty()
+    }
+
+    /// The folder that is edited, and the one that its pages are written to.
+    pub(crate) fn folders(&self) -> Option<[&Path; 2]> {
+        let ([input], true) = (&self.edit()?.files[..], self.output.diff.is_none()) else { return None };
+        Some([input, crate::output::path(self).filter(|_| input.is_dir())?])
     }
 }
 
 impl Input {
+    pub(crate) fn has_idle_namespace(&self) -> bool {
+        !self.namespace.is_empty() && !matches!(self.schema, SchemaName::Parsoid | SchemaName::Mediawiki)
+    }
+
     pub(crate) fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.input_bytes = self.max_bytes;
@@ -315,10 +324,10 @@ impl Output {
         if self.force {
             job = job.force();
         }
-        if self.diff { job.with_texts() } else { job }
+        if self.diff.is_some() { job.with_texts() } else { job }
     }
 
-    fn mode(&self) -> WriteMode {
+    pub(crate) fn mode(&self) -> WriteMode {
         match (self.for_clipboard, self.normalize) {
             (true, _) => WriteMode::Clipboard,
             (_, true) => WriteMode::Normalized,

@@ -9,10 +9,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 use linmod::files::Claim;
 use rayon::prelude::*;
 
+use crate::done::Done;
 use crate::fields::{self, Field};
 use crate::messages::{self, Tally};
 use crate::query::{Origin, Part};
-use crate::task::{Done, Task};
+use crate::task::Task;
 use crate::{escapes, files, output};
 
 /// How many bytes of lines each thread is handed at a time.
@@ -43,10 +44,15 @@ pub(crate) fn run(task: &Task<'_>, paths: &[impl AsRef<Path>]) -> Result<Tally> 
     let mut tally = Tally::default();
     let write_all = |output: &mut dyn Write| {
         paths.iter().try_for_each(|file| write(task, file.as_ref(), &mut tally, output))?;
+        task.check_counts(&tally.totals)?;
         let is_unchanged = claim.as_ref().map_or(Ok(()), Claim::check);
         is_unchanged.with_context(|| replaced.map(files::name).unwrap_or_default())
     };
-    output::stream(replaced.or(output::path(task.cli)), task.cli.access(), write_all)?;
+    let path = replaced.or(output::path(task.cli));
+    match task.expected() {
+        Some(_) => output::held(path, task.cli.access(), write_all)?,
+        None => output::stream(path, task.cli.access(), write_all)?,
+    }
     tally.sum_up(task, "line");
     let fate = if printing(task) == Printing::AllLines { "passed on as they are" } else { "refused" };
     ensure!(tally.refused == 0, "{} of {} lines were {fate}", tally.refused, tally.pages);
@@ -55,7 +61,7 @@ pub(crate) fn run(task: &Task<'_>, paths: &[impl AsRef<Path>]) -> Result<Tally> 
 
 fn printing(task: &Task<'_>) -> Printing {
     match task.cli.edit() {
-        _ if task.cli.output.diff || task.cli.output.check => Printing::Reports,
+        _ if task.cli.output.diff.is_some() || task.cli.output.check => Printing::Reports,
         Some(edit) if edit.changed_only => Printing::ChangedLines,
         Some(_) => Printing::AllLines,
         None => Printing::Reports,
@@ -138,8 +144,8 @@ impl Dump<'_> {
                 (Printing::AllLines, _) => output.write_all(line)?,
                 _ => {}
             }
-            let Some(result) = result else { continue };
-            self.tally.add(result.as_ref().ok().map(|(_, done)| done));
+            let Some(mut result) = result else { continue };
+            self.tally.add(result.as_mut().ok().map(|(_, done)| done), &format!("record {}", self.lines));
             let place = || format!("{}: line {}", files::name(file), self.lines);
             match result {
                 Ok((_, done)) if done.warnings.is_empty() => {}
@@ -174,7 +180,7 @@ fn do_line(task: &Task<'_>, file: &Path, number: usize, line: &[u8]) -> Result<(
     let mut copied = 0;
     let mut all = Vec::new();
     for Field { path, range, html } in fields {
-        let (result, done) = match do_field(task, Origin { file, part: Part::Record(number, &path) }, &html) {
+        let (result, done) = match task.run_on_field(Origin { file, part: Part::Record(number, &path) }, &html) {
             Ok((result, done)) if has_several => (result, done.within(&path)),
             Err(error) if has_several => return Err(error.context(path)),
             alone => alone?,
@@ -188,14 +194,4 @@ fn do_line(task: &Task<'_>, file: &Path, number: usize, line: &[u8]) -> Result<(
     }
     new.extend((copied > 0).then(|| &line[copied..]));
     Ok((new, all.into_iter().reduce(Done::and).unwrap_or_default()))
-}
-
-fn do_field(task: &Task<'_>, origin: Origin<'_>, html: &str) -> Result<(Vec<u8>, Done)> {
-    match (&task.query, origin.part) {
-        (Some(query), _) => Ok((Vec::new(), query.ask(&mut task.job.open_text(html, query.purpose())?, origin)?)),
-        (None, Part::Record(_, field)) if task.cli.output.diff => {
-            Ok(task.sum_up(task.job.run_on_text(html)?, &format!("{}:{field}", origin.name())))
-        }
-        (None, _) => Ok(task.sum_up(task.job.run_on_text(html)?, "")),
-    }
 }

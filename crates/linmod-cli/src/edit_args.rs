@@ -1,11 +1,12 @@
 //! The arguments of `edit`, and the edits that its flags stand for.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::{ArgMatches, Args};
 use linmod::build::{Edit, WordList};
-use linmod::{Part, Search};
+use linmod::{Expected, Part, Search};
 
 use crate::files;
 
@@ -32,7 +33,7 @@ const FLAGS: [(&str, usize); 17] = [
 
 #[derive(Args)]
 pub(crate) struct EditArgs {
-    /// Files or folders; more than one file needs --in-place, --diff or --check
+    /// Files or folders; more than one file needs --in-place, --diff, --check or -o FOLDER
     #[arg(value_name = "FILE", required = true)]
     pub(crate) files: Vec<PathBuf>,
     /// Take over the changes to what `linmod text` printed, before any other edit
@@ -65,7 +66,7 @@ pub(crate) struct EditArgs {
     /// Rename an attribute on every element
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"])]
     rename_attr: Vec<String>,
-    /// Change the start of every address; an OLD that starts with // stands for any scheme
+    /// Change the start of every address, also in CSS, sitemaps and feeds; // stands for any scheme
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"])]
     replace_url: Vec<String>,
     /// Remove all comments but those that a program reads
@@ -101,6 +102,15 @@ pub(crate) struct EditArgs {
     /// Read JSON Lines, and edit the HTML at this dotted path of each line; * stands for each item of an array
     #[arg(long, value_name = "FIELD")]
     pub(crate) jsonl: Vec<String>,
+    /// Read XML, and edit the HTML in each such element, escaped or in CDATA
+    #[arg(long, value_name = "ELEMENT", conflicts_with = "jsonl")]
+    pub(crate) xml: Vec<String>,
+    /// Write nothing unless each edit has N matches in all the files together; N+ is at least N
+    #[arg(long, value_name = "N")]
+    pub(crate) expect: Option<Expected>,
+    /// Edit only the Nth match in each file, from 1
+    #[arg(long, value_name = "N")]
+    pub(crate) nth: Option<NonZeroUsize>,
     /// With --jsonl, print only the lines that change
     #[arg(long, requires = "jsonl")]
     pub(crate) changed_only: bool,
@@ -120,7 +130,7 @@ pub(crate) struct EditArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Searching")]
 pub(crate) struct SearchArgs {
-    /// The text to find is a regex; $1 and ${name} work in what replaces it
+    /// The text or the class to find is a regex; $1 and ${name} work in what replaces it
     #[arg(long)]
     regex: bool,
     /// Match letters of either case
@@ -138,9 +148,12 @@ pub(crate) struct SearchArgs {
     /// Pass over accents and vowel marks
     #[arg(long)]
     ignore_accents: bool,
-    /// Also look in the title, in attributes such as alt, in options, templates and Outlook's comments
+    /// Also look in the title, in attributes such as alt, in options, SVG, templates and Outlook's comments
     #[arg(long)]
     everywhere: bool,
+    /// Also look in a template's gettext strings and blocks
+    #[arg(long)]
+    messages: bool,
     #[command(flatten)]
     pub(crate) part: PartArgs,
 }
@@ -155,6 +168,15 @@ pub(crate) struct PartArgs {
     except: Option<String>,
 }
 
+/// What a command searches in. Each has a use for the options of those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reach {
+    Nothing,
+    Classes,
+    Values,
+    Text,
+}
+
 impl PartArgs {
     pub(crate) fn part(&self) -> Part {
         let part = self.within.iter().fold(Part::all(), |part, selector| part.within(selector));
@@ -163,18 +185,26 @@ impl PartArgs {
 }
 
 impl SearchArgs {
-    /// Whether a flag says how a text is to match.
-    pub(crate) fn has_options(&self) -> bool {
-        [
-            self.regex,
-            self.ignore_case,
-            self.whole_word,
-            self.exact,
-            self.keep_case,
-            self.ignore_accents,
-            self.everywhere,
-        ]
-        .contains(&true)
+    /// The message for a flag that the command has no use for, if it searches in no more than `reach`.
+    pub(crate) fn idle_option(&self, reach: Reach) -> Option<&'static str> {
+        let needs = [
+            (
+                self.regex,
+                Reach::Classes,
+                "--regex goes with --replace, --replace-attr, --rename-class and --find; in a script, each edit has its own options",
+            ),
+            (
+                self.ignore_case || self.whole_word || self.exact || self.keep_case,
+                Reach::Values,
+                "-i, -w, --exact and --keep-case go with --replace, --replace-list, --replace-attr and --find; in a script, each edit has its own options",
+            ),
+            (
+                self.ignore_accents || self.everywhere || self.messages,
+                Reach::Text,
+                "--ignore-accents, --everywhere and --messages go with --replace, --replace-list and --find; in a script, each edit has its own options",
+            ),
+        ];
+        needs.into_iter().find_map(|(is_given, needed, message)| (is_given && reach < needed).then_some(message))
     }
 
     pub(crate) fn has_part(&self) -> bool {
@@ -204,19 +234,24 @@ impl SearchArgs {
         if self.exact {
             search = search.exact();
         }
-        if let Some(selector) = &self.part.within {
-            search = search.within(selector);
-        }
-        if let Some(selector) = &self.part.except {
-            search = search.except(selector);
-        }
-        search
+        if self.messages { search.in_messages() } else { search }
     }
 }
 
 impl EditArgs {
-    pub(crate) fn searches(&self) -> bool {
-        [&self.replace, &self.replace_list, &self.replace_attr].iter().any(|values| !values.is_empty())
+    pub(crate) fn reach(&self) -> Reach {
+        let reach = |(flag, _): &(&str, _)| match *flag {
+            "replace" | "replace_list" => Reach::Text,
+            "replace_attr" => Reach::Values,
+            "rename_class" => Reach::Classes,
+            _ => Reach::Nothing,
+        };
+        self.in_order.iter().map(reach).max().unwrap_or(Reach::Nothing)
+    }
+
+    /// Whether it has a flag that is an edit, or a script.
+    pub(crate) fn has_edits(&self) -> bool {
+        !self.in_order.is_empty() || self.script.is_some()
     }
 
     pub(crate) fn has_idle_raw(&self) -> bool {
@@ -253,6 +288,7 @@ impl EditArgs {
             ("replace_attr", [selector, name, old, new]) => {
                 Edit::replace_in_attribute(selector, name, self.search.search(old), new)
             }
+            ("rename_class", [old, new]) if self.search.regex => Edit::rename_classes(old, new),
             ("rename_class", [old, new]) => Edit::rename_class(old, new),
             ("rename_attr", [old, new]) => Edit::rename_attribute(old, new),
             ("replace_url", [old, new]) => Edit::replace_url(old, new),
@@ -262,7 +298,7 @@ impl EditArgs {
             ("remove", [selector]) => Edit::remove(selector),
             ("set_text", [selector, text]) => Edit::set_text(selector, text),
             ("insert", [selector, at, html]) => {
-                Edit::insert_html(selector, serde_json::from_value(at.as_str().into()).context("--insert")?, html)
+                Edit::insert_html(selector, at.parse().map_err(anyhow::Error::msg).context("--insert")?, html)
             }
             ("wrap", [selector, start_tag]) => Edit::wrap_in(selector, start_tag),
             ("add_class", [selector, name]) => Edit::add_class(selector, name),

@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::ValueEnum;
 use linmod::ReadError;
+use linmod::files::{Access, Prepared};
 use linmod::html::decode_text;
 
 use crate::show::visible;
@@ -54,6 +55,18 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
 
 pub(crate) fn read_text(path: &Path, limit: usize) -> Result<String> {
     read(path, limit).and_then(|bytes| Ok(decode_text(&bytes)?)).with_context(|| name(path))
+}
+
+/// Writes the result for a file of one folder under the same path in another.
+pub(crate) fn write_beside(file: &Path, [input, output]: [&Path; 2], bytes: &[u8]) -> Result<()> {
+    let target = output.join(file.strip_prefix(input)?);
+    let folder = target.parent().unwrap_or(output);
+    fs::create_dir_all(folder).with_context(|| format!("cannot make {}", name(folder)))?;
+    let [inputs, outputs] = [input.canonicalize()?, output.canonicalize()?];
+    let real = target.canonicalize().or_else(|_| folder.canonicalize())?;
+    let is_input = real.starts_with(&inputs) && !(outputs.starts_with(&inputs) && real.starts_with(&outputs));
+    ensure!(!is_input && !is_same_file(&target, file), "-o would write {} among the inputs", name(&target));
+    Ok(Prepared::with(&target, bytes, Access::of([file]).unless_there(&target))?.put_in_place()?)
 }
 
 /// Whether two paths name one ordinary file, which need not exist yet.

@@ -2,13 +2,16 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::fs;
+use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use linmod::Syntax;
+use linmod::html::Resource;
 
 use crate::files::identity;
+use crate::task::Task;
 
 /// Why something in a folder is left alone.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +28,7 @@ pub(crate) enum Reason {
 /// open are in memory.
 pub(crate) struct Candidates<'a> {
     paths: std::slice::Iter<'a, PathBuf>,
-    syntax: Option<Syntax>,
+    task: &'a Task<'a>,
     open: Vec<Listing>,
     /// Those of the files so far that may come again.
     seen: HashSet<Result<(u64, u64), PathBuf>>,
@@ -63,10 +66,10 @@ impl Reason {
 }
 
 impl<'a> Candidates<'a> {
-    pub(crate) fn new(paths: &'a [PathBuf], syntax: Option<Syntax>) -> Self {
+    pub(crate) fn new(paths: &'a [PathBuf], task: &'a Task<'a>) -> Self {
         Self {
             paths: paths.iter(),
-            syntax,
+            task,
             open: Vec::new(),
             seen: HashSet::new(),
             has_several_paths: paths.len() > 1,
@@ -88,10 +91,14 @@ impl<'a> Candidates<'a> {
             let entry = entry?;
             visited += 1;
             match entry.file_type() {
+                Some(kind) if kind.is_dir() && self.is_output(entry.path()) => {}
                 Some(kind) if kind.is_dir() => listing.add(entry.path(), "/")?,
                 Some(kind) if kind.is_symlink() => self.pass_over(Reason::Link, 1),
                 Some(kind) if !kind.is_file() => self.pass_over(Reason::OtherKind, 1),
-                _ if let Some(reason) = reason_by_name(entry.path(), self.syntax) => self.pass_over(reason, 1),
+                _ if self.task.takes_resources() && is_resource(entry.path()) => listing.add(entry.path(), "")?,
+                _ if let Some(reason) = reason_by_name(entry.path(), self.task.cli.input.syntax) => {
+                    self.pass_over(reason, 1)
+                }
                 _ => listing.add(entry.path(), "")?,
             }
         }
@@ -100,6 +107,10 @@ impl<'a> Candidates<'a> {
         listing.ranges.sort_unstable_by(|a, b| name(b).cmp(name(a)));
         listing.others.sort_unstable_by(|a, b| b.cmp(a));
         Ok(listing)
+    }
+
+    fn is_output(&self, folder: &Path) -> bool {
+        self.task.cli.folders().is_some_and(|[_, output]| identity(output) == identity(folder))
     }
 
     fn is_new(&mut self, path: &Path) -> bool {
@@ -163,4 +174,11 @@ fn reason_by_name(path: &Path, syntax: Option<Syntax>) -> Option<Reason> {
         (_, Some(dialect)) => (syntax != Some(Syntax::Template) && syntax != Some(dialect)).then_some(Reason::Template),
         _ => Some(Reason::OtherKind),
     }
+}
+
+/// One that cannot be read is taken, and then refused with its cause.
+fn is_resource(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let mut read = || fs::File::open(path)?.take(4096).read_to_end(&mut start);
+    Resource::may_be_named(path) && (read().is_err() || Resource::is_one(&start, Some(path)))
 }

@@ -3,9 +3,11 @@
 //! It is a library only so that another program, such as the Python package, can carry the command.
 
 mod args;
+mod done;
 mod dump;
 mod edit_args;
 mod escapes;
+mod export;
 mod fields;
 mod files;
 mod folders;
@@ -17,6 +19,7 @@ mod output;
 mod query;
 mod query_args;
 mod revisions;
+mod shared_flags;
 mod show;
 mod signals;
 mod task;
@@ -83,16 +86,19 @@ fn run(cli: &Cli) -> Result<u8> {
 
 fn run_on_one(task: &Task<'_>, file: &Path) -> Result<Tally> {
     let cli = task.cli;
-    let done = task.run(file)?;
+    let mut done = task.run(file)?;
     if !cli.output.check {
         messages::unmatched(&files::name(file), &done.unmatched);
     }
     messages::warnings(&files::name(file), &done.warnings);
+    messages::left(&format!("{}: ", files::name(file)), &done.totals.left);
+    done.refusals.iter().for_each(messages::refusal);
     if cli.output.in_place || !task.replaces(file) {
         output::deliver(cli, &done.output)?;
     }
     let mut tally = Tally::default();
-    tally.add(Some(&done));
+    anyhow::ensure!(done.refusals.is_empty(), "{} of the elements stay as they are", done.refusals.len());
+    tally.add(Some(&mut done), "");
     done.change.map_or(Ok(()), linmod::files::Prepared::put_in_place)?;
     Ok(tally)
 }

@@ -18,8 +18,14 @@ impl Listing {
         self.styled(Style::new().bold(), &format!("--- {from}\n+++ {to}")) + "\n"
     }
 
+    /// Some notes and the differences under their header, or nothing if there are none.
+    pub(crate) fn under(&self, names: [&str; 2], notes: &str, differences: &[Difference]) -> String {
+        let lines = notes.to_owned() + &self.lines(differences);
+        if lines.is_empty() { lines } else { self.header(names) + &lines }
+    }
+
     /// A line for each block whose words changed, and one for each other change.
-    pub(crate) fn lines(&self, differences: &[Difference]) -> String {
+    fn lines(&self, differences: &[Difference]) -> String {
         let mut lines = Vec::<(String, &str)>::new();
         let mut last_content = 0;
         for difference in differences {

@@ -9,9 +9,10 @@ use linmod::files::Access;
 use linmod::html::NotAPage;
 use rayon::prelude::*;
 
+use crate::done::Done;
 use crate::folders::{Candidate, Candidates, Reason};
 use crate::messages::{self, Tally};
-use crate::task::{Done, Task};
+use crate::task::Task;
 use crate::{files, output};
 
 /// How many files each thread is handed at a time.
@@ -27,18 +28,19 @@ struct Run<'a> {
 
 /// It goes on past a file that is refused.
 pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<Tally> {
-    let mut pages = Candidates::new(paths, task.cli.input.syntax);
-    let mut run = Run { task, progress: ProgressBar::hidden(), tally: Tally::default(), others: 0 };
-    if task.cli.output.in_place {
+    let mut pages = Candidates::new(paths, task);
+    let mut run = Run::of(task);
+    if task.expected().is_some() {
+        count_first(task, paths)?;
+    }
+    if task.cli.output.in_place || task.cli.folders().is_some() {
         // No file is changed until all are found, and no reader that stops reading can stop the work halfway.
-        let all = pages.by_ref().collect::<Result<Vec<_>>>()?;
-        run.progress = ProgressBar::new(all.len() as u64);
-        let mut diffs = Vec::new();
-        run.do_all(&mut all.into_iter().map(Ok), &mut diffs)?;
+        run.progress =
+            ProgressBar::new(Candidates::new(paths, task).try_fold(0, |count, page| page.map(|_| count + 1))?);
+        output::held(None, Access::of(paths), |diffs| run.do_all(&mut pages, diffs))?;
         run.progress.finish_and_clear();
-        output::deliver(task.cli, &diffs)?;
     } else {
-        let sources = output::path(task.cli).map(|_| Candidates::new(paths, task.cli.input.syntax).flatten());
+        let sources = output::path(task.cli).map(|_| Candidates::new(paths, task).flatten());
         let access = Access::of(sources.into_iter().flatten().map(|page| page.path));
         output::stream(output::path(task.cli), access, |output| run.do_all(&mut pages, output))?;
     }
@@ -50,7 +52,24 @@ pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<Tally> {
     Ok(tally)
 }
 
-impl Run<'_> {
+/// Makes all edits once without writing. Keeping the results instead would take memory for each file.
+fn count_first(task: &Task<'_>, paths: &[PathBuf]) -> Result<()> {
+    let trial = task.trial();
+    let mut run = Run::of(&trial);
+    run.do_all(&mut Candidates::new(paths, task), &mut std::io::sink())?;
+    let Tally { refused, pages, totals, .. } = run.tally;
+    ensure!(
+        refused == 0,
+        "{refused} of {pages} files were refused, so the matches cannot be counted; nothing was written"
+    );
+    task.check_counts(&totals)
+}
+
+impl<'a> Run<'a> {
+    fn of(task: &'a Task<'a>) -> Self {
+        Self { task, progress: ProgressBar::hidden(), tally: Tally::default(), others: 0 }
+    }
+
     fn do_all(&mut self, pages: &mut impl Iterator<Item = Result<Candidate>>, output: &mut dyn Write) -> Result<()> {
         loop {
             let mut batch = Vec::new();
@@ -74,11 +93,12 @@ impl Run<'_> {
 
     fn take(&mut self, page: &Candidate, result: Result<Done>, output: &mut dyn Write) -> Result<()> {
         match result {
-            Ok(done) => {
-                if !done.warnings.is_empty() {
+            Ok(mut done) => {
+                done.refusals.iter().for_each(|error| self.progress.suspend(|| messages::refusal(error)));
+                if !done.warnings.is_empty() && !self.task.is_trial {
                     self.progress.suspend(|| messages::warnings(&files::name(&page.path), &done.warnings));
                 }
-                self.tally.add(Some(&done));
+                self.tally.add(Some(&mut done), &files::name(&page.path));
                 output.write_all(&done.output)?;
             }
             Err(error) if is_other_text(&error) && !page.is_named => self.others += 1,
@@ -89,7 +109,7 @@ impl Run<'_> {
 
     fn refuse(&mut self, error: &anyhow::Error) {
         self.progress.suspend(|| messages::refusal(error));
-        self.tally.add(None);
+        self.tally.add(None, "");
     }
 }
 

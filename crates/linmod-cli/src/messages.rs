@@ -5,11 +5,12 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use linmod::epub::BookError;
-use linmod::{Limit, Note, Remedy};
+use linmod::{Left, Limit, Note, Remedy};
 
+use crate::done::{Done, Totals};
 use crate::folders::Reason;
 use crate::show::visible;
-use crate::task::{Done, Task};
+use crate::task::Task;
 
 /// More warnings than this about one page are only counted.
 const MOST_WARNINGS: usize = 20;
@@ -47,6 +48,9 @@ fn advice(remedy: Remedy) -> &'static str {
         Remedy::SamePart => "; give the same --within and --except",
         Remedy::JsonField => "; give --jsonl FIELD to edit the HTML in a field",
         Remedy::CsvField => "; convert it to JSON Lines, and give --jsonl FIELD",
+        Remedy::XmlField => "; give --xml ELEMENT to edit that HTML",
+        Remedy::Everywhere => "; --everywhere reaches what people read there",
+        Remedy::Messages => "; --messages edits it",
         Remedy::Lenience => "; it passes without --strict",
         Remedy::Raise(Limit::Bytes) => "; --max-bytes raises it",
         Remedy::Raise(Limit::Depth) => "; --max-depth raises it",
@@ -58,6 +62,10 @@ fn advice(remedy: Remedy) -> &'static str {
 
 pub(crate) fn unmatched(place: &str, targets: &[String]) {
     targets.iter().for_each(|target| say(format_args!("{place}: note: no match for {target:?}")));
+}
+
+pub(crate) fn left(prefix: &str, left: &[Left]) {
+    left.iter().for_each(|left| say(format_args!("{prefix}{}", labelled(&Note::Left(left.clone())))));
 }
 
 pub(crate) fn warnings(place: &str, warnings: &[String]) {
@@ -79,15 +87,19 @@ pub(crate) struct Tally {
     pub(crate) passed_over: BTreeMap<Reason, usize>,
     pub(crate) matches: Option<usize>,
     pub(crate) changed: usize,
+    pub(crate) totals: Totals,
     /// What has matched in no page so far.
     unmatched: Option<Vec<String>>,
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, outcome: Option<&Done>) {
+    /// It takes the totals out of `outcome`, which is of the page `name`.
+    pub(crate) fn add(&mut self, outcome: Option<&mut Done>, name: &str) {
         self.pages += 1;
         let Some(outcome) = outcome else { return self.refused += 1 };
         self.matches = outcome.matches.map(|count| count + self.matches.unwrap_or(0)).or(self.matches);
+        self.totals.add(std::mem::take(&mut outcome.totals).in_page(name));
+        self.refused += usize::from(!outcome.refusals.is_empty());
         self.changed += usize::from(outcome.is_changed);
         if outcome.matches.is_none() {
             return;
@@ -105,9 +117,10 @@ impl Tally {
     pub(crate) fn sum_up(&self, task: &Task<'_>, noun: &str) {
         let output = &task.cli.output;
         let is_brief = task.query.is_some() || output.check;
+        left("", &self.totals.left);
         let mut parts = Vec::new();
         if !is_brief {
-            let is_tried = output.diff && !output.in_place;
+            let is_tried = output.diff.is_some() && !output.in_place;
             let verb = if is_tried { "would change" } else { "changed" };
             parts.extend(self.matches.map(|count| counted(count, "match", "es")));
             parts.push(format!("{} of {} {verb}", self.changed, counted(self.pages, noun, "s")));

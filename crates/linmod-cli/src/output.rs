@@ -1,6 +1,6 @@
 //! Where the result goes.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -44,4 +44,19 @@ pub(crate) fn stream(
             }
         }),
     }
+}
+
+/// As [`stream`], where standard output too gets all or nothing.
+pub(crate) fn held(
+    path: Option<&Path>,
+    access: Access,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    if path.is_some() {
+        return stream(path, access, write);
+    }
+    let mut spool = tempfile::spooled_tempfile(1 << 20);
+    write(&mut spool)?;
+    spool.rewind()?;
+    stream(None, access, |output| Ok(io::copy(&mut spool, output).map(drop)?))
 }

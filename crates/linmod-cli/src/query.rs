@@ -1,22 +1,24 @@
 //! What `show` and `text` say about one page.
 
 use std::fmt::Write;
+use std::ops;
 use std::path::Path;
 
 use anyhow::Result;
 use linmod::build::Found;
-use linmod::html::Lines;
+use linmod::html::{Heading, Lines, Resource};
 use linmod::{Document, Editor, ElementRef, Location, Purpose, Range, Search};
 use serde_json::Value;
 
 use crate::args::{Cli, Command};
+use crate::done::Done;
 use crate::files::{self, Format};
 use crate::query_args::ShowArgs;
 use crate::show::{self, visible};
-use crate::task::Done;
 
 pub(crate) struct Query {
     target: Target,
+    part: linmod::Part,
     answer: Answer,
     /// Whether each line starts with its file's name.
     names_files: bool,
@@ -28,8 +30,9 @@ enum Target {
     Outline,
     Phrase(String, Search),
     /// With the attribute that they must have.
-    Elements(String, Option<String>, linmod::Part),
-    Addresses(linmod::Part),
+    Elements(String, Option<String>),
+    Addresses,
+    Headings,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +57,7 @@ pub(crate) enum Part<'a> {
     Whole,
     /// A document of a book.
     Member(&'a str),
-    /// A line of a dump, and a field of that.
+    /// A line of a dump or an export, and a field there.
     Record(usize, &'a str),
 }
 
@@ -63,7 +66,14 @@ enum Match<'a> {
     Phrase(&'a Found, &'a Document),
     Element(&'a ElementRef<'a>),
     Address(&'a linmod::Address),
+    Heading(&'a Heading),
 }
+
+/// Gives the bytes of the file for ranges of its text.
+type InBytes<'a> = dyn Fn(&[ops::Range<usize>]) -> Vec<ops::Range<usize>> + 'a;
+
+/// A match with its range of the text.
+type Placed<'a> = (Option<ops::Range<usize>>, Match<'a>);
 
 impl Origin<'_> {
     pub(crate) fn name(self) -> String {
@@ -78,13 +88,13 @@ impl Origin<'_> {
 
 impl Query {
     pub(crate) fn of(cli: &Cli) -> Option<Self> {
-        let (target, answer, sources) = match &cli.command {
-            Command::Show(show) => (target_of(show), answer_of(show, cli), &show.sources),
-            Command::Text(sources) => (Target::Text, Answer::Lines, sources),
+        let (target, answer, sources, part) = match &cli.command {
+            Command::Show(show) => (target_of(show), answer_of(show, cli), &show.sources, &show.search.part),
+            Command::Text(text) => (Target::Text, Answer::Lines, &text.sources, &text.part),
             _ => return None,
         };
         let names_files = sources.with_filename || cli.has_many_files();
-        Some(Self { target, answer, names_files, guesses_syntax: cli.input.syntax.is_none() })
+        Some(Self { target, part: part.part(), answer, names_files, guesses_syntax: cli.input.syntax.is_none() })
     }
 
     pub(crate) fn purpose(&self) -> Purpose {
@@ -92,54 +102,79 @@ impl Query {
         if has_offsets { Purpose::Offsets } else { Purpose::Content }
     }
 
+    pub(crate) fn is_for_addresses(&self) -> bool {
+        matches!(self.target, Target::Addresses)
+    }
+
     pub(crate) fn ask(&self, editor: &mut Editor, origin: Origin<'_>) -> Result<Done> {
-        let mut done = Done::default();
-        let mut lines = String::new();
-        let mut count = 0;
-        let mut add = |location, found: Match<'_>| {
-            count += 1;
-            self.write(&mut lines, origin, location, found);
+        let page = editor.page()?.clone();
+        let listed = |matches: Vec<Placed<'_>>| {
+            self.list(matches, origin, page.text(), &|ranges| page.byte_ranges(ranges).unwrap_or_default())
         };
-        let sought = match &self.target {
-            Target::Text => return Ok(self.prefixed(&editor.model().map(|_| editor.text())?, origin)),
+        let (mut done, sought) = match &self.target {
+            Target::Text => return Ok(self.prefixed(&editor.text_in(&self.part)?, origin)),
             Target::Outline => return Ok(self.prefixed(&show::outline(editor.model()?), origin)),
             Target::Phrase(text, search) => {
-                let all = editor.search(search.clone())?.list()?;
-                let document = editor.document();
-                for (found, location) in all.iter().zip(editor.locations(&all)) {
-                    add(location, Match::Phrase(found, document));
-                }
-                Some(text)
+                let all = editor.search(search.clone().in_part(&self.part))?.list()?;
+                let found = all.iter().map(|found| Match::Phrase(found, editor.document()));
+                let mut matches: Vec<_> = editor.sources(&all)?.into_iter().zip(found).collect();
+                matches.sort_by_key(|(source, _)| source.as_ref().map_or(usize::MAX, |range| range.start));
+                (listed(matches), Some(text))
             }
-            Target::Elements(selector, attribute, part) => {
+            Target::Elements(selector, attribute) => {
                 if self.has_offsets(origin) {
                     editor.model()?;
                 }
-                let elements = editor.select(selector)?.in_part(part)?;
+                let elements = editor.select(selector)?.in_part(&self.part)?;
                 let has_it = |element: &&ElementRef<'_>| attribute.iter().all(|name| value_of(element, name).is_some());
-                elements
-                    .list()?
-                    .iter()
-                    .filter(has_it)
-                    .for_each(|element| add(element.location(), Match::Element(element)));
-                done.warnings.extend(elements.hidden().as_ref().map(crate::messages::labelled));
-                Some(selector)
+                let done = listed(
+                    elements.list()?.iter().filter(has_it).map(|own| (own.range(), Match::Element(own))).collect(),
+                );
+                (
+                    Done { warnings: elements.hidden().iter().map(crate::messages::labelled).collect(), ..done },
+                    Some(selector),
+                )
             }
-            Target::Addresses(part) => {
-                let mut lines = Lines::new(editor.page()?.text());
-                editor
-                    .addresses_in(part)?
-                    .iter()
-                    .for_each(|own| add(Some(lines.locate(own.range.start)), Match::Address(own)));
-                None
-            }
+            Target::Addresses => (listed(placed(&editor.addresses_in(&self.part)?)), None),
+            Target::Headings => (
+                listed(
+                    editor
+                        .headings(&self.part)?
+                        .iter()
+                        .map(|own| (Some(own.range.clone()), Match::Heading(own)))
+                        .collect(),
+                ),
+                None,
+            ),
         };
         if self.has_offsets(origin) && self.guesses_syntax {
             done.warnings.extend(plain_reading_warning(editor));
         }
         let is_told = matches!(self.answer, Answer::Count | Answer::FileName);
-        done.unmatched.extend(sought.filter(|_| count == 0 && !is_told).cloned());
-        Ok(Done { output: lines.into(), matches: Some(count), ..done })
+        done.unmatched.extend(sought.filter(|_| done.matches == Some(0) && !is_told).cloned());
+        Ok(done)
+    }
+
+    pub(crate) fn ask_resource(&self, resource: &Resource, origin: Origin<'_>) -> Done {
+        // Nothing of such a file is within an element.
+        let addresses = if self.part.is_narrowed() { Vec::new() } else { resource.addresses() };
+        self.list(placed(&addresses), origin, resource.text(), &|ranges| resource.byte_ranges(ranges))
+    }
+
+    fn list(&self, matches: Vec<Placed<'_>>, origin: Origin<'_>, text: &str, in_bytes: &InBytes<'_>) -> Done {
+        let ranges = matches.iter().filter_map(|(range, _)| range.clone());
+        let mut bytes =
+            if self.answer == Answer::Json { in_bytes(&ranges.collect::<Vec<_>>()) } else { Vec::new() }.into_iter();
+        let (mut lines, mut output, count) = (Lines::new(text), String::new(), matches.len());
+        for (range, found) in matches {
+            let location = range.as_ref().map(|range| lines.locate(range.start));
+            match self.answer {
+                Answer::Count | Answer::FileName => {}
+                Answer::Json => output += &(as_json(origin, location, range.and_then(|_| bytes.next()), found) + "\n"),
+                _ => self.write(&mut output, origin, location, found),
+            }
+        }
+        Done { output: output.into(), matches: Some(count), ..Done::default() }
     }
 
     /// What there is to print once all the pages of a file have been asked.
@@ -179,22 +214,28 @@ impl Query {
                 _ => format!("{}:{}:", origin.name(), location.as_deref().unwrap_or("-")),
             }
         };
-        let _ = match (self.answer, found, &self.target) {
-            (Answer::Count | Answer::FileName, ..) => Ok(()),
-            (Answer::Json, found, _) => writeln!(lines, "{}", as_json(origin, location, found)),
-            (_, Match::Element(element), Target::Elements(_, Some(name), _)) => {
+        let _ = match (found, &self.target) {
+            (Match::Element(element), Target::Elements(_, Some(name))) => {
                 writeln!(lines, "{}{}", self.prefix(origin), visible(value_of(element, name).unwrap_or_default()))
             }
-            (_, Match::Address(address), _) => writeln!(lines, "{}{}", self.prefix(origin), visible(&address.url)),
-            (_, Match::Element(element), _) => {
+            (Match::Address(address), _) => writeln!(lines, "{}{}", self.prefix(origin), visible(&address.url)),
+            (Match::Heading(Heading { level, text, selector, size, .. }), _) => {
+                let marks = "#".repeat((*level).into());
+                writeln!(lines, "{} {marks} {}  ({}, {size} bytes)", place(&|| None), visible(text), visible(selector))
+            }
+            (Match::Element(element), _) => {
                 writeln!(lines, "{} {}", place(&|| element.offsets()), show::element(element))
             }
-            (_, Match::Phrase(found, document), _) => {
+            (Match::Phrase(found, document), _) => {
                 let context = show::in_context(document, found);
                 writeln!(lines, "{} {context}", place(&|| Some(found.range()).filter(|range| !range.is_empty())))
             }
         };
     }
+}
+
+fn placed(addresses: &[linmod::Address]) -> Vec<Placed<'_>> {
+    addresses.iter().map(|own| (Some(own.range.clone()), Match::Address(own))).collect()
 }
 
 /// Offsets are counted in a template's plain HTML, where its code is text. An edit would not find those matches.
@@ -208,8 +249,9 @@ fn plain_reading_warning(editor: &Editor) -> Option<String> {
 fn target_of(show: &ShowArgs) -> Target {
     match (&show.find, &show.select) {
         (Some(text), _) => Target::Phrase(text.clone(), show.search.search(text)),
-        (_, Some(selector)) => Target::Elements(selector.clone(), show.attr.clone(), show.search.part.part()),
-        _ if show.urls => Target::Addresses(show.search.part.part()),
+        (_, Some(selector)) => Target::Elements(selector.clone(), show.attr.clone()),
+        _ if show.urls => Target::Addresses,
+        _ if show.headings => Target::Headings,
         _ => Target::Outline,
     }
 }
@@ -220,7 +262,7 @@ fn answer_of(show: &ShowArgs, cli: &Cli) -> Answer {
         () if show.files_with_matches => Answer::FileName,
         () if cli.output.to == Some(Format::Json) => Answer::Json,
         () if cli.has_many_files() || show.sources.with_filename => Answer::Lines,
-        () if cli.output.check || show.urls || show.attr.is_some() => Answer::Lines,
+        () if cli.output.check || show.urls || show.headings || show.attr.is_some() => Answer::Lines,
         () => Answer::WithOffsets,
     }
 }
@@ -239,7 +281,12 @@ fn json(value: impl Into<Value>) -> String {
     value.into().to_string()
 }
 
-fn as_json(origin: Origin<'_>, location: Option<Location>, found: Match<'_>) -> String {
+fn as_json(
+    origin: Origin<'_>,
+    location: Option<Location>,
+    bytes: Option<ops::Range<usize>>,
+    found: Match<'_>,
+) -> String {
     let mut fields = vec![("file", json(origin.file.to_string_lossy()))];
     match origin.part {
         Part::Whole => {}
@@ -247,7 +294,14 @@ fn as_json(origin: Origin<'_>, location: Option<Location>, found: Match<'_>) -> 
         Part::Record(number, field) => fields.extend([("record", json(number)), ("field", json(field))]),
     }
     fields.extend([("line", json(location.map(|own| own.line))), ("column", json(location.map(|own| own.column)))]);
+    fields.extend([("start", json(bytes.as_ref().map(|own| own.start))), ("end", json(bytes.map(|own| own.end)))]);
     match found {
+        Match::Heading(heading) => fields.extend([
+            ("level", json(heading.level)),
+            ("text", json(&*heading.text)),
+            ("size", json(heading.size)),
+            ("selector", json(&*heading.selector)),
+        ]),
         Match::Phrase(found, _) => fields.push(("text", json(found.text()))),
         Match::Address(address) => fields.extend([("url", json(&*address.url)), ("in", json(&*address.holder))]),
         Match::Element(element) => fields.extend([

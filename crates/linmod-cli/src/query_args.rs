@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use crate::edit_args::SearchArgs;
+use crate::edit_args::{PartArgs, SearchArgs};
 
 #[derive(Args)]
 pub(crate) struct Sources {
@@ -14,9 +14,20 @@ pub(crate) struct Sources {
     /// Read JSON Lines, and take the HTML at this dotted path of each line; * stands for each item of an array
     #[arg(long, value_name = "FIELD")]
     pub(crate) jsonl: Vec<String>,
+    /// Read XML, and take the HTML in each such element, escaped or in CDATA
+    #[arg(long, value_name = "ELEMENT", conflicts_with = "jsonl")]
+    pub(crate) xml: Vec<String>,
     /// Start each line with the file's name, even if there is only one file
     #[arg(short = 'H', long)]
     pub(crate) with_filename: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct TextArgs {
+    #[command(flatten)]
+    pub(crate) sources: Sources,
+    #[command(flatten)]
+    pub(crate) part: PartArgs,
 }
 
 #[derive(Args)]
@@ -33,8 +44,11 @@ pub(crate) struct ShowArgs {
     /// List the addresses: of links, images, styles and more
     #[arg(long, group = "target")]
     pub(crate) urls: bool,
+    /// List the headings, each with a selector and the size of its section
+    #[arg(long, group = "target")]
+    pub(crate) headings: bool,
     /// Print this attribute's value for each element that has it
-    #[arg(long, value_name = "NAME", requires = "select", conflicts_with_all = ["find", "urls"])]
+    #[arg(long, value_name = "NAME", requires = "select", conflicts_with_all = ["find", "urls", "headings"])]
     pub(crate) attr: Option<String>,
     /// Print only the number of matches
     #[arg(long, requires = "target")]
@@ -48,6 +62,6 @@ pub(crate) struct ShowArgs {
 
 impl ShowArgs {
     pub(crate) fn has_target(&self) -> bool {
-        self.find.is_some() || self.select.is_some() || self.urls
+        self.find.is_some() || self.select.is_some() || self.urls || self.headings
     }
 }

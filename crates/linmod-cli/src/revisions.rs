@@ -124,11 +124,7 @@ fn compared(task: &Task<'_>, sides: Sides<Revision<'_>>, notes: &str) -> Result<
     let output = match task.cli.output.to {
         Some(Format::Json) => serde_json::to_vec(&task.job.change_between(versions)?)?,
         Some(Format::Html) => diff.to_html(&if from == to { from } else { format!("{from} → {to}") }).into(),
-        _ => {
-            let listing = Listing(task.colour);
-            let lines = notes.to_owned() + &listing.lines(&differences);
-            if lines.is_empty() { Vec::new() } else { (listing.header([&from, &to]) + &lines).into() }
-        }
+        _ => Listing(task.colour).under([&from, &to], notes, &differences).into(),
     };
     Ok((output, task.cli.output.check && !differences.is_empty()))
 }

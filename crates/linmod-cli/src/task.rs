@@ -4,13 +4,18 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use linmod::build::Edit;
+use linmod::diff::Diff;
 use linmod::epub::Book;
 use linmod::files::{Claim, Prepared};
-use linmod::{Editor, Job, Note, Part, Purpose, Report, Texts};
+use linmod::html::Resource;
+use linmod::{Editor, Expected, Job, Note, Part, Purpose, Report, Texts, Version};
 
-use crate::args::{Cli, Command};
+use crate::args::{Cli, Command, DiffStyle};
+use crate::done::{Done, Totals};
 use crate::edit_args::EditArgs;
+use crate::export;
 use crate::files::{self, Format};
+use crate::listing::Listing;
 use crate::query::{self, Origin, Query};
 use crate::show::visible;
 use crate::trace::Trace;
@@ -22,38 +27,10 @@ pub(crate) struct Task<'a> {
     pub(crate) job: Job,
     pub(crate) query: Option<Query>,
     pub(crate) colour: Colour,
-}
-
-/// What there is to print and to say about one page, or about the pages of one file.
-#[derive(Default)]
-pub(crate) struct Done {
-    pub(crate) output: Vec<u8>,
-    /// `None` if nothing was looked for.
-    pub(crate) matches: Option<usize>,
-    pub(crate) is_changed: bool,
-    /// The searches and the selectors that matched nothing.
-    pub(crate) unmatched: Vec<String>,
-    pub(crate) warnings: Vec<String>,
-    /// It is put in place last, so that a job that fails leaves none.
-    pub(crate) change: Option<Prepared>,
-}
-
-impl Done {
-    /// That of two pages together.
-    pub(crate) fn and(mut self, other: Self) -> Self {
-        self.output.extend(other.output);
-        self.matches = self.matches.into_iter().chain(other.matches).reduce(|sum, count| sum + count);
-        self.is_changed |= other.is_changed;
-        self.unmatched.retain(|target| other.unmatched.contains(target));
-        self.warnings.extend(other.warnings);
-        self
-    }
-
-    /// The same, where each warning names a part of the file.
-    pub(crate) fn within(mut self, part: &str) -> Self {
-        self.warnings.iter_mut().for_each(|warning| *warning = format!("{part}: {warning}"));
-        self
-    }
+    /// Whether its results are only counted.
+    pub(crate) is_trial: bool,
+    /// It reads the texts of a report, for `--diff=words`.
+    comparer: Job,
 }
 
 impl<'a> Task<'a> {
@@ -77,6 +54,25 @@ impl<'a> Task<'a> {
                     job = job.with_change();
                 }
                 job = job.edits(edit.edits(cli.input.max_bytes)?)?.in_part(edit.search.part.part())?;
+                if let Some(number) = edit.nth {
+                    job = job.nth(number.get())?;
+                }
+                if edit.expect.is_some() {
+                    ensure!(
+                        job.script().iter().any(|edit| edit.target().is_some()),
+                        "--expect needs an edit that looks for its matches"
+                    );
+                    job = job.with_census();
+                }
+                if cli.has_many_pages() {
+                    job = job.among_many();
+                }
+                if let Some([input, output]) = cli.folders() {
+                    ensure!(
+                        files::identity(input) != files::identity(output),
+                        "-o names the folder that is edited; give --in-place"
+                    );
+                }
             }
             Command::Apply { change, .. } => {
                 job = job.apply(serde_json::from_str(&read(change)?).with_context(|| files::name(change))?);
@@ -84,12 +80,44 @@ impl<'a> Task<'a> {
             // A mistake in what is looked for is told once, and not for each file.
             Command::Show(show) => {
                 let mut empty = Editor::parse("")?;
+                empty.text_in(&show.search.part.part())?;
                 show.select.iter().try_for_each(|selector| empty.select(selector).map(drop))?;
                 show.find.iter().try_for_each(|text| empty.search(show.search.search(text))?.list().map(drop))?;
             }
+            Command::Text(text) => drop(Editor::parse("")?.text_in(&text.part.part())?),
             _ => {}
         }
-        Ok(Self { cli, job, query: Query::of(cli), colour })
+        Ok(Self {
+            cli,
+            job,
+            query: Query::of(cli),
+            colour,
+            is_trial: false,
+            comparer: cli.input.job().encoding("utf-8"),
+        })
+    }
+
+    pub(crate) fn trial(&self) -> Self {
+        Self { job: self.job.clone(), query: None, is_trial: true, comparer: self.comparer.clone(), ..*self }
+    }
+
+    pub(crate) fn expected(&self) -> Option<Expected> {
+        self.cli.edit()?.expect
+    }
+
+    /// Holds each edit that looks for something to `--expect`.
+    pub(crate) fn check_counts(&self, totals: &Totals) -> Result<()> {
+        let Some(expected) = self.expected() else { return Ok(()) };
+        for (index, _) in self.job.script().iter().enumerate().filter(|(_, edit)| edit.target().is_some()) {
+            let census = totals.censuses.get(index).cloned().unwrap_or_default();
+            census.check(expected).with_context(|| format!("edit {}", index + 1))?;
+        }
+        Ok(())
+    }
+
+    /// Whether style sheets, sitemaps and feeds are among its inputs.
+    pub(crate) fn takes_resources(&self) -> bool {
+        self.job.moves_addresses() || self.query.as_ref().is_some_and(Query::is_for_addresses)
     }
 
     pub(crate) fn run(&self, file: &Path) -> Result<Done> {
@@ -102,7 +130,20 @@ impl<'a> Task<'a> {
             }
             _ => self.edit(file, None),
         };
-        result.with_context(|| files::name(file))
+        let mut done = result.with_context(|| files::name(file))?;
+        done.refusals = done.refusals.into_iter().map(|error| error.context(files::name(file))).collect();
+        Ok(done)
+    }
+
+    /// Also gives the new HTML.
+    pub(crate) fn run_on_field(&self, origin: Origin<'_>, html: &str) -> Result<(Vec<u8>, Done)> {
+        match (&self.query, origin.part) {
+            (Some(query), _) => Ok((Vec::new(), query.ask(&mut self.job.open_text(html, query.purpose())?, origin)?)),
+            (None, query::Part::Record(_, field)) if self.cli.output.diff.is_some() => {
+                self.sum_up(self.job.run_on_text(html)?, &format!("{}:{field}", origin.name()), None)
+            }
+            (None, _) => self.sum_up(self.job.run_on_text(html)?, "", None),
+        }
     }
 
     fn read(&self, file: &Path) -> Result<(Vec<u8>, Option<Book>)> {
@@ -116,6 +157,13 @@ impl<'a> Task<'a> {
 
     fn ask(&self, file: &Path, query: &Query) -> Result<Done> {
         let mut done = match self.read(file)? {
+            (input, None) if !self.cli.elements().is_empty() => export::run(self, file, &input)?.1,
+            (input, None)
+                if query.is_for_addresses()
+                    && let Some(resource) = self.job.open_resource(&input, files::own_name(file))? =>
+            {
+                query.ask_resource(&resource, Origin { file, part: query::Part::Whole })
+            }
             (input, None) => {
                 let mut editor = self.job.open(&input, files::own_name(file), query.purpose())?;
                 query.ask(&mut editor, Origin { file, part: query::Part::Whole })?
@@ -157,16 +205,22 @@ impl<'a> Task<'a> {
     }
 
     fn edit(&self, file: &Path, trace: Option<&Trace>) -> Result<Done> {
-        let claim = self.replaces(file).then(|| Claim::of(file)).transpose()?;
+        let claim = (self.replaces(file) && !self.is_trial).then(|| Claim::of(file)).transpose()?;
         let (input, book) = self.read(file)?;
         let (result, mut done) = match book {
             Some(book) => self.edit_book(file, book)?,
+            None if !self.cli.elements().is_empty() => export::run(self, file, &input)?,
             None => self.edit_page(file, &input, trace)?,
         };
+        if !self.cli.has_many_files() {
+            self.check_counts(&done.totals)?;
+        }
         match claim {
+            _ if self.is_trial => {}
+            None if let Some(folders) = self.cli.folders() => files::write_beside(file, folders, &result)?,
             Some(claim) if done.is_changed || !self.cli.output.in_place => claim.replace(&input, &result)?,
             Some(_) => {}
-            None if self.cli.output.diff => {}
+            None if self.cli.output.diff.is_some() => {}
             None if self.cli.output.check => done.output.extend(self.name_if_changed(file, done.is_changed).bytes()),
             None => done.output = result,
         }
@@ -175,7 +229,7 @@ impl<'a> Task<'a> {
 
     /// What `--check` prints for a file, in place of the result.
     pub(crate) fn name_if_changed(&self, file: &Path, is_changed: bool) -> String {
-        let is_asked = self.cli.output.check && !self.cli.output.diff;
+        let is_asked = self.cli.output.check && self.cli.output.diff.is_none();
         if is_asked && is_changed { files::name(file) + "\n" } else { String::new() }
     }
 
@@ -186,7 +240,7 @@ impl<'a> Task<'a> {
         let change = change
             .map(|(path, change)| anyhow::Ok(Prepared::with(path, &serde_json::to_vec(&change)?, self.cli.access())?))
             .transpose()?;
-        let (result, done) = self.sum_up(report, &files::name(file));
+        let (result, done) = self.sum_up(report, &files::name(file), files::own_name(file))?;
         Ok((result, Done { change, ..done }))
     }
 
@@ -201,9 +255,9 @@ impl<'a> Task<'a> {
         let sums = book.documents().iter().zip(reports).map(|(member, mut report)| {
             report.warnings.retain(|note| !matches!(note, Note::UnusedPairs(..)));
             let origin = Origin { file, part: query::Part::Member(member.name()) };
-            self.sum_up(report, &origin.name()).1.within(&visible(member.name()))
+            Ok(self.sum_up(report, &origin.name(), Some(member.name().as_ref()))?.1.within(&visible(member.name())))
         });
-        let done = sums.reduce(Done::and).unwrap_or_default();
+        let done = sums.collect::<Result<Vec<_>>>()?.into_iter().reduce(Done::and).unwrap_or_default();
         Ok((book.to_bytes()?, done))
     }
 
@@ -213,20 +267,41 @@ impl<'a> Task<'a> {
     }
 
     /// The result of a job, and the rest of its report. A diff has `name` at its head.
-    pub(crate) fn sum_up(&self, report: Report, name: &str) -> (Vec<u8>, Done) {
-        // No one page of many is expected to have a whole list.
-        let is_one_page = || self.cli.fields().is_empty() && !self.cli.has_many_files();
-        let warnings = report.warnings.iter().filter(|note| !matches!(note, Note::UnusedPairs(..)) || is_one_page());
+    fn sum_up(&self, report: Report, name: &str, path: Option<&Path>) -> Result<(Vec<u8>, Done)> {
+        let (mut warnings, mut left) = (Vec::new(), Vec::new());
+        for note in report.warnings {
+            match note {
+                Note::Left(own) => left.push(own),
+                // No one page of many is expected to have a whole list.
+                Note::UnusedPairs(..) if self.cli.has_many_pages() => {}
+                note => warnings.push(crate::messages::labelled(&note)),
+            }
+        }
         let missed = self.job.script().iter().zip(&report.matches).filter(|(_, matches)| **matches == Some(0));
-        let diff = report.texts.map(|Texts { before, after }| unified::diff(name, &before, &after, self.colour));
+        let diff = report
+            .texts
+            .filter(|_| report.is_changed && !self.is_trial)
+            .map(|texts| self.diff(&texts, name, path))
+            .transpose()?;
         let done = Done {
             unmatched: missed.filter_map(|(edit, _)| edit.target()).map(str::to_owned).collect(),
             matches: report.matches.iter().flatten().copied().reduce(|sum, count| sum + count),
             is_changed: report.is_changed,
-            warnings: warnings.map(crate::messages::labelled).collect(),
+            warnings,
+            totals: Totals { left, censuses: report.censuses },
             output: diff.unwrap_or_default().into(),
-            change: None,
+            ..Done::default()
         };
-        (report.bytes, done)
+        Ok((report.bytes, done))
+    }
+
+    fn diff(&self, Texts { before, after }: &Texts, name: &str, path: Option<&Path>) -> Result<String> {
+        let path = path.filter(|path| linmod::Format::of_path(path) == linmod::Format::Html);
+        if self.cli.output.diff == Some(DiffStyle::Lines) || Resource::is_one(before.as_bytes(), path) {
+            return Ok(unified::diff(name, before, after, self.colour));
+        }
+        let [old, new] = [before, after].map(|text| Version { bytes: text.as_bytes(), name: path });
+        let documents = [self.comparer.read_to_compare(old, new)?, self.comparer.read_to_compare(new, old)?];
+        Ok(Listing(self.colour).under([name; 2], "", &Diff::new(&documents[0], &documents[1]).differences()))
     }
 }

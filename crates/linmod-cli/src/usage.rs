@@ -2,9 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::ColorChoice;
+use linmod::WriteMode;
 use linmod::files::Access;
 
 use crate::args::{Cli, Command};
+use crate::edit_args::Reach;
 use crate::files::{self, Format, is_standard_stream};
 use crate::revisions;
 
@@ -41,24 +44,36 @@ impl Cli {
 
     /// A flag that cannot apply is never passed over.
     fn mistake_of_search(&self) -> Mistake {
-        const OPTIONS: &str = "--regex, -i, -w, --exact, --keep-case, --ignore-accents and --everywhere go with --replace, \
-            --replace-list, --replace-attr and --find; in a script, each edit has its own";
         match &self.command {
-            Command::Edit(edit) => first_of([
-                (edit.search.has_options() && !edit.searches(), OPTIONS),
+            Command::Edit(edit) => edit.search.idle_option(edit.reach()).or(first_of([
                 (
                     edit.search.has_part() && edit.from_text.is_some(),
                     "--within and --except cannot go with --from-text",
                 ),
-                (edit.has_idle_raw(), "--raw goes with --set-attr and --replace-attr"),
-            ]),
-            Command::Show(show) => first_of([
-                (show.search.has_options() && show.find.is_none(), OPTIONS),
                 (
-                    show.search.has_part() && !show.has_target(),
-                    "--within and --except go with --find, --select or --urls",
+                    edit.search.has_part() && !edit.has_edits() && edit.from_segments.is_none(),
+                    "--within and --except go with an edit",
                 ),
-            ]),
+                (edit.has_idle_raw(), "--raw goes with --set-attr and --replace-attr"),
+                (
+                    (edit.expect.is_some() || edit.nth.is_some()) && !edit.has_edits(),
+                    "--expect and --nth go with an edit that looks for its matches",
+                ),
+            ])),
+            Command::Show(show) => {
+                let is_summed_up = show.count || show.files_with_matches;
+                show.search.idle_option(if show.find.is_some() { Reach::Text } else { Reach::Nothing }).or(first_of([
+                    (
+                        show.search.has_part() && !show.has_target(),
+                        "--within and --except go with --find, --select, --urls or --headings",
+                    ),
+                    (self.output.to == Some(Format::Html), "show prints lines, or JSON with --to json"),
+                    (
+                        self.output.to.is_some() && (is_summed_up || !show.has_target()),
+                        "--to json goes with a list of matches; `linmod parse` prints the model as JSON",
+                    ),
+                ]))
+            }
             _ => None,
         }
     }
@@ -75,7 +90,18 @@ impl Cli {
             ),
             (drops_lines && output.in_place, "--changed-only would drop the other lines of the file"),
             (edits_dump && output.to.is_some(), "--jsonl writes JSON Lines, so it cannot go with --to"),
-            (edits_dump && output.diff && output.in_place, "with --jsonl, give --diff or --in-place, not both"),
+            (
+                edits_dump && output.diff.is_some() && output.in_place,
+                "with --jsonl, give --diff or --in-place, not both",
+            ),
+            (
+                !self.elements().is_empty() && self.edit().is_some() && (self.is_for_one_page() || output.to.is_some()),
+                "--xml takes no --to, --save-change, --trace, --from-text or --from-segments",
+            ),
+            (
+                !self.elements().is_empty() && self.files().iter().any(|file| file.is_dir()),
+                "--xml takes files, not folders",
+            ),
             (reads_dump && self.files().iter().any(|file| file.is_dir()), "--jsonl takes files, not folders"),
         ])
     }
@@ -87,8 +113,12 @@ impl Cli {
         let piped = self.files().iter().chain(&other_inputs).filter(|path| is_standard_stream(path));
         first_of([
             (
-                edits_many && !output.in_place && !output.diff && !output.check,
-                "several files need --in-place, --diff or --check",
+                edits_many && !output.in_place && output.diff.is_none() && !output.check && self.folders().is_none(),
+                "several files need --in-place, --diff or --check; one folder can have -o FOLDER",
+            ),
+            (
+                self.folders().is_some() && output.to.is_some(),
+                "-o FOLDER keeps the name of each page, so it cannot go with --to",
             ),
             (
                 edits_many && self.is_for_one_page(),
@@ -111,7 +141,7 @@ impl Cli {
         first_of([
             (
                 output.check && !can_check,
-                "--check goes with diff, with show and --find, --select or --urls, and with an edit that writes no file",
+                "--check goes with diff, with show and something to look for, and with an edit that writes no file",
             ),
             (output.in_place && is_piped, "--in-place cannot change standard input"),
             (
@@ -119,10 +149,19 @@ impl Cli {
                 "--in-place cannot change the format of a file",
             ),
             (
-                !self.makes_pages() && (output.in_place || output.diff),
-                "--in-place and --diff go with edit, apply and render",
+                self.makes_pages() && output.diff.is_none() && output.color == ColorChoice::Always,
+                "--color goes with --diff",
             ),
-            (output.diff && output.to == Some(Format::Json), "--diff compares HTML, so it cannot go with --to json"),
+            (self.input.has_idle_namespace(), "--namespace goes with --schema parsoid"),
+            (
+                output.mode() != WriteMode::Source
+                    && output.to.map_or(matches!(self.command, Command::Parse { .. }), |to| to == Format::Json),
+                "--normalize and --for-clipboard write HTML, not JSON",
+            ),
+            (
+                output.diff.is_some() && output.to == Some(Format::Json),
+                "--diff compares HTML, so it cannot go with --to json",
+            ),
         ])
     }
 
@@ -164,7 +203,8 @@ impl Cli {
     /// Refuses an output that would take the place of an input, or of another output. Only a result may replace the page
     /// that it was made from.
     pub(crate) fn check_outputs<'a>(&self, pages: impl Iterator<Item = &'a PathBuf> + Clone) -> anyhow::Result<()> {
-        let is_page = self.makes_pages() && !self.output.diff && !self.edit().is_some_and(|edit| edit.changed_only);
+        let is_page =
+            self.makes_pages() && self.output.diff.is_none() && !self.edit().is_some_and(|edit| edit.changed_only);
         let keeps_format = |page: &Path| {
             !self.fields().is_empty()
                 || linmod::Format::from(self.output.to.unwrap_or(Format::Html)) == linmod::Format::of_path(page)

@@ -102,7 +102,12 @@ fn refusals_name_the_file_the_edit_and_the_cause() {
         "",
         "linmod: a.html: the input is over the size limit of 9 bytes; --max-bytes raises it",
     );
-    check("edit a.html other.html", 2, "", "error: several files need --in-place, --diff or --check");
+    check(
+        "edit a.html other.html",
+        2,
+        "",
+        "error: several files need --in-place, --diff or --check; one folder can have -o FOLDER",
+    );
     check("edit a.html --in-place --to json", 2, "", "error: --in-place cannot change the format of a file");
 }
 

@@ -40,6 +40,8 @@ struct Job {
     refused: Option<String>,
     /// Patterns for the messages. Each has to match one, and a message that none matches fails the job.
     warns: Vec<String>,
+    /// Whether even a note on what is left fails the job.
+    nothing_is_left: bool,
     status: i32,
 }
 
@@ -164,7 +166,11 @@ impl Job {
 
     fn judge_messages(&self, messages: &str) {
         for line in messages.lines() {
-            assert!(self.warns.iter().any(|pattern| matches(pattern, line)), "unexpected: {line}");
+            let is_beside_the_point = line.contains(" is left in ") && !self.nothing_is_left;
+            assert!(
+                is_beside_the_point || self.warns.iter().any(|pattern| matches(pattern, line)),
+                "unexpected: {line}"
+            );
         }
         for pattern in &self.warns {
             assert!(messages.lines().any(|line| matches(pattern, line)), "nothing matches {pattern:?}: {messages}");

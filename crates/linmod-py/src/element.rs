@@ -143,12 +143,12 @@ impl Element {
     }
 
     fn insert_html(&self, py: Python<'_>, position: &str, html: &str) -> Result<Option<Self>> {
-        let at = search::position(position)?;
+        let at = linmod::at(search::position(position)?);
         self.one(py, |element| element.insert_html(at, html))
     }
 
     fn insert_element(&self, py: Python<'_>, position: &str, other: &Self) -> Result<()> {
-        let at = search::position(position)?;
+        let at = linmod::at(search::position(position)?);
         if !self.page.is(&other.page) {
             return Err(Failure::of("the element is of another page; insert its html instead"));
         }

@@ -8,6 +8,7 @@ mod errors;
 mod files;
 mod page;
 mod reading;
+mod resource;
 mod revisions;
 mod search;
 mod shared;
@@ -28,6 +29,7 @@ mod native {
         files::{OwnFile, read_file, write_file},
         main,
         page::{Page, read_segments},
+        resource::Resource,
         revisions::{Diff, merge},
         search::WordList,
         wiki::Wiki,

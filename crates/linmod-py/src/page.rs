@@ -1,10 +1,11 @@
 //! A page, and the edits that find their own targets.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use linmod::build::{Edit, Found};
-use linmod::html::Lines;
-use linmod::{Address, Editor, LivePage, Location, Part, Syntax, Translation};
+use linmod::html::{Lines, recounted};
+use linmod::{Address, LivePage, Location, Part, Syntax, Translation};
 use pyo3::prelude::*;
 
 use crate::element::Element;
@@ -14,10 +15,15 @@ use crate::search::{self, Search};
 use crate::shared::Shared;
 use crate::wiki::Wiki;
 
-/// The fields of a `linmod.Match`: its text, line and column, the texts and the names of its groups, and its number.
-type MatchFields = (String, Option<usize>, Option<usize>, Vec<Option<String>>, Vec<Option<String>>, usize);
-/// Those of a `linmod.Address`: its URL, holder and line.
-type AddressFields = (String, String, usize);
+/// The fields of a `linmod.Match`: its text, line and column, the texts and the names of its groups, its span and its number.
+type MatchFields =
+    (String, Option<usize>, Option<usize>, Vec<Option<String>>, Vec<Option<String>>, Option<Span>, usize);
+/// A start and an end in characters.
+type Span = (usize, usize);
+/// Those of a `linmod.Heading`: its level, text, line, selector, size and span.
+type HeadingFields = (u8, String, usize, String, usize, Span);
+/// Those of a `linmod.Address`: its URL, holder, line and span.
+pub(crate) type AddressFields = (String, String, usize, Span);
 /// Those of a `linmod.Segment`: its id, text, holder and line.
 type SegmentFields = (String, String, String, usize);
 
@@ -28,6 +34,13 @@ pub(crate) struct Page {
     encoding: &'static str,
     #[pyo3(get)]
     syntax: &'static str,
+    mark_len: usize,
+}
+
+impl Page {
+    fn make(&self, py: Python<'_>, edit: &Edit) -> Result<usize> {
+        self.shared.edit(py, |editor| editor.run(edit))
+    }
 }
 
 #[pymethods]
@@ -45,6 +58,7 @@ impl Page {
         Ok(Self {
             encoding: page.encoding(),
             syntax: syntax.name(),
+            mark_len: page.mark_len(),
             shared: Shared::new(page, name.map(|name| name.display().to_string())),
         })
     }
@@ -77,10 +91,20 @@ impl Page {
         Ok(texts.try_iter().collect())
     }
 
-    fn text(&self, py: Python<'_>) -> Result<String> {
+    fn text(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>) -> Result<String> {
+        self.shared.read(py, |editor| editor.text_in(&part(within, exclude)))
+    }
+
+    fn headings(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>) -> Result<Vec<HeadingFields>> {
         self.shared.read(py, |editor| {
-            editor.model()?;
-            Ok(editor.text())
+            let headings = editor.headings(&part(within, exclude))?;
+            let spans: Vec<_> =
+                spans(editor.page()?.text(), self.mark_len, headings.iter().map(|own| own.range.clone())).collect();
+            Ok(headings
+                .into_iter()
+                .zip(spans)
+                .map(|(own, span)| (own.level, own.text, own.line, own.selector, own.size, span))
+                .collect())
         })
     }
 
@@ -88,13 +112,16 @@ impl Page {
         let search = search.build()?;
         self.shared.read(py, |editor| {
             let found = editor.search(search)?.list()?;
-            Ok(found.iter().zip(editor.locations(&found)).map(match_fields).collect())
+            let (sources, text) = (editor.sources(&found)?, editor.page()?.text());
+            let (mut lines, mut spans) =
+                (Lines::new(text), spans(text, self.mark_len, sources.iter().flatten().cloned()));
+            let places = sources.iter().map(|source| Some((lines.locate(source.as_ref()?.start), spans.next()?)));
+            Ok(found.iter().zip(places).map(match_fields).collect())
         })
     }
 
     fn replace(&self, py: Python<'_>, search: Search, new: &str) -> Result<usize> {
-        let search = search.build()?;
-        self.shared.edit(py, |editor| editor.search(search)?.replace(new))
+        self.make(py, &Edit::replace(search.build()?, new))
     }
 
     /// `pairs` has the text of each match that `find` gave, and its replacement.
@@ -110,23 +137,21 @@ impl Page {
     }
 
     fn replace_as_listed(&self, py: Python<'_>, search: Search) -> Result<usize> {
-        let search = search.build()?;
-        self.shared.edit(py, |editor| editor.search(search)?.replace_as_listed())
+        self.make(py, &Edit::replace_list(search.build()?))
     }
 
     fn wrap_in(&self, py: Python<'_>, search: Search, start_tag: &str) -> Result<usize> {
-        let search = search.build()?;
-        self.shared.edit(py, |editor| editor.search(search)?.wrap_in(start_tag))
+        self.make(py, &Edit::wrap_matches(search.build()?, start_tag))
     }
 
     fn insert_html(&self, py: Python<'_>, search: Search, position: &str, html: &str) -> Result<usize> {
-        let search = search.build()?;
-        let at = search::position(position)?;
-        self.shared.edit(py, |editor| editor.search(search)?.insert_html(at, html))
+        self.make(py, &Edit::insert_at_matches(search.build()?, search::position(position)?, html))
     }
 
-    fn addresses(&self, py: Python<'_>) -> Result<Vec<AddressFields>> {
-        self.shared.read(py, |editor| address_fields(editor, editor.addresses()?))
+    fn addresses(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>) -> Result<Vec<AddressFields>> {
+        self.shared.read(py, |editor| {
+            Ok(address_fields(editor.page()?.text(), self.mark_len, editor.addresses_in(&part(within, exclude))?))
+        })
     }
 
     /// Those that `set_addresses` goes through. In a wiki, they are fewer than `addresses`.
@@ -137,7 +162,7 @@ impl Page {
                 offered.push(address.clone());
                 None
             })?;
-            address_fields(editor, offered)
+            Ok(address_fields(editor.page()?.text(), self.mark_len, offered))
         })
     }
 
@@ -150,10 +175,6 @@ impl Page {
                 answers.finish().map(|()| outcome)
             })
         })
-    }
-
-    fn replace_url(&self, py: Python<'_>, old: &str, new: &str) -> Result<usize> {
-        self.shared.edit(py, |editor| editor.replace_url(old, new))
     }
 
     fn segments(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>) -> Result<Vec<SegmentFields>> {
@@ -249,14 +270,38 @@ impl<T: Default> Answers<T> {
     }
 }
 
-fn match_fields((found, location): (&Found, Option<Location>)) -> MatchFields {
+fn match_fields((found, place): (&Found, Option<(Location, Span)>)) -> MatchFields {
     let (names, groups) = found.groups().map(|(name, text)| (name.map(String::from), text.map(String::from))).unzip();
-    (found.text().into(), location.map(|own| own.line), location.map(|own| own.column), groups, names, found.number())
+    let (location, span) = place.unzip();
+    (
+        found.text().into(),
+        location.map(|own| own.line),
+        location.map(|own| own.column),
+        groups,
+        names,
+        span,
+        found.number(),
+    )
 }
 
-fn address_fields(editor: &Editor, addresses: Vec<Address>) -> std::result::Result<Vec<AddressFields>, linmod::Error> {
-    let mut lines = Lines::new(editor.page()?.text());
-    Ok(addresses.into_iter().map(|own| (own.url, own.holder, lines.locate(own.range.start).line)).collect())
+/// `mark_len` characters come before the text.
+fn spans<I: Iterator<Item = Range<usize>>>(
+    text: &str,
+    mark_len: usize,
+    ranges: I,
+) -> impl Iterator<Item = Span> + use<I> {
+    let counted = recounted(text, &ranges.collect::<Vec<_>>(), |piece| piece.chars().count());
+    counted.into_iter().map(move |range| (mark_len + range.start, mark_len + range.end))
+}
+
+pub(crate) fn address_fields(text: &str, mark_len: usize, addresses: Vec<Address>) -> Vec<AddressFields> {
+    let spans: Vec<_> = spans(text, mark_len, addresses.iter().map(|own| own.range.clone())).collect();
+    let mut lines = Lines::new(text);
+    addresses
+        .into_iter()
+        .zip(spans)
+        .map(|(own, span)| (own.url, own.holder, lines.locate(own.range.start).line, span))
+        .collect()
 }
 
 fn part(within: Option<&str>, exclude: Option<&str>) -> Part {

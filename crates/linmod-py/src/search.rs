@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, channel};
 
-use linmod::{At, build};
+use linmod::build;
 use pyo3::prelude::*;
 
 use crate::errors::{Failure, Result};
@@ -20,10 +20,13 @@ pub(crate) struct Search {
     whole_word: bool,
     exact: bool,
     everywhere: bool,
+    messages: bool,
     within: Option<String>,
     exclude: Option<String>,
     first: bool,
-    expect: Option<usize>,
+    nth: Option<usize>,
+    #[pyo3(attribute("expected"))]
+    expect: Option<String>,
 }
 
 #[derive(FromPyObject)]
@@ -47,7 +50,7 @@ impl Search {
         let search = build::Search::with_engine("", move |text| {
             sender.send(text.into()).map(|()| Vec::new()).unwrap_or_default()
         });
-        Ok((Self { expect: None, ..self }.with_options(search), texts))
+        Ok((Self { expect: None, nth: None, ..self }.with_options(search)?, texts))
     }
 
     pub(crate) fn build(mut self) -> Result<build::Search> {
@@ -65,10 +68,10 @@ impl Search {
             Target::Text(pattern) if self.regex => build::Search::regex(pattern),
             Target::Text(text) => build::Search::text(text),
         };
-        Ok(self.with_options(search))
+        self.with_options(search)
     }
 
-    fn with_options(&self, mut search: build::Search) -> build::Search {
+    fn with_options(&self, mut search: build::Search) -> Result<build::Search> {
         let options: [(bool, fn(_) -> _); _] = [
             (self.ignore_case, build::Search::ignore_case),
             (self.keep_case, build::Search::keep_case),
@@ -76,6 +79,7 @@ impl Search {
             (self.whole_word, build::Search::whole_word),
             (self.exact, build::Search::exact),
             (self.everywhere, build::Search::everywhere),
+            (self.messages, build::Search::in_messages),
             (self.first, build::Search::first),
         ];
         for (_, with_option) in options.into_iter().filter(|(is_set, _)| *is_set) {
@@ -87,10 +91,13 @@ impl Search {
         if let Some(selector) = &self.exclude {
             search = search.except(selector);
         }
-        if let Some(count) = self.expect {
-            search = search.expect(count);
+        if let Some(number) = self.nth {
+            search = search.nth(number);
         }
-        search
+        if let Some(count) = &self.expect {
+            search = search.expect(count.parse::<linmod::Expected>().map_err(Failure::of)?);
+        }
+        Ok(search)
     }
 }
 
@@ -121,17 +128,6 @@ impl WordList {
     }
 }
 
-pub(crate) fn position(name: &str) -> Result<At> {
-    Ok(match name {
-        "before" => At::Before,
-        "start" => At::Start,
-        "end" => At::End,
-        "after" => At::After,
-        "inner" => At::Inner,
-        "replace" => At::Replace,
-        _ => {
-            let known = "before, start, end, after, inner or replace";
-            return Err(Failure::of(format_args!("there is no position {name:?}; use {known}")));
-        }
-    })
+pub(crate) fn position(name: &str) -> Result<build::Position> {
+    name.parse().map_err(Failure::of)
 }

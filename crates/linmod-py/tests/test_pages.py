@@ -147,3 +147,36 @@ def test_threads_can_share_a_page():
     for thread in threads:
         thread.join()
     assert str(page) == '<p class="x">a</p>' * 200
+
+
+def test_the_nth_match_and_a_count():
+    assert check(lambda page: page.replace("grey", "x", nth=2, expect="2+"))[1].endswith("<code>x</code>")
+    with pytest.raises(linmod.Error, match='the nearest text is "greyish"'):
+        linmod.parse(SHOP).replace("greysih", "x", expect="1+")
+
+
+def test_what_is_left_is_a_note():
+    with pytest.warns(linmod.EditNote, match=r'"Grey" is left in the head \(1, line 1\); everywhere=True'):
+        linmod.parse(SHOP).replace("Grey", "Green")
+
+
+def test_a_part_binds_addresses_text_and_headings():
+    page = linmod.parse("<nav><h2>É</h2><a href=/a>a</a></nav><main><h2>B</h2><a href=/a>b</a></main>")
+    assert page.replace_url("/a", "/b", exclude="nav") == 1
+    [address], [heading] = page.addresses(within="main"), page.headings(within="main")
+    assert (str(page)[slice(*address.span)], page.text_in("main")) == ("/b", "B\nb\n")
+    assert page.select_one(heading.selector).span == heading.span
+
+
+def test_groups_in_markup_and_a_literal_backslash():
+    wrapped = check(lambda page: page.wrap(r"#(\d)", "<a href=/$1>", regex=True), "<p>#7")
+    assert wrapped[1] == "<p><a href=/7>#7</a>"
+    assert check(lambda page: page.replace(r"(\d)", r"\\1\1", regex=True), "<p>7")[1] == r"<p>\17"
+
+
+def test_a_resource():
+    feed = linmod.Resource(b"<rss><link>//a.test/</link><description>&lt;P>Grey</description></rss>")
+    assert feed.replace_url("//a.test", "//b.test") == 1
+    assert feed.edit_html("description", lambda page: page.replace("Grey", "A&B")) == 1
+    assert bytes(feed) == b"<rss><link>//b.test/</link><description>&lt;P>A&amp;amp;B</description></rss>"
+    assert [address.url for address in linmod.Resource(b"a{b:url(/c)}", name="a.css").addresses()] == ["/c"]

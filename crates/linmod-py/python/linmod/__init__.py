@@ -16,13 +16,15 @@ from ._errors import EditNote, EditWarning, Error, FileChangedError, LimitError,
 from ._native import __version__
 from ._page import Page, open, parse
 from ._reading import Limits, ReadOptions
-from ._records import Address, Segment
+from ._records import Address, Heading, Segment
+from ._resource import Resource
 from ._revisions import Difference, Merged, diff, diff_html, merge
-from ._search import Match, SearchOptions, WordList
+from ._search import AimOptions, Match, SearchOptions, WordList
 from ._wiki import CallOptions, Category, Link, Reference, Template, Wiki
 
 __all__ = [
     "Address",
+    "AimOptions",
     "Attributes",
     "CallOptions",
     "Category",
@@ -33,6 +35,7 @@ __all__ = [
     "Element",
     "Error",
     "FileChangedError",
+    "Heading",
     "LimitError",
     "Limits",
     "Link",
@@ -42,6 +45,7 @@ __all__ = [
     "Position",
     "ReadOptions",
     "Reference",
+    "Resource",
     "SearchOptions",
     "Segment",
     "SelectorError",

@@ -15,8 +15,8 @@ from . import _native
 from ._element import Comment, Element, Position, element_of
 from ._errors import Error
 from ._reading import Reading, ReadOptions
-from ._records import Address, Segment
-from ._search import Match, Prepared, Search, SearchOptions, WordList, with_dollar_groups
+from ._records import Address, Heading, Segment
+from ._search import AimOptions, Match, Prepared, Search, SearchOptions, WordList, with_dollar_groups
 from ._wiki import Wiki
 
 if TYPE_CHECKING:
@@ -104,7 +104,15 @@ class Page:
     @property
     def text(self) -> str:
         """The text as a browser shows it, with a line for each block."""
-        return self._native.text()
+        return self._native.text(None, None)
+
+    def text_in(self, within: str | None = None, *, exclude: str | None = None) -> str:
+        """Return the `text` of the elements that a CSS selector matches, without that of those that `exclude` does."""
+        return self._native.text(within, exclude)
+
+    def headings(self, *, within: str | None = None, exclude: str | None = None) -> list[Heading]:
+        """Return the headings, in order."""
+        return [Heading(*found) for found in self._native.headings(within, exclude)]
 
     def find(self, target: str | re.Pattern[str], **options: Unpack[SearchOptions]) -> list[Match]:
         """Return the matches of a phrase in the text as it reads, across tags and line breaks.
@@ -136,24 +144,28 @@ class Page:
         return self._native.replace_as_listed(Search(words._native, **options))
 
     def wrap(self, target: str | re.Pattern[str], start_tag: str, **options: Unpack[SearchOptions]) -> int:
-        """Put each match of a phrase in a new element, which is given as its start tag: `"<a href=/tea>"`."""
+        """Put each match of a phrase in a new element, which is given as its start tag: `"<a href=/tea>"`.
+
+        With `regex=True`, `$1` and `${name}` stand for groups there, and are escaped for their place.
+        """
         return self._native.wrap_in(Prepared(self._native, target, options).search, start_tag)
 
     def insert(
         self, target: str | re.Pattern[str], position: Position, html: str, **options: Unpack[SearchOptions]
     ) -> int:
-        """Insert HTML, as typed, at each match of a phrase."""
+        """Insert HTML, as typed, at each match of a phrase. Groups work as in `wrap`."""
         return self._native.insert_html(Prepared(self._native, target, options).search, position, html)
 
     # Addresses
 
-    def addresses(self) -> list[Address]:
+    def addresses(self, *, within: str | None = None, exclude: str | None = None) -> list[Address]:
         """Return the URLs in attributes, in CSS and in embedded JSON, in order."""
-        return [Address(*found) for found in self._native.addresses()]
+        return [Address(*found) for found in self._native.addresses(within, exclude)]
 
-    def replace_url(self, old: str, new: str) -> int:
+    def replace_url(self, old: str, new: str, **options: Unpack[AimOptions]) -> int:
         """Change the start of each address that starts with `old`, wherever `addresses` finds one."""
-        return self._native.replace_url(old, new)
+        aim = {"except" if name == "exclude" else name: value for name, value in options.items()}
+        return self.run([{"op": "replaceUrl", "from": old, "to": new, **aim}])[0] or 0
 
     def map_addresses(self, function: Callable[[Address], str | None]) -> int:
         """Change each address to what `function` returns for it. `None` leaves it as it is."""

@@ -1,6 +1,6 @@
 """What a page lists."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -11,11 +11,34 @@ class Address:
         url: The address without the escapes of HTML, CSS or JSON. It is not resolved against a base.
         holder: What holds it: an element and its attribute, as in "img@srcset", or "style", "script" or "comment".
         line: Its line, from 1.
+        span: Its start and its end in `str(page)`.
     """
 
     url: str
     holder: str
     line: int
+    span: tuple[int, int] = field(default=(0, 0), compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """An element from `h1` to `h6`.
+
+    Attributes:
+        level: From 1 to 6.
+        text: Its text, with its whitespace collapsed.
+        line: Its line, from 1.
+        selector: A CSS selector that matches it alone.
+        size: The bytes of HTML in its section, as UTF-8.
+        span: Its start and its end in `str(page)`.
+    """
+
+    level: int
+    text: str
+    line: int
+    selector: str
+    size: int
+    span: tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)

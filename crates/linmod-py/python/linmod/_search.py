@@ -11,8 +11,26 @@ from ._errors import Error
 _Groups = Sequence[str | None]
 
 
-class SearchOptions(TypedDict, total=False):
-    """The keyword arguments of every method that looks for text.
+class AimOptions(TypedDict, total=False):
+    """The keyword arguments that say which matches an edit is for.
+
+    Attributes:
+        within: Look only in the elements that this CSS selector matches.
+        exclude: Leave out the elements that this CSS selector matches.
+        first: Take only the first match.
+        nth: Take only the match with this number, from 1. Raise `Error` if there are fewer.
+        expect: Raise `Error` unless there are exactly this many matches, or with "2+" at least two.
+    """
+
+    within: str | None
+    exclude: str | None
+    first: bool
+    nth: int | None
+    expect: int | str | None
+
+
+class SearchOptions(AimOptions, total=False):
+    """The keyword arguments of every method that looks for text, beside those of `AimOptions`.
 
     Attributes:
         regex: The target is a regular expression, in the syntax of Rust's `regex`: no look-around or backreferences.
@@ -22,10 +40,7 @@ class SearchOptions(TypedDict, total=False):
         whole_word: Pass over a match that starts or ends inside a word.
         exact: Match character for character, whitespace too.
         everywhere: Also look in the title, in options, and in attributes that people read, such as `alt`.
-        within: Look only in the elements that this CSS selector matches.
-        exclude: Leave out the elements that this CSS selector matches.
-        first: Take only the first match.
-        expect: Raise `Error` unless there are exactly this many matches.
+        messages: Also look in a template's gettext strings and blocks.
     """
 
     regex: bool
@@ -35,10 +50,7 @@ class SearchOptions(TypedDict, total=False):
     whole_word: bool
     exact: bool
     everywhere: bool
-    within: str | None
-    exclude: str | None
-    first: bool
-    expect: int | None
+    messages: bool
 
 
 @dataclass(frozen=True)
@@ -54,10 +66,16 @@ class Search:
     whole_word: bool = False
     exact: bool = False
     everywhere: bool = False
+    messages: bool = False
     within: str | None = None
     exclude: str | None = None
     first: bool = False
-    expect: int | None = None
+    nth: int | None = None
+    expect: int | str | None = None
+
+    @property
+    def expected(self) -> str | None:
+        return None if self.expect is None else str(self.expect)
 
 
 class WordList:
@@ -92,8 +110,9 @@ class Match:
 
     Attributes:
         text: The text as it reads, with its whitespace collapsed.
-        line: Its line in the HTML, from 1. It is `None` in a title, an option or an attribute.
+        line: Its line in the HTML, from 1. It is `None` if it has no source of its own, as in some references.
         column: Its column in characters, from 1.
+        span: Its start and its end in `str(page)`.
     """
 
     text: str
@@ -101,6 +120,7 @@ class Match:
     column: int | None
     _groups: tuple[str | None, ...] = field(repr=False)
     _names: tuple[str | None, ...] = field(repr=False)
+    span: tuple[int, int] | None = field(repr=False)
 
     def groups(self) -> tuple[str | None, ...]:
         """Return the text of each group of the regex; `None` for one that took no part in the match."""
@@ -143,13 +163,20 @@ class Prepared:
         return [(text, self.found[number].expand(template)) for text, *_, number in self._page.find(self.search)]
 
     def _match(
-        self, text: str, line: int | None, column: int | None, groups: _Groups, names: _Groups, number: int
+        self,
+        text: str,
+        line: int | None,
+        column: int | None,
+        groups: _Groups,
+        names: _Groups,
+        span: tuple[int, int] | None,
+        number: int,
     ) -> Match:
         if self.found:
             match = self.found[number]
             by_index = {index: name for name, index in match.re.groupindex.items()}
             groups, names = match.groups(), [by_index.get(index + 1) for index in range(match.re.groups)]
-        return Match(text, line, column, tuple(groups), tuple(names))
+        return Match(text, line, column, tuple(groups), tuple(names), span)
 
 
 _PYTHON_GROUP = re.compile(r"\\(?:(\d{1,2})|g<(\w+)>|\\)")
@@ -160,6 +187,6 @@ def with_dollar_groups(replacement: str) -> str:
 
     def respelled(found: re.Match[str]) -> str:
         group = found[1] or found[2]
-        return "\\" if group is None else f"${{{group}}}"
+        return "\\${}" if group is None else f"${{{group}}}"
 
     return _PYTHON_GROUP.sub(respelled, replacement)

@@ -78,6 +78,7 @@ struct Finder<'a> {
     source: Layer<'a>,
     /// The positions of which a passage has to have one; `None` if any may do.
     hints: Option<&'a [usize]>,
+    is_wanted: &'a dyn Fn(Passage<'_>) -> bool,
     find: &'a mut dyn FnMut(Passage<'_>) -> Vec<Range<usize>>,
     open: Open,
     found: Vec<Remnant>,
@@ -85,11 +86,12 @@ struct Finder<'a> {
 
 impl Page {
     /// What `find` finds in the passages of the page, in order. With `hints`, only the passages that have one of these positions
-    /// are read. It needs no DOM, and is linear.
+    /// are read, and only those whose kind `is_wanted`. It needs no DOM, and is linear.
     #[doc(hidden)]
     pub fn remnants(
         &self,
         hints: Option<&[usize]>,
+        is_wanted: &dyn Fn(Passage<'_>) -> bool,
         find: &mut dyn FnMut(Passage<'_>) -> Vec<Range<usize>>,
     ) -> Vec<Remnant> {
         if hints.is_some_and(<[_]>::is_empty) {
@@ -97,7 +99,7 @@ impl Page {
         }
         let bytes = masked(self.text(), self.syntax());
         let source = Layer::source(self.text(), self.syntax());
-        let mut finder = Finder { source, hints, find, open: Open::default(), found: Vec::new() };
+        let mut finder = Finder { source, hints, is_wanted, find, open: Open::default(), found: Vec::new() };
         for_each_piece(self.text(), &bytes, self.syntax(), |piece| finder.visit(piece));
         for remnant in finder
             .found
@@ -212,10 +214,13 @@ impl Finder<'_> {
         if range.is_empty() || !self.has_hint(range.clone()) {
             return;
         }
-        let layer = self.source.inner(range, spelling);
         let (attribute, is_name) = of.unzip();
-        let ranges =
-            (self.find)(Passage { place, attribute, is_name: is_name == Some(true), is_read, text: &layer.text });
+        let kind = Passage { place, attribute, is_name: is_name == Some(true), is_read, text: "" };
+        if !(self.is_wanted)(kind) {
+            return;
+        }
+        let layer = self.source.inner(range, spelling);
+        let ranges = (self.find)(Passage { text: &layer.text, ..kind });
         self.found.extend(ranges.into_iter().map(|range| Remnant { place, range: layer.in_source(range), is_read }));
     }
 }

@@ -212,6 +212,16 @@ impl Page {
         self.shared.long(py, |page| Ok(page.run(&Edit::parse_script(script).map_err(Failure::of)?)?))
     }
 
+    fn left(&self, py: Python<'_>) -> Result<Vec<(String, String, usize, usize)>> {
+        let all = self.shared.long(py, |page| Ok(page.left()?))?;
+        Ok(all
+            .iter()
+            .flat_map(|left| {
+                left.places().map(|(place, count, line)| (left.name().into(), place.to_string(), count, line))
+            })
+            .collect())
+    }
+
     fn wiki(&self) -> Wiki {
         Wiki(self.shared.clone())
     }

@@ -155,9 +155,12 @@ def test_the_nth_match_and_a_count():
         linmod.parse(SHOP).replace("greysih", "x", expect="1+")
 
 
-def test_what_is_left_is_a_note():
-    with pytest.warns(linmod.EditNote, match=r'"Grey" is left in the head \(1, line 1\); everywhere=True'):
-        linmod.parse(SHOP).replace("Grey", "Green")
+def test_what_is_left():
+    page = linmod.parse(SHOP + "<script>'//old.test'</script>")
+    page.replace("Grey", "Green")
+    assert page.left() == [linmod.Left('"Grey"', "the head", 1, 1)]
+    with pytest.warns(linmod.EditNote, match=r"is left in scripts \(1, line 1\)"):
+        page.replace_url("//old.test", "//new.test")
 
 
 def test_a_part_binds_addresses_text_and_headings():

@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 use linmod_html::Page;
 
 use crate::build::Edit;
-use crate::{Checkpoint, Document, Editor, ElementHandle, Error, Job, LiveElement, Note, Outcome, ReadOptions, Syntax};
+use crate::editor::Sought;
+use crate::{
+    Checkpoint, Document, Editor, ElementHandle, Error, Job, Left, LiveElement, Note, Outcome, ReadOptions, Syntax,
+};
 
 /// A page for programs that walk over elements and edit them one by one, as in a DOM. The Python package wraps it.
 ///
@@ -38,6 +41,8 @@ pub struct LivePage {
     first: Page,
     /// Where each open group began.
     groups: Vec<Checkpoint>,
+    /// What the last edit or script was to replace.
+    sought: Vec<Sought>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -67,7 +72,16 @@ impl LivePage {
     fn of(job: &Job, name: Option<&Path>, given_as: GivenAs, (page, options): (Page, ReadOptions)) -> Self {
         let first = page.shelved();
         let editor = job.in_force(Editor::of_page(job.converter().clone(), page, &options)).strict(job.is_strict());
-        Self { editor, job: job.clone(), name: name.map(Into::into), given_as, options, first, groups: Vec::new() }
+        Self {
+            editor,
+            job: job.clone(),
+            name: name.map(Into::into),
+            given_as,
+            options,
+            first,
+            groups: Vec::new(),
+            sought: Vec::new(),
+        }
     }
 
     /// The page as it now stands. O(1); its text and its DOM are made when they are asked for.
@@ -125,9 +139,8 @@ impl LivePage {
     /// It costs a reading of the page, besides the edit. If `edit` fails, nothing has changed.
     pub fn edit<E: From<Error>>(&mut self, edit: impl FnOnce(&mut Editor) -> Result<Outcome, E>) -> Result<usize, E> {
         let mut editor = self.editor.lend_forgetful(&self.options)?;
-        let mut outcome = edit(&mut editor)?;
-        outcome.notes.extend(editor.left_by(&outcome)?.map(Note::Left));
-        self.take_over(&editor, outcome.notes)?;
+        let outcome = edit(&mut editor)?;
+        self.take_over(&editor, outcome.notes, Vec::from_iter(outcome.sought.map(|own| *own)))?;
         Ok(outcome.matches.unwrap_or(0))
     }
 
@@ -150,13 +163,16 @@ impl LivePage {
                 editor.run(edit).map_err(|error| if script.len() > 1 { error.in_edit(number) } else { error })?;
             notes.extend(outcome.notes);
             matches.push(outcome.matches);
-            sought.extend(outcome.sought);
+            sought.extend(outcome.sought.map(|own| *own));
         }
-        for sought in sought {
-            notes.extend(editor.left_of(&sought)?.map(Note::Left));
-        }
-        self.take_over(&editor, notes)?;
+        self.take_over(&editor, notes, sought)?;
         Ok(matches)
+    }
+
+    /// What [is left](Editor::left_by) of the old names of the last [`edit`](Self::edit) or [`run`](Self::run). After a move of
+    /// addresses that is among the notes too. Linear.
+    pub fn left(&self) -> Result<Vec<Left>, Error> {
+        self.sought.iter().filter_map(|sought| self.editor.left_of(sought).transpose()).collect()
     }
 
     /// The HTML as text, with only the edited parts changed. It starts with a byte-order mark if the given text did.
@@ -240,9 +256,14 @@ impl LivePage {
         if self.groups.is_empty() { Ok(()) } else { Err(Error::OpenGroup) }
     }
 
-    fn take_over(&mut self, lent: &Editor, notes: Vec<Note>) -> Result<(), Error> {
+    fn take_over(&mut self, lent: &Editor, mut notes: Vec<Note>, sought: Vec<Sought>) -> Result<(), Error> {
+        for own in sought.iter().filter(|own| own.is_move()) {
+            notes.extend(lent.left_of(own)?.map(Note::Left));
+        }
         let [old, new] = [self.editor.page()?, lent.page()?];
-        self.editor.take_page(if new.text() == old.text() { old } else { new }.clone(), notes)
+        self.editor.take_page(if new.text() == old.text() { old } else { new }.clone(), notes)?;
+        self.sought = sought;
+        Ok(())
     }
 
     /// A template's offsets are counted in its plain reading, and this page has the reading in its dialect.

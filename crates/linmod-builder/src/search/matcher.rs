@@ -44,6 +44,8 @@ pub struct Matcher {
 pub(super) struct Needles {
     has_invisibles: OnceLock<bool>,
     has_wide_gaps: OnceLock<bool>,
+    /// With and without regard to case.
+    pub(super) clues: [OnceLock<Option<aho_corasick::AhoCorasick>>; 2],
     /// One for each choice of the four options that change a needle.
     by_options: [OnceLock<[Needle; 2]>; 16],
 }
@@ -265,7 +267,7 @@ impl Matcher {
     }
 }
 
-fn phrases_of(search: &Search) -> impl Iterator<Item = &str> {
+pub(super) fn phrases_of(search: &Search) -> impl Iterator<Item = &str> {
     let listed = search.list.iter().flat_map(|list| list.pairs()).map(|(old, _)| &**old);
     listed.chain(search.list.is_none().then_some(&*search.pattern))
 }

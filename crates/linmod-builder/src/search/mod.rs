@@ -5,6 +5,7 @@
 //! operations of the differences.
 
 mod capitals;
+mod clues;
 mod groups;
 mod guard;
 mod haystack;
@@ -248,12 +249,6 @@ impl Search {
     #[doc(hidden)]
     pub fn aimed(self, aim: Aim) -> Self {
         Self { aim, ..self }
-    }
-
-    /// The one phrase that it finds as it is typed, if it is that plain.
-    #[doc(hidden)]
-    pub fn literal(&self) -> Option<&str> {
-        (!self.is_regex && self.list.is_none() && !self.ignores_case && !self.ignores_accents).then_some(&self.pattern)
     }
 
     /// The matches, in order and without overlaps.

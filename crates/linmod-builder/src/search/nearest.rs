@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use linmod_words::is_in_word;
 use rustc_hash::FxHashSet;
 
 use super::Search;
@@ -9,28 +10,31 @@ use super::Search;
 /// Only so many characters of a phrase are compared.
 const LONGEST: usize = 200;
 
-/// So many lines are compared letter by letter.
-const CANDIDATES: usize = 16;
+/// So many stretches are compared letter by letter.
+const CANDIDATES: usize = 64;
 
 fn letters(text: &str) -> impl Iterator<Item = (usize, char)> {
     text.char_indices().map(|(at, c)| (at, c.to_lowercase().next().unwrap_or(c)))
 }
 
-/// The stretch of `len` characters in a line that has most of some pairs of letters, and how many it has.
-fn best_window(line: &str, pairs: &FxHashSet<[char; 2]>, len: usize) -> Option<(usize, Range<usize>)> {
+/// The stretches of a line that start with a word and have about `len` characters, each with how many of some pairs of letters it has.
+fn windows(line: &str, pairs: &FxHashSet<[char; 2]>, len: usize) -> Vec<(usize, Range<usize>)> {
     let letters: Vec<_> = letters(line).collect();
-    let hits = letters.windows(2).map(|pair| usize::from(pairs.contains(&[pair[0].1, pair[1].1])));
-    let sums: Vec<_> =
-        [0].into_iter().chain(hits).scan(0, |sum, hit| Some(*sum + hit).inspect(|new| *sum = *new)).collect();
-    let len = len.min(letters.len());
-    let (first, hits) =
-        sums.windows(len.max(1)).map(|own| own[own.len() - 1] - own[0]).enumerate().max_by_key(|own| own.1)?;
-    let (start, end) = (letters.get(first)?.0, letters.get(first + len).map_or(line.len(), |own| own.0));
-    let start = line.len() - line[start..].trim_start().len();
-    let end = line[..end].trim_end().len().max(start);
-    let in_word = linmod_words::is_in_word;
-    let (before, after) = (line[..start].trim_end_matches(in_word), line[end..].trim_start_matches(in_word));
-    Some((hits, before.len()..line.len() - after.len()))
+    let mut sums = vec![0];
+    letters
+        .windows(2)
+        .for_each(|pair| sums.push(sums[sums.len() - 1] + usize::from(pairs.contains(&[pair[0].1, pair[1].1]))));
+    let is_edge = |index: usize| {
+        index == 0 || letters.get(index).is_none_or(|own| !is_in_word(own.1) || !is_in_word(letters[index - 1].1))
+    };
+    let window = |first: usize| {
+        let ideal = (first + len).min(letters.len());
+        let mut near = (0..len).flat_map(|step| [ideal + step, ideal.saturating_sub(step)]);
+        let hits = Some(sums[ideal.max(first + 1) - 1] - sums[first]).filter(|hits| 4 * hits >= len)?;
+        let end = near.find(|&end| end > first && is_edge(end))?;
+        Some((hits, letters[first].0..line[..letters.get(end).map_or(line.len(), |own| own.0)].trim_end().len()))
+    };
+    (0..letters.len()).filter(|&index| is_edge(index) && !letters[index].1.is_whitespace()).filter_map(window).collect()
 }
 
 impl Search {
@@ -45,9 +49,11 @@ impl Search {
         let pairs = phrase.windows(2).map(|pair| [pair[0], pair[1]]).collect();
         let placed = |line: &str| {
             let start = line.as_ptr().addr() - text.as_ptr().addr();
-            best_window(line, &pairs, phrase.len()).map(|(hits, own)| (hits, start + own.start..start + own.end))
+            windows(line, &pairs, phrase.len())
+                .into_iter()
+                .map(move |(hits, own)| (hits, start + own.start..start + own.end))
         };
-        let mut windows: Vec<_> = text.lines().filter_map(placed).filter(|(_, own)| own.len() <= 8 * LONGEST).collect();
+        let mut windows: Vec<_> = text.lines().flat_map(placed).collect();
         windows.sort_by_key(|(hits, _)| std::cmp::Reverse(*hits));
         let phrase = String::from_iter(phrase);
         let likeness =

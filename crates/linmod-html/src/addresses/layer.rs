@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::ops::Range;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Address;
 use crate::Syntax;
 use crate::entities::{Within, coded_start};
@@ -48,14 +50,14 @@ pub(crate) struct Layer<'a> {
     outer: Option<&'a Layer<'a>>,
     spelling: Spelling,
     /// Positions here, each with the same in the outer layer. Between two of them, both texts are the same.
-    anchors: Vec<(usize, usize)>,
+    anchors: SmallVec<[(usize, usize); 2]>,
     holder: Option<&'a str>,
     depth: usize,
 }
 
 impl<'a> Layer<'a> {
     pub(crate) fn source(text: &'a str, syntax: Syntax) -> Self {
-        let anchors = vec![(0, 0)];
+        let anchors = smallvec![(0, 0)];
         Self { text: text.into(), syntax, outer: None, spelling: Spelling::Plain, anchors, holder: None, depth: 0 }
     }
 
@@ -70,7 +72,7 @@ impl<'a> Layer<'a> {
     /// What a range of it reads as.
     pub(crate) fn inner(&'a self, range: Range<usize>, spelling: Spelling) -> Self {
         let raw = &self.text[range.clone()];
-        let mut anchors = vec![(0, range.start)];
+        let mut anchors: SmallVec<_> = smallvec![(0, range.start)];
         let mut text = String::new();
         let mut copied = 0;
         for at in memchr::memchr2_iter(b'&', b'\\', raw.as_bytes()) {

@@ -1,6 +1,9 @@
 //! Moving all the addresses that start alike.
 
+use std::borrow::Cow;
 use std::ops::Range;
+
+use memchr::memmem;
 
 use super::Address;
 use super::parts::{Parts, after_path};
@@ -71,11 +74,12 @@ impl Move {
             Some(_) => self.from[from.scheme.len() + "//".len()..].trim_end_matches('/'),
             None => self.from.trim_end_matches('/'),
         };
-        let spellings = [needle.replace('/', "\\/"), needle.into()];
-        let finder =
-            aho_corasick::AhoCorasick::builder().ascii_case_insensitive(from.authority.is_some()).build(spellings);
-        let Some(finder) = finder.ok().filter(|_| !needle.is_empty()) else { return Vec::new() };
-
+        if needle.is_empty() {
+            return Vec::new();
+        }
+        let [folded, spelling] = [text, needle]
+            .map(|own| if from.authority.is_some() { own.to_ascii_lowercase().into() } else { Cow::from(own) });
+        let spellings = [Some(spelling.to_string()), spelling.contains('/').then(|| spelling.replace('/', "\\/"))];
         let is_in_name = |c: char| c.is_alphanumeric() || "-_".contains(c);
         let stands_alone = |found: &Range<usize>| {
             let (before, after) = (&text[..found.start], &text[found.end..]);
@@ -85,7 +89,14 @@ impl Move {
             let is_namespace = from.is_bare() && after.starts_with("www.w3.org/");
             continues == from.is_bare() && !is_continued && !is_namespace
         };
-        finder.find_iter(text).map(|found| found.range()).filter(stands_alone).collect()
+        let found = spellings
+            .iter()
+            .flatten()
+            .flat_map(|own| memmem::find_iter(folded.as_bytes(), own).map(|at| at..at + own.len()));
+        let mut found: Vec<_> = found.filter(stands_alone).collect();
+        found.sort_by_key(|range| range.start);
+        found.dedup_by_key(|range| range.end);
+        found
     }
 
     /// The host that the page's `base` puts paths on once it has moved too, unless the page says that this is its own.

@@ -16,7 +16,7 @@ from ._errors import EditNote, EditWarning, Error, FileChangedError, LimitError,
 from ._native import __version__
 from ._page import Page, open, parse
 from ._reading import Limits, ReadOptions
-from ._records import Address, Heading, Segment
+from ._records import Address, Heading, Left, Segment
 from ._resource import Resource
 from ._revisions import Difference, Merged, diff, diff_html, merge
 from ._search import AimOptions, Match, SearchOptions, WordList
@@ -36,6 +36,7 @@ __all__ = [
     "Error",
     "FileChangedError",
     "Heading",
+    "Left",
     "LimitError",
     "Limits",
     "Link",

@@ -15,7 +15,7 @@ from . import _native
 from ._element import Comment, Element, Position, element_of
 from ._errors import Error
 from ._reading import Reading, ReadOptions
-from ._records import Address, Heading, Segment
+from ._records import Address, Heading, Left, Segment
 from ._search import AimOptions, Match, Prepared, Search, SearchOptions, WordList, with_dollar_groups
 from ._wiki import Wiki
 
@@ -155,6 +155,10 @@ class Page:
     ) -> int:
         """Insert HTML, as typed, at each match of a phrase. Groups work as in `wrap`."""
         return self._native.insert_html(Prepared(self._native, target, options).search, position, html)
+
+    def left(self) -> list[Left]:
+        """Return where the page still has what the last replacement or script was to replace, such as in scripts."""
+        return [Left(*found) for found in self._native.left()]
 
     # Addresses
 

@@ -42,6 +42,23 @@ class Heading:
 
 
 @dataclass(frozen=True, slots=True)
+class Left:
+    """One kind of place that still has what an edit has replaced elsewhere.
+
+    Attributes:
+        name: What is left, as a message names it.
+        place: The kind of place, such as "scripts" or "the head".
+        count: How often it is there.
+        line: The line of the first, from 1.
+    """
+
+    name: str
+    place: str
+    count: int
+    line: int
+
+
+@dataclass(frozen=True, slots=True)
 class Segment:
     """A piece of text to translate or to rewrite.
 

@@ -40,6 +40,12 @@ pub(crate) struct Sought {
     before: Page,
 }
 
+impl Sought {
+    pub(crate) fn is_move(&self) -> bool {
+        matches!(self.old, Old::Start(..))
+    }
+}
+
 impl Left {
     /// `None` if there are no `remnants`, which are positions in `text`, in order.
     pub(crate) fn of(what: &str, text: &str, remnants: impl IntoIterator<Item = (Place, usize)>) -> Option<Self> {
@@ -51,6 +57,11 @@ impl Left {
                 .0 += 1;
         }
         (!places.is_empty()).then(|| Self { what: what.into(), places, is_in_reach: false })
+    }
+
+    /// What is left, as a message names it: `"Fernway"`, or `the class "card"`.
+    pub fn name(&self) -> &str {
+        &self.what
     }
 
     /// Each kind of place, with how often it has the old name and the line of the first.
@@ -105,7 +116,8 @@ impl Editor {
         let mut matcher = old.search().map(|search| self.matcher(search)).transpose()?.map(|own| own.without_quota());
         let mut matches =
             |text: &str| matcher.as_mut().and_then(|own| own.find_in_plain(text).ok()).unwrap_or_default();
-        let mut remnants = page.remnants(hints.as_deref(), &mut |passage| old.find(passage, &mut matches));
+        let mut remnants = page
+            .remnants(hints.as_deref(), &|kind| old.may_be_in(kind), &mut |passage| old.find(passage, &mut matches));
         remnants.retain(|remnant| is_old(&remnant.range));
         if !remnants.is_empty() {
             let is_in_part = self.positions_in(part)?;
@@ -125,19 +137,11 @@ impl Old {
 
     /// Ranges of a page's text, in order, of which each remnant has one; `None` if it cannot be told so quickly.
     fn hints(&self, text: &str) -> Option<Vec<Range<usize>>> {
-        // Letters and digits of ASCII are hardly ever escaped.
-        let occurrences = |name: &str| {
-            let run = name
-                .split(|c: char| !c.is_ascii_alphanumeric())
-                .max_by_key(|run| run.len())
-                .filter(|run| !run.is_empty())?;
-            Some(memmem::find_iter(text.as_bytes(), run).map(|at| at..at + run.len()).collect())
-        };
         let mut hints = match self {
-            Self::Phrase(search) => occurrences(search.literal()?)?,
+            Self::Phrase(search) => search.clues_in(text)?,
             Self::Classes(Classes::Named(name)) if name.bytes().all(is_in_name) => names_in(text, name),
-            Self::Classes(Classes::Named(name)) => occurrences(name)?,
-            Self::Classes(Classes::Matching(..)) => return None,
+            Self::Classes(Classes::Named(name)) => Search::text(name).clues_in(text)?,
+            Self::Classes(Classes::Matching(_, search)) => search.clues_in(text)?,
             Self::Attribute(name) => {
                 [Some(name.clone()), in_dataset(name)].iter().flatten().flat_map(|own| names_in(text, own)).collect()
             }
@@ -147,16 +151,23 @@ impl Old {
         Some(hints)
     }
 
+    fn may_be_in(&self, kind: Passage<'_>) -> bool {
+        match self {
+            Self::Start(..) => !kind.is_name,
+            _ if kind.place == Place::Text => false,
+            Self::Phrase(_) => !kind.is_name,
+            Self::Classes(_) => may_name_class(kind, '.'),
+            Self::Attribute(_) => true,
+        }
+    }
+
     /// `matches` gives those of its [`search`](Self::search).
     fn find(&self, passage: Passage<'_>, matches: &mut dyn FnMut(&str) -> Vec<Range<usize>>) -> Vec<Range<usize>> {
         let Passage { place, text, is_name, .. } = passage;
         let mut found = match self {
             Self::Start(_, change) => return change.mentions(text),
-            _ if place == Place::Text => return Vec::new(),
-            Self::Phrase(_) if is_name => return Vec::new(),
             Self::Phrase(_) => matches(text),
             Self::Classes(Classes::Named(name)) => names_in(text, name),
-            Self::Classes(Classes::Matching(..)) if !may_name_class(passage, '.') => return Vec::new(),
             Self::Classes(Classes::Matching(..)) => {
                 all_names(text).filter(|own| !matches(&text[own.clone()]).is_empty()).collect()
             }

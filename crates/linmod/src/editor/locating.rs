@@ -40,7 +40,8 @@ pub(super) fn narrowed(page: &Page, search: &Search, found: &mut [Found]) -> Res
     let mut starts: Vec<_> = found.iter().filter_map(|own| Some(own.source()?.start)).collect();
     starts.sort_unstable();
     let mut matcher = Matcher::new(search)?.without_quota();
-    let all = page.remnants(Some(&starts), &mut |passage| matcher.find_in_plain(passage.text).unwrap_or_default());
+    let all =
+        page.remnants(Some(&starts), &|_| true, &mut |passage| matcher.find_in_plain(passage.text).unwrap_or_default());
     for group in found.chunk_by_mut(|a, b| a.source() == b.source()) {
         let Some(field) = group[0].source() else { continue };
         let index_of = |position: usize| all.partition_point(|own| own.range.start < position);

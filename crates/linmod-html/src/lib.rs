@@ -79,7 +79,7 @@ pub use self::node::{Attribute, Node};
 pub use self::page::{Options, Page};
 pub use self::remains::Place;
 pub use self::resource::{Field, Resource, ResourceError};
-pub use self::segments::{Segment, SegmentError, SegmentFault, Translation};
+pub use self::segments::{Fit, Segment, SegmentError, SegmentFault, Translation};
 pub use self::select::{Selector, SelectorError};
 pub use self::syntax::Syntax;
 pub use self::warning::{Warning, WarningKind};

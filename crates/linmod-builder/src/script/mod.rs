@@ -15,6 +15,7 @@ use serde_json::value::RawValue;
 
 use self::ops::ModelEdit;
 use self::request::{FoundEdit, Keystroke, Method, Request, Source};
+use crate::aim::{Aim, Pick};
 use crate::search::Matcher;
 use crate::{BuildError, Found, Search, replace_matches};
 
@@ -124,9 +125,17 @@ impl Edit {
     /// Whether it takes only one of its matches.
     #[doc(hidden)]
     pub fn picks_one(&self) -> bool {
-        self.request()
-            .cloned()
-            .is_some_and(|mut own| own.aim_mut().is_some_and(|aim| aim.quota.pick != crate::aim::Pick::All))
+        self.aim().quota.pick != Pick::All
+    }
+
+    /// Whether it has a part, a pick or an expected count.
+    #[doc(hidden)]
+    pub fn is_aimed(&self) -> bool {
+        self.aim() != Aim::default()
+    }
+
+    fn aim(&self) -> Aim {
+        self.request().cloned().and_then(|mut own| own.aim_mut().cloned()).unwrap_or_default()
     }
 
     /// Works out what the edit does to `document`. `read_html` is called for an `insertDocument` that gives HTML.

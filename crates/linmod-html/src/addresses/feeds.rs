@@ -28,7 +28,7 @@ pub(crate) fn scan(layer: &Layer<'_>, sink: Sink<'_>) {
         Event::Tag(name, attributes) => {
             for attribute in attributes {
                 let key = &layer.text[attribute.name.clone()];
-                if matches!(key, "href" | "src" | "url" | "uri" | "xml:base") {
+                if matches!(key, "href" | "src" | "url" | "uri" | "xml:base" | "xlink:href" | "epub:textref") {
                     let value = layer.inner(attribute.value.clone(), Spelling::Attribute(attribute.quote));
                     value.held_by(&format!("{name}@{key}")).report(sink);
                 }

@@ -44,9 +44,11 @@ pub enum Harm {
     Loses(String),
     #[error("guess which new word gets the link or the correction of {0:?}")]
     GuessesLink(String),
-    #[error("leave no text in a segment, or in one of its elements")]
+    #[error("leave a segment empty, or one of its elements")]
     EmptiesSegment,
-    #[error("take away the id {0:?}, which the page refers to")]
+    #[error("change the value that a form's button sends")]
+    SentValue,
+    #[error("take away the id {0:?}, which is referred to")]
     LosesTarget(String),
     #[error("guess which of the {0} matches of `to` is the place to move to")]
     ManyPlaces(usize),
@@ -156,7 +158,7 @@ impl fmt::Display for Remark {
             Self::Spaces(count) => {
                 write!(f, "wrote {count} spaces, where blocks or line breaks went from between words")
             }
-            Self::Anchored(id) => write!(f, "kept the id {id:?} in an empty span, because the page refers to it"),
+            Self::Anchored(id) => write!(f, "kept the id {id:?} in an empty span, because it is referred to"),
             Self::Dangling(id, holder) => write!(f, "the id {id:?} is gone, but {holder} still refers to it"),
         }
     }

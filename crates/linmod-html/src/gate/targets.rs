@@ -120,8 +120,11 @@ fn lost(case: &Case<'_>) -> Vec<(Candidate, String)> {
     let mut candidates = candidates(case);
     if candidates.len() <= FEW && case.before.outside().is_none() {
         let is_escaped = |id: &str| !id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
-        candidates
-            .retain(|own| is_escaped(&own.id) || memmem::find(case.new_text().as_bytes(), own.id.as_bytes()).is_some());
+        candidates.retain(|own| {
+            is_escaped(&own.id)
+                || case.before.referrer_of(&own.id).is_some()
+                || memmem::find(case.new_text().as_bytes(), own.id.as_bytes()).is_some()
+        });
     }
     if candidates.is_empty() {
         return Vec::new();
@@ -130,7 +133,8 @@ fn lost(case: &Case<'_>) -> Vec<(Candidate, String)> {
     let referred = |links: &Links| {
         let mut seen = FxHashSet::default();
         let once = candidates.into_iter().filter(|own| seen.insert(own.id.clone()));
-        once.filter_map(|own| links.dangling(&own.id).map(|referrer| (own, referrer))).collect()
+        once.filter_map(|own| links.dangling(&own.id, case.before.referrer_of(&own.id)).map(|referrer| (own, referrer)))
+            .collect()
     };
     let Some(outside) = case.before.outside() else { return referred(&Links::of(case.new_text(), syntax)) };
     outside.with_links(|links| {
@@ -215,10 +219,11 @@ impl Links {
     }
 
     /// What refers to an id that no element has. One that needs the element's content comes first.
-    fn dangling(&self, id: &str) -> Option<String> {
-        let referrers = self.referrers.get(id).filter(|_| self.ids.get(id).is_none_or(|&count| count <= 0))?;
-        let holders = referrers.iter().filter(|(_, count)| **count > 0).map(|(holder, _)| holder);
-        holders.min_by_key(|holder| !needs_content(holder)).cloned()
+    fn dangling(&self, id: &str, other_file: Option<&String>) -> Option<String> {
+        let holders =
+            self.referrers.get(id).into_iter().flatten().filter(|(_, count)| **count > 0).map(|(holder, _)| holder);
+        let first = holders.chain(other_file).min_by_key(|holder| !needs_content(holder));
+        first.filter(|_| self.ids.get(id).is_none_or(|&count| count <= 0)).cloned()
     }
 
     fn count(&mut self, tag: &Tagged<'_>, count: isize) {

@@ -3,6 +3,7 @@
 mod origins;
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -73,6 +74,8 @@ struct Input {
     /// See [`Page::dialect_of_code`].
     suspected: OnceLock<Option<Syntax>>,
     serial: u64,
+    /// For each id that another file links to, that file.
+    referrers: OnceLock<Arc<HashMap<String, String>>>,
     /// The page that it is an excerpt of.
     outside: Option<Arc<Outside>>,
 }
@@ -297,8 +300,14 @@ impl Page {
     ) -> Result<Self, ReadError> {
         let dom = Dom::parse_as(text.clone(), dialect)?;
         let encoded = Encoded::named(None, false);
-        let input =
-            Arc::new(Input { text, encoded, suspected: None.into(), serial: next_serial(), outside: Some(outside) });
+        let input = Arc::new(Input {
+            text,
+            encoded,
+            suspected: None.into(),
+            referrers: OnceLock::new(),
+            serial: next_serial(),
+            outside: Some(outside),
+        });
         let (warnings, findings) = Default::default();
         Ok(Self { input, last_edit: None, dialect, warnings, findings, derived: Derived::of(dom), ..*self })
     }
@@ -368,7 +377,14 @@ impl Page {
     ) -> Result<Self, ReadError> {
         let dom = Dom::parse_in(text.clone(), syntax, edition, limits)?;
         Ok(Self {
-            input: Arc::new(Input { text, encoded, suspected: OnceLock::new(), serial: next_serial(), outside: None }),
+            input: Arc::new(Input {
+                text,
+                encoded,
+                suspected: OnceLock::new(),
+                referrers: OnceLock::new(),
+                serial: next_serial(),
+                outside: None,
+            }),
             last_edit: None,
             dialect: dom.dialect,
             caution: Caution::Usual,

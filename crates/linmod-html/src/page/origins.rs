@@ -155,6 +155,18 @@ impl Page {
         self.last_edit.is_none().then(|| self.encoded().byte_ranges(ranges))
     }
 
+    /// The same page, whose gate also holds the ids that other files link to. Each is given with one such file. It holds for all
+    /// versions of the page, and only the first call counts.
+    #[doc(hidden)]
+    pub fn with_referrers(self, referrers: Option<std::sync::Arc<std::collections::HashMap<String, String>>>) -> Self {
+        referrers.into_iter().for_each(|own| drop(self.input.referrers.set(own)));
+        self
+    }
+
+    pub(crate) fn referrer_of(&self, id: &str) -> Option<&String> {
+        self.input.referrers.get()?.get(id)
+    }
+
     /// The parts of its text that `earlier` did not have, or where it had more. Linear.
     #[doc(hidden)]
     pub fn written_since(&self, earlier: &Self) -> Vec<std::ops::Range<usize>> {

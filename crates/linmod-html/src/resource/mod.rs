@@ -168,7 +168,8 @@ impl Resource {
         }
     }
 
-    fn patched(&self, patches: Vec<Patch>) -> Result<Self, ResourceError> {
+    #[doc(hidden)]
+    pub fn patched(&self, patches: Vec<Patch>) -> Result<Self, ResourceError> {
         let Some((first, _)) = patches.first() else { return Ok(self.clone()) };
         let refusal = |at: usize| ResourceError::Unwritable { line: Lines::new(&self.text).locate(at).line };
         let is_forbidden = |(range, text): &&Patch| {

@@ -31,12 +31,33 @@ pub(super) struct Unit<'a> {
     pub(super) position: usize,
     pub(super) place: Place<'a>,
     pub(super) content: Content<'a>,
+    /// The index of the unit that is listed in its place. It is kept only so that translations of released ids still fit.
+    pub(super) successor: Option<usize>,
 }
 
 pub(super) enum Place<'a> {
     /// Neighbours.
     Run(Vec<Node<'a>>),
     Attribute(Node<'a>, &'a str),
+    /// The children of a text of SVG.
+    Drawn(Vec<Node<'a>>),
+}
+
+impl Unit<'_> {
+    /// Whether it may lie in a tag of another unit.
+    pub(super) fn is_inner(&self) -> bool {
+        !matches!(self.place, Place::Run(_))
+    }
+
+    /// Whether it is the value of a button that its form sends.
+    pub(super) fn is_sent(&self) -> bool {
+        let is_submit = |input: Node<'_>| input.attribute("type").is_some_and(|own| own.eq_ignore_ascii_case("submit"));
+        matches!(self.place, Place::Attribute(input, "value") if is_submit(input) && input.attribute("name").is_some())
+    }
+
+    pub(super) fn is_listed(&self) -> bool {
+        self.successor.is_none() && !self.is_sent()
+    }
 }
 
 /// What is known of each node, by its index.
@@ -49,6 +70,9 @@ struct Facts {
     /// No segment reaches across its edge.
     ends_segments: bool,
     has_text: bool,
+    has_placeholder: bool,
+    /// Its style shows the ends of its lines.
+    keeps_lines: bool,
     /// How many blocks start before it, or with it.
     block: usize,
 }
@@ -106,6 +130,7 @@ fn facts(dom: &Dom, access: &dyn Fn(Node<'_>) -> Access) -> Vec<Facts> {
             all[index].ends_segments |= own.is_open() && !above.is_open() && node.is_element();
             all[parent].ends_segments |= all[index].ends_segments && !above.is_closed;
             all[parent].has_text |= own.has_text;
+            all[parent].has_placeholder |= own.has_placeholder;
         }
     }
     all
@@ -126,6 +151,12 @@ fn facts_below(above: Facts, node: Node<'_>, access: &dyn Fn(Node<'_>) -> Access
     }
     facts.is_closed |= node.parent().is_some_and(|parent| parent.is_element() && is_opaque(parent));
     facts.has_text = node.kind() == Kind::Text && facts.is_open() && !node.data().trim_ascii().is_empty();
+    facts.has_placeholder = node.kind() == Kind::TemplateTag
+        && facts.is_open()
+        && code::within(&node.dom.code, node.open().range()).iter().any(|code| code.role.gives_output);
+    if let Some(spacing) = node.attribute("style").and_then(|style| crate::style::declared(style, "white-space")) {
+        facts.keeps_lines = spacing.starts_with("pre") || spacing == "break-spaces";
+    }
     facts
 }
 
@@ -159,20 +190,67 @@ impl<'a> Finder<'a, '_> {
                 self.push(node, holder, range.start, Place::Attribute(node, attribute.name()), content);
             }
         }
+        if node.name() == "svg" && self.of(node).is_open() {
+            self.drawing(node);
+        }
     }
 
-    fn run(&mut self, mut nodes: Vec<Node<'a>>) {
+    fn drawing(&mut self, svg: Node<'a>) {
+        let access = self.access;
+        let is_off = |node: Node<'_>| {
+            access(node) == Access::Closed
+                || node.attribute("translate").is_some_and(|own| own.eq_ignore_ascii_case("no"))
+        };
+        let is_outermost = |text: &Node<'_>| {
+            !text
+                .ancestors()
+                .take_while(|&above| above != svg)
+                .any(|above| is_off(above) || reader::is_svg_text(above.name()))
+        };
+        let is_whole = |node: Node<'_>| {
+            !matches!(node.name(), "tspan" | "textPath" | "a") || is_off(node) || node.first_child().is_none()
+        };
+        for text in
+            svg.descendants().filter(|&node| reader::is_svg_text(node.name()) && !is_off(node)).filter(is_outermost)
+        {
+            let nodes: Vec<_> = text.children().collect();
+            let content = Content::of_nodes(&nodes, false, &is_whole);
+            self.push(svg, format!("svg {}", text.name()), text.open().end(), Place::Drawn(nodes), content);
+        }
+    }
+
+    /// Released ids are for a run without the placeholders at its edges, and with no regard for its style.
+    fn run(&mut self, nodes: Vec<Node<'a>>) {
         let Some((first, holder)) = nodes.first().and_then(|&first| Some((first, first.parent()?))) else { return };
+        let Some(former) = self.trimmed(nodes.clone(), |facts| facts.has_text) else { return };
+        let nodes =
+            self.trimmed(nodes, |facts| facts.has_text || facts.has_placeholder).unwrap_or_else(|| former.clone());
+        let keeps_lines = self.of(nodes[0]).keeps_lines;
+        let is_same = nodes == former && !keeps_lines;
+
+        let index = self.units.len();
+        self.push_run(first, holder, former, false);
+        if !is_same && self.units.len() > index {
+            let content = self.content_of(&nodes, keeps_lines);
+            if markup::spell(&content) != self.units[index].text {
+                self.push_run(first, holder, nodes, keeps_lines);
+                self.units[index].successor = Some(index + 1);
+            }
+        }
+    }
+
+    /// Some neighbours from the first to the last that `counts`, or the children of the one element that does.
+    fn trimmed(&self, mut nodes: Vec<Node<'a>>, counts: fn(Facts) -> bool) -> Option<Vec<Node<'a>>> {
         loop {
-            let has_text = |node: &Node<'_>| self.of(*node).has_text;
-            let Some((start, last)) = nodes.iter().position(has_text).zip(nodes.iter().rposition(has_text)) else {
-                return;
-            };
-            nodes = match nodes[start..=last] {
+            let counts = |node: &Node<'_>| counts(self.of(*node));
+            nodes = match nodes[nodes.iter().position(counts)?..=nodes.iter().rposition(counts)?] {
                 [only] if only.is_element() => only.children().collect(),
-                ref some => break nodes = some.to_vec(),
+                ref some => return Some(some.to_vec()),
             };
         }
+    }
+
+    fn content_of(&self, nodes: &[Node<'a>], keeps_lines: bool) -> Content<'a> {
         let is_whole = |node: Node<'_>| {
             !node.is_element()
                 || !self.of(node).is_open()
@@ -180,9 +258,13 @@ impl<'a> Finder<'a, '_> {
                 || is_void(node.name())
                 || node.first_child().is_none()
         };
-        let is_verbatim =
-            nodes[0].ancestors().any(|above| swallows_newline(above.name()) && !holds_plain_text(above.name()));
-        let content = Content::of_nodes(&nodes, is_verbatim, &is_whole);
+        let is_in_pre =
+            || nodes[0].ancestors().any(|above| swallows_newline(above.name()) && !holds_plain_text(above.name()));
+        Content::of_nodes(nodes, keeps_lines || is_in_pre(), &is_whole)
+    }
+
+    fn push_run(&mut self, first: Node<'a>, holder: Node<'a>, nodes: Vec<Node<'a>>, keeps_lines: bool) {
+        let content = self.content_of(&nodes, keeps_lines);
         let start = nodes[0].extent().explicit().map_or(0, |span| span.start());
         let rest = &first.dom.source[start..];
         let position = start + rest.len() - rest.trim_ascii_start().len();
@@ -202,7 +284,7 @@ impl<'a> Finder<'a, '_> {
         if *count > 1 {
             id += &format!("-{count}");
         }
-        self.units.push(Unit { id, text, holder, position, place, content });
+        self.units.push(Unit { id, text, holder, position, place, content, successor: None });
     }
 }
 

@@ -49,7 +49,7 @@ pub(super) fn spell(content: &Content<'_>) -> String {
     xml
 }
 
-/// The tokens of a translation of `source`, in which each tag is known, nested and there at most once.
+/// The tokens of a translation of `source`, in which each tag is known and nested. Only a pair around text may be there again.
 pub(super) fn parse(xml: &str, source: &Content<'_>) -> Result<Vec<Token>, SegmentFault> {
     let misnested = |tag: usize| SegmentFault::MisnestedTag(source.label(tag));
     let is_whole = |tag: usize| !matches!(source.tags[tag], Thing::Around(_));
@@ -62,7 +62,10 @@ pub(super) fn parse(xml: &str, source: &Content<'_>) -> Result<Vec<Token>, Segme
         }
         if let SegmentPart::Start(label) | SegmentPart::Empty(label) = part {
             let tag = tag_of(label, source)?;
-            if std::mem::replace(&mut is_seen[tag], true) {
+            let is_control = |node: crate::Node<'_>| matches!(node.name(), "button" | "label" | "output");
+            let may_repeat =
+                matches!(source.tags[tag], Thing::Around(node) if !is_control(node)) && !open.contains(&tag);
+            if std::mem::replace(&mut is_seen[tag], true) && !may_repeat {
                 return Err(SegmentFault::RepeatedTag(source.label(tag)));
             }
             open.push(tag);

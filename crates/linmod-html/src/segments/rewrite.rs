@@ -10,7 +10,7 @@ use crate::edit::Spelled;
 use crate::entities::Within;
 use crate::gate::{Fault, Reach};
 use crate::write::escape::escaped;
-use crate::{EditError, Edits, Harm, Lines, Page, Refusal, Remark, Syntax};
+use crate::{EditError, Edits, Harm, Lines, Node, Page, Refusal, Remark, Syntax};
 
 /// The page with those of `units` translated that have a new text.
 pub(super) fn all<'a>(
@@ -35,13 +35,14 @@ pub(super) fn all<'a>(
         edits.reach(Reach::Segments);
         for (unit, tokens) in &changed {
             let harm = empties(&unit.content, tokens).then_some(Harm::EmptiesSegment);
+            let harm = harm.or_else(|| unit.is_sent().then_some(Harm::SentValue));
             let harm = harm.or_else(|| page.is_in_message(unit.position).then_some(Harm::Message));
             match harm {
                 Some(harm) if !page.is_forced() => {
                     edits.remark(unit.position, Remark::PassedOver(1, harm));
                     continue;
                 }
-                Some(Harm::EmptiesSegment) => edits.admit_to(Fault::at(unit.position, Harm::EmptiesSegment)),
+                Some(harm @ (Harm::EmptiesSegment | Harm::SentValue)) => edits.admit_to(Fault::at(unit.position, harm)),
                 _ => {}
             }
             write(edits, unit, tokens, page.syntax()).inspect_err(|_| failed = Some(*unit))?;
@@ -117,7 +118,11 @@ fn empties(source: &Content<'_>, tokens: &[Token]) -> bool {
 
 fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: Syntax) -> Result<(), EditError> {
     match &unit.place {
-        Place::Run(nodes) => edits.replace_run(nodes, spelled(&unit.content, tokens, Within::Text, syntax)),
+        Place::Run(nodes) | Place::Drawn(nodes) => {
+            let option = nodes[0].ancestors().find(|above| above.name() == "option");
+            option.into_iter().try_for_each(|option| keep_value(edits, option))?;
+            edits.replace_run(nodes, spelled(&unit.content, tokens, Within::Text, syntax))
+        }
         Place::Attribute(element, name) => {
             let pieces = spelled(&unit.content, tokens, Within::Attribute, syntax).into_iter();
             let value: String =
@@ -127,11 +132,27 @@ fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: S
     }
 }
 
+/// An option without a value sends its text.
+fn keep_value<'a>(edits: &mut Edits<'a>, option: Node<'a>) -> Result<(), EditError> {
+    let is_bound = |name: &str| {
+        name.trim_matches(['[', ']']).to_ascii_lowercase().ends_with("value") && !name.starts_with("data-")
+    };
+    if option.attributes().any(|own| is_bound(own.name())) {
+        return Ok(());
+    }
+    let collapsed = |text: &str| text.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
+    match option.text() {
+        text if text == option.text_with_code() => edits.set_attribute(option, "value", &collapsed(&text)),
+        _ => edits.set_raw_attribute(option, "value", &collapsed(option.inner_html())),
+    }
+}
+
 fn spelled<'a>(source: &Content<'a>, tokens: &[Token], within: Within, syntax: Syntax) -> Vec<Spelled<'a>> {
     let mut pieces = Vec::new();
     let mut text = source.margin_before.to_string();
     // New text is escaped in one piece, because two characters may start code that neither does alone.
     let mut new = String::new();
+    let mut is_used = vec![false; source.tags.len()];
     for (token, spelling) in tokens.iter().zip(spellings(source, tokens)) {
         if let (Token::Text(own), None) = (token, spelling) {
             new += own;
@@ -143,7 +164,10 @@ fn spelled<'a>(source: &Content<'a>, tokens: &[Token], within: Within, syntax: S
             continue;
         };
         let piece = match source.tags[tag] {
-            Thing::Around(node) if *token == Token::Open(tag) => Spelled::StartTag(node),
+            Thing::Around(node) if *token == Token::Open(tag) => match std::mem::replace(&mut is_used[tag], true) {
+                true => Spelled::StartTagAgain(node),
+                false => Spelled::StartTag(node),
+            },
             Thing::Around(node) => Spelled::EndTag(node),
             Thing::Whole(node) => Spelled::Node(node),
             Thing::Code(code, _) => {

@@ -75,6 +75,8 @@ pub mod segments;
 pub mod wiki;
 #[cfg(all(feature = "builder", feature = "mediawiki"))]
 mod wikitext;
+#[cfg(feature = "converter")]
+mod xml;
 
 // The layers, as modules.
 #[cfg(feature = "builder")]
@@ -108,7 +110,7 @@ pub use linmod_builder::{Expected, Part, Search};
 pub use linmod_converter::{Converter, ReadOptions, Saved};
 pub use linmod_core::{Annotation, Document, Range};
 #[cfg(feature = "converter")]
-pub use linmod_html::{Address, At, ElementHandle, Segment, Translation};
+pub use linmod_html::{Address, At, ElementHandle, Fit, Segment, Translation};
 #[cfg(feature = "transaction")]
 pub use linmod_transaction::{Authority, Change, Client, Transaction};
 

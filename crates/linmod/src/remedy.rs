@@ -32,6 +32,8 @@ pub enum Remedy {
     Namespace,
     /// Take segments for the [part](crate::Part) that they were listed for.
     SamePart,
+    /// [Skip](crate::Job::skip_stale) the translations whose source text is gone.
+    SkipStale,
     /// Edit the HTML in a field of each JSON object.
     JsonField,
     /// Edit the HTML in a field of each row.
@@ -57,7 +59,7 @@ impl Error {
             _ if let Some(harm) = self.harm() => without_force(harm).into_iter().chain([Remedy::Force]).collect(),
             Self::Strict(note) => note.remedy().into_iter().chain([Remedy::Lenience]).collect(),
             Self::UnknownNamespace(_) => vec![Remedy::Namespace],
-            Self::Segment(error) if error.cause == SegmentFault::Unknown => vec![Remedy::SamePart],
+            Self::Segment(error) if error.cause == SegmentFault::Unknown => vec![Remedy::SamePart, Remedy::SkipStale],
             Self::NotAPage(NotAPage::Feed) => vec![Remedy::XmlField],
             Self::NotAPage(NotAPage::Csv) => vec![Remedy::CsvField],
             Self::NotAPage(NotAPage::JsonLines) => vec![Remedy::JsonField],
@@ -89,5 +91,18 @@ fn without_force(harm: &Harm) -> Option<Remedy> {
         Harm::ChangesShape(_) | Harm::CutTag | Harm::MayBeEmpty(_) | Harm::NeedsSource => Some(Remedy::Syntax),
         Harm::Undecoded => Some(Remedy::Encoding),
         _ => None,
+    }
+}
+
+#[cfg(feature = "epub")]
+impl crate::epub::BookError {
+    /// The ways past it, the safest first.
+    pub fn remedies(&self) -> Vec<Remedy> {
+        match self {
+            Self::TooLarge { .. } | Self::Inflated { .. } => vec![Remedy::Raise(Limit::Bytes)],
+            Self::UnknownSegment { .. } => vec![Remedy::SkipStale],
+            Self::InMember { cause, .. } => cause.remedies(),
+            _ => Vec::new(),
+        }
     }
 }

@@ -59,6 +59,11 @@ impl Left {
         (!places.is_empty()).then(|| Self { what: what.into(), places, is_in_reach: false })
     }
 
+    #[cfg(feature = "epub")]
+    pub(crate) fn in_reach(self) -> Self {
+        Self { is_in_reach: true, ..self }
+    }
+
     /// What is left, as a message names it: `"Fernway"`, or `the class "card"`.
     pub fn name(&self) -> &str {
         &self.what

@@ -47,6 +47,14 @@ pub enum Note {
     Left(Left),
     /// gettext's messages have changed, so their translations have to get the new keys.
     Catalogues,
+    /// This many translations were passed over, because their source text is gone.
+    Stale(usize),
+    /// This many units of XLIFF were passed over, because they are unfinished.
+    Unfinished(usize),
+    /// The language was not set, because the page has no `html` tag, or its template decides it.
+    NoLanguage,
+    /// This member of a book has a match, and is of a kind that cannot be edited.
+    OutOfReach,
     /// This many comments were left, because a program reads them.
     Directives(usize),
     /// The selector matches a `tbody` that a browser supplies, and that the template has no tags for.
@@ -131,6 +139,14 @@ impl fmt::Display for Note {
             }
             Note::Left(left) => left.fmt(f),
             Note::Catalogues => f.write_str("gettext's messages have changed, so the catalogues have to follow"),
+            Note::Stale(count) => {
+                write!(f, "passed over {} whose source text is gone", counted(*count, "translation", "translations"))
+            }
+            Note::Unfinished(count) => {
+                write!(f, "passed over {}", counted(*count, "unfinished unit", "unfinished units"))
+            }
+            Note::NoLanguage => f.write_str("lang is not set: there is no <html> tag, or the template's code gives it"),
+            Note::OutOfReach => f.write_str("passed over: it is of a kind that cannot be edited, and has a match"),
             Note::NotPasted(names) => {
                 let kinds: std::collections::BTreeSet<_> = names.iter().map(|name| format!("<{name}>")).collect();
                 write!(

@@ -5,10 +5,12 @@ use std::fmt::Display;
 use std::io::{Cursor, Read, Write};
 use std::sync::Arc;
 
+use unicode_normalization::UnicodeNormalization;
 use zip::{ZipArchive, ZipWriter};
 
 use super::BookError;
 
+#[derive(Clone)]
 pub(super) struct Archive {
     bytes: Arc<[u8]>,
     zip: ZipArchive<Cursor<Arc<[u8]>>>,
@@ -51,6 +53,16 @@ impl Archive {
         } else {
             Ok(Self { bytes, zip, allowance: limit as u64 / 16 })
         }
+    }
+
+    pub(super) fn names(&self) -> Vec<String> {
+        self.zip.file_names().flatten().filter(|name| !name.ends_with('/')).map(String::from).collect()
+    }
+
+    /// The name of a member as the archive has it, whose accents may be composed in another way.
+    pub(super) fn spelling_of(&self, name: &str) -> String {
+        let spellings = [name.into(), super::composed(name), name.nfd().collect()];
+        spellings.into_iter().find(|own| self.has(own)).unwrap_or_else(|| name.into())
     }
 
     pub(super) fn has(&self, name: &str) -> bool {

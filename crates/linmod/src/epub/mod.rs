@@ -1,4 +1,4 @@
-//! Books in the EPUB format. A book is a zip archive, of which only the content documents are pages.
+//! Books in the EPUB format. A book is a zip archive of pages, drawings and the files that describe them.
 //!
 //! ```no_run
 //! use linmod::build::Edit;
@@ -15,23 +15,54 @@
 //! ```
 
 mod archive;
+mod editing;
+mod labels;
+mod manifest;
 mod package;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
+use unicode_normalization::UnicodeNormalization;
+
 use self::archive::Archive;
-use crate::{Editor, Error, Job, Part, Purpose, Report, Segment};
+use self::labels::Labels;
+use crate::segments::Language;
+use crate::{Editor, Error, Job, Part, Purpose, Segment, Syntax, Translation};
 
 /// A book in memory. No member is ever unpacked to a file.
+#[derive(Clone)]
 pub struct Book {
     archive: Archive,
-    documents: Vec<Member>,
+    /// The pages come first.
+    members: Vec<Member>,
 }
 
-/// A content document of a [`Book`].
+/// What a [`Member`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MemberKind {
+    /// XHTML.
+    Page,
+    /// SVG.
+    Drawing,
+    /// The file with the metadata and the manifest.
+    Package,
+    /// The older table of contents, `toc.ncx`.
+    Contents,
+    /// CSS.
+    StyleSheet,
+    /// JavaScript.
+    Script,
+    /// Other XML that is read or links to pages.
+    Other,
+}
+
+/// A file of a [`Book`] that an edit may concern.
+#[derive(Clone)]
 pub struct Member {
     name: String,
+    kind: MemberKind,
     bytes: Vec<u8>,
     is_changed: bool,
 }
@@ -53,10 +84,21 @@ pub enum BookError {
     TooLarge { limit: usize },
     #[error("{member} unpacks to far more than any text does, and so past the limit")]
     Inflated { member: String },
-    #[error("segment {id:?} is of no document of this book")]
+    #[error("segment {id:?} is of no file of this book")]
     UnknownSegment { id: String },
     #[error("{member}: {cause}")]
     InMember { member: String, cause: Box<Error> },
+}
+
+impl BookError {
+    fn in_package(member: &str, cause: impl fmt::Display) -> Self {
+        Self::Package { member: member.into(), cause: cause.to_string() }
+    }
+}
+
+/// A name in the one spelling that names are compared in.
+fn composed(name: &str) -> String {
+    name.nfc().collect()
 }
 
 impl Book {
@@ -74,51 +116,63 @@ impl Book {
     pub fn read(bytes: &[u8], limit: usize) -> Result<Self, BookError> {
         let mut archive = Archive::read(bytes, limit)?;
         package::check_encryption(&mut archive)?;
-        let names = package::content_documents(&mut archive)?;
-        let member = |name: String| Ok(Member { bytes: archive.unpack(&name)?, name, is_changed: false });
-        let documents = names.into_iter().map(member).collect::<Result<_, BookError>>()?;
-        Ok(Self { archive, documents })
+        let names = package::members(&mut archive)?;
+        let member =
+            |(name, kind): (String, _)| Ok(Member { bytes: archive.unpack(&name)?, name, kind, is_changed: false });
+        let members = names.into_iter().map(member).collect::<Result<_, BookError>>()?;
+        Ok(Self { archive, members })
     }
 
-    /// Its content documents: those of the reading order first, then any others.
+    /// Its pages: those of the reading order first, then any others.
     pub fn documents(&self) -> &[Member] {
-        &self.documents
+        &self.members[..self.members.partition_point(|member| member.kind == MemberKind::Page)]
     }
 
-    /// The [segments](Editor::segments) of all its documents. Each id starts with its document's name and `#`, which is how
-    /// [`edit`](Self::edit) knows where a translation goes.
+    /// Its [`documents`](Self::documents), and then the other files that an edit may concern.
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    /// All its files as they now stand, by their names. Linear.
+    ///
+    /// # Errors
+    /// One cannot be unpacked.
+    pub fn files(&self) -> Result<BTreeMap<String, Vec<u8>>, BookError> {
+        let mut files: BTreeMap<_, _> =
+            self.members.iter().map(|member| (member.name.clone(), member.bytes.clone())).collect();
+        let mut archive = self.archive.clone();
+        for name in archive.names() {
+            if !files.contains_key(&name) {
+                files.insert(name.clone(), archive.unpack(&name)?);
+            }
+        }
+        Ok(files)
+    }
+
+    /// The main language that its package names.
+    pub fn language(&self) -> Option<Language> {
+        let package = self.members.iter().find(|member| member.kind == MemberKind::Package)?;
+        let read = |root: roxmltree::Node<'_, '_>| package::named(root, "language").next()?.text()?.trim().parse().ok();
+        package::with_xml(&package.name, &linmod_html::decode_text(&package.bytes).ok()?, read).ok()?
+    }
+
+    /// The [segments](Editor::segments) of its pages and drawings, its title and description, and the labels of `toc.ncx`. Each id
+    /// starts with its member's name and `#`, which is how [`edit`](Self::edit) knows where a translation goes. Linear.
     pub fn segments(&self, job: &Job, part: &Part) -> Result<Vec<Segment>, BookError> {
+        self.untranslated(job, &[], part)
+    }
+
+    /// Those of its [`segments`](Self::segments) that none of some translations fits.
+    pub fn untranslated(&self, job: &Job, done: &[Translation], part: &Part) -> Result<Vec<Segment>, BookError> {
+        let (shares, _) = self.shares(done);
         let mut all = Vec::new();
-        for member in &self.documents {
-            let mut segments = member.open(job)?.segments(part).map_err(|cause| member.refusal(cause))?;
+        for member in self.members.iter().filter(|member| member.has_text()) {
+            let share = shares.get(&*member.name).map_or(&[][..], Vec::as_slice);
+            let mut segments = member.open(job)?.fit(share, part).map_err(|cause| member.refusal(cause))?.untranslated;
             segments.iter_mut().for_each(|segment| segment.id = format!("{}#{}", member.name, segment.id));
             all.extend(segments);
         }
         Ok(all)
-    }
-
-    /// Runs a job on each of its [`documents`](Self::documents), and gives their reports in that order. An edit's `first` and
-    /// `expect` count within each document.
-    ///
-    /// # Errors
-    /// One is refused. None has changed then.
-    pub fn edit(&mut self, job: &Job) -> Result<Vec<Report>, BookError> {
-        let mut shares: HashMap<_, Vec<_>> = self.documents.iter().map(|member| (&*member.name, Vec::new())).collect();
-        for translation in job.translations() {
-            let share = translation.id().rsplit_once('#').and_then(|(name, id)| Some((shares.get_mut(name)?, id)));
-            let (share, id) = share.ok_or_else(|| BookError::UnknownSegment { id: translation.id().into() })?;
-            share.push(crate::Translation::new(id, translation.text()));
-        }
-        let run = |member: &Member| {
-            let job = job.for_member(shares.remove(&*member.name).unwrap_or_default());
-            job.run(&member.bytes, None).map_err(|cause| member.refusal(cause))
-        };
-        let reports = self.documents.iter().map(run).collect::<Result<Vec<_>, _>>()?;
-        for (member, report) in self.documents.iter_mut().zip(&reports).filter(|(_, report)| report.is_changed) {
-            member.bytes.clone_from(&report.bytes);
-            member.is_changed = true;
-        }
-        Ok(reports)
     }
 
     /// The archive. Its members keep their order and their compression, and all but the edited ones keep their bytes.
@@ -126,7 +180,7 @@ impl Book {
     /// # Errors
     /// It is signed, and has been edited.
     pub fn to_bytes(&self) -> Result<Vec<u8>, BookError> {
-        let changed = self.documents.iter().filter(|member| member.is_changed);
+        let changed = self.members.iter().filter(|member| member.is_changed);
         let changed: HashMap<_, _> = changed.map(|member| (&*member.name, &*member.bytes)).collect();
         if !changed.is_empty() && self.archive.has("META-INF/signatures.xml") {
             return Err(BookError::Signed);
@@ -141,14 +195,31 @@ impl Member {
         &self.name
     }
 
-    /// Its XHTML, as it now stands.
+    /// What it is.
+    pub fn kind(&self) -> MemberKind {
+        self.kind
+    }
+
+    fn has_text(&self) -> bool {
+        matches!(self.kind, MemberKind::Page | MemberKind::Drawing | MemberKind::Package | MemberKind::Contents)
+    }
+
+    /// Its content, as it now stands.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
-    /// Reads it as a job would. Edits of that editor do not change the book.
+    /// Reads it as a job would: a package and `toc.ncx` as a page of the texts that readers see. Edits of that editor do not change the book.
     pub fn open(&self, job: &Job) -> Result<Editor, BookError> {
-        job.for_member(Vec::new()).open(&self.bytes, None, Purpose::Content).map_err(|cause| self.refusal(cause))
+        let job = job.for_member(Vec::new());
+        let editor = match self.kind {
+            MemberKind::Package | MemberKind::Contents => {
+                let labels = Labels::of(self, &job)?;
+                job.syntax(Syntax::Html).open_text(&labels.html, Purpose::Content)
+            }
+            _ => job.open(&self.bytes, None, Purpose::Content),
+        };
+        editor.map_err(|cause| self.refusal(cause))
     }
 
     fn refusal(&self, cause: Error) -> BookError {
@@ -158,7 +229,7 @@ impl Member {
 
 impl fmt::Debug for Book {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Book").field(&self.documents).finish()
+        f.debug_tuple("Book").field(&self.members).finish()
     }
 }
 

@@ -4,27 +4,27 @@ use std::collections::{HashMap, HashSet};
 
 use linmod_html::decode_text;
 use percent_encoding::percent_decode_str;
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 
-use super::BookError;
 use super::archive::Archive;
-use crate::segments::check_depth;
+use super::{BookError, MemberKind};
+use crate::xml::{self, attribute};
 
 const ENCRYPTION: &str = "META-INF/encryption.xml";
 
 /// These only scramble the start of a font.
 const OBFUSCATIONS: [&str; 2] = ["http://www.idpf.org/2008/embedding", "http://ns.adobe.com/pdf/enc#RC"];
 
-fn with_xml<T>(archive: &mut Archive, name: &str, read: impl FnOnce(Node<'_, '_>) -> T) -> Result<T, BookError> {
-    let refusal = |cause: String| BookError::Package { member: name.into(), cause };
-    let text = decode_text(&archive.unpack(name)?).map_err(|error| refusal(error.to_string()))?;
-    check_depth(text.trim_start()).map_err(|(_, cause)| refusal(cause))?;
-    let options = roxmltree::ParsingOptions { allow_dtd: !text.contains("<!ENTITY"), ..Default::default() };
-    let xml = Document::parse_with_options(text.trim_start(), options).map_err(|error| refusal(error.to_string()))?;
-    Ok(read(xml.root()))
+pub(super) fn with_xml<T>(name: &str, text: &str, read: impl FnOnce(Node<'_, '_>) -> T) -> Result<T, BookError> {
+    let xml = xml::parse(text.trim_start()).map_err(|(_, cause)| BookError::in_package(name, cause))?;
+    Ok(read(xml.root_element()))
 }
 
-fn named<'a, 'i>(root: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
+fn with_member<T>(archive: &mut Archive, name: &str, read: impl FnOnce(Node<'_, '_>) -> T) -> Result<T, BookError> {
+    with_xml(name, &decode_text(&archive.unpack(name)?).map_err(|cause| BookError::in_package(name, cause))?, read)
+}
+
+pub(super) fn named<'a, 'i>(root: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
     root.descendants().filter(move |node| node.tag_name().name() == name)
 }
 
@@ -32,53 +32,74 @@ pub(super) fn check_encryption(archive: &mut Archive) -> Result<(), BookError> {
     if !archive.has(ENCRYPTION) {
         return Ok(());
     }
-    let encrypted = with_xml(archive, ENCRYPTION, |root| {
+    let encrypted = with_member(archive, ENCRYPTION, |root| {
         let is_obfuscated = |data: &Node<'_, '_>| {
-            let algorithm = named(*data, "EncryptionMethod").find_map(|method| method.attribute("Algorithm"));
+            let algorithm = named(*data, "EncryptionMethod").find_map(|method| attribute(method, "Algorithm"));
             algorithm.is_some_and(|algorithm| OBFUSCATIONS.contains(&algorithm))
         };
         let data = named(root, "EncryptedData").find(|data| !is_obfuscated(data))?;
-        Some(named(data, "CipherReference").find_map(|own| own.attribute("URI")).unwrap_or("a member").to_owned())
+        Some(named(data, "CipherReference").find_map(|own| attribute(own, "URI")).unwrap_or("a member").to_owned())
     })?;
     encrypted.map_or(Ok(()), |member| Err(BookError::Encrypted { member }))
 }
 
-/// The names of the members that are XHTML, in reading order.
-pub(super) fn content_documents(archive: &mut Archive) -> Result<Vec<String>, BookError> {
+/// The members that an edit may concern: the pages in reading order, and then the others.
+pub(super) fn members(archive: &mut Archive) -> Result<Vec<(String, MemberKind)>, BookError> {
     let container = "META-INF/container.xml";
-    let packages: Vec<_> = with_xml(archive, container, |root| {
+    let packages: Vec<_> = with_member(archive, container, |root| {
         let is_package =
-            |own: &Node<'_, '_>| own.attribute("media-type").is_none_or(|kind| kind.contains("oebps-package"));
+            |own: &Node<'_, '_>| attribute(*own, "media-type").is_none_or(|kind| kind.contains("oebps-package"));
         named(root, "rootfile")
             .filter(is_package)
-            .filter_map(|own| Some(resolved("", own.attribute("full-path")?)))
+            .filter_map(|own| resolved("", attribute(own, "full-path")?))
             .collect()
     })?;
     if packages.is_empty() {
-        return Err(BookError::Package { member: container.into(), cause: "it names no package".into() });
+        return Err(BookError::in_package(container, "it names no package"));
     }
-    let mut names = Vec::new();
+    let mut members = Vec::new();
     for package in packages {
-        names.extend(with_xml(archive, &package, |root| documents_of(root, &package))?);
+        let package = archive.spelling_of(&package);
+        members.extend(with_member(archive, &package, |root| items_of(root, &package))?);
+        members.push((package, MemberKind::Package));
     }
+    members.iter_mut().for_each(|(name, _)| *name = archive.spelling_of(name));
     let mut seen = HashSet::new();
-    names.retain(|name| seen.insert(name.clone()));
-    Ok(names)
+    members.retain(|(name, kind)| (*kind == MemberKind::Page || archive.has(name)) && seen.insert(name.clone()));
+    members.sort_by_key(|(_, kind)| *kind != MemberKind::Page);
+    Ok(members)
 }
 
-fn documents_of(root: Node<'_, '_>, package: &str) -> Vec<String> {
-    let spine = named(root, "itemref").filter_map(|own| own.attribute("idref"));
+fn items_of(root: Node<'_, '_>, package: &str) -> Vec<(String, MemberKind)> {
+    let spine = named(root, "itemref").filter_map(|own| attribute(own, "idref"));
     let places: HashMap<_, _> = spine.zip(0_usize..).collect();
-    let is_page =
-        |item: &Node<'_, '_>| matches!(item.attribute("media-type"), Some("application/xhtml+xml" | "text/html"));
-    let mut items: Vec<_> = named(root, "item").filter(is_page).collect();
-    items.sort_by_key(|item| item.attribute("id").and_then(|id| places.get(id)).unwrap_or(&usize::MAX));
-    items.into_iter().filter_map(|item| Some(resolved(package, item.attribute("href")?))).collect()
+    let place_of = |item: Node<'_, '_>| attribute(item, "id").and_then(|id| places.get(id)).copied();
+    let member = |item: Node<'_, '_>| {
+        let kind = match &*attribute(item, "media-type")?.split(';').next()?.trim().to_ascii_lowercase() {
+            "application/xhtml+xml" | "text/html" | "text/x-oeb1-document" => MemberKind::Page,
+            "image/svg+xml" => MemberKind::Drawing,
+            "application/x-dtbncx+xml" => MemberKind::Contents,
+            "text/css" => MemberKind::StyleSheet,
+            kind if kind.ends_with("script") => MemberKind::Script,
+            kind if kind == "application/smil+xml" || (place_of(item).is_some() && kind.contains("xml")) => {
+                MemberKind::Other
+            }
+            _ => return None,
+        };
+        Some((resolved(package, attribute(item, "href")?)?, kind))
+    };
+    let mut items: Vec<_> = named(root, "item").collect();
+    items.sort_by_key(|item| place_of(*item).unwrap_or(usize::MAX));
+    items.into_iter().filter_map(member).collect()
 }
 
-/// The name of the member that an address in the member `base` leads to.
-fn resolved(base: &str, href: &str) -> String {
-    let href = percent_decode_str(href).decode_utf8_lossy();
+pub(super) fn is_remote(href: &str) -> bool {
+    href.starts_with("//") || href.split(['/', '#']).next().is_some_and(|step| step.contains(':'))
+}
+
+/// The name of the member that an address in the member `base` leads to; `None` if it leads out of the book.
+pub(super) fn resolved(base: &str, href: &str) -> Option<String> {
+    let href = percent_decode_str(Some(href).filter(|href| !is_remote(href))?).decode_utf8_lossy();
     let mut path: Vec<_> = if href.starts_with('/') { Vec::new() } else { base.split('/').collect() };
     path.pop();
     for step in href.split('/') {
@@ -88,5 +109,5 @@ fn resolved(base: &str, href: &str) -> String {
             _ => path.push(step),
         }
     }
-    path.join("/")
+    Some(path.join("/"))
 }

@@ -112,7 +112,7 @@ impl Job {
         let options = input.options.clone().syntax(syntax);
         let page =
             self.converter.open(input.bytes, &if purpose == Purpose::Content { options.best() } else { options })?;
-        let page = page.with_caution(self.caution_for(input.name));
+        let page = page.with_caution(self.caution_for(input.name)).with_referrers(self.referrers.clone());
         Ok(if self.is_forced { page.forced() } else { page })
     }
 

@@ -2,11 +2,15 @@
 
 mod change;
 mod input;
+#[cfg(feature = "epub")]
+mod members;
 mod report;
 mod resources;
 mod revisions;
 mod run;
+mod translating;
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -14,9 +18,10 @@ pub use self::input::Purpose;
 pub use self::report::{Report, Texts};
 pub use self::revisions::Version;
 use self::run::Run;
+use self::translating::Translating;
 use crate::build::{BuildError, Edit};
 use crate::editor::Selectors;
-use crate::{Change, Converter, Editor, Error, Note, Part, Syntax, Translation, WriteMode};
+use crate::{Change, Converter, Editor, Error, Note, Part, Syntax, WriteMode};
 
 /// How to read an input, what to do to it, and how to write it. It is what the `linmod` command runs on each file.
 ///
@@ -43,7 +48,9 @@ pub struct Job {
     is_pasted: bool,
     change: Option<Change>,
     text: Option<String>,
-    translations: Option<(Vec<Translation>, Part)>,
+    translating: Translating,
+    /// For each id that another file links to, that file.
+    referrers: Option<Arc<HashMap<String, String>>>,
     edits: Vec<Edit>,
     selectors: Arc<Selectors>,
     format: Option<Format>,
@@ -76,7 +83,8 @@ impl Job {
             is_pasted: false,
             change: None,
             text: None,
-            translations: None,
+            translating: Translating::default(),
+            referrers: None,
             edits: Vec::new(),
             selectors: Arc::default(),
             format: None,
@@ -114,11 +122,6 @@ impl Job {
     /// Takes over the changes to an input's [text](Editor::text), before the edits.
     pub fn take_over_text(self, text: &str) -> Self {
         Self { text: Some(text.into()), ..self }
-    }
-
-    /// Takes back an input's [segments](Editor::segments), before its text and the edits.
-    pub fn take_over_segments(self, translations: Vec<Translation>, part: Part) -> Self {
-        Self { translations: Some((translations, part)), ..self }
     }
 
     /// Adds edits. Each sees the result of the one before.
@@ -271,25 +274,5 @@ impl Job {
 
     pub(crate) fn in_force(&self, editor: Editor) -> Editor {
         if self.is_forced { editor.force() } else { editor }
-    }
-}
-
-#[cfg(feature = "epub")]
-impl Job {
-    pub(crate) fn translations(&self) -> &[Translation] {
-        self.translations.as_ref().map_or(&[], |(translations, _)| translations)
-    }
-
-    /// The same for one document of a book, with its share of the translations.
-    pub(crate) fn for_member(&self, share: Vec<Translation>) -> Self {
-        let translations =
-            self.translations.as_ref().filter(|_| !share.is_empty()).map(|(_, part)| (share, part.clone()));
-        Self {
-            syntax: self.syntax.or(Some(Syntax::Xhtml)),
-            format: Some(Format::Html),
-            translations,
-            is_among_many: true,
-            ..self.clone()
-        }
     }
 }

@@ -27,7 +27,7 @@ impl Job {
     /// # Errors
     /// It is past the limit on size.
     pub fn open_resource(&self, input: &[u8], name: Option<&Path>) -> Result<Option<Resource>, Error> {
-        Ok(Resource::read(input, name, &self.resource_options()).map_err(ReadError::from)?)
+        Ok(Resource::read(input, name, &self.page_options()).map_err(ReadError::from)?)
     }
 
     /// Reads XML of any kind, so that the job can [run](Self::run_on_text) on each of its [fields](Resource::fields). Linear.
@@ -35,10 +35,10 @@ impl Job {
     /// # Errors
     /// It is past the limit on size.
     pub fn open_xml(&self, input: &[u8]) -> Result<Resource, Error> {
-        Ok(Resource::xml(input, &self.resource_options()).map_err(ReadError::from)?)
+        Ok(Resource::xml(input, &self.page_options()).map_err(ReadError::from)?)
     }
 
-    fn resource_options(&self) -> Options {
+    pub(crate) fn page_options(&self) -> Options {
         self.encoding
             .iter()
             .fold(Options::new().limits(self.converter.limits()), |options, label| options.encoding(label))

@@ -91,9 +91,7 @@ impl<'a> Run<'a> {
         if let Some(change) = &self.job.change {
             editor.apply(change)?;
         }
-        if let Some((translations, part)) = &self.job.translations {
-            self.take(editor.take_over_segments(translations, part)?)?;
-        }
+        self.job.translating_steps(editor)?.into_iter().try_for_each(|outcome| self.take(outcome))?;
         if let Some(text) = &self.job.text {
             self.take(editor.take_over_text(text)?)?;
         }

@@ -7,11 +7,12 @@ use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use linmod::{Converter, Job, Limits, Syntax, WriteMode};
 
-use crate::edit_args::{EditArgs, PartArgs};
+use crate::edit_args::EditArgs;
 use crate::files::Format;
 use crate::query_args::{ShowArgs, TextArgs};
 use crate::revisions::{self, MergeArgs};
 use crate::shared_flags;
+use crate::translating::SegmentsArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,14 +79,10 @@ pub(crate) enum Command {
     /// Print the visible text, a line for each block; `edit --from-text` takes it back
     Text(TextArgs),
     /// Print the text with its inline tags, to translate; `edit --from-segments` takes it back
-    Segments {
-        file: PathBuf,
-        #[command(flatten)]
-        part: PartArgs,
-    },
+    Segments(SegmentsArgs),
     /// Print the changes by words and attributes; --to json gives a Change, --to html a picture
     Diff {
-        /// OLD and NEW, or the arguments that git gives a diff driver
+        /// Two pages, two books or two folders, or the arguments that git gives a diff driver
         #[arg(value_names = ["OLD", "NEW"], num_args = 1..=9, required = true)]
         files: Vec<PathBuf>,
     },
@@ -221,7 +218,7 @@ impl Cli {
             Command::Apply { file, .. } | Command::Parse { file } | Command::Render { file } => {
                 std::slice::from_ref(file)
             }
-            Command::Segments { file, .. } => std::slice::from_ref(file),
+            Command::Segments(segments) => &segments.files,
             Command::Show(show) => &show.sources.files,
             Command::Text(text) => &text.sources.files,
             Command::Diff { .. } | Command::Merge(_) | Command::Completions { .. } | Command::Man => &[],
@@ -238,7 +235,8 @@ impl Cli {
     }
 
     pub(crate) fn has_many_files(&self) -> bool {
-        let takes_folders = matches!(self.command, Command::Edit(_) | Command::Show(_) | Command::Text(_));
+        let takes_folders =
+            matches!(self.command, Command::Edit(_) | Command::Show(_) | Command::Text(_) | Command::Segments(_));
         takes_folders && !matches!(self.files(), [file] if !file.is_dir())
     }
 

@@ -1,6 +1,7 @@
 //! What came of one page, or of the pages of one file.
 
 use linmod::files::Prepared;
+use linmod::segments::Listed;
 use linmod::{Census, Left};
 
 #[derive(Default)]
@@ -13,6 +14,8 @@ pub(crate) struct Done {
     pub(crate) unmatched: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) totals: Totals,
+    /// Its segments, if those of all pages go into one XLIFF file.
+    pub(crate) listed: Option<Listed>,
     /// Why some of its pages stay as they are.
     pub(crate) refusals: Vec<anyhow::Error>,
     /// It is put in place last, so that a job that fails leaves none.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::{ArgMatches, Args};
 use linmod::build::{Edit, WordList};
+use linmod::segments::Language;
 use linmod::{Expected, Part, Search};
 
 use crate::files;
@@ -42,6 +43,12 @@ pub(crate) struct EditArgs {
     /// Take back what `linmod segments` printed, as JSON Lines or XLIFF, before any other edit
     #[arg(long, value_name = "SEGMENTS", conflicts_with = "from_text")]
     pub(crate) from_segments: Option<PathBuf>,
+    /// With --from-segments, pass over the translations whose source text is gone
+    #[arg(long, requires = "from_segments")]
+    pub(crate) skip_stale: bool,
+    /// With --from-segments, set the language of what is translated
+    #[arg(long, value_name = "CODE", requires = "from_segments")]
+    pub(crate) lang: Option<Language>,
     /// Make these edits, and then those of the flags in the order given
     #[arg(long, value_name = "EDITS.json")]
     pub(crate) script: Option<PathBuf>,
@@ -247,6 +254,10 @@ impl EditArgs {
             _ => Reach::Nothing,
         };
         self.in_order.iter().map(reach).max().unwrap_or(Reach::Nothing)
+    }
+
+    pub(crate) fn has_file_of_one_page(&self) -> bool {
+        [&self.from_text, &self.save_change, &self.trace].into_iter().any(Option::is_some)
     }
 
     /// Whether it has a flag that is an edit, or a script.

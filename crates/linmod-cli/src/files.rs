@@ -16,8 +16,10 @@ use crate::show::visible;
 pub(crate) enum Format {
     Html,
     Json,
-    /// For `segments`
+    /// XLIFF 1.2, for `segments`
     Xliff,
+    /// XLIFF 2.0, for `segments`
+    Xliff2,
 }
 
 impl From<Format> for linmod::Format {

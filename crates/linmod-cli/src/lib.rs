@@ -24,6 +24,8 @@ mod show;
 mod signals;
 mod task;
 mod trace;
+mod translating;
+mod trees;
 mod unified;
 mod usage;
 

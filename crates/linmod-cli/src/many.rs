@@ -7,13 +7,14 @@ use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 use linmod::files::Access;
 use linmod::html::NotAPage;
+use linmod::segments::Listed;
 use rayon::prelude::*;
 
 use crate::done::Done;
 use crate::folders::{Candidate, Candidates, Reason};
 use crate::messages::{self, Tally};
 use crate::task::Task;
-use crate::{files, output};
+use crate::{files, output, translating};
 
 /// How many files each thread is handed at a time.
 const BATCH: usize = 128;
@@ -24,12 +25,14 @@ struct Run<'a> {
     tally: Tally,
     /// The files in folders that turned out to be no pages.
     others: usize,
+    listed: Vec<Listed>,
 }
 
 /// It goes on past a file that is refused.
 pub(crate) fn run(task: &Task<'_>, paths: &[PathBuf]) -> Result<Tally> {
     let mut pages = Candidates::new(paths, task);
     let mut run = Run::of(task);
+    task.translations.iter().try_for_each(|all| all.check_pages(task))?;
     if task.expected().is_some() {
         count_first(task, paths)?;
     }
@@ -67,7 +70,7 @@ fn count_first(task: &Task<'_>, paths: &[PathBuf]) -> Result<()> {
 
 impl<'a> Run<'a> {
     fn of(task: &'a Task<'a>) -> Self {
-        Self { task, progress: ProgressBar::hidden(), tally: Tally::default(), others: 0 }
+        Self { task, progress: ProgressBar::hidden(), tally: Tally::default(), others: 0, listed: Vec::new() }
     }
 
     fn do_all(&mut self, pages: &mut impl Iterator<Item = Result<Candidate>>, output: &mut dyn Write) -> Result<()> {
@@ -77,7 +80,7 @@ impl<'a> Run<'a> {
                 page.map_or_else(|error| self.refuse(&error), |page| batch.push(page));
             }
             if batch.is_empty() {
-                return Ok(());
+                return Ok(output.write_all(translating::joined(self.task.cli, &self.listed).as_bytes())?);
             }
             self.task.cli.check_outputs(batch.iter().map(|page| &page.path))?;
             let Self { task, progress, .. } = &*self;
@@ -99,6 +102,7 @@ impl<'a> Run<'a> {
                     self.progress.suspend(|| messages::warnings(&files::name(&page.path), &done.warnings));
                 }
                 self.tally.add(Some(&mut done), &files::name(&page.path));
+                self.listed.extend(done.listed);
                 output.write_all(&done.output)?;
             }
             Err(error) if is_other_text(&error) && !page.is_named => self.others += 1,

@@ -22,11 +22,8 @@ pub(crate) fn say(message: impl Display) {
 }
 
 pub(crate) fn refusal(error: &anyhow::Error) {
-    let remedies = match error.downcast_ref() {
-        Some(BookError::TooLarge { .. } | BookError::Inflated { .. }) => vec![Remedy::Raise(Limit::Bytes)],
-        Some(BookError::InMember { cause, .. }) => cause.remedies(),
-        _ => error.downcast_ref().map(linmod::Error::remedies).unwrap_or_default(),
-    };
+    let of_book = error.downcast_ref().map(BookError::remedies);
+    let remedies = of_book.or_else(|| error.downcast_ref().map(linmod::Error::remedies)).unwrap_or_default();
     say(format_args!("{error:#}{}", remedies.into_iter().map(advice).collect::<String>()));
 }
 
@@ -46,6 +43,7 @@ fn advice(remedy: Remedy) -> &'static str {
         Remedy::Encoding => "; name its --encoding",
         Remedy::Namespace => "; give that word with --namespace",
         Remedy::SamePart => "; give the same --within and --except",
+        Remedy::SkipStale => "; --skip-stale passes over it",
         Remedy::JsonField => "; give --jsonl FIELD to edit the HTML in a field",
         Remedy::CsvField => "; convert it to JSON Lines, and give --jsonl FIELD",
         Remedy::XmlField => "; give --xml ELEMENT to edit that HTML",
@@ -116,7 +114,7 @@ impl Tally {
 
     pub(crate) fn sum_up(&self, task: &Task<'_>, noun: &str) {
         let output = &task.cli.output;
-        let is_brief = task.query.is_some() || output.check;
+        let is_brief = task.cli.edit().is_none() || output.check;
         left("", &self.totals.left);
         let mut parts = Vec::new();
         if !is_brief {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 use linmod::diff::{ConflictStyle, Diff, MergeOptions};
+use linmod::epub::Book;
 use linmod::words::{Side, Sides};
 use linmod::{Document, Version};
 
@@ -17,6 +18,7 @@ use crate::messages::{self, counted};
 use crate::show::visible;
 use crate::status;
 use crate::task::Task;
+use crate::trees;
 
 #[derive(Args)]
 pub(crate) struct MergeArgs {
@@ -79,12 +81,18 @@ pub(crate) fn diff(task: &Task<'_>, arguments: &[PathBuf]) -> Result<(Vec<u8>, b
             let differs = !text.is_empty();
             Ok((text, differs))
         }
+        [old, new] if old.is_dir() || new.is_dir() => Ok(with_verdict(trees::of_folders(task, Sides { old, new })?)),
         [old, new] => {
             let sides = Sides { old, new }.map(|path| Revision { name: path, content: path });
             compared(task, sides, "")
         }
         _ => Ok((format!("* Unmerged path {}\n", files::name(&arguments[0])).into(), true)),
     }
+}
+
+fn with_verdict(text: String) -> (Vec<u8>, bool) {
+    let differs = !text.is_empty();
+    (text.into(), differs)
 }
 
 /// A failure would end all of `git diff`, so it is told in the file's place.
@@ -109,6 +117,10 @@ fn as_driver(task: &Task<'_>, sides: Sides<Revision<'_>>, modes: Sides<&PathBuf>
 fn compared(task: &Task<'_>, sides: Sides<Revision<'_>>, notes: &str) -> Result<(Vec<u8>, bool)> {
     let read = |path: &Path| files::read(path, task.cli.input.max_bytes).with_context(|| files::name(path));
     let inputs = Sides { old: read(sides.old.content)?, new: read(sides.new.content)? };
+    if Book::is_one(&inputs.old) || Book::is_one(&inputs.new) {
+        let text = trees::of_books(task, Sides { old: &inputs.old, new: &inputs.new }, sides.map(|side| side.name))?;
+        return Ok(with_verdict(notes.to_owned() + &text));
+    }
     let versions = Sides::from_fn(|side| Version { bytes: &inputs[side], name: files::own_name(sides[side].name) });
     let load = |side: Side| -> Result<Document> {
         task.job

@@ -1,24 +1,27 @@
 //! The job that the arguments ask for, and the files around one run of it.
 
+use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use linmod::build::Edit;
 use linmod::diff::Diff;
-use linmod::epub::Book;
+use linmod::epub::{Book, MemberKind};
 use linmod::files::{Claim, Prepared};
 use linmod::html::Resource;
-use linmod::{Editor, Expected, Job, Note, Part, Purpose, Report, Texts, Version};
+use linmod::words::Sides;
+use linmod::{Editor, Expected, Job, Note, Report, Texts, Version};
 
 use crate::args::{Cli, Command, DiffStyle};
 use crate::done::{Done, Totals};
-use crate::edit_args::EditArgs;
 use crate::export;
-use crate::files::{self, Format};
+use crate::files;
 use crate::listing::Listing;
 use crate::query::{self, Origin, Query};
 use crate::show::visible;
 use crate::trace::Trace;
+use crate::translating::{self, Translations};
 use crate::unified::{self, Colour};
 
 /// A command with all that its files share.
@@ -27,10 +30,19 @@ pub(crate) struct Task<'a> {
     pub(crate) job: Job,
     pub(crate) query: Option<Query>,
     pub(crate) colour: Colour,
+    pub(crate) translations: Option<Arc<Translations>>,
     /// Whether its results are only counted.
     pub(crate) is_trial: bool,
     /// It reads the texts of a report, for `--diff=words`.
     comparer: Job,
+}
+
+/// What a result is, for its diff.
+#[derive(Clone, Copy)]
+enum Kind<'a> {
+    /// With a name that tells its syntax.
+    Page(Option<&'a Path>),
+    Other,
 }
 
 impl<'a> Task<'a> {
@@ -43,10 +55,10 @@ impl<'a> Task<'a> {
                 if let Some(script) = &edit.script {
                     job = job.edits(Edit::parse_script(&read(script)?).with_context(|| files::name(script))?)?;
                 }
-                if let Some(path) = &edit.from_segments {
-                    let translations = linmod::segments::read(&read(path)?).with_context(|| files::name(path))?;
-                    job = job.take_over_segments(translations, edit.search.part.part());
+                if edit.skip_stale {
+                    job = job.skip_stale();
                 }
+                job = edit.lang.clone().into_iter().fold(job, Job::language);
                 if let Some(text) = &edit.from_text {
                     job = job.take_over_text(&read(text)?);
                 }
@@ -87,9 +99,11 @@ impl<'a> Task<'a> {
             Command::Text(text) => drop(Editor::parse("")?.text_in(&text.part.part())?),
             _ => {}
         }
+        let translations = Translations::read(cli)?.map(Arc::new);
         Ok(Self {
             cli,
             job,
+            translations,
             query: Query::of(cli),
             colour,
             is_trial: false,
@@ -98,7 +112,14 @@ impl<'a> Task<'a> {
     }
 
     pub(crate) fn trial(&self) -> Self {
-        Self { job: self.job.clone(), query: None, is_trial: true, comparer: self.comparer.clone(), ..*self }
+        Self {
+            job: self.job.clone(),
+            translations: self.translations.clone(),
+            query: None,
+            is_trial: true,
+            comparer: self.comparer.clone(),
+            ..*self
+        }
     }
 
     pub(crate) fn expected(&self) -> Option<Expected> {
@@ -117,12 +138,14 @@ impl<'a> Task<'a> {
 
     /// Whether style sheets, sitemaps and feeds are among its inputs.
     pub(crate) fn takes_resources(&self) -> bool {
-        self.job.moves_addresses() || self.query.as_ref().is_some_and(Query::is_for_addresses)
+        self.job.moves_addresses()
+            || matches!(self.cli.command, Command::Diff { .. })
+            || self.query.as_ref().is_some_and(Query::is_for_addresses)
     }
 
     pub(crate) fn run(&self, file: &Path) -> Result<Done> {
         let result = match (&self.cli.command, &self.query, self.cli.edit().and_then(|edit| edit.trace.as_ref())) {
-            (Command::Segments { part, .. }, ..) => self.segments(file, &part.part()),
+            (Command::Segments(arguments), ..) => translating::list(self, arguments, file),
             (_, Some(query), _) => self.ask(file, query),
             (.., Some(report)) => {
                 let trace = Trace::default();
@@ -140,13 +163,13 @@ impl<'a> Task<'a> {
         match (&self.query, origin.part) {
             (Some(query), _) => Ok((Vec::new(), query.ask(&mut self.job.open_text(html, query.purpose())?, origin)?)),
             (None, query::Part::Record(_, field)) if self.cli.output.diff.is_some() => {
-                self.sum_up(self.job.run_on_text(html)?, &format!("{}:{field}", origin.name()), None)
+                self.sum_up(self.job.run_on_text(html)?, &format!("{}:{field}", origin.name()), Kind::Page(None))
             }
-            (None, _) => self.sum_up(self.job.run_on_text(html)?, "", None),
+            (None, _) => self.sum_up(self.job.run_on_text(html)?, "", Kind::Page(None)),
         }
     }
 
-    fn read(&self, file: &Path) -> Result<(Vec<u8>, Option<Book>)> {
+    pub(crate) fn read(&self, file: &Path) -> Result<(Vec<u8>, Option<Book>)> {
         let limit = self.cli.input.max_bytes;
         let input = files::read(file, limit)?;
         let is_named_so =
@@ -182,26 +205,12 @@ impl<'a> Task<'a> {
         Ok(done)
     }
 
-    fn segments(&self, file: &Path, part: &Part) -> Result<Done> {
-        let (segments, first_page) = match self.read(file)? {
-            (input, None) => {
-                let editor = self.job.open(&input, files::own_name(file), Purpose::Content)?;
-                (editor.segments(part)?, Some(editor))
-            }
-            (_, Some(book)) => {
-                (book.segments(&self.job, part)?, book.documents().first().map(|own| own.open(&self.job)).transpose()?)
-            }
+    /// With the translations for a file.
+    fn job_for(&self, file: &Path) -> Cow<'_, Job> {
+        let Some((all, edit)) = self.translations.as_ref().zip(self.cli.edit()) else {
+            return Cow::Borrowed(&self.job);
         };
-        let output = if self.cli.output.to == Some(Format::Xliff) {
-            linmod::segments::to_xliff(
-                &segments,
-                &files::name(file),
-                first_page.as_ref().and_then(Editor::language).unwrap_or("und"),
-            )
-        } else {
-            linmod::segments::to_json_lines(&segments)
-        };
-        Ok(Done { output: output.into(), ..Done::default() })
+        Cow::Owned(self.job.clone().take_over_segments(all.of(self.cli, file).into(), edit.search.part.part()))
     }
 
     fn edit(&self, file: &Path, trace: Option<&Trace>) -> Result<Done> {
@@ -235,29 +244,34 @@ impl<'a> Task<'a> {
 
     fn edit_page(&self, file: &Path, input: &[u8], trace: Option<&Trace>) -> Result<(Vec<u8>, Done)> {
         let observe = |editor: &mut _| trace.into_iter().for_each(|trace| trace.observe(editor));
-        let mut report = self.job.run_observed(input, files::own_name(file), observe)?;
+        let mut report = self.job_for(file).run_observed(input, files::own_name(file), observe)?;
         let change = self.cli.edit().and_then(|edit| edit.save_change.as_ref()).zip(report.change.take());
         let change = change
             .map(|(path, change)| anyhow::Ok(Prepared::with(path, &serde_json::to_vec(&change)?, self.cli.access())?))
             .transpose()?;
-        let (result, done) = self.sum_up(report, &files::name(file), files::own_name(file))?;
+        let name = files::own_name(file).filter(|name| linmod::Format::of_path(name) == linmod::Format::Html);
+        let kind =
+            if self.job.moves_addresses() && Resource::is_one(input, name) { Kind::Other } else { Kind::Page(name) };
+        let (result, done) = self.sum_up(report, &files::name(file), kind)?;
         Ok((result, Done { change, ..done }))
     }
 
     fn edit_book(&self, file: &Path, mut book: Book) -> Result<(Vec<u8>, Done)> {
-        let is_for_one_page =
-            |edit: &EditArgs| [&edit.from_text, &edit.save_change, &edit.trace].into_iter().any(Option::is_some);
         ensure!(
-            self.cli.output.to.is_none() && self.cli.edit().is_some_and(|edit| !is_for_one_page(edit)),
+            self.cli.output.to.is_none() && self.cli.edit().is_some_and(|edit| !edit.has_file_of_one_page()),
             "this is an EPUB, which has many pages: it takes `edit`, without --to, --from-text, --save-change or --trace"
         );
-        let reports = book.edit(&self.job)?;
-        let sums = book.documents().iter().zip(reports).map(|(member, mut report)| {
+        let mut reports = book.edit(&self.job_for(file))?;
+        let stale = reports.last_mut().and_then(|last| last.warnings.pop_if(|note| matches!(note, Note::Stale(_))));
+        let sums = book.members().iter().zip(reports).map(|(member, mut report)| {
             report.warnings.retain(|note| !matches!(note, Note::UnusedPairs(..)));
             let origin = Origin { file, part: query::Part::Member(member.name()) };
-            Ok(self.sum_up(report, &origin.name(), Some(member.name().as_ref()))?.1.within(&visible(member.name())))
+            let kind =
+                if member.kind() == MemberKind::Page { Kind::Page(Some("a.xhtml".as_ref())) } else { Kind::Other };
+            Ok(self.sum_up(report, &origin.name(), kind)?.1.within(&visible(member.name())))
         });
-        let done = sums.collect::<Result<Vec<_>>>()?.into_iter().reduce(Done::and).unwrap_or_default();
+        let mut done = sums.collect::<Result<Vec<_>>>()?.into_iter().reduce(Done::and).unwrap_or_default();
+        done.warnings.extend(stale.as_ref().map(crate::messages::labelled));
         Ok((book.to_bytes()?, done))
     }
 
@@ -267,7 +281,7 @@ impl<'a> Task<'a> {
     }
 
     /// The result of a job, and the rest of its report. A diff has `name` at its head.
-    fn sum_up(&self, report: Report, name: &str, path: Option<&Path>) -> Result<(Vec<u8>, Done)> {
+    fn sum_up(&self, report: Report, name: &str, kind: Kind<'_>) -> Result<(Vec<u8>, Done)> {
         let (mut warnings, mut left) = (Vec::new(), Vec::new());
         for note in report.warnings {
             match note {
@@ -281,7 +295,7 @@ impl<'a> Task<'a> {
         let diff = report
             .texts
             .filter(|_| report.is_changed && !self.is_trial)
-            .map(|texts| self.diff(&texts, name, path))
+            .map(|texts| self.diff(&texts, name, kind))
             .transpose()?;
         let done = Done {
             unmatched: missed.filter_map(|(edit, _)| edit.target()).map(str::to_owned).collect(),
@@ -295,13 +309,22 @@ impl<'a> Task<'a> {
         Ok((report.bytes, done))
     }
 
-    fn diff(&self, Texts { before, after }: &Texts, name: &str, path: Option<&Path>) -> Result<String> {
-        let path = path.filter(|path| linmod::Format::of_path(path) == linmod::Format::Html);
-        if self.cli.output.diff == Some(DiffStyle::Lines) || Resource::is_one(before.as_bytes(), path) {
+    fn diff(&self, Texts { before, after }: &Texts, name: &str, kind: Kind<'_>) -> Result<String> {
+        let (Kind::Page(path), Some(DiffStyle::Words)) = (kind, self.cli.output.diff) else {
             return Ok(unified::diff(name, before, after, self.colour));
-        }
-        let [old, new] = [before, after].map(|text| Version { bytes: text.as_bytes(), name: path });
-        let documents = [self.comparer.read_to_compare(old, new)?, self.comparer.read_to_compare(new, old)?];
-        Ok(Listing(self.colour).under([name; 2], "", &Diff::new(&documents[0], &documents[1]).differences()))
+        };
+        let versions = Sides { old: before, new: after }.map(|text| Version { bytes: text.as_bytes(), name: path });
+        self.listing(&self.comparer, versions, [name; 2])
+    }
+
+    /// The changes between two versions of a page, by words.
+    pub(crate) fn listing(
+        &self,
+        reader: &Job,
+        Sides { old, new }: Sides<Version<'_>>,
+        names: [&str; 2],
+    ) -> Result<String> {
+        let (old, new) = (reader.read_to_compare(old, new)?, reader.read_to_compare(new, old)?);
+        Ok(Listing(self.colour).under(names, "", &Diff::new(&old, &new).differences()))
     }
 }

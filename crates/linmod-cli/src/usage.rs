@@ -7,7 +7,7 @@ use linmod::WriteMode;
 use linmod::files::Access;
 
 use crate::args::{Cli, Command};
-use crate::edit_args::Reach;
+use crate::edit_args::{EditArgs, Reach};
 use crate::files::{self, Format, is_standard_stream};
 use crate::revisions;
 
@@ -32,11 +32,12 @@ impl Cli {
         let fits_diff = |count| matches!(count, 2 | 7..=9) || (count == 1 && revisions::is_diff_driver());
         match (&self.command, self.output.to) {
             (Command::Diff { files }, _) if !fits_diff(files.len()) => Some("diff takes two files"),
-            (Command::Segments { .. }, Some(Format::Html)) => {
-                Some("segments prints JSON Lines, or XLIFF with --to xliff")
+            (Command::Segments(_), Some(Format::Html)) => Some("segments prints JSON Lines, or XLIFF with --to xliff"),
+            (Command::Segments(own), None | Some(Format::Json)) if own.lang.is_some() => {
+                Some("--lang goes with --to xliff or xliff2")
             }
-            (Command::Segments { .. }, _) => None,
-            (_, Some(Format::Xliff)) => Some("--to xliff goes with segments"),
+            (Command::Segments(_), _) => None,
+            (_, Some(Format::Xliff | Format::Xliff2)) => Some("--to xliff goes with segments"),
             (Command::Merge(merge), _) if merge.labels.len() > 3 => Some("merge takes three labels at most"),
             _ => None,
         }
@@ -121,8 +122,8 @@ impl Cli {
                 "-o FOLDER keeps the name of each page, so it cannot go with --to",
             ),
             (
-                edits_many && self.is_for_one_page(),
-                "--save-change, --trace, --from-text and --from-segments take one file at a time",
+                edits_many && self.edit().is_some_and(EditArgs::has_file_of_one_page),
+                "--save-change, --trace and --from-text take one file at a time",
             ),
             (piped.count() > 1, "standard input can be read only once"),
         ])
@@ -171,9 +172,7 @@ impl Cli {
 
     /// Whether a flag names a file that belongs to one page.
     fn is_for_one_page(&self) -> bool {
-        self.edit().is_some_and(|edit| {
-            [&edit.save_change, &edit.trace, &edit.from_text, &edit.from_segments].into_iter().any(Option::is_some)
-        })
+        self.edit().is_some_and(|edit| edit.has_file_of_one_page() || edit.from_segments.is_some())
     }
 
     /// Who may read what is made from the pages.
@@ -194,6 +193,7 @@ impl Cli {
                 named.chain(edit.replace_list.iter().map(PathBuf::from)).collect()
             }
             Command::Apply { change, .. } => vec![change.clone()],
+            Command::Segments(own) => Vec::from_iter(own.untranslated.clone()),
             Command::Diff { files } => files.clone(),
             Command::Merge(merge) => [&merge.base, &merge.ours, &merge.theirs].map(PathBuf::clone).into(),
             _ => Vec::new(),

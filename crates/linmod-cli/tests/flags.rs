@@ -42,7 +42,7 @@ const QUERIES: [&[&str]; 6] = [
 ];
 
 /// Each flag with its values, and what else a command needs for it to matter.
-const FLAGS: [(&[&str], &[&str]); 40] = [
+const FLAGS: [(&[&str], &[&str]); 43] = [
     (&["--regex"], &[]),
     (&["--ignore-case"], &[]),
     (&["--whole-word"], &[]),
@@ -63,6 +63,9 @@ const FLAGS: [(&[&str], &[&str]); 40] = [
     (&["--trace", "out"], &[]),
     (&["--from-text", "list.csv"], &[]),
     (&["--from-segments", "list.csv"], &[]),
+    (&["--skip-stale"], &[]),
+    (&["--lang", "de"], &[]),
+    (&["--untranslated", "list.csv"], &[]),
     (&["--attr", "href"], &[]),
     (&["--count"], &[]),
     (&["--files-with-matches"], &[]),

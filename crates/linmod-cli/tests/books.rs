@@ -54,7 +54,10 @@ fn run(book: &[u8], arguments: &str, other_file: &str) -> (i32, String, String, 
 #[test]
 fn an_edit_changes_only_the_content_documents() {
     let (status, _, said, edited) = run(BOOK, "edit a.epub --replace colour color --keep-case --in-place", "");
-    assert_eq!((status, &*said), (0, ""));
+    assert_eq!(
+        (status, &*said),
+        (0, "linmod: a.epub: note: \"colour\" is left in styles (1, book/style.css: line 1)\n")
+    );
     let mut wanted = members(BOOK);
     for (_, _, text) in wanted.iter_mut().filter(|(name, ..)| name.ends_with("html")) {
         *text = text.replace("olour", "olor");
@@ -133,4 +136,38 @@ fn xml_that_hides_its_depth_is_refused() {
     for (status, _, said, _) in [in_book, run(BOOK, "edit a.epub --from-segments other", &deep)] {
         assert!(status == 1 && said.contains("nested too deeply"), "{said}");
     }
+}
+
+#[test]
+fn the_title_is_edited_only_everywhere() {
+    let title = |arguments| {
+        let (_, _, said, edited) = run(BOOK, arguments, "");
+        let package = members(&edited).pop().unwrap().2;
+        (package.contains("<dc:title>A&amp;B</dc:title>"), said.contains("book/package.opf: line 5"))
+    };
+    assert_eq!(title("edit a.epub --replace Tea A&B --everywhere --in-place"), (true, false));
+    assert!(!title("edit a.epub --replace Tea A&B --in-place").0);
+    assert!(run(BOOK, "edit a.epub --replace Tea A&B --check", "").2.contains("is left in the head"));
+}
+
+#[test]
+fn two_books_are_compared_by_words() {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("a.epub"), with_member("notes.txt", "")).unwrap();
+    fs::write(folder.path().join("b.epub"), run(BOOK, "edit a.epub --replace Milk Cream --in-place", "").3).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_linmod"));
+    let printed =
+        String::from_utf8(command.current_dir(&folder).args(["diff", "a.epub", "b.epub"]).output().unwrap().stdout)
+            .unwrap();
+    assert!(printed.contains("[-Milk-]{+Cream+}") && printed.contains("only in a.epub: notes.txt"), "{printed}");
+}
+
+#[test]
+fn an_id_that_another_chapter_links_to_stays() {
+    let script = r#"[{"op": "insertHtml", "select": "nav", "at": "after", "html": "<p><a href='two.xhtml#n'>1</a></p>"},
+        {"op": "wrapIn", "find": "Milk", "html": "<u id='n'>"}]"#;
+    let linked = run(BOOK, "edit a.epub --script other --in-place", script).3;
+    let (_, _, said, after) = run(&linked, "edit a.epub --unwrap u --in-place", "");
+    assert!(said.contains("take away the id \"n\"") && after == linked, "{said}");
+    assert!(run(&linked, "edit a.epub --remove u --in-place", "").2.contains("book/text/nav.xhtml still refers to it"));
 }

@@ -91,3 +91,29 @@ fn a_move_takes_style_sheets_and_sitemaps_and_no_other_xml() {
 fn a_folder_is_not_its_own_output() {
     check("--replace Fern Oak -o site/.", 1, "linmod: -o names the folder that is edited; give --in-place", &[]);
 }
+
+#[test]
+fn a_site_is_translated_in_rounds() {
+    let folder = TempDir::new().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    let run = |arguments: &str| {
+        let output = Command::new(env!("CARGO_BIN_EXE_linmod"))
+            .current_dir(&folder)
+            .args(arguments.split(' '))
+            .output()
+            .unwrap();
+        output.status.success().then(|| String::from_utf8(output.stdout).unwrap())
+    };
+    fs::create_dir(folder.path().join("en")).unwrap();
+    write("en/a.html", "<html lang=en><p>Tea<p>Milk");
+    let first = run("segments en").unwrap().replace("Tea", "Tee");
+    write("de.jsonl", &first);
+
+    write("en/a.html", "<html lang=en><h1>Menu</h1><p>Tea");
+    let second = run("segments en --untranslated de.jsonl").unwrap();
+    assert_eq!(second.lines().count(), 1);
+    write("de.jsonl", &(first + &second.replace("Menu", "Karte")));
+    assert_eq!(run("edit en --from-segments de.jsonl -o de"), None);
+    run("edit en --from-segments de.jsonl --skip-stale --lang de -o de").unwrap();
+    assert_eq!(fs::read_to_string(folder.path().join("de/a.html")).unwrap(), "<html lang=de><h1>Karte</h1><p>Tee");
+}

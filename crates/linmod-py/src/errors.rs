@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use linmod::epub::BookError;
 use linmod::{ErrorKind, Note, Remedy};
 use pyo3::import_exception;
 use pyo3::prelude::*;
@@ -37,6 +38,18 @@ impl From<linmod::Error> for Failure {
     }
 }
 
+impl From<BookError> for Failure {
+    fn from(error: BookError) -> Self {
+        let remedies = error.remedies();
+        let message = format!("{error}{}", remedies.iter().copied().map(advice).collect::<String>());
+        Self(if matches!(remedies[..], [Remedy::Raise(_)]) {
+            LimitError::new_err(message)
+        } else {
+            Error::new_err(message)
+        })
+    }
+}
+
 impl From<PyErr> for Failure {
     fn from(error: PyErr) -> Self {
         Self(error)
@@ -60,6 +73,7 @@ fn advice(remedy: Remedy) -> &'static str {
         Remedy::Encoding => "; pass encoding=",
         Remedy::Namespace => "; give that word in namespaces=",
         Remedy::SamePart => "; pass the same within= and exclude=",
+        Remedy::SkipStale => "; skip_stale=True passes over it",
         Remedy::JsonField => "; read it with the json module, and parse() each field",
         Remedy::CsvField => "; read it with the csv module, and parse() each field",
         Remedy::XmlField => "; read it with linmod.Resource",

@@ -3,6 +3,7 @@
 //! It turns Python's values into the library's and back, and has no rules of its own. What users see, with its names,
 //! defaults and docstrings, is the Python source in `python/linmod`.
 
+mod book;
 mod element;
 mod errors;
 mod files;
@@ -12,6 +13,7 @@ mod resource;
 mod revisions;
 mod search;
 mod shared;
+mod translating;
 mod wiki;
 
 use std::ffi::OsString;
@@ -25,10 +27,11 @@ mod native {
 
     #[pymodule_export]
     use crate::{
+        book::Book,
         element::Element,
         files::{OwnFile, read_file, write_file},
         main,
-        page::{Page, read_segments},
+        page::Page,
         resource::Resource,
         revisions::{Diff, merge},
         search::WordList,

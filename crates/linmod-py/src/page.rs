@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use linmod::build::{Edit, Found};
 use linmod::html::{Lines, recounted};
-use linmod::{Address, LivePage, Location, Part, Syntax, Translation};
+use linmod::segments::Language;
+use linmod::{Address, Converter, Job, LivePage, Location, Part, Segment, Syntax};
 use pyo3::prelude::*;
 
 use crate::element::Element;
@@ -13,6 +14,7 @@ use crate::errors::{self, Failure, Result};
 use crate::reading::{Html, Reading};
 use crate::search::{self, Search};
 use crate::shared::Shared;
+use crate::translating::{Listing, SegmentFields, Taking, segment_fields};
 use crate::wiki::Wiki;
 
 /// The fields of a `linmod.Match`: its text, line and column, the texts and the names of its groups, its span and its number.
@@ -24,8 +26,6 @@ type Span = (usize, usize);
 type HeadingFields = (u8, String, usize, String, usize, Span);
 /// Those of a `linmod.Address`: its URL, holder, line and span.
 pub(crate) type AddressFields = (String, String, usize, Span);
-/// Those of a `linmod.Segment`: its id, text, holder and line.
-type SegmentFields = (String, String, String, usize);
 
 #[pyclass(frozen, module = "linmod._native")]
 pub(crate) struct Page {
@@ -35,9 +35,17 @@ pub(crate) struct Page {
     #[pyo3(get)]
     syntax: &'static str,
     mark_len: usize,
+    name: Option<PathBuf>,
 }
 
 impl Page {
+    fn listed(&self, py: Python<'_>, listing: &Listing) -> Result<(Option<Language>, Vec<Segment>)> {
+        let (done, part) = (listing.done()?.for_page(self.name.as_deref().unwrap_or("".as_ref())), listing.part());
+        self.shared.read(py, |editor| {
+            Ok((editor.language().and_then(|own| own.parse().ok()), editor.fit(&done, &part)?.untranslated))
+        })
+    }
+
     fn make(&self, py: Python<'_>, edit: &Edit) -> Result<usize> {
         self.shared.edit(py, |editor| editor.run(edit))
     }
@@ -59,7 +67,8 @@ impl Page {
             encoding: page.encoding(),
             syntax: syntax.name(),
             mark_len: page.mark_len(),
-            shared: Shared::new(page, name.map(|name| name.display().to_string())),
+            shared: Shared::new(page, name.as_ref().map(|name| name.display().to_string())),
+            name,
         })
     }
 
@@ -177,27 +186,22 @@ impl Page {
         })
     }
 
-    fn segments(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>) -> Result<Vec<SegmentFields>> {
-        let segments = self.shared.read(py, |editor| editor.segments(&part(within, exclude)))?;
-        Ok(segments.into_iter().map(|own| (own.id, own.text, own.holder, own.line)).collect())
+    fn segments(&self, py: Python<'_>, listing: Listing) -> Result<Vec<SegmentFields>> {
+        Ok(segment_fields(self.listed(py, &listing)?.1))
     }
 
-    fn xliff(&self, py: Python<'_>, within: Option<&str>, exclude: Option<&str>, name: &str) -> Result<String> {
-        self.shared.read(py, |editor| {
-            let segments = editor.segments(&part(within, exclude))?;
-            Ok(linmod::segments::to_xliff(&segments, name, editor.language().unwrap_or("und")))
+    fn xliff(&self, py: Python<'_>, listing: Listing, name: &str) -> Result<String> {
+        let (language, segments) = self.listed(py, &listing)?;
+        listing.xliff(name, language, segments)
+    }
+
+    fn take_over_segments(&self, py: Python<'_>, taking: Taking) -> Result<usize> {
+        let (job, note) = taking.added_to(Job::new(Converter::web()), self.name.as_deref())?;
+        self.shared.edit(py, |editor| {
+            let mut outcome = job.translate(editor)?;
+            outcome.notes.extend(note);
+            Ok(outcome)
         })
-    }
-
-    fn take_over_segments(
-        &self,
-        py: Python<'_>,
-        pairs: Vec<(String, String)>,
-        within: Option<&str>,
-        exclude: Option<&str>,
-    ) -> Result<usize> {
-        let translations: Vec<_> = pairs.into_iter().map(|(id, text)| Translation::new(id, text)).collect();
-        self.shared.edit(py, |editor| editor.take_over_segments(&translations, &part(within, exclude)))
     }
 
     fn take_over_text(&self, py: Python<'_>, text: &str) -> Result<()> {
@@ -245,12 +249,6 @@ impl Page {
     fn cancel_group(&self, py: Python<'_>) -> Result<()> {
         self.shared.end_group(py, LivePage::cancel_group)
     }
-}
-
-#[pyfunction]
-pub(crate) fn read_segments(py: Python<'_>, file: &str) -> Result<Vec<(String, String)>> {
-    let translations = errors::detached(py, || linmod::segments::read(file).map_err(Failure::of))?;
-    Ok(translations.iter().map(|own| (own.id().into(), own.text().into())).collect())
 }
 
 /// What a Python function has returned for each target, with the text that it was asked about.
@@ -314,7 +312,7 @@ pub(crate) fn address_fields(text: &str, mark_len: usize, addresses: Vec<Address
         .collect()
 }
 
-fn part(within: Option<&str>, exclude: Option<&str>) -> Part {
+pub(crate) fn part(within: Option<&str>, exclude: Option<&str>) -> Part {
     let part = within.into_iter().fold(Part::all(), Part::within);
     exclude.into_iter().fold(part, Part::except)
 }

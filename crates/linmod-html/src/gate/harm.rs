@@ -46,7 +46,7 @@ pub enum Harm {
     GuessesLink(String),
     #[error("leave a segment empty, or one of its elements")]
     EmptiesSegment,
-    #[error("change the value that a form's button sends")]
+    #[error("change the value that a form sends")]
     SentValue,
     #[error("take away the id {0:?}, which is referred to")]
     LosesTarget(String),

@@ -43,16 +43,31 @@ pub(super) enum Place<'a> {
     Drawn(Vec<Node<'a>>),
 }
 
-impl Unit<'_> {
+impl<'a> Unit<'a> {
     /// Whether it may lie in a tag of another unit.
     pub(super) fn is_inner(&self) -> bool {
         !matches!(self.place, Place::Run(_))
     }
 
-    /// Whether it is the value of a button that its form sends.
+    /// Whether a form sends it, and could not be made to go on sending the old text.
     pub(super) fn is_sent(&self) -> bool {
         let is_submit = |input: Node<'_>| input.attribute("type").is_some_and(|own| own.eq_ignore_ascii_case("submit"));
+        let has_code = |option: Node<'_>| option.text() != option.text_with_code();
         matches!(self.place, Place::Attribute(input, "value") if is_submit(input) && input.attribute("name").is_some())
+            || self.option_without_value().is_some_and(has_code)
+    }
+
+    /// That which it is the text of. Such an option sends its text.
+    pub(super) fn option_without_value(&self) -> Option<Node<'a>> {
+        let Place::Run(nodes) = &self.place else { return None };
+        // A framework binds it as `:value` or `[ngValue]`.
+        let is_value = |name: &str| {
+            name.trim_end_matches(']').to_ascii_lowercase().ends_with("value") && !name.starts_with("data-")
+        };
+        nodes[0]
+            .ancestors()
+            .find(|above| above.name() == "option")
+            .filter(|own| !own.attributes().any(|own| is_value(own.name())))
     }
 
     pub(super) fn is_listed(&self) -> bool {
@@ -113,6 +128,16 @@ fn is_boundary(node: Node<'_>) -> bool {
     }
 }
 
+/// Whether code does something, such as including a file, rather than stand for a value.
+fn is_statement(code: &str) -> bool {
+    match code.strip_prefix("<?php") {
+        Some(rest) => !rest.trim_start().starts_with("echo"),
+        None => {
+            ["{%", "{{>", "<% ", "<#", "<@", "@include", "@yield", "@csrf"].iter().any(|start| code.starts_with(start))
+        }
+    }
+}
+
 fn facts(dom: &Dom, access: &dyn Fn(Node<'_>) -> Access) -> Vec<Facts> {
     let mut all = vec![Facts::default(); dom.node_count()];
     let mut blocks = 0;
@@ -153,7 +178,8 @@ fn facts_below(above: Facts, node: Node<'_>, access: &dyn Fn(Node<'_>) -> Access
     facts.has_text = node.kind() == Kind::Text && facts.is_open() && !node.data().trim_ascii().is_empty();
     facts.has_placeholder = node.kind() == Kind::TemplateTag
         && facts.is_open()
-        && code::within(&node.dom.code, node.open().range()).iter().any(|code| code.role.gives_output);
+        && code::within(&node.dom.code, node.open().range()).iter().any(|code| code.role.gives_output)
+        && !is_statement(node.data());
     if let Some(spacing) = node.attribute("style").and_then(|style| crate::style::declared(style, "white-space")) {
         facts.keeps_lines = spacing.starts_with("pre") || spacing == "break-spaces";
     }

@@ -10,7 +10,7 @@ use crate::edit::Spelled;
 use crate::entities::Within;
 use crate::gate::{Fault, Reach};
 use crate::write::escape::escaped;
-use crate::{EditError, Edits, Harm, Lines, Node, Page, Refusal, Remark, Syntax};
+use crate::{EditError, Edits, Harm, Lines, Page, Refusal, Remark, Syntax};
 
 /// The page with those of `units` translated that have a new text.
 pub(super) fn all<'a>(
@@ -119,8 +119,13 @@ fn empties(source: &Content<'_>, tokens: &[Token]) -> bool {
 fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: Syntax) -> Result<(), EditError> {
     match &unit.place {
         Place::Run(nodes) | Place::Drawn(nodes) => {
-            let option = nodes[0].ancestors().find(|above| above.name() == "option");
-            option.into_iter().try_for_each(|option| keep_value(edits, option))?;
+            if let Some(option) = unit.option_without_value().filter(|_| !unit.is_sent()) {
+                edits.set_attribute(
+                    option,
+                    "value",
+                    &option.text().split_ascii_whitespace().collect::<Vec<_>>().join(" "),
+                )?;
+            }
             edits.replace_run(nodes, spelled(&unit.content, tokens, Within::Text, syntax))
         }
         Place::Attribute(element, name) => {
@@ -129,21 +134,6 @@ fn write<'a>(edits: &mut Edits<'a>, unit: &Unit<'a>, tokens: &[Token], syntax: S
                 pieces.filter_map(|piece| if let Spelled::Text(text) = piece { Some(text) } else { None }).collect();
             edits.set_raw_attribute(*element, name, &value)
         }
-    }
-}
-
-/// An option without a value sends its text.
-fn keep_value<'a>(edits: &mut Edits<'a>, option: Node<'a>) -> Result<(), EditError> {
-    let is_bound = |name: &str| {
-        name.trim_matches(['[', ']']).to_ascii_lowercase().ends_with("value") && !name.starts_with("data-")
-    };
-    if option.attributes().any(|own| is_bound(own.name())) {
-        return Ok(());
-    }
-    let collapsed = |text: &str| text.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
-    match option.text() {
-        text if text == option.text_with_code() => edits.set_attribute(option, "value", &collapsed(&text)),
-        _ => edits.set_raw_attribute(option, "value", &collapsed(option.inner_html())),
     }
 }
 

@@ -11,6 +11,7 @@
 Start with `open` or `parse`, which give a `Page`.
 """
 
+from ._book import Book, open_book
 from ._element import Attributes, Comment, Element, Position, Text
 from ._errors import EditNote, EditWarning, Error, FileChangedError, LimitError, SelectorError, StaleElementError
 from ._native import __version__
@@ -20,12 +21,14 @@ from ._records import Address, Heading, Left, Segment
 from ._resource import Resource
 from ._revisions import Difference, Merged, diff, diff_html, merge
 from ._search import AimOptions, Match, SearchOptions, WordList
+from ._translating import SegmentOptions, TakeOptions, XliffOptions
 from ._wiki import CallOptions, Category, Link, Reference, Template, Wiki
 
 __all__ = [
     "Address",
     "AimOptions",
     "Attributes",
+    "Book",
     "CallOptions",
     "Category",
     "Comment",
@@ -49,16 +52,20 @@ __all__ = [
     "Resource",
     "SearchOptions",
     "Segment",
+    "SegmentOptions",
     "SelectorError",
     "StaleElementError",
+    "TakeOptions",
     "Template",
     "Text",
     "Wiki",
     "WordList",
+    "XliffOptions",
     "__version__",
     "diff",
     "diff_html",
     "merge",
     "open",
+    "open_book",
     "parse",
 ]

@@ -16,7 +16,8 @@ from ._element import Comment, Element, Position, element_of
 from ._errors import Error
 from ._reading import Reading, ReadOptions
 from ._records import Address, Heading, Left, Segment
-from ._search import AimOptions, Match, Prepared, Search, SearchOptions, WordList, with_dollar_groups
+from ._search import AimOptions, Match, Prepared, Search, SearchOptions, WordList, as_fields, with_dollar_groups
+from ._translating import Listing, SegmentOptions, TakeOptions, Taking, Translations, XliffOptions
 from ._wiki import Wiki
 
 if TYPE_CHECKING:
@@ -51,6 +52,12 @@ def open(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Page:
     page._path = file
     page._file = _native.OwnFile(file, content)
     return page
+
+
+def script_text(script: Iterable[Mapping[str, object]] | str) -> str:
+    if isinstance(script, Mapping):
+        raise TypeError("a script is a list of edits, so put a single edit in a list")
+    return script if isinstance(script, str) else json.dumps([dict(edit) for edit in script])
 
 
 class Page:
@@ -168,8 +175,7 @@ class Page:
 
     def replace_url(self, old: str, new: str, **options: Unpack[AimOptions]) -> int:
         """Change the start of each address that starts with `old`, wherever `addresses` finds one."""
-        aim = {"except" if name == "exclude" else name: value for name, value in options.items()}
-        return self.run([{"op": "replaceUrl", "from": old, "to": new, **aim}])[0] or 0
+        return self.run([{"op": "replaceUrl", "from": old, "to": new, **as_fields(options)}])[0] or 0
 
     def map_addresses(self, function: Callable[[Address], str | None]) -> int:
         """Change each address to what `function` returns for it. `None` leaves it as it is."""
@@ -178,23 +184,20 @@ class Page:
 
     # Text that another tool has edited
 
-    def segments(self, *, within: str | None = None, exclude: str | None = None) -> list[Segment]:
+    def segments(self, **options: Unpack[SegmentOptions]) -> list[Segment]:
         """Return the text of each block, of the title and of the attributes that people read, to be translated."""
-        return [Segment(*found) for found in self._native.segments(within, exclude)]
+        return [Segment(*found) for found in self._native.segments(Listing(**options))]
 
-    def xliff(self, *, within: str | None = None, exclude: str | None = None) -> str:
-        """Return the `segments` as an XLIFF 1.2 file, for translation tools."""
-        return self._native.xliff(within, exclude, self._path.name if self._path else "page.html")
+    def xliff(self, **options: Unpack[XliffOptions]) -> str:
+        """Return the `segments` as an XLIFF file, for translation tools."""
+        return self._native.xliff(Listing(**options), self._path.name if self._path else "page.html")
 
-    def take_segments(
-        self, translations: Mapping[str, str] | str, *, within: str | None = None, exclude: str | None = None
-    ) -> int:
-        """Put new text in place of segments. Give the same `within` and `exclude` that they were listed with.
+    def take_segments(self, translations: Translations, **options: Unpack[TakeOptions]) -> int:
+        """Put new text in place of segments, wherever their text now stands.
 
-        `translations` maps ids to new text, or is the text of an XLIFF or JSON Lines file.
+        `translations` maps ids to new text, or is the content of an XLIFF or JSON Lines file.
         """
-        pairs = _native.read_segments(translations) if isinstance(translations, str) else list(translations.items())
-        return self._native.take_over_segments(pairs, within, exclude)
+        return self._native.take_over_segments(Taking(translations, **options))
 
     def take_text(self, text: str) -> None:
         """Take over the changes that were made to a copy of `text`. The markup stays on its words."""
@@ -211,9 +214,7 @@ class Page:
 
         Returns the number of matches of each edit; `None` for one that looks for nothing.
         """
-        if isinstance(script, Mapping):
-            raise TypeError("a script is a list of edits, so put a single edit in a list")
-        return self._native.run(script if isinstance(script, str) else json.dumps([dict(edit) for edit in script]))
+        return self._native.run(script_text(script))
 
     @property
     def wiki(self) -> Wiki:

@@ -179,6 +179,15 @@ class Prepared:
         return Match(text, line, column, tuple(groups), tuple(names), span)
 
 
+def as_fields(options: Mapping[str, object]) -> dict[str, object]:
+    """Respell keyword arguments as the fields of a script."""
+    return {"except" if name == "exclude" else _in_camel_case(name): value for name, value in options.items()}
+
+
+def _in_camel_case(name: str) -> str:
+    return re.sub("_(.)", lambda found: found[1].upper(), name)
+
+
 _PYTHON_GROUP = re.compile(r"\\(?:(\d{1,2})|g<(\w+)>|\\)")
 
 

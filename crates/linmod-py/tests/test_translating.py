@@ -39,6 +39,6 @@ def test_a_book_is_edited_whole_or_not_at_all(tmp_path):
     with pytest.raises(linmod.Error, match="not the expected 99"):
         book.replace("Tea", "Mate", everywhere=True, expect=99)
     assert not book.save()
-    assert book.replace("milk", "cream", keep_case=True, expect="1+") == 1
+    assert book.replace("milk", "cream", keep_case=True, everywhere=True, expect="1+") > 1
     assert book.save()
     assert any("Cream" in page.text for page in linmod.open_book(path).pages().values())

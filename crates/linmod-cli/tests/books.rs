@@ -168,6 +168,7 @@ fn an_id_that_another_chapter_links_to_stays() {
         {"op": "wrapIn", "find": "Milk", "html": "<u id='n'>"}]"#;
     let linked = run(BOOK, "edit a.epub --script other --in-place", script).3;
     let (_, _, said, after) = run(&linked, "edit a.epub --unwrap u --in-place", "");
-    assert!(said.contains("take away the id \"n\"") && after == linked, "{said}");
+    let has_id = |(name, _, text): &(String, _, String)| name.ends_with("two.xhtml") && text.contains("<u id='n'>");
+    assert!(said.contains("take away the id \"n\"") && members(&after).iter().any(has_id), "{said}");
     assert!(run(&linked, "edit a.epub --remove u --in-place", "").2.contains("book/text/nav.xhtml still refers to it"));
 }

@@ -191,7 +191,7 @@ fn rewrite_stretches(
         }
     }
     replacements.extend(renote.into_iter().flat_map(|renote| renoted(document, ranges, renote)));
-    replacements.sort_by_key(|(offset, _)| *offset);
+    replacements.sort_by_cached_key(|(offset, _)| *offset);
     let mut builder = TransactionBuilder::new(document);
     for (offset, operation) in replacements {
         builder.retain_to(offset)?.push(operation);

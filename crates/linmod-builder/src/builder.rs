@@ -138,7 +138,7 @@ impl<'a> TransactionBuilder<'a> {
     /// # Errors
     /// The document would refuse it.
     pub fn finish(mut self) -> Result<Transaction, BuildError> {
-        self.deferred.sort_by_key(|(offset, _)| *offset);
+        self.deferred.sort_by_cached_key(|(offset, _)| *offset);
         for (offset, operation) in std::mem::take(&mut self.deferred) {
             self.retain_to(offset)?.push(operation);
         }

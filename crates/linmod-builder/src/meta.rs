@@ -63,7 +63,7 @@ pub(crate) fn with_meta(
             .last()
             .map_or(*offset, |node| node.offset());
     }
-    meta.sort_by_key(|(offset, _)| *offset);
+    meta.sort_by_cached_key(|(offset, _)| *offset);
 
     let mut draft = Draft::new();
     let mut meta = meta.into_iter().peekable();

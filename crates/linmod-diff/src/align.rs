@@ -51,7 +51,7 @@ impl<'a> Alignment<'a> {
         };
         let moved = Sides::from_fn(|side| {
             let mut ranges: Vec<_> = moves.iter().map(|both| both[side].clone()).collect();
-            ranges.sort_by_key(|range| range.start);
+            ranges.sort_by_cached_key(|range| range.start);
             ranges
         });
         let region = |(ranges, _): (Hunk, _)| {

@@ -29,7 +29,7 @@ pub(crate) fn find<'a>(hunks: impl Iterator<Item = &'a Sides<Vec<Line>>>) -> Vec
             .for_each(|line| finder.gone.entry(line.loose_key).or_default().push(index));
     }
     let mut moves: Vec<_> = (0..finder.lines.new.len()).flat_map(|index| finder.moves_around(index)).collect();
-    moves.sort_by_key(|both| both.new.start);
+    moves.sort_by_cached_key(|both| both.new.start);
     moves
 }
 

@@ -75,7 +75,7 @@ impl Work {
     }
 
     pub(super) fn carry_out(&mut self, Plan(mut changes): Plan) -> Result<(), BuildError> {
-        changes.sort_by_key(|(range, _)| (range.start, range.end));
+        changes.sort_by_cached_key(|(range, _)| (range.start, range.end));
         let mut builder = TransactionBuilder::new(&self.document);
         for (range, change) in changes {
             builder.retain_to(range.start)?;

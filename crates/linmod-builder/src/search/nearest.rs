@@ -54,7 +54,7 @@ impl Search {
                 .map(move |(hits, own)| (hits, start + own.start..start + own.end))
         };
         let mut windows: Vec<_> = text.lines().flat_map(placed).collect();
-        windows.sort_by_key(|(hits, _)| std::cmp::Reverse(*hits));
+        windows.sort_by_cached_key(|(hits, _)| std::cmp::Reverse(*hits));
         let phrase = String::from_iter(phrase);
         let likeness =
             |own: &Range<usize>| strsim::normalized_damerau_levenshtein(&phrase, &text[own.clone()].to_lowercase());

@@ -199,7 +199,7 @@ fn in_order(mut runs: Vec<Kept>) -> (Vec<Kept>, Vec<Kept>) {
     if runs.is_sorted_by(|a, b| a.old + a.len <= b.old) {
         return (runs, moved);
     }
-    runs.sort_by_key(|run| std::cmp::Reverse(run.len));
+    runs.sort_by_cached_key(|run| std::cmp::Reverse(run.len));
     let mut chosen = BTreeMap::<usize, Kept>::new();
     for run in runs {
         let before = chosen.range(..run.new).next_back();
@@ -212,6 +212,6 @@ fn in_order(mut runs: Vec<Kept>) -> (Vec<Kept>, Vec<Kept>) {
             moved.push(run);
         }
     }
-    moved.sort_by_key(|run| run.new);
+    moved.sort_by_cached_key(|run| run.new);
     (chosen.into_values().collect(), moved)
 }

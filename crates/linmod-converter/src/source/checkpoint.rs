@@ -50,7 +50,7 @@ impl Checkpoint {
         layout.elements.retain_mut(|element| {
             own.get(&element.annotation.element_id()).map(|&own| element.annotation = own.clone()).is_some()
         });
-        layout.elements.sort_by_key(|element| element.annotation.element_id());
+        layout.elements.sort_by_cached_key(|element| element.annotation.element_id());
         let loaded = Arc::new(Loaded::new(&converter, page, options, layout, self.baseline.clone()));
         *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(loaded.clone());
         loaded

@@ -36,7 +36,7 @@ impl Dirty {
         if !dirty.ranges.is_empty() {
             dirty.add_holders(&loaded.baseline);
             dirty.add_meta_items(loaded, document, alignment);
-            dirty.ranges.sort_by_key(|range| range.start);
+            dirty.ranges.sort_by_cached_key(|range| range.start);
         }
         dirty
     }
@@ -81,7 +81,7 @@ impl Dirty {
         }
         self.skipped = places.iter().map(|&(offset, _)| offset).collect();
         self.returned = places.into_iter().map(|(offset, place)| Returned { place, offset }).collect();
-        self.returned.sort_by_key(|returned| returned.place);
+        self.returned.sort_by_cached_key(|returned| returned.place);
     }
 
     fn add_place(&mut self, alignment: &Alignment, place: usize) {

@@ -102,7 +102,7 @@ impl Loaded {
         patches.splice(..0, head);
         patches.extend(tail);
         let patches = Patches::new(patches);
-        spliced.warnings.sort_by_key(|(position, _)| *position);
+        spliced.warnings.sort_by_cached_key(|(position, _)| *position);
         let mut lines = Lines::new(&self.text);
         let mut warnings: Vec<_> =
             spliced.warnings.into_iter().map(|(at, kind)| Warning::new(lines.locate(at).line, kind)).collect();

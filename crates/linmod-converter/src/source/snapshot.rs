@@ -46,7 +46,7 @@ impl Snapshot {
     /// The ranges of its document whose text is that of the text nodes `texts`, in order. Linear.
     pub fn ranges_of<'a>(&self, texts: impl Iterator<Item = Node<'a>>) -> Vec<Range> {
         let mut spans: Vec<Span> = texts.flat_map(|text| text.stretches().map(|(span, _)| span)).collect();
-        spans.sort_unstable_by_key(|span| span.start());
+        spans.sort_by_cached_key(|span| span.start());
         let is_chosen = |span: Span| {
             spans.get(spans.partition_point(|other| other.end() <= span.start())).is_some_and(|other| other.holds(span))
         };
@@ -101,7 +101,7 @@ impl Snapshot {
             layout.marks.iter().map(|mark| (mark.span, mark.offset()..mark.end(), mark.kind)).collect();
         layout.hoisted.iter().for_each(|&(item, mark)| marks[mark].1 = item..item + 2);
         marks.retain(|(span, _, kind)| !span.is_implied() && *kind != MarkKind::Space);
-        marks.sort_by_key(|(span, ..)| span.start());
+        marks.sort_by_cached_key(|(span, ..)| span.start());
         let range_of = |node: &Node<'_>| {
             let extent = node.extent().explicit().filter(|_| node.kind() == Kind::Element)?;
             let before = &marks[..marks.partition_point(|(span, ..)| span.start() < extent.end())];

@@ -34,7 +34,7 @@ impl Document {
         let rank =
             |own: &Stretch| Some(Rank { origin: own.origin? as u32, offset: own.offset as u32, len: own.len as u32 });
         let mut ranks: Vec<_> = stretches.iter().filter_map(rank).collect();
-        ranks.sort_unstable_by_key(|rank| rank.origin);
+        ranks.sort_by_cached_key(|rank| rank.origin);
         let sources = std::mem::take(&mut self.sources);
         self.sources = sources.with_revision(revision(self.clone()), ranks);
     }
@@ -69,7 +69,7 @@ impl Document {
     fn give_origins(&mut self, unused: usize) -> Vec<Stretch> {
         let mut stretches = self.stretches();
         let mut by_origin: Vec<&mut Stretch> = stretches.iter_mut().filter(|own| own.origin.is_some()).collect();
-        by_origin.sort_by_key(|own| own.origin);
+        by_origin.sort_by_cached_key(|own| own.origin);
         let mut next = 0;
         for stretch in by_origin {
             let origin = stretch.origin.unwrap_or(0);

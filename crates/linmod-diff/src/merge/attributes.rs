@@ -136,6 +136,6 @@ fn in_order([base, ours, theirs]: [Vec<&str>; 3]) -> Vec<&str> {
         last = *places.entry(item).or_insert((last.0, at));
     }
     let mut items: Vec<_> = places.into_iter().collect();
-    items.sort_unstable_by_key(|&(_, place)| place);
+    items.sort_by_cached_key(|&(_, place)| place);
     items.into_iter().map(|(item, _)| item).collect()
 }

@@ -124,7 +124,7 @@ impl Judge<'_> {
             (shared.map(|unit| self.base.units[unit].depth), is_on_line, word < edit.start)
         };
         let mut witnesses: Vec<_> = anchors.before(edit.start).into_iter().chain(anchors.from(edit.end)).collect();
-        witnesses.sort_by_key(|&word| std::cmp::Reverse(nearness(word)));
+        witnesses.sort_by_cached_key(|&word| std::cmp::Reverse(nearness(word)));
         let mut testimonies = witnesses.into_iter().map(|word| match anchors.follow(word, edit) {
             Some(start) if start == self.place.start => {
                 Testimony::Here { is_at_home: self.base.units[self.home].words.contains(&word) }

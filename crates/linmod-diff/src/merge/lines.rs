@@ -104,7 +104,7 @@ pub(super) fn merge(inputs: [&[u8]; 3]) -> Vec<Part> {
         .into_iter()
         .flat_map(|side| hunks(inputs[BASE], inputs[side]).into_iter().map(move |hunk| (side, hunk)))
         .collect();
-    all.sort_by_key(|(_, hunk)| hunk.old.start);
+    all.sort_by_cached_key(|(_, hunk)| hunk.old.start);
     let mut all = all.into_iter().peekable();
     let mut parts = Vec::new();
     let mut reached = [0; 3];

@@ -41,7 +41,7 @@ fn crossing_blocks(matched: &Matched<'_>) -> Vec<Range<usize>> {
         return Vec::new();
     }
     let mut wrappers: Vec<_> = [OURS, THEIRS].into_iter().flat_map(|side| wrappers(matched, side)).collect();
-    wrappers.sort_by_key(|wrapper| (wrapper.words.start, Reverse(wrapper.words.end)));
+    wrappers.sort_by_cached_key(|wrapper| (wrapper.words.start, Reverse(wrapper.words.end)));
 
     let mut open = Vec::<Wrapper>::new();
     let mut clashes = Vec::new();

@@ -39,7 +39,7 @@ pub(super) fn merge(matched: &Matched<'_>, ranges: [Range<usize>; 3]) -> Option<
         })
     };
     let mut changes: Vec<_> = changes_of(OURS).chain(changes_of(THEIRS)).collect();
-    changes.sort_by_key(|change| (change.base.start, change.base.end));
+    changes.sort_by_cached_key(|change| (change.base.start, change.base.end));
     if adds_twice(&sides, &changes)
         || changes.array_windows().any(|[first, second]| may_share_a_word(&sides, first, second))
     {

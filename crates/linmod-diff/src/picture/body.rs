@@ -61,7 +61,7 @@ struct Painter<'a, 'b> {
 
 pub(super) fn paint(diff: &Diff<'_>, reading: &Reading, mut stops: Vec<(usize, String)>) -> String {
     stops.reverse();
-    stops.sort_by_key(|(offset, _)| Reverse(*offset));
+    stops.sort_by_cached_key(|(offset, _)| Reverse(*offset));
     let mut painter = Painter {
         diff,
         reading,

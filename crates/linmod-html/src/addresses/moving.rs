@@ -94,7 +94,7 @@ impl Move {
             .flatten()
             .flat_map(|own| memmem::find_iter(folded.as_bytes(), own).map(|at| at..at + own.len()));
         let mut found: Vec<_> = found.filter(stands_alone).collect();
-        found.sort_by_key(|range| range.start);
+        found.sort_by_cached_key(|range| range.start);
         found.dedup_by_key(|range| range.end);
         found
     }

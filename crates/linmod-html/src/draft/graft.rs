@@ -121,7 +121,7 @@ impl Draft {
             let spelled = element.descendants().filter(|node| !node.open().is_implied());
             known.extend(spelled.map(|node| (self.placed(node.open()).start(), node.id)));
         }
-        known.sort_unstable_by_key(|(position, _)| *position);
+        known.sort_by_cached_key(|(position, _)| *position);
         let patches =
             outcome.patches.as_slice().iter().map(|(old, text)| (in_page(old.start)..in_page(old.end), text.clone()));
         self.page = self.page.followed_by(Patches::new(patches.collect()), heirs);

@@ -15,7 +15,7 @@ impl Edits<'_> {
             .filter(|(node, _)| node.is_unclosed() || node.shares_tags())
             .collect();
         odd.retain(|&(node, _)| !self.is_in_removed(node));
-        odd.sort_by_key(|(node, _)| node.open().start());
+        odd.sort_by_cached_key(|(node, _)| node.open().start());
         for (node, edit) in odd {
             if edit.needs_both_tags() {
                 return Err(EditError::new(node, Refusal::Unpaired));

@@ -76,7 +76,7 @@ impl<'a> Edits<'a> {
                 (text.kind() == Kind::Text).then_some(Heir { old, new, len: 1 })
             };
             heirs.extend(self.heirs.iter().filter_map(heir));
-            heirs.sort_by_key(|heir| heir.new);
+            heirs.sort_by_cached_key(|heir| heir.new);
         }
         heirs
     }

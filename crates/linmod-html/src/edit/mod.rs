@@ -437,7 +437,7 @@ impl<'a> Edits<'a> {
             return Ok(Revision { patches: Patches::new(patches), ..Revision::default() });
         }
 
-        self.nodes.values_mut().for_each(|edit| edit.cuts.sort_by_key(|(range, _)| range.start));
+        self.nodes.values_mut().for_each(|edit| edit.cuts.sort_by_cached_key(|(range, _)| range.start));
         let spliced = walk::splice(self);
         if let Some(excess) = spliced.excess {
             let position = spliced.patches.as_slice().first().map_or(0, |(range, _)| range.start);

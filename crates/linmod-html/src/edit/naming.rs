@@ -78,7 +78,7 @@ impl Edits<'_> {
             named.harms.extend(harm.map(|harm| Fault::new(node.open().range(), harm)));
         }
         emptied.extend(self.comments.iter().map(|(comment, _)| comment.open().range()));
-        named.tags.sort_unstable_by_key(|tag| tag.start);
+        named.tags.sort_by_cached_key(|tag| tag.start);
         Named { removed: Ranges::from_iter(removed), emptied: Ranges::from_iter(emptied), ..named }
     }
 
@@ -89,7 +89,7 @@ impl Edits<'_> {
         }
         let dom = self.dom;
         let mut edited: Vec<_> = self.nodes.iter().map(|(&id, edit)| (reach_of(dom.node(id), edit), id)).collect();
-        edited.sort_unstable_by_key(|(range, _)| range.start);
+        edited.sort_by_cached_key(|(range, _)| range.start);
         // For each, how far it and those before it reach.
         let ends: Vec<_> = edited
             .iter()

@@ -89,7 +89,7 @@ pub(super) fn blanks(source: &str, leaving: &[Node<'_>], unwrapped: &[Node<'_>])
     let has_lines = |node: &&Node<'_>| !is_verbatim(**node) && !node.html_name().is_some_and(keeps_whitespace);
     let tags = unwrapped.iter().filter(has_lines).flat_map(|node| [node.open(), node.close()]);
     let mut extents: Vec<_> = whole.chain(tags.filter_map(|tag| Some(tag.explicit()?.range()))).collect();
-    extents.sort_by_key(|extent| extent.start);
+    extents.sort_by_cached_key(|extent| extent.start);
     // Nodes that share a line count as one.
     extents.dedup_by(|next, last| {
         let is_apart = next.start > last.end && !source[last.end..next.start].bytes().all(is_blank);

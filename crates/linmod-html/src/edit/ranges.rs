@@ -45,7 +45,7 @@ impl Anchors {
         self.ends.extend(self.starts.iter().filter(|(_, id)| !dom.node(*id).takes_end_tag()));
         for list in [&mut self.starts, &mut self.ends] {
             list.retain(|(span, _)| !span.is_implied());
-            list.sort_by_key(|(span, _)| span.start());
+            list.sort_by_cached_key(|(span, _)| span.start());
         }
     }
 

@@ -43,7 +43,7 @@ pub(super) fn find(
 
     let dom = Dom::parse_as(text.to_owned().into(), dialect).ok()?;
     let mut decoded: Vec<_> = dom.root().descendants().flat_map(decoded_ranges).collect();
-    decoded.sort_by_key(|range| range.start);
+    decoded.sort_by_cached_key(|range| range.start);
     let code: Vec<_> = dom.code.iter().map(|code| code.range.clone()).collect();
     let is_in = |ranges: &[std::ops::Range<usize>], position: usize| {
         ranges.get(ranges.partition_point(|range| range.end <= position)).is_some_and(|range| range.start <= position)

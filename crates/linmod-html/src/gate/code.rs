@@ -94,7 +94,7 @@ impl Template<'_> {
         let mut gone = FxHashMap::<&str, Vec<&Range<usize>>>::default();
         touched.for_each(|code| gone.entry(&case.old()[code.range.clone()]).or_default().push(&code.range));
         // What was moved or written anew takes the place of a piece that may not go, if there is one.
-        gone.values_mut().for_each(|ranges| ranges.sort_by_key(|range| !self.may_go(range)));
+        gone.values_mut().for_each(|ranges| ranges.sort_by_cached_key(|range| !self.may_go(range)));
         for code in new.code.iter().filter(|code| case.is_new(&code.range)) {
             let is_back = gone.get_mut(&case.new_text()[code.range.clone()]).and_then(Vec::pop).is_some();
             if !is_back && !self.may_come(&code.range) && !self.is_of_split_tag(&code.range) {

@@ -126,13 +126,13 @@ pub(super) fn judge(case: &Case<'_>, verdict: &mut Verdict) {
             || named.deleted.overlaps(&(item.tag.end..item.end))
     };
     // Of several that are alike, the one that is missed is one that a patch has touched, and if possible a named one.
-    old.sort_by_key(|item| (case.touches(&(item.tag.start..item.end)), is_named(item)));
+    old.sort_by_cached_key(|item| (case.touches(&(item.tag.start..item.end)), is_named(item)));
     let mut lost: Vec<_> = old
         .into_iter()
         .filter(|item| counts.get_mut(&item.key).filter(|count| **count > 0).map(|count| *count -= 1).is_none())
         .filter(|item| !is_named(item) && case.touches(&(item.tag.start..item.end)))
         .collect();
-    lost.sort_by_key(|item| item.tag.start);
+    lost.sort_by_cached_key(|item| item.tag.start);
     lost.dedup_by_key(|item| item.tag.start);
     for Item { key: (worth, name, _), tag, .. } in lost {
         let spelled = excerpt(&case.old()[tag.clone()]);

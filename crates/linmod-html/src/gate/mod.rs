@@ -172,7 +172,7 @@ impl Page {
         after.check_size().map_err(|excess| Rejection::Refused(EditError::at("", 0, Refusal::Excess(excess))))?;
 
         let Verdict { mut faults, mut remarks } = verdict;
-        faults.sort_by_key(|fault| fault.range.start);
+        faults.sort_by_cached_key(|fault| fault.range.start);
         faults.dedup();
         if !faults.is_empty() && !self.is_forced() {
             return Err(Rejection::Faults(faults));
@@ -183,7 +183,7 @@ impl Page {
 
     /// Remarks by line, where those that only count are summed up.
     fn findings_of(&self, mut remarks: Vec<(usize, Remark)>) -> Vec<Finding> {
-        remarks.sort_by_key(|(position, _)| *position);
+        remarks.sort_by_cached_key(|(position, _)| *position);
         let mut lines = Lines::new(self.text());
         let mut findings: Vec<Finding> = Vec::new();
         let mut sums: Vec<usize> = Vec::new();

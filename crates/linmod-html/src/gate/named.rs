@@ -112,7 +112,7 @@ impl Ranges {
 impl FromIterator<Range<usize>> for Ranges {
     fn from_iter<I: IntoIterator<Item = Range<usize>>>(ranges: I) -> Self {
         let mut ranges: Vec<_> = ranges.into_iter().collect();
-        ranges.sort_unstable_by_key(|range| range.start);
+        ranges.sort_by_cached_key(|range| range.start);
         ranges.dedup_by(|next, last| {
             let meets = next.start <= last.end;
             last.end = if meets { last.end.max(next.end) } else { last.end };

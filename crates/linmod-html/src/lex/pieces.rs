@@ -107,7 +107,7 @@ pub fn attributes_of(tag: &str, syntax: Syntax) -> Vec<SpelledAttribute> {
         has_code: true,
     };
     all.extend(blocks_of(&code).into_iter().chain(code.into_iter().map(|code| code.range)).map(as_attribute));
-    all.sort_by_key(|attribute| (attribute.range.start, Reverse(attribute.range.end)));
+    all.sort_by_cached_key(|attribute| (attribute.range.start, Reverse(attribute.range.end)));
     all.dedup_by(|next, last| {
         let overlaps = next.range.start < last.range.end;
         if overlaps && next.range.end > last.range.end {

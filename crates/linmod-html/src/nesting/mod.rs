@@ -66,7 +66,7 @@ fn elements(dom: &Dom, grid: &grid::Grid) -> Vec<Nested> {
             }
         }
     }
-    elements.sort_unstable_by_key(|element| element.range.start);
+    elements.sort_by_cached_key(|element| element.range.start);
     elements
 }
 

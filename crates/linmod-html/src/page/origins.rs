@@ -67,7 +67,7 @@ impl Trace {
         };
         runs.retain(|(start, _)| !is_inherited(*start));
         runs.extend(heirs.iter().map(|heir| (heir.new, earlier(heir.old))));
-        runs.sort_by_key(|(start, _)| *start);
+        runs.sort_by_cached_key(|(start, _)| *start);
         Self(runs)
     }
 

@@ -37,7 +37,7 @@ impl<'a> Reuse<'a> {
         while let Some(parent) = planner.parents.pop() {
             planner.plan(parent);
         }
-        planner.runs.sort_unstable_by_key(|run| std::cmp::Reverse(run.new_start));
+        planner.runs.sort_by_cached_key(|run| std::cmp::Reverse(run.new_start));
         Self { runs: planner.runs }
     }
 

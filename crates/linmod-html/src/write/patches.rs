@@ -43,7 +43,7 @@ impl Patches {
         // Sorting takes memory, and most lists are in order.
         let place = |(range, _): &Patch| (range.start, !range.is_empty());
         if !list.is_sorted_by_key(place) {
-            list.sort_by_key(place);
+            list.sort_by_cached_key(place);
         }
         list.dedup_by(|(next, more), (last, text)| {
             let meets = next.start <= last.end;

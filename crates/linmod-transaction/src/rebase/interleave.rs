@@ -27,7 +27,7 @@ pub(super) fn merge(
     first.commit(&mut after_first).map_err(|error| TransactionError::Refused { index: 0, error })?;
     // Insertions at one offset go in the authors' order if that is valid, and else in the other.
     for leader in [0, 1] {
-        hunks.sort_by_key(|hunk| (hunk.range.start(), !hunk.range.is_empty(), hunk.side != leader));
+        hunks.sort_by_cached_key(|hunk| (hunk.range.start(), !hunk.range.is_empty(), hunk.side != leader));
         find_clash(&hunks).map_or(Ok(()), Err)?;
         let rebased = |side, old: &Transaction| {
             Ok::<_, TransactionError>(Transaction {

@@ -84,7 +84,7 @@ fn merged_set([old, ours, theirs]: [&AnnotationSet; 3]) -> Option<AnnotationSet>
         return Some(if ours == old { theirs } else { ours }.clone());
     }
     let mut changes = [change(old, ours), change(old, theirs)];
-    changes.sort_by_key(|(range, _)| (range.start, range.end));
+    changes.sort_by_cached_key(|(range, _)| (range.start, range.end));
     let [(outer, first), (inner, second)] = changes;
     let is_apart = outer.end <= inner.start && (outer.len() == first.len() || inner.len() == second.len());
     is_apart.then(|| {

@@ -131,7 +131,7 @@ impl Editor {
         let part = search.aim().part.clone();
         let found = self.search(search.clone().aimed(Aim { part: part.clone(), quota: Quota::default() }))?.list()?;
         let mut sources: Vec<_> = self.sources(&found)?.into_iter().flatten().collect();
-        sources.sort_by_key(|range| range.start);
+        sources.sort_by_cached_key(|range| range.start);
         let mut census = Census { count: found.len(), ..Census::of(self.page()?.text(), &sources) };
         if found.is_empty() {
             let plain = self.plain_text_in(&part)?;

@@ -152,7 +152,7 @@ impl Old {
             }
             Self::Start(_, change) => change.mentions(text),
         };
-        hints.sort_by_key(|range| range.start);
+        hints.sort_by_cached_key(|range| range.start);
         Some(hints)
     }
 

@@ -81,7 +81,7 @@ impl Matches<'_> {
         let every = self.search.clone().aimed(Aim { quota: Quota::default(), ..aim.clone() });
         let found = self.find(&every, self.editor.model()?)?;
         let mut all: Vec<_> = self.editor.sources(&found)?.into_iter().zip(1..).collect();
-        all.sort_by_key(|(source, _)| source.as_ref().map_or(usize::MAX, |range| range.start));
+        all.sort_by_cached_key(|(source, _)| source.as_ref().map_or(usize::MAX, |range| range.start));
         Ok(all.get(number.wrapping_sub(1)).map(|(_, number)| self.search.clone().nth(*number)))
     }
 

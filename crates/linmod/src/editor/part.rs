@@ -42,7 +42,7 @@ impl Scope {
 /// The source of some elements, in order and without overlaps.
 fn joined<'a>(elements: impl Iterator<Item = Node<'a>>) -> Vec<Range<usize>> {
     let mut ranges: Vec<_> = elements.filter_map(Node::range).collect();
-    ranges.sort_by_key(|range| range.start);
+    ranges.sort_by_cached_key(|range| range.start);
     ranges.dedup_by(|next, last| {
         let overlaps = next.start < last.end;
         last.end = if overlaps { last.end.max(next.end) } else { last.end };

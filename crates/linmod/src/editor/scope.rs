@@ -107,7 +107,7 @@ impl Scope {
                 None => ranges.extend(self.within.is_none().then_some(item)),
             }
         }
-        ranges.sort_by_key(|range| range.from);
+        ranges.sort_by_cached_key(|range| range.from);
         translated(snapshot, document, &mut ranges)?;
         Ok(Some(ranges))
     }

@@ -51,7 +51,7 @@ impl Editor {
             .collect();
         if !code.is_empty() {
             ranges.extend(self.ranges_of(document, &code)?.into_iter().flatten());
-            ranges.sort_by_key(|range| range.from);
+            ranges.sort_by_cached_key(|range| range.from);
         }
         Ok(self.plain_text(document, Some(&ranges)))
     }

@@ -25,7 +25,7 @@ impl Labels {
             let own = xml.fields(&element).unwrap_or_default().into_iter();
             fields.extend(own.map(|field| (element.ends_with("description") && is_markup(field.html()), field)));
         }
-        fields.sort_by_key(|(_, field)| field.line());
+        fields.sort_by_cached_key(|(_, field)| field.line());
 
         let (mut html, mut line) = (String::new(), 1);
         for (is_markup, field) in &fields {

@@ -66,7 +66,7 @@ pub(super) fn members(archive: &mut Archive) -> Result<Vec<(String, MemberKind)>
     members.iter_mut().for_each(|(name, _)| *name = archive.spelling_of(name));
     let mut seen = HashSet::new();
     members.retain(|(name, kind)| (*kind == MemberKind::Page || archive.has(name)) && seen.insert(name.clone()));
-    members.sort_by_key(|(_, kind)| *kind != MemberKind::Page);
+    members.sort_by_cached_key(|(_, kind)| *kind != MemberKind::Page);
     Ok(members)
 }
 
@@ -89,7 +89,7 @@ fn items_of(root: Node<'_, '_>, package: &str) -> Vec<(String, MemberKind)> {
         Some((resolved(package, attribute(item, "href")?)?, kind))
     };
     let mut items: Vec<_> = named(root, "item").collect();
-    items.sort_by_key(|item| place_of(*item).unwrap_or(usize::MAX));
+    items.sort_by_cached_key(|item| place_of(*item).unwrap_or(usize::MAX));
     items.into_iter().filter_map(member).collect()
 }
 

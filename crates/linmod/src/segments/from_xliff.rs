@@ -73,7 +73,7 @@ fn targets_of_version_2<'a, 'i>(unit: Node<'a, 'i>) -> Option<Vec<Node<'a, 'i>>>
         let order = target.and_then(|own| attribute(own, "order")?.parse().ok());
         targets.extend(target.or(source).map(|own| (order.unwrap_or(number), own)));
     }
-    targets.sort_by_key(|(order, _)| *order);
+    targets.sort_by_cached_key(|(order, _)| *order);
     Some(targets.into_iter().map(|(_, target)| target).collect()).filter(|all: &Vec<_>| !all.is_empty())
 }
 

@@ -95,7 +95,7 @@ impl Wiki<'_> {
         let ranges = self.editor.search(search)?.ranges_in(&document)?;
         let closed = document.annotations().into_iter().filter(|(_, own)| is_link(own) || is_nowiki(own));
         let mut closed: Vec<_> = closed.map(|(range, _)| range).collect();
-        closed.sort_by_key(|range| range.from);
+        closed.sort_by_cached_key(|range| range.from);
         let mut closed = closed.into_iter().peekable();
         let mut reach = 0;
         let mut places = Vec::new();

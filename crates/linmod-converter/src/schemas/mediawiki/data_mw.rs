@@ -55,7 +55,7 @@ fn array(old: &str, new: &[Value], order: &[&str]) -> String {
 fn object(old: &str, new: &serde_json::Map<String, Value>, order: &[&str]) -> String {
     let Ok(fields) = serde_json::from_str::<BTreeMap<String, &RawValue>>(old) else { return object("{}", new, order) };
     let mut spans: Vec<_> = fields.iter().map(|(key, value)| (range_in(old, value), key)).collect();
-    spans.sort_by_key(|(range, _)| range.start);
+    spans.sort_by_cached_key(|(range, _)| range.start);
     let open = old.find('{').map_or(0, |brace| brace + 1);
     let mut entries = Vec::new();
     let mut copied = open;
@@ -67,7 +67,7 @@ fn object(old: &str, new: &serde_json::Map<String, Value>, order: &[&str]) -> St
         copied = range.end;
     }
     let mut added: Vec<_> = new.iter().filter(|(key, _)| !fields.contains_key(*key)).collect();
-    added.sort_by_key(|(key, _)| order.iter().position(|other| other == key));
+    added.sort_by_cached_key(|(key, _)| order.iter().position(|other| other == key));
     entries.extend(
         added.into_iter().map(|(key, value)| format!("{}:{}", Value::from(&**key), respelled("null", value, order))),
     );

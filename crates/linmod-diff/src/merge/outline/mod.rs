@@ -188,7 +188,7 @@ impl<'a> Outline<'a> {
 
     /// An element that reaches out of another ends with that.
     fn nest(&mut self, mut extents: Vec<Extent>) {
-        extents.sort_by_key(|extent| (extent.words.start, Reverse(extent.words.end), extent.kind));
+        extents.sort_by_cached_key(|extent| (extent.words.start, Reverse(extent.words.end), extent.kind));
         let all = 0..self.source.words.len();
         self.units = vec![Unit { extent: Extent::of(Kind::Root, all.clone()), ..Unit::default() }];
         self.owners = Vec::with_capacity(all.len());

@@ -184,7 +184,7 @@ impl<K: Copy> Window<'_, K> {
         if self.parts.iter().any(|part| matches!(part.body, Body::Dropped(_, Matter::Markup))) {
             kept.extend(self.stray_skeleton_tags());
         }
-        kept.sort_unstable_by_key(|span| span.start());
+        kept.sort_by_cached_key(|span| span.start());
         let mut removals = Vec::with_capacity(dropped.len());
         for span in dropped {
             let mut start = span.start();

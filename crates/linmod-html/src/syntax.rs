@@ -192,3 +192,13 @@ pub(crate) fn xml_declaration(bytes: &[u8]) -> Option<&[u8]> {
     rest.first().filter(|byte| byte.is_ascii_whitespace())?;
     Some(&rest[..memchr::memchr(b'>', rest)?])
 }
+
+impl std::str::FromStr for Syntax {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let dialects = || Self::DIALECTS.map(Self::name).join(", ");
+        Self::named(name)
+            .ok_or_else(|| format!("there is no syntax {name:?}; use html, xhtml, template, or one of {}", dialects()))
+    }
+}

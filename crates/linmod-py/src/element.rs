@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 
 use linmod::html::Kind;
-use linmod::{ElementHandle, LiveElement};
+use linmod::{Counting, ElementHandle, LiveElement};
 use pyo3::prelude::*;
 
 use crate::errors::{Failure, Result};
@@ -58,7 +58,10 @@ impl Element {
     fn span(&self, py: Python<'_>, attribute: Option<&str>) -> Result<Option<(usize, usize)>> {
         self.page.short(py, |page| {
             let (mark, element) = (page.mark_len(), page.element(&self.handle)?);
-            let span = attribute.map_or_else(|| element.span(), |name| element.attribute_span(name));
+            let span = attribute.map_or_else(
+                || element.span(Counting::Characters),
+                |name| element.attribute_span(name, Counting::Characters),
+            );
             Ok(span.map(|span| (mark + span.start, mark + span.end)))
         })
     }

@@ -1,8 +1,8 @@
 //! Telling from its content whether a page is a template, and of which dialect.
 
-use std::sync::LazyLock;
+use wide::u8x16;
 
-use aho_corasick::{AhoCorasick, MatchKind};
+use crate::lex::scan::find_pair;
 use memchr::memmem;
 
 use super::ends::word;
@@ -87,12 +87,18 @@ fn signs(text: &str) -> Vec<Sign> {
 
 /// Where a sign may start, unless it does so with `@`.
 fn openers(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    static OPENERS: LazyLock<AhoCorasick> = LazyLock::new(|| {
-        let openers = ["{{", "{%", "{#", "{/", "{$", "<?", "<%", "<#", "[/#", " *ng"];
-        AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(openers).expect("they are few and short")
-    });
-    let next = |from: usize| Some(from + OPENERS.find(&bytes[from..])?.start());
+    const OPENERS: [&str; 10] = ["{{", "{%", "{#", "{/", "{$", "<?", "<%", "<#", "[/#", " *ng"];
+    let starts_one = |first: u8x16, second: u8x16| {
+        let is = |bytes: u8x16, byte: u8| bytes.simd_eq(u8x16::splat(byte));
+        let (shared, slash) = (is(second, b'%') | is(second, b'#'), is(second, b'/'));
+        (is(first, b'{') & (shared | slash | is(second, b'{') | is(second, b'$')))
+            | (is(first, b'<') & (shared | is(second, b'?')))
+            | (is(first, b'[') & slash)
+            | (is(first, b' ') & is(second, b'*'))
+    };
+    let next = move |from: usize| find_pair(bytes, from, starts_one);
     std::iter::successors(next(0), move |&at| next(at + 1))
+        .filter(|&at| OPENERS.iter().any(|opener| bytes[at..].starts_with(opener.as_bytes())))
 }
 
 fn sign_at(near: &str, before: &str) -> Option<(Syntax, bool)> {

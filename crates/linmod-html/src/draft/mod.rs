@@ -190,6 +190,12 @@ impl Draft {
         self.rope().measure(&self.dom().source, position).characters
     }
 
+    /// The same in UTF-16 units.
+    pub fn units_before(&self, position: usize) -> usize {
+        let before = self.rope().measure(&self.dom().source, position);
+        before.characters + before.pairs
+    }
+
     /// The first element of the markup that was typed in the edits since `earlier`, which had `html`.
     pub fn first_new(&self, earlier: &Page, html: &str) -> Option<Node<'_>> {
         let syntax = self.base.syntax();

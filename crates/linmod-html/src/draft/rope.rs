@@ -6,7 +6,9 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Range};
 
-/// How far apart the milestones are. A count of so many fits a byte.
+use crate::lex::scan::count;
+
+/// How far apart the milestones are.
 const STEP: usize = 224;
 
 /// The size of some text.
@@ -14,6 +16,8 @@ const STEP: usize = 224;
 pub(super) struct Measure {
     pub(super) bytes: usize,
     pub(super) characters: usize,
+    /// The characters that are two units in UTF-16.
+    pub(super) pairs: usize,
     pub(super) line_ends: usize,
 }
 
@@ -39,19 +43,21 @@ impl Measure {
     /// That of at most [`STEP`] bytes, which need not be whole characters.
     fn of(buffer: &str, range: Range<usize>) -> Self {
         let bytes = &buffer.as_bytes()[range.clone()];
-        let mut line_ends = count(bytes, |byte| byte == b'\n');
+        let mut line_ends = count(bytes, 0xff, b'\n');
         let from_previous = &buffer.as_bytes()[range.start.saturating_sub(1)..range.end];
-        if from_previous.contains(&b'\r') {
-            line_ends = line_ends + count(bytes, |byte| byte == b'\r')
+        if count(from_previous, 0xff, b'\r') > 0 {
+            line_ends = line_ends + count(bytes, 0xff, b'\r')
                 - from_previous.array_windows().filter(|&pair| pair == b"\r\n").count();
         }
-        Self { bytes: bytes.len(), characters: count(bytes, |byte| byte & 0xc0 != 0x80), line_ends }
+        let (characters, pairs) = (bytes.len() - count(bytes, 0xc0, 0x80), count(bytes, 0xf0, 0xf0));
+        Self { bytes: bytes.len(), characters, pairs, line_ends }
     }
 
     fn minus(self, other: Self) -> Self {
         Self {
             bytes: self.bytes - other.bytes,
             characters: self.characters - other.characters,
+            pairs: self.pairs - other.pairs,
             line_ends: self.line_ends - other.line_ends,
         }
     }
@@ -64,6 +70,7 @@ impl Add for Measure {
         Self {
             bytes: self.bytes + other.bytes,
             characters: self.characters + other.characters,
+            pairs: self.pairs + other.pairs,
             line_ends: self.line_ends + other.line_ends,
         }
     }
@@ -217,11 +224,6 @@ impl Rope {
             self.with_children(other, [left, right])
         }
     }
-}
-
-/// Counting in a byte lets the compiler do many at once.
-fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
-    bytes.iter().map(|&byte| u8::from(test(byte))).sum::<u8>().into()
 }
 
 /// As good as random, and the same in every run.

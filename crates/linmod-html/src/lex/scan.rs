@@ -26,6 +26,27 @@ fn chunk(rest: &[u8], padding: u8) -> u8x16 {
     u8x16::from_array(rest.first_chunk().copied().unwrap_or_else(|| padded(rest, padding)))
 }
 
+/// How many bytes are `wanted` in the bits of `mask`. That is not 0.
+#[inline]
+pub(crate) fn count(bytes: &[u8], mask: u8, wanted: u8) -> usize {
+    let matches = |rest: &[u8]| (chunk(rest, 0) & u8x16::splat(mask)).simd_eq(u8x16::splat(wanted)).to_bitmask();
+    bytes.chunks(WIDTH).map(|rest| matches(rest).count_ones() as usize).sum()
+}
+
+/// The first position from `from` on where `test` holds. It gets sixteen bytes, and the sixteen that follow one of those each.
+#[inline]
+pub(crate) fn find_pair(bytes: &[u8], from: usize, test: impl Fn(u8x16, u8x16) -> u8x16) -> Option<usize> {
+    let mut at = from;
+    while at < bytes.len() {
+        let found = test(chunk(&bytes[at..], 0), chunk(&bytes[at + 1..], 0)).to_bitmask();
+        if found != 0 {
+            return Some(at + found.trailing_zeros() as usize);
+        }
+        at += WIDTH;
+    }
+    None
+}
+
 /// The bytes before the first of `ends`, or all.
 #[inline]
 pub(crate) fn until<const N: usize>(ends: [u8; N], bytes: &[u8]) -> Found {

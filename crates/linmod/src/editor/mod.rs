@@ -46,7 +46,7 @@ pub use self::left::Left;
 pub(crate) use self::left::Sought;
 pub use self::lending::Checkpoint;
 use self::live::Live;
-pub use self::live::LiveElement;
+pub use self::live::{Counting, LiveElement};
 pub use self::matches::Matches;
 pub use self::outcome::{Note, Outcome};
 pub(crate) use self::page::Memory;

@@ -122,7 +122,7 @@ fn check_reads(rng: &mut Rng, page: &mut LivePage, handles: &[ElementHandle], st
         let attributes: Vec<_> = node.attributes().map(|own| (own.name().to_owned(), own.value().to_owned())).collect();
         let live = page.element(handle).unwrap();
         assert_eq!(
-            (live.attributes(), live.span()),
+            (live.attributes(), live.span(linmod::Counting::Characters)),
             (attributes, node.range().map(|own| characters(own.start)..characters(own.end))),
             "{story}"
         );

@@ -7,6 +7,15 @@ use linmod_html::{ElementHandle, Kind, Node, Selector};
 
 use super::{Editor, Error};
 
+/// What a position in a text counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counting {
+    /// Characters, as in Python.
+    Characters,
+    /// UTF-16 units, as in JavaScript.
+    Utf16,
+}
+
 /// An element, a text or a comment, with all edits so far; see [`Editor::live`].
 ///
 /// A read costs what it returns, and a position O(log n). Its edits are those of [`ElementMut`](crate::ElementMut). Each is made
@@ -65,19 +74,20 @@ impl LiveElement<'_> {
         Ok(source.map(|source| draft.line(source.start)))
     }
 
-    /// Where it is in the page's text, counted in characters; `None` if the source has nothing of it.
-    pub fn span(&self) -> Option<Range<usize>> {
-        self.draft().range(self.node()).map(|range| self.in_characters(range))
+    /// Where it is in the page's text; `None` if the source has nothing of it.
+    pub fn span(&self, counting: Counting) -> Option<Range<usize>> {
+        self.draft().range(self.node()).map(|range| self.counted(range, counting))
     }
 
     /// The same for an attribute, from the start of its name to its closing quote.
-    pub fn attribute_span(&self, name: &str) -> Option<Range<usize>> {
+    pub fn attribute_span(&self, name: &str, counting: Counting) -> Option<Range<usize>> {
         let attribute = self.node().attributes().find(|attribute| attribute.name().eq_ignore_ascii_case(name))?;
-        Some(self.in_characters(self.draft().placed(attribute.extent()?).range()))
+        Some(self.counted(self.draft().placed(attribute.extent()?).range(), counting))
     }
 
-    fn in_characters(&self, range: Range<usize>) -> Range<usize> {
-        self.draft().characters_before(range.start)..self.draft().characters_before(range.end)
+    fn counted(&self, range: Range<usize>, counting: Counting) -> Range<usize> {
+        let before = if counting == Counting::Utf16 { Draft::units_before } else { Draft::characters_before };
+        before(self.draft(), range.start)..before(self.draft(), range.end)
     }
 
     /// The element that it is in. At the top of a fragment, that is a `body` without tags.

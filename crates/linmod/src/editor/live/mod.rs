@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use linmod_html::plumbing::{Draft, NodeId};
 use linmod_html::{ElementHandle, Kind, Node, Selector};
 
-pub use self::element::LiveElement;
+pub use self::element::{Counting, LiveElement};
 use super::{Editor, Error, Note};
 
 /// What an editor keeps for its handles.

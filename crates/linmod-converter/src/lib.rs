@@ -57,5 +57,5 @@ pub use self::shell::{head_differences, shell_changes};
 #[doc(hidden)]
 pub use self::source::Snapshot;
 pub use self::source::SourceMap;
-pub use self::view::StartTags;
+pub use self::view::Stroke;
 pub use self::write::{Markup, Writing};

@@ -30,6 +30,7 @@
 //! | Let a tool edit the plain text | [`Editor::text`], [`Editor::take_over_text`] |
 //! | Take the real changes from a respelled copy | [`Editor::take_over`] |
 //! | Handle an editor's keys | [`build::commands`], [`Editor::set_caret`] |
+//! | Draw a document in a view | [`Converter::draw`], [`redraw`] |
 //! | Undo and redo | [`Editor::undo`], [`Editor::redo`] |
 //! | Get the bytes, with any warnings | [`Editor::save`] |
 //! | Show or merge revisions | [`diff::Diff`], [`diff::merge`] |
@@ -71,6 +72,8 @@ mod live_page;
 mod remedy;
 #[cfg(feature = "converter")]
 pub mod segments;
+#[cfg(all(feature = "builder", feature = "converter"))]
+mod view;
 #[cfg(all(feature = "builder", feature = "mediawiki"))]
 pub mod wiki;
 #[cfg(all(feature = "builder", feature = "mediawiki"))]
@@ -116,7 +119,8 @@ pub use linmod_transaction::{Authority, Change, Client, Transaction};
 
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::editor::{
-    Census, Checkpoint, Editor, ElementMut, ElementRef, Elements, Left, LiveElement, Matches, Note, Outcome, at,
+    Census, Checkpoint, Counting, Editor, ElementMut, ElementRef, Elements, Left, LiveElement, Matches, Note, Outcome,
+    at,
 };
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::error::{Error, ErrorKind, Limit};
@@ -126,6 +130,8 @@ pub use self::job::{Format, Job, Purpose, Report, Texts, Version};
 pub use self::live_page::LivePage;
 #[cfg(all(feature = "builder", feature = "converter"))]
 pub use self::remedy::Remedy;
+#[cfg(all(feature = "builder", feature = "converter"))]
+pub use self::view::{Redrawn, redraw};
 
 // What is documented in its module.
 #[cfg(feature = "converter")]

@@ -1,6 +1,6 @@
 //! Which parts of a view are out of date.
 
-use linmod_core::{Document, Node, Operation, Range};
+use linmod_core::{AnnotationSet, Document, Element, Item, Name, Node, Operation, Range};
 use linmod_transaction::Transaction;
 use linmod_transaction::revisions::depth_change;
 
@@ -97,6 +97,65 @@ pub fn changed_blocks(before: &Document, after: &Document, transaction: &Transac
         (old, new) = (old_end, new_end);
     }
     all.into_iter().map(|(_, whole)| whole).collect()
+}
+
+/// The one run of sibling blocks that has all that differs between two documents, with the origins of their items.
+/// `reach` gives what else belongs to a run. What the two share in memory costs nothing, and the rest is linear.
+#[doc(hidden)]
+pub fn changed_between(
+    before: &Document,
+    after: &Document,
+    reach: impl Fn(&Document, Range) -> Range,
+) -> Option<Changed> {
+    let between = |[head, tail]: [usize; 2]| {
+        let [old, new] = [before, after].map(|document| Range::new(head, document.len() - tail));
+        in_whole_nodes([before, after], Changed { before: old, after: new })
+    };
+    let mut changed = between(common_ends(before, after)?);
+    loop {
+        let (old, new) = (reach(before, changed.before), reach(after, changed.after));
+        let wider = between([old.from.min(new.from), (before.len() - old.to).min(after.len() - new.to)]);
+        if std::mem::replace(&mut changed, wider) == wider {
+            return Some(wider);
+        }
+    }
+}
+
+/// A character or a tag.
+#[derive(PartialEq)]
+enum Atom<'a> {
+    Character(char),
+    Open(&'a Element),
+    Close(&'a Name),
+}
+
+/// How many offsets at the start and at the end are the same in both; `None` if all are.
+fn common_ends(before: &Document, after: &Document) -> Option<[usize; 2]> {
+    type Placed<'a> = (Atom<'a>, &'a AnnotationSet, Option<usize>);
+    let (head, tail) = before.shared_ends(after);
+    let [old, new] = [before, after].map(|document| {
+        let mut atoms = Vec::<Placed<'_>>::new();
+        let Ok(mut items) = document.items_in(head..document.len() - tail) else { return atoms };
+        while let (mut origin, Some(item)) = (items.origin(), items.next()) {
+            match item {
+                Item::Text(run) => atoms.extend(run.text().chars().map(|c| {
+                    let own = origin;
+                    origin = own.map(|own| own + c.len_utf16());
+                    (Atom::Character(c), run.annotations(), own)
+                })),
+                Item::Open(element) => atoms.push((Atom::Open(element), item.annotations(), origin)),
+                Item::Close(name) => atoms.push((Atom::Close(name), item.annotations(), origin)),
+            }
+        }
+        atoms
+    });
+    let is_same = |(a, b): &(&Placed<'_>, &Placed<'_>)| a.0 == b.0 && a.1.is_identical(b.1) && a.2 == b.2;
+    let first = old.iter().zip(&new).take_while(is_same).count();
+    let last = old[first..].iter().rev().zip(new[first..].iter().rev()).take_while(is_same).count();
+    let len = |atoms: &[Placed<'_>]| {
+        atoms.iter().map(|(atom, ..)| if let Atom::Character(c) = atom { c.len_utf16() } else { 1 }).sum::<usize>()
+    };
+    (first < old.len().max(new.len())).then(|| [head + len(&old[..first]), tail + len(&old[old.len() - last..])])
 }
 
 impl Changed {

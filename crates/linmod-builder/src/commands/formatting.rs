@@ -51,7 +51,11 @@ pub fn set_link(document: &Document, caret: &Caret, href: Option<&str>) -> Resul
 }
 
 /// The link that has all of a range, or has a cursor in it or at its edge, with its own range.
-fn link_around<'a>(document: &'a Document, range: Range, like: &Annotation) -> Option<(&'a Annotation, Range)> {
+pub(super) fn link_around<'a>(
+    document: &'a Document,
+    range: Range,
+    like: &Annotation,
+) -> Option<(&'a Annotation, Range)> {
     let line = line_at(document, range.start())?;
     let link_in = |set: &'a AnnotationSet| set.iter().rfind(|own| own.name() == like.name());
     let mut links: Vec<(&Annotation, Range)> = Vec::new();

@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use linmod_core::{Data, Document, Item, Node, Range, Role};
 use linmod_transaction::Side;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::joining::prune;
 use super::tree::{self, Way, block_beside, close, is_wall, joined, line_at, next_line, open, plays, reopen, sibling};
@@ -13,7 +13,7 @@ use super::{Caret, Edited};
 use crate::BuildError;
 
 /// The style of a list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ListStyle {
@@ -115,6 +115,11 @@ fn style_of(list: Node<'_>) -> Option<&str> {
     list.element()?.attributes().text("style")
 }
 
+pub(super) fn style_around(line: Node<'_>) -> Option<ListStyle> {
+    let name = style_of(styled_list_of(line)?)?;
+    [ListStyle::Bullet, ListStyle::Number].into_iter().find(|style| style.name() == name)
+}
+
 fn styled_list_of(line: Node<'_>) -> Option<Node<'_>> {
     items_around(line).next()?.parent().filter(|&list| style_of(list).is_some())
 }
@@ -126,7 +131,7 @@ fn listing(document: &Document, lines: &[Node<'_>], style: ListStyle) -> Result<
     let item = schema.node_playing(Role::Item).ok_or_else(missing)?.element();
     let mut plan = Plan::default();
     let mut restyled: Vec<_> = lines.iter().filter_map(|&line| styled_list_of(line)).collect();
-    restyled.sort_by_key(Node::offset);
+    restyled.sort_by_cached_key(Node::offset);
     restyled.dedup();
     restyled.into_iter().for_each(|own| _ = plan.set(own, "style", Some(style.name().into())));
 

@@ -82,6 +82,11 @@ impl<'a> Renderer<'a> {
         }
     }
 
+    /// The same, where every use of an element has its `id` and the like. That spares a pass over the document.
+    pub(crate) fn keeping_own_attributes(self) -> Self {
+        Self { first_uses: Some(FxHashMap::default()), ..self }
+    }
+
     /// The markup of the element at `offset`. A generated paragraph gets tags; [`has_tags`](Self::has_tags) says
     /// whether it needs them.
     pub(crate) fn element(&mut self, element: &Element, offset: usize) -> Markup {
@@ -197,14 +202,14 @@ impl<'a> Renderer<'a> {
 
 /// Why an element has the markup of another.
 #[derive(Clone, Copy)]
-enum Likeness {
+pub(crate) enum Likeness {
     /// It was split off that.
     Half,
     /// In JSON, two elements that merely read alike share their markup too. Only an `id` is then sure to be one too many.
     Unknown,
 }
 
-fn without_own(tag: Tag, likeness: Likeness) -> Tag {
+pub(crate) fn without_own(tag: Tag, likeness: Likeness) -> Tag {
     let names = if matches!(likeness, Likeness::Half) { &OWN[..] } else { &OWN[..1] };
     names.iter().fold(tag, |tag, name| tag.with(name, None))
 }

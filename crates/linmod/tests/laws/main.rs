@@ -8,6 +8,7 @@
 mod algebra;
 mod commands;
 mod dom;
+mod drawing;
 mod editing;
 mod edits;
 mod elements;

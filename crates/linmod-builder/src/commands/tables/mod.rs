@@ -19,7 +19,8 @@ use crate::BuildError;
 /// A change of a table's shape. Each acts on the whole span of the selected cells.
 ///
 /// A span that crosses a new or a removed row or column grows or shrinks, and keeps its content.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum TableEdit {
     /// Inserts a row above. A column of headers continues in it.

@@ -66,6 +66,19 @@ pub enum DifferenceKind {
     Head,
 }
 
+impl DifferenceKind {
+    /// Its name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Content => "content",
+            Self::Move => "move",
+            Self::Formatting => "formatting",
+            Self::Markup => "markup",
+            Self::Head => "head",
+        }
+    }
+}
+
 struct Lister<'a, 'b> {
     diff: &'b Diff<'a>,
     reading: &'b Reading,

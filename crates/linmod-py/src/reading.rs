@@ -1,7 +1,5 @@
 //! The options for reading a page, and the HTML to read.
 
-use std::sync::LazyLock;
-
 use linmod::{Converter, Job, Limits, Syntax};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -10,24 +8,13 @@ use pyo3::types::PyString;
 
 use crate::errors::{Failure, Result};
 
-static WEB: LazyLock<Converter> = LazyLock::new(|| ready(Converter::web()));
-static VISUALEDITOR: LazyLock<Converter> = LazyLock::new(|| ready(Converter::visualeditor()));
-static PARSOID: LazyLock<Converter> = LazyLock::new(|| ready(Converter::parsoid()));
-static MEDIAWIKI: LazyLock<Converter> = LazyLock::new(|| ready(Converter::mediawiki()));
-
-/// A converter builds its schema at the first use, and clones that are made after that share it.
-fn ready(converter: Converter) -> Converter {
-    converter.schema();
-    converter
-}
-
 /// A `linmod._reading.Reading`.
 #[derive(FromPyObject)]
 pub(crate) struct Reading {
     schema: String,
     syntax: Option<String>,
     #[pyo3(attribute("encoding_label"))]
-    pub(crate) encoding: Option<String>,
+    encoding: Option<String>,
     strict: bool,
     force: bool,
     namespace_pairs: Vec<(String, String)>,
@@ -51,7 +38,7 @@ impl Reading {
     pub(crate) fn job(&self) -> Result<Job> {
         let mut job = Job::new(self.converter()?);
         if let Some(name) = &self.syntax {
-            job = job.syntax(Syntax::named(name).ok_or_else(|| unknown_syntax(name))?);
+            job = job.syntax(name.parse::<Syntax>().map_err(Failure::of)?);
         }
         if let Some(label) = &self.encoding {
             job = job.encoding(label);
@@ -72,27 +59,13 @@ impl Reading {
     }
 
     fn converter(&self) -> Result<Converter> {
-        let mut converter = match &*self.schema {
-            "web" => WEB.clone(),
-            "visualeditor" => VISUALEDITOR.clone(),
-            "parsoid" => PARSOID.clone(),
-            "mediawiki" => MEDIAWIKI.clone(),
-            other => {
-                let known = "web, visualeditor, parsoid or mediawiki";
-                return Err(Failure::of(format_args!("there is no schema {other:?}; use {known}")));
-            }
-        };
+        let mut converter = Converter::named(&self.schema).map_err(Failure::of)?;
         for (local, canonical) in &self.namespace_pairs {
             converter = converter.with_namespace(local, canonical);
         }
         let limits = self.limits();
         Ok(if limits == Limits::default() { converter } else { converter.with_limits(limits) })
     }
-}
-
-fn unknown_syntax(name: &str) -> Failure {
-    let dialects = Syntax::DIALECTS.map(Syntax::name).join(", ");
-    Failure::of(format_args!("there is no syntax {name:?}; use html, xhtml, template, or one of {dialects}"))
 }
 
 impl Html {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use linmod::diff::{self, ConflictStyle, Difference, DifferenceKind, MergeOptions};
-use linmod::{Document, Version, html};
+use linmod::diff::{self, ConflictStyle, Difference};
+use linmod::{Document, Version};
 use pyo3::prelude::*;
 
 use crate::errors::{self, Failure, Result};
@@ -48,14 +48,7 @@ impl Diff {
 fn fields(difference: Difference) -> DifferenceFields {
     let Difference { kind, old, new, lines: [old_line, new_line], context: [before, after], whitespace, .. } =
         difference;
-    let kind = match kind {
-        DifferenceKind::Move => "move",
-        DifferenceKind::Formatting => "formatting",
-        DifferenceKind::Markup => "markup",
-        DifferenceKind::Head => "head",
-        _ => "content",
-    };
-    (kind, old, new, old_line, new_line, before, after, whitespace)
+    (kind.name(), old, new, old_line, new_line, before, after, whitespace)
 }
 
 /// Gives the merged text, the number of conflicts, and the merged bytes.
@@ -69,31 +62,18 @@ pub(crate) fn merge(
     reading: Reading,
 ) -> Result<(String, usize, Vec<u8>)> {
     errors::detached(py, || {
-        let job = reading.job()?;
         let is_text = versions.iter().all(|version| matches!(version, Html::Text(_)));
+        let job = if is_text { reading.job()?.encoding("utf-8") } else { reading.job()? };
         let contents @ [base, ours, theirs] = versions.each_ref().map(Html::as_bytes);
         let [base_label, our_label, their_label] = &labels;
-        let encoding = if is_text { Some("utf-8") } else { reading.encoding.as_deref() };
-        let options = MergeOptions::new()
-            .syntax(job.syntax_of_versions(&contents, name.as_deref()))
-            .limits(reading.limits())
+        let options = job
+            .merge_options(&contents, name.as_deref())
             .labels(our_label, their_label)
             .base_label(base_label)
             .conflict_style(if diff3 { ConflictStyle::Diff3 } else { ConflictStyle::Merge });
-        let options = encoding.into_iter().fold(options, MergeOptions::encoding);
         let merged = diff::merge(base, ours, theirs, &options).map_err(Failure::of)?;
-        let text = if is_text {
-            String::from_utf8_lossy(&merged.bytes).into_owned()
-        } else {
-            decoded(&merged.bytes, &reading)?
-        };
+        let text =
+            if is_text { String::from_utf8_lossy(&merged.bytes).into_owned() } else { job.decoded(&merged.bytes)? };
         Ok((text, merged.conflicts, merged.bytes))
     })
-}
-
-fn decoded(bytes: &[u8], reading: &Reading) -> Result<String> {
-    let options = html::Options::new().limits(reading.limits());
-    let options = reading.encoding.as_deref().into_iter().fold(options, html::Options::encoding);
-    let page = html::Page::read(bytes, &options).map_err(Failure::of)?;
-    Ok(page.text().into())
 }

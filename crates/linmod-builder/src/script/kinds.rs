@@ -186,6 +186,24 @@ pub(super) const OPTIONAL_PATTERN: Field<Option<Search>> = Field {
     write: |entry, _, search| entry.with_all(search.as_ref().map(Search::fields).unwrap_or_default()),
 };
 
+impl Search {
+    /// The same with the options of a JSON object, which has them as an edit of a script does.
+    ///
+    /// ```
+    /// use linmod_builder::Search;
+    ///
+    /// assert_eq!(Search::text("tea").with_options(r#"{"wholeWord": true}"#), Ok(Search::text("tea").whole_word()));
+    /// ```
+    ///
+    /// # Errors
+    /// An option is unknown or has a bad value, or the search is a malformed regex.
+    pub fn with_options(self, json: &str) -> Result<Self, String> {
+        let mut fields = Fields::of(serde_json::from_str(json).map_err(|error| error.to_string())?)?;
+        let search = with_likeness(&mut fields, self).and_then(|search| with_scope(&mut fields, search))?;
+        fields.finish().map(|()| search)
+    }
+}
+
 /// A search without its quota and its selectors.
 fn pattern(fields: &mut Fields<'_>) -> Result<Search, String> {
     let search = fields.either([("find", |text| Search::text(&text)), ("regex", |regex| Search::regex(&regex))])?;

@@ -16,6 +16,7 @@ use serde_json::value::RawValue;
 use self::ops::ModelEdit;
 use self::request::{FoundEdit, Keystroke, Method, Request, Source};
 use crate::aim::{Aim, Pick};
+use crate::commands::Command;
 use crate::search::Matcher;
 use crate::{BuildError, Found, Search, replace_matches};
 
@@ -110,6 +111,11 @@ impl Edit {
             Op::Model(ModelEdit::Redo) => Some(Step::Redo),
             _ => None,
         }
+    }
+
+    /// Its command, if it is one of an editor's keys and has no range. `read_html` is called for pasted HTML.
+    pub fn command<E>(&self, read_html: impl FnOnce(&str) -> Result<Document, E>) -> Option<Result<Command, E>> {
+        if let Op::Keystroke(keystroke, None) = &self.0 { Some(keystroke.command(read_html)) } else { None }
     }
 
     #[doc(hidden)]

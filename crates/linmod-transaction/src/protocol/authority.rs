@@ -109,6 +109,11 @@ impl Authority {
         self.state.history.selections()
     }
 
+    /// What counts as a conflict.
+    pub fn rebasing(&self) -> Rebasing {
+        self.state.rebasing
+    }
+
     /// A client that starts from the document as it stands. Whatever was known of `author` is forgotten. O(1).
     ///
     /// For a client elsewhere, call [`leave`](Self::leave), and send it what [`Client::new`] takes.

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use linmod_diff::Diff;
+use linmod_diff::{Diff, MergeOptions};
 use linmod_html::Page;
 use linmod_words::Sides;
 
 use super::input::{Input, Start};
 use super::{Format, Job, Purpose};
 use crate::editor::source_edit;
-use crate::{Change, Document, Error, Syntax};
+use crate::{Change, Document, Error, ReadOptions, Syntax};
 
 /// One version of a file.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,22 @@ impl Job {
         let read_as = |version: &&[u8]| Some(self.read_page(version, name).ok()?.0.syntax());
         let dialect = versions.iter().filter_map(read_as).find(|syntax| syntax.is_dialect());
         dialect.unwrap_or_else(|| self.syntax_of(name))
+    }
+
+    /// The options to [merge](crate::diff::merge) versions of a file with: their syntax, and the job's encoding and limits.
+    pub fn merge_options(&self, versions: &[&[u8]], name: Option<&Path>) -> MergeOptions {
+        let options =
+            MergeOptions::new().syntax(self.syntax_of_versions(versions, name)).limits(self.converter.limits());
+        self.encoding.as_deref().into_iter().fold(options, MergeOptions::encoding)
+    }
+
+    /// The text of a page, such as a merged one. Linear.
+    ///
+    /// # Errors
+    /// It is past a limit.
+    pub fn decoded(&self, bytes: &[u8]) -> Result<String, Error> {
+        let options = self.encoding.as_deref().into_iter().fold(ReadOptions::new(), ReadOptions::encoding);
+        Ok(self.converter.open(bytes, &options)?.text().into())
     }
 
     /// The document to make a [`Diff`] of, for one version. If either version is a template, both are read as one, so

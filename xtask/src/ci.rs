@@ -22,9 +22,13 @@ pub(crate) fn run() -> Result<()> {
         crate::run(cargo(arguments).env("RUSTDOCFLAGS", "--deny warnings").env("INSTA_UPDATE", "no"))
     };
     step("fmt --all --check")?;
-    step("fmt --check --manifest-path xtask/bench/Cargo.toml")?;
-    step("fmt --check --manifest-path xtask/fuzz/Cargo.toml")?;
+    for folder in ["crates/linmod-js", "xtask/bench", "xtask/fuzz", "xtask/glue"] {
+        step(&format!("fmt --check --manifest-path {folder}/Cargo.toml"))?;
+    }
     step("clippy --quiet --workspace --all-targets --all-features -- --deny warnings")?;
+    for folder in ["crates/linmod-js", "xtask/glue"] {
+        step(&format!("clippy --quiet --manifest-path {folder}/Cargo.toml -- --deny warnings"))?;
+    }
     for library in LIBRARIES {
         step(&format!("check --quiet --package {library} --no-default-features"))?;
     }

@@ -3,6 +3,7 @@
 mod browser;
 mod ci;
 mod conformance;
+mod js;
 mod python;
 mod spark;
 
@@ -45,6 +46,15 @@ enum Task {
         #[arg(long, value_name = "FOLDER")]
         wheels: Option<PathBuf>,
     },
+    /// Build the JavaScript package, and run its linter, its type checker and its tests
+    Js {
+        /// Time it, and its view in Chromium, on the pages of a folder instead
+        #[arg(long, value_name = "FOLDER")]
+        pages: Option<PathBuf>,
+        /// Also write the tarball to this folder
+        #[arg(long, value_name = "FOLDER")]
+        pack: Option<PathBuf>,
+    },
     /// Run the PySpark job over a generated dump, and compare the result with one process's
     Spark,
     /// Check trace reports and the picture of a diff in headless Chromium
@@ -69,6 +79,7 @@ fn main() -> Result<()> {
                 .try_for_each(|binary| bench(binary, [("--page", &page), ("--trace", &trace), ("--pages", &pages)]))
         }
         Task::Python { pages, wheels } => python::run(pages.as_deref(), wheels.as_deref()),
+        Task::Js { pages, pack } => js::run(pages.as_deref(), pack.as_deref()),
         Task::Spark => spark::run(),
         Task::Browser { screenshots } => browser::run(screenshots.as_deref()),
     }

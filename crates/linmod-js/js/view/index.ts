@@ -1,0 +1,3 @@
+/** The entry `linmod/view`: a visual editor to mount in a page of one's own. */
+
+export { View, type ViewOptions } from "./view.js";

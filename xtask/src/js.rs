@@ -16,7 +16,7 @@ const FLAGS: [&str; 3] = [
     // Room for the deepest page.
     "-Clink-arg=-zstack-size=4194304",
     // By default, `#[inline]` outweighs the wish for small code.
-    "-Cllvm-args=-inlinehint-threshold=HINT",
+    "-Cllvm-args=-inlinehint-threshold=25",
 ];
 
 /// `pages` asks for the benchmark in place of the checks. `pack` is a folder for the tarball.

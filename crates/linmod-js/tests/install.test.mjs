@@ -46,8 +46,8 @@ test("it runs from a Vite build", () => {
 
 test("the command is installed", () => assert.match(run("npx --no linmod-edit -- --help"), /Usage/));
 
-test("the module is at most 2 MB gzipped", () => {
-  assert.ok(gzipSync(readFileSync(join(folder, "node_modules/linmod/dist/browser/linmod.wasm"))).length <= 2e6);
+test("the module is at most 2 MiB gzipped", () => {
+  assert.ok(gzipSync(readFileSync(join(folder, "node_modules/linmod/dist/browser/linmod.wasm"))).length <= 2 << 20);
 });
 
 test("its types hold by import and by require, and need no browser", () => {

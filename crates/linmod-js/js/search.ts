@@ -66,7 +66,7 @@ export function asFields({ exclude, ...rest }: AimOptions): Record<string, unkno
 
 type Found = Omit<Match, "captures" | "groups"> & { groups: [string | null, string | null][]; number: number };
 
-/** A search of one page as it now stands. */
+/** @internal A search of one page as it now stands. */
 export class Search {
   /** As the module takes it. */
   readonly json: string;

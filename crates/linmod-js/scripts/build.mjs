@@ -11,14 +11,8 @@ const glue = readFileSync("generated/glue.js", "utf8");
 writeFileSync("dist/node/glue.js", `${glue}exports.instantiate = instantiate;\n`);
 writeFileSync("dist/browser/glue.js", `${glue}export { instantiate };\n`);
 writeFileSync("dist/browser/package.json", '{ "type": "module" }\n');
-for (const folder of ["dist/node", "dist/browser"]) {
-  const types = readFileSync("generated/glue.d.ts", "utf8").replace(/^ *\[Symbol\.dispose\].*\n/gm, "");
-  // Its loaders are never called, and their types would need those of a browser.
-  writeFileSync(
-    `${folder}/glue.d.ts`,
-    `${types.slice(0, types.indexOf("\n}\n"))}\n}\nexport type { wasm_bindgen as native };\n`,
-  );
-}
+// These types name the glue's, and no public type names them.
+for (const path of ["node/engine", "node/tree", "browser/engine", "browser/tree"]) rmSync(`dist/${path}.d.ts`);
 copyFileSync("generated/linmod.wasm", "dist/browser/linmod.wasm");
 copyFileSync("js/app/app.css", "dist/browser/app/app.css");
 chmodSync("dist/node/server/main.js", 0o755);

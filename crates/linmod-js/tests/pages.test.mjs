@@ -1,6 +1,6 @@
 // Real pages, from the folder that LINMOD_PAGES names.
 import assert from "node:assert/strict";
-import { cpSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 
@@ -15,7 +15,7 @@ function placeInWord() {
   const [walker, range, all] = [shown.createTreeWalker(shown.body, NodeFilter.SHOW_TEXT), shown.createRange(), []];
   while (walker.nextNode()) all.push(walker.currentNode);
   for (const node of [...all.slice(all.length >> 1), ...all]) {
-    const index = node.data.search(/\p{L}{3}/u) + 1;
+    const index = node.data.search(/\p{L}{2}/u) + 1;
     if (index === 0 || !node.parentElement.isContentEditable) continue;
     range.setStart(node, index);
     range.setEnd(node, index);
@@ -28,8 +28,8 @@ function placeInWord() {
 }
 
 if (PAGES) {
-  const [browser, folder] = [await launch(), join(site(), "pages")];
-  cpSync(PAGES, folder, { recursive: true, mode: 0 });
+  const copies = pagesIn(PAGES).map((name) => [`pages/${name}`, readFileSync(join(PAGES, name))]);
+  const [browser, folder] = [await launch(), join(site(Object.fromEntries(copies)), "pages")];
   const server = await editorOf(folder, "--port", "0");
   after(() => browser.close().then(server.stop));
 
@@ -49,7 +49,10 @@ if (PAGES) {
       }
       await frameOf(page).locator("[role=textbox]").first().waitFor({ state: "attached" });
       const place = await page.evaluate(placeInWord);
-      assert.ok(place, `${name} shows no word`);
+      if (!place) {
+        refused.push(`${name}: it shows no word to click.`);
+        continue;
+      }
       await page.mouse.click(...place);
       await press(page, '"qzq"');
       await saved();

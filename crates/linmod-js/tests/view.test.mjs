@@ -63,7 +63,14 @@ check(
       .hover({ position: { x: 0, y: 5 } });
     await page.mouse.down();
     const { x, y } = await frameOf(page).getByText("def").boundingBox();
-    await page.mouse.move(x + 200, y + 5, { steps: 4 });
+    // Playwright's own move waits for a timer in each frame, and the page's has none.
+    await devtools.send("Input.dispatchMouseEvent", {
+      type: "mouseMoved",
+      x: x + 200,
+      y: y + 5,
+      button: "left",
+      buttons: 1,
+    });
     await page.mouse.up();
     await press(page, '"x"');
   },

@@ -34,8 +34,9 @@ show(
   Array.from({ length: 5 }, () => Number(execFileSync(process.execPath, ["-e", first], { cwd: PACKAGE }))),
 );
 
+// The first pass is for the engine to compile what is hot.
 const ratios = [];
-for (const bytes of names.map((name) => readFileSync(join(folder, name)))) {
+for (const bytes of [...names, ...names].map((name) => readFileSync(join(folder, name)))) {
   const ours = await least(() => {
     const page = parse(bytes);
     for (const link of page.select("a[href^=http]")) link.setAttribute("rel", "me");
@@ -45,7 +46,7 @@ for (const bytes of names.map((name) => readFileSync(join(folder, name)))) {
     ours / (await least(() => Buffer.from(load(bytes.toString())("a[href^=http]").attr("rel", "me").end().html()))),
   );
 }
-show("attribute over cheerio", ratios);
+show("attribute over cheerio", ratios.slice(names.length));
 
 const loop = (count) =>
   least(() => {
@@ -58,28 +59,43 @@ console.log(`loop on ten times the cards: ${((await loop(10_000)) / (await loop(
 
 const browser = await launch();
 const { page, stop } = await host(browser);
+const painted = () => page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
+const devtools = await page.context().newCDPSession(page);
+await devtools.send("Performance.enable");
+
+/** What Chromium has counted so far, in ms. */
+async function spent() {
+  const { metrics } = await devtools.send("Performance.getMetrics");
+  return ["ScriptDuration", "LayoutDuration"].map((wanted) => 1000 * metrics.find(({ name }) => name === wanted).value);
+}
+
 for (const name of [names[0], names.at(-1)]) {
   await page.evaluate(
     async (data) => {
       await mount(Uint8Array.fromBase64(data));
       view.editor.setCaret(view.editor.nearestPosition(view.editor.length >> 1));
       view.focus();
-      // The first listener and the last enclose the view's own.
-      window.times = [];
-      shown.defaultView.addEventListener("beforeinput", () => times.push(-performance.now()), true);
-      shown.defaultView.addEventListener("beforeinput", () => times.push(times.pop() + performance.now()));
     },
     readFileSync(join(folder, name), "base64"),
   );
-  for (const key of "tea pot ".repeat(12)) await page.keyboard.type(key, { delay: 30 });
-  await press(page, "Enter Backspace Backspace Backspace");
-  show(`keystroke on ${sizeOf(name)} bytes, ms`, (await page.evaluate(() => times)).slice(16));
+  const times = [];
+  for (const key of `${"t e a Space p o t Space ".repeat(12)}Enter Backspace Backspace Backspace`.split(" ")) {
+    const before = await spent();
+    await press(page, key);
+    await painted();
+    times.push((await spent()).map((own, index) => own - before[index]));
+  }
+  for (const [index, part] of ["script", "layout"].entries()) {
+    show(
+      `keystroke's ${part} on ${sizeOf(name)} bytes, ms`,
+      times.slice(16).map((own) => own[index]),
+    );
+  }
 }
 
 const copy = site();
 cpSync(join(folder, names.at(-1)), join(copy, "large.html"));
 const [editor, plain] = [await editorOf(copy, "--port", "0"), await serve(copy)];
-const painted = () => page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
 const opening = (address, selector) =>
   least(async () => {
     await page.goto(`${address}large.html`);

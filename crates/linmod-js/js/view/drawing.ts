@@ -178,7 +178,24 @@ function isText(stroke: Stroke): stroke is Stroke & { kind: "text" | "space" } {
 }
 
 function isAlike(old: Stroke, stroke: Stroke): boolean {
-  return isText(stroke) ? isText(old) : old.kind === stroke.kind && JSON.stringify(old) === JSON.stringify(stroke);
+  switch (stroke.kind) {
+    case "text":
+    case "space":
+      return isText(old);
+    case "element": {
+      if (old.kind !== "element" || old.name !== stroke.name || old.attributes.length !== stroke.attributes.length)
+        return false;
+      return stroke.attributes.every(
+        ([name, value], at) => old.attributes[at]?.[0] === name && old.attributes[at][1] === value,
+      );
+    }
+    case "opaque":
+      return old.kind === "opaque" && old.html === stroke.html;
+    case "code":
+      return old.kind === "code" && old.text === stroke.text;
+    default:
+      return old.kind === stroke.kind;
+  }
 }
 
 function removeUpTo(cursor: Cursor, end: ChildNode | null): void {

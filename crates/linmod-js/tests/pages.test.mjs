@@ -50,7 +50,7 @@ if (PAGES) {
       await frameOf(page).locator("[role=textbox]").first().waitFor({ state: "attached" });
       const place = await page.evaluate(placeInWord);
       if (!place) {
-        refused.push(`${name}: it shows no word to click.`);
+        refused.push(`${name}: ${await page.getByRole("alert").getByText("hides all").textContent()}`);
         continue;
       }
       await page.mouse.click(...place);

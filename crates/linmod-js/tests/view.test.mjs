@@ -325,6 +325,18 @@ check(
   "<p>a <input type=checkbox></p>",
 );
 
+test("code between items is not removed in silence", async () => {
+  await mount("<ul>{% for a in b %}<li>a</li>{% endfor %}</ul>");
+  await frameOf(page).getByText("{% endfor %}").click();
+  await press(page, "Delete");
+  assert.match(await page.getByRole("alert").textContent(), /^Not done/);
+});
+
+test("a page that only its scripts would show says so", async () => {
+  await mount("<div style='display: none'>Tea</div><p></p>");
+  assert.match(await page.getByRole("alert").textContent(), /hides all its text/);
+});
+
 test("no script runs, and no link is followed", async () => {
   const run = "top.ran = true";
   await mount(`<meta http-equiv=refresh content="0;url=index.html"><script>${run}</script><body onload="${run}"><img src=x onerror="${run}">

@@ -59,6 +59,18 @@ export function styled(document: Document): Promise<unknown> {
   return Promise.all([...links].map(settled));
 }
 
+/** Whether it has words, and shows none of them. It looks no further than the first that is seen. */
+export function hidesAllText({ body }: Document): boolean {
+  const walker = body.ownerDocument.createTreeWalker(body, NodeFilter.SHOW_TEXT);
+  let hasWords = false;
+  for (let node = walker.nextNode(); node; node = walker.nextNode()) {
+    if (!node.nodeValue?.trim() || node.parentElement?.matches("script, style")) continue;
+    if (node.parentElement?.checkVisibility({ visibilityProperty: true })) return false;
+    hasWords = true;
+  }
+  return hasWords;
+}
+
 function copyAttributes(from: Element, to: Element): void {
   for (const attribute of from.attributes) to.setAttributeNode(attribute.cloneNode() as Attr);
 }

@@ -6,8 +6,8 @@ import type { Canvas } from "./canvas.js";
 
 /** What the input asks of the view. */
 export interface Host {
-  /** Makes an edit at the selection, or says why it cannot. */
-  attempt(edit: (editor: Surface) => unknown): void;
+  /** Makes an edit at the selection, or says why it cannot. Returns whether it could. */
+  attempt(edit: (editor: Surface) => unknown): boolean;
   act(action: Action): void;
   say(message: string): void;
   onSave?(): unknown;
@@ -41,9 +41,13 @@ function onInput(event: InputEvent, canvas: Canvas, host: Host): void {
   event.preventDefault();
   const { inputType, target } = event;
   const action = ACTIONS.flat().find(({ label }) => inputType === `format${label}` || inputType === `history${label}`);
+  const { editor } = canvas;
+  const [length, removesWhole] = [editor.length, inputType.startsWith("delete") && editor.standing.selected !== null];
   if (canvas.opaqueAround(target as Node)) host.say("This part of the page cannot be edited here.");
   else if (action) host.act(action);
-  else host.attempt((editor) => performInput(event, canvas, editor));
+  else if (host.attempt(() => performInput(event, canvas, editor)) && removesWhole && editor.length === length) {
+    host.say("Not done. This part of the page cannot be removed here.");
+  }
 }
 
 function performInput(event: InputEvent, canvas: Canvas, editor: Surface): unknown {

@@ -5,7 +5,7 @@ import { Surface } from "../surface.js";
 import type { Action, Panel } from "./actions.js";
 import { Canvas } from "./canvas.js";
 import { make, sentence } from "./dom.js";
-import { open, styled } from "./frame.js";
+import { hidesAllText, open, styled } from "./frame.js";
 import { type Host, listen } from "./input.js";
 import { panelFor } from "./panels.js";
 import { STYLES } from "./styles.js";
@@ -57,7 +57,10 @@ export class View {
     this.#toolbar = new Toolbar(host, () => this.focus());
     const document = open(this.#mount(container, label), this.editor.head ?? "", base);
     this.#canvas = new Canvas(document, this.editor, () => this.#moved());
-    this.ready = styled(document);
+    this.ready = styled(document).then(() => {
+      if (hidesAllText(document))
+        this.#say("This page hides all its text, perhaps until its scripts run. They never run here.");
+    });
     Object.assign(document.body, { contentEditable: "true", role: "textbox", ariaMultiLine: "true", ariaLabel: label });
     listen(this.#canvas, host);
     document.addEventListener("mousedown", () => this.#closePanel());
@@ -98,7 +101,7 @@ export class View {
     return frame;
   }
 
-  #attempt(edit: (editor: Surface) => unknown): void {
+  #attempt(edit: (editor: Surface) => unknown): boolean {
     const { warnings, notes } = this.editor;
     const counts = [warnings.length, notes.length];
     this.#canvas.readSelection();
@@ -108,9 +111,10 @@ export class View {
     } catch (error) {
       if (!(error instanceof LinmodError)) throw error;
       this.#say(`Not done. ${sentence(error.reason)}`);
-      return;
+      return false;
     }
     this.#say([...warnings.slice(counts[0]), ...notes.slice(counts[1])].map(sentence).join(" "));
+    return true;
   }
 
   #act({ does, isPossible }: Action): void {

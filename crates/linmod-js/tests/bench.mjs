@@ -1,4 +1,5 @@
 // Times the package beside cheerio, and its view beside Chromium's own work, on the pages of a folder.
+import { isUtf8 } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { cpSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -35,8 +36,8 @@ show(
 );
 
 // The first pass is for the engine to compile what is hot.
-const ratios = [];
-for (const bytes of [...names, ...names].map((name) => readFileSync(join(folder, name)))) {
+const [pages, ratios] = [names.map((name) => readFileSync(join(folder, name))).filter(isUtf8), []];
+for (const bytes of [...pages, ...pages]) {
   const ours = await least(() => {
     const page = parse(bytes);
     for (const link of page.select("a[href^=http]")) link.setAttribute("rel", "me");
@@ -46,7 +47,7 @@ for (const bytes of [...names, ...names].map((name) => readFileSync(join(folder,
     ours / (await least(() => Buffer.from(load(bytes.toString())("a[href^=http]").attr("rel", "me").end().html()))),
   );
 }
-show("attribute over cheerio", ratios.slice(names.length));
+show("attribute over cheerio", ratios.slice(pages.length));
 
 const loop = (count) =>
   least(() => {

@@ -8,6 +8,7 @@ export class Canvas {
   readonly #drawing: Drawing;
   /** The ends of the selection when it last agreed with the caret. */
   #agreed: unknown[] = [];
+  #isBehind = false;
   /** What an input method has done to the DOM, while one is at work. */
   #composing: { observer: MutationObserver; records: MutationRecord[] } | null = null;
 
@@ -26,9 +27,26 @@ export class Canvas {
 
   /** Makes the DOM and its selection those of the model. */
   update(): void {
+    this.redraw();
+    this.catchUp();
+  }
+
+  /**
+   * Leaves the selection behind, until `catchUp`. While Chromium handles a key, a new selection costs it a pass over the
+   * whole page.
+   */
+  redraw(): void {
     if (this.#composing) return;
     const redrawn = this.editor.redraw();
     if (redrawn) this.#drawing.update(redrawn);
+    [this.#isBehind, this.#agreed] = [true, this.#ends()];
+  }
+
+  /** Moves the selection to the caret after an edit, unless it has been moved elsewhere since. */
+  catchUp(): void {
+    this.readSelection();
+    if (!this.#isBehind || this.#composing) return;
+    this.#isBehind = false;
     const caret = this.editor.caret;
     if (!caret) return;
     const anchor = pointAt(this.#drawing, caret.from);
@@ -49,7 +67,7 @@ export class Canvas {
     const { from, to } = this.rangeOf(whole);
     const isBackwards = whole.startContainer !== selection.anchorNode || whole.startOffset !== selection.anchorOffset;
     this.editor.setCaret(isBackwards ? { from: to, to: from } : { from, to });
-    this.#agreed = ends;
+    [this.#isBehind, this.#agreed] = [false, ends];
     this.onMove();
   }
 
@@ -81,6 +99,7 @@ export class Canvas {
 
   /** Where the selection's moving end is, in the frame. */
   caretBox(): DOMRect | undefined {
+    this.catchUp();
     const selection = this.document.getSelection();
     const node = selection?.focusNode;
     if (!node) return undefined;

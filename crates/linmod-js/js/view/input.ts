@@ -29,6 +29,9 @@ const OWN_COPY = "application/x-linmod-copy";
 export function listen(canvas: Canvas, host: Host): void {
   const { document } = canvas;
   document.addEventListener("selectionchange", () => canvas.readSelection());
+  for (const type of ["keydown", "mousedown", "compositionstart", "copy", "cut"]) {
+    document.addEventListener(type, () => canvas.catchUp(), { capture: true });
+  }
   document.addEventListener("beforeinput", (event) => onInput(event, canvas, host));
   document.addEventListener("keydown", (event) => onKey(event, canvas, host));
   listenToInputMethods(canvas, host);
@@ -64,7 +67,6 @@ function performInput(event: InputEvent, canvas: Canvas, editor: Surface): unkno
 
 function onKey(event: KeyboardEvent, canvas: Canvas, host: Host): void {
   if (event.isComposing) return;
-  canvas.readSelection();
   const key = keyOf(event);
   const isInList = event.key === "Tab" && !key && canvas.editor.standing.list !== null;
   const wanted = isInList ? (event.shiftKey ? "[" : "]") : key;
@@ -80,7 +82,6 @@ function listenToInputMethods(canvas: Canvas, host: Host): void {
   // A phone's keyboard may take up a word that is there already, and compose it anew.
   let [isFirst, taken] = [false, null as ReturnType<Canvas["rangeOf"]> | null];
   canvas.document.addEventListener("compositionstart", () => {
-    canvas.readSelection();
     [isFirst, taken] = [true, null];
     canvas.beginComposing();
   });

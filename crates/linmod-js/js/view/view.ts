@@ -65,7 +65,7 @@ export class View {
     listen(this.#canvas, host);
     document.addEventListener("mousedown", () => this.#closePanel());
     this.#stop = this.editor.onChange(() => {
-      this.#canvas.update();
+      this.#canvas.redraw();
       this.#refresh();
     });
     this.#toolbar.show(this.editor.standing);
@@ -118,7 +118,7 @@ export class View {
   }
 
   #act({ does, isPossible }: Action): void {
-    this.#canvas.readSelection();
+    this.#canvas.catchUp();
     if (isPossible?.(this.editor.standing) === false) return;
     if (typeof does === "string") this.#openPanel(does);
     else this.#attempt(does);
@@ -177,6 +177,7 @@ export class View {
   #refresh(): void {
     this.#frame ||= requestAnimationFrame(() => {
       this.#frame = 0;
+      this.#canvas.catchUp();
       this.#toolbar.show(this.editor.standing);
       if (this.#revealsCaret) this.revealCaret();
       this.#revealsCaret = false;

@@ -1,7 +1,7 @@
 /** Editing together. All messages are strings of JSON, to be sent over anything that keeps their order. */
 
 import { Held } from "./engine.js";
-import { checked } from "./errors.js";
+import { checked, wholeNumber } from "./errors.js";
 import type { native } from "./glue.js";
 import { bytesOf, type Html, type ReadOptions, readingOf } from "./reading.js";
 import { type Range, Surface } from "./surface.js";
@@ -9,11 +9,6 @@ import { type Range, Surface } from "./surface.js";
 export interface AuthorityOptions extends ReadOptions {
   /** Which edits conflict: those whose "spans" overlap, as VisualEditor has it, or that change the same "items". */
   rebasing?: "spans" | "items";
-}
-
-function count(number: number): number {
-  if (Number.isInteger(number) && number >= 0 && number < 2 ** 32) return number;
-  throw new TypeError(`expected a whole number from 0 to 2^32 - 1, not ${number}`);
 }
 
 /** The one place where the edits of a document get their order. It does not check who an author is. */
@@ -31,7 +26,8 @@ export class Authority {
       const state = checked(start.state);
       this.#held = new Held(state.length, (native) => native.Authority.restore(state, this.#reading));
     } else {
-      const [input, reading] = [bytesOf(start), readingOf(options, start)];
+      const input = bytesOf(start);
+      const reading = readingOf(options, start);
       this.#held = new Held(input.length, (native) => new native.Authority(input, reading, rebasing === "items"));
     }
     this.#fullWeight = 16 * this.#held.weight;
@@ -60,25 +56,25 @@ export class Authority {
 
   /** Forgets an author. Call it on every disconnect. */
   leave(author: number): void {
-    count(author);
+    wholeNumber(author);
     this.#change((own) => own.leave(author));
   }
 
   /** Takes what a client has sent, and returns what to broadcast to all clients, if anything. */
   receive(author: number, message: string): string | null {
-    count(author);
+    wholeNumber(author);
     return this.#change((own) => own.receive(author, message), checked(message).length) ?? null;
   }
 
   /** What a client has missed, given its `historyLength`. */
   since(historyLength: number): string {
-    count(historyLength);
+    wholeNumber(historyLength);
     return this.#held.read((own) => own.since(historyLength));
   }
 
   /** Forgets all but so many transactions. A client that is further behind has to join anew. */
   keepLast(transactions: number): void {
-    count(transactions);
+    wholeNumber(transactions);
     this.#change((own) => own.keepLast(transactions));
   }
 

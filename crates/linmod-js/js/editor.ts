@@ -10,7 +10,8 @@ export class Editor extends Surface {
   readonly #mark: string;
 
   constructor(html: Html, options: ReadOptions = {}) {
-    const [input, reading] = [bytesOf(html), readingOf(options, html)];
+    const input = bytesOf(html);
+    const reading = readingOf(options, html);
     super(new Held(input.length, (native) => native.Surface.editor(input, reading)));
     this.#mark = typeof html === "string" && html.startsWith("\ufeff") ? "\ufeff" : "";
   }
@@ -22,7 +23,8 @@ export class Editor extends Surface {
   /** The HTML in the encoding that it had. Throws if the edits together do harm, or the encoding cannot hold them. */
   bytes(): Uint8Array {
     const bytes = this.held.read((own) => own.bytes());
-    const [known, count] = [new Set(this.warnings), this.warnings.length];
+    const known = new Set(this.warnings);
+    const count = this.warnings.length;
     this.hear();
     // Each call tells all the warnings of the edits that stand.
     this.warnings.push(...this.warnings.splice(count).filter((warning) => !known.has(warning)));

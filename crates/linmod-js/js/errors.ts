@@ -29,6 +29,12 @@ export function checked(text: string): string {
   throw new LinmodError("input", `the text has a lone surrogate at index ${index}, which no file can hold`);
 }
 
+/** Refuses what the module would cut down to 32 bits. */
+export function wholeNumber(number: number): number {
+  if (Number.isInteger(number) && number >= 0 && number < 2 ** 32) return number;
+  throw new TypeError(`expected a whole number from 0 to 2^32 - 1, not ${number}`);
+}
+
 /** As JSON, with each of its strings checked. */
 export function json(value: unknown): string {
   return JSON.stringify(value, (key, own: unknown) => {

@@ -1,7 +1,7 @@
 /** What an `Editor` and a `Client` share: a document, a caret, commands, and what a view asks for. */
 
 import type { Held } from "./engine.js";
-import { checked, json } from "./errors.js";
+import { checked, json, wholeNumber } from "./errors.js";
 import type { native } from "./glue.js";
 import type { Edit } from "./records.js";
 import { hear, Remarks } from "./remarks.js";
@@ -50,11 +50,6 @@ export interface Standing {
   selected: ModelNode | null;
 }
 
-function offset(number: number): number {
-  if (Number.isInteger(number) && number >= 0 && number < 2 ** 32) return number;
-  throw new TypeError(`${number} is no offset`);
-}
-
 export abstract class Surface extends Remarks {
   /** @internal */
   protected readonly held: Held<native.Surface>;
@@ -84,7 +79,8 @@ export abstract class Surface extends Remarks {
 
   /** Puts the caret at an offset, or on a range. */
   setCaret(place: number | Range): void {
-    const [from, to] = typeof place === "number" ? [offset(place), place] : [offset(place.from), offset(place.to)];
+    const [from, to] =
+      typeof place === "number" ? [wholeNumber(place), place] : [wholeNumber(place.from), wholeNumber(place.to)];
     this.held.change((own) => own.setCaret(from, to));
   }
 
@@ -138,24 +134,25 @@ export abstract class Surface extends Remarks {
   }
 
   textIn(range: Range): string {
-    const [from, to] = [offset(range.from), offset(range.to)];
+    const from = wholeNumber(range.from);
+    const to = wholeNumber(range.to);
     return this.held.read((own) => own.textIn(from, to));
   }
 
   /** The nearest offset at which a cursor can stand; `null` if the document has no line. */
   nearestPosition(near: number): number | null {
-    offset(near);
+    wholeNumber(near);
     return this.held.read((own) => own.nearestPosition(near)) ?? null;
   }
 
   /** The position one character or one word further on; `null` at the end. */
   nextPosition(from: number, unit: "grapheme" | "word" = "grapheme"): number | null {
-    offset(from);
+    wholeNumber(from);
     return this.held.read((own) => own.positionBeside(from, true, unit === "word")) ?? null;
   }
 
   previousPosition(from: number, unit: "grapheme" | "word" = "grapheme"): number | null {
-    offset(from);
+    wholeNumber(from);
     return this.held.read((own) => own.positionBeside(from, false, unit === "word")) ?? null;
   }
 

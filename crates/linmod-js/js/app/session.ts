@@ -69,7 +69,8 @@ export class Session {
     clearTimeout(this.#timer);
     this.#deadline = Infinity;
     if (!this.#open) return;
-    const [{ editor, base }, edits] = [this.#open, this.#edits];
+    const { editor, base } = this.#open;
+    const edits = this.#edits;
     try {
       const bytes = editor.bytes();
       this.#showState(!areEqual(bytes, base.bytes));

@@ -61,7 +61,8 @@ function openBrowser(address: string): void {
 async function main(): Promise<void> {
   const given = options();
   if (!given) return console.log(USAGE);
-  const [folder, token] = [new Folder(given.target), randomBytes(24).toString("hex")];
+  const folder = new Folder(given.target);
+  const token = randomBytes(24).toString("hex");
   const server = createServer(handler(folder, token));
   await listen(server, given.port === undefined ? portsFor(folder) : [given.port]);
   const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}/${token}/${pathInUrl(folder.only ?? "")}`;

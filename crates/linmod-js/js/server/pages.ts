@@ -20,7 +20,8 @@ ${rest}
 }
 
 export function listPage(folder: Folder, home: string): string {
-  const [name, pages] = [basename(folder.root), folder.pages()];
+  const name = basename(folder.root);
+  const pages = folder.pages();
   const items = pages.map((path) => {
     const folders = path.slice(0, path.lastIndexOf("/") + 1);
     const label = `<span>${escaped(folders)}</span>${escaped(path.slice(folders.length))}`;

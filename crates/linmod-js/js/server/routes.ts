@@ -81,7 +81,8 @@ function originOf({ headers: { host, origin }, method, socket }: IncomingMessage
 }
 
 function startsWith(text: string, secret: string): boolean {
-  const [given, wanted] = [Buffer.from(text.slice(0, secret.length)), Buffer.from(secret)];
+  const given = Buffer.from(text.slice(0, secret.length));
+  const wanted = Buffer.from(secret);
   return given.length === wanted.length && timingSafeEqual(given, wanted);
 }
 

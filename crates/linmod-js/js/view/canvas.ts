@@ -39,7 +39,8 @@ export class Canvas {
     if (this.#composing) return;
     const redrawn = this.editor.redraw();
     if (redrawn) this.#drawing.update(redrawn);
-    [this.#isBehind, this.#agreed] = [true, this.#ends()];
+    this.#isBehind = true;
+    this.#agreed = this.#ends();
   }
 
   /** Moves the selection to the caret after an edit, unless it has been moved elsewhere since. */
@@ -58,16 +59,15 @@ export class Canvas {
   /** Moves the caret to the selection. */
   readSelection(): void {
     const ends = this.#ends();
-    const [selection, hasMoved] = [
-      this.document.getSelection(),
-      ends.some((end, index) => end !== this.#agreed[index]),
-    ];
+    const selection = this.document.getSelection();
+    const hasMoved = ends.some((end, index) => end !== this.#agreed[index]);
     if (this.#composing || !hasMoved || !selection?.rangeCount) return;
     const whole = selection.getRangeAt(0);
     const { from, to } = this.rangeOf(whole);
     const isBackwards = whole.startContainer !== selection.anchorNode || whole.startOffset !== selection.anchorOffset;
     this.editor.setCaret(isBackwards ? { from: to, to: from } : { from, to });
-    [this.#isBehind, this.#agreed] = [false, ends];
+    this.#isBehind = false;
+    this.#agreed = ends;
     this.onMove();
   }
 

@@ -46,7 +46,8 @@ export class Drawing {
       return;
     }
     const { parent, first, after } = siblings(this.root, 0, from, to);
-    const [next, end] = [firstNode(parent, first), firstNode(parent, after)];
+    const next = firstNode(parent, first);
+    const end = firstNode(parent, after);
     const drawn = this.#paint(strokes, parent, { parent: end?.parentNode ?? this.#body, next, end });
     parent.children = [...parent.children.slice(0, first), ...drawn, ...parent.children.slice(after)];
     const growth = drawn.reduce((sum, own) => sum + own.length, from - to);
@@ -66,10 +67,12 @@ export class Drawing {
   #paint(strokes: Stroke[], top: Drawn, first: Cursor): Drawn[] {
     const outermost: Drawn[] = [];
     const outer: Cursor[] = [];
-    let [parent, cursor] = [top, first];
+    let parent = top;
+    let cursor = first;
     for (const stroke of strokes) {
       if (stroke.kind === "end") {
-        const [ended, element] = [parent, parent.nodes[0]];
+        const ended = parent;
+        const element = parent.nodes[0];
         if (element) {
           removeUpTo(cursor, cursor.end);
           cursor = outer.pop() ?? first;
@@ -141,7 +144,8 @@ function siblings(
   to: number,
 ): { parent: Drawn; first: number; after: number } {
   const { children } = parent;
-  let [first, offset] = [0, start];
+  let first = 0;
+  let offset = start;
   for (; first < children.length; first++) {
     const { stroke, length } = children[first] as Drawn;
     if (stroke.kind === "element") return siblings(children[first] as Drawn, offset, from, to);

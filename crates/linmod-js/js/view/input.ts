@@ -1,6 +1,6 @@
 /** Turning keys, input methods, the mouse and the clipboard into commands. The browser never edits by itself. */
 
-import type { Command, Surface } from "../surface.js";
+import type { Command, Range, Surface } from "../surface.js";
 import { ACTIONS, type Action, keyOf } from "./actions.js";
 import type { Canvas } from "./canvas.js";
 
@@ -45,7 +45,8 @@ function onInput(event: InputEvent, canvas: Canvas, host: Host): void {
   const { inputType, target } = event;
   const action = ACTIONS.flat().find(({ label }) => inputType === `format${label}` || inputType === `history${label}`);
   const { editor } = canvas;
-  const [length, removesWhole] = [editor.length, inputType.startsWith("delete") && editor.standing.selected !== null];
+  const length = editor.length;
+  const removesWhole = inputType.startsWith("delete") && editor.standing.selected !== null;
   if (canvas.opaqueAround(target as Node)) host.say("This part of the page cannot be edited here.");
   else if (action) host.act(action);
   else if (host.attempt(() => performInput(event, canvas, editor)) && removesWhole && editor.length === length) {
@@ -59,7 +60,8 @@ function performInput(event: InputEvent, canvas: Canvas, editor: Surface): unkno
   const command = inputType === "insertText" ? { op: "type", text } : COMMANDS[inputType];
   if (command) return editor.perform(command);
   // Only the browser knows where a line wraps, or which word its spelling checker means.
-  const [[range], isRemoval] = [event.getTargetRanges(), inputType.startsWith("delete")];
+  const [range] = event.getTargetRanges();
+  const isRemoval = inputType.startsWith("delete");
   if (!range || (isRemoval ? range.collapsed : inputType !== "insertReplacementText")) return null;
   editor.setCaret(canvas.rangeOf(range));
   return editor.perform(isRemoval ? { op: "delete" } : { op: "type", text });
@@ -80,9 +82,11 @@ function onKey(event: KeyboardEvent, canvas: Canvas, host: Host): void {
 
 function listenToInputMethods(canvas: Canvas, host: Host): void {
   // A phone's keyboard may take up a word that is there already, and compose it anew.
-  let [isFirst, taken] = [false, null as ReturnType<Canvas["rangeOf"]> | null];
+  let isFirst = false;
+  let taken: Range | null = null;
   canvas.document.addEventListener("compositionstart", () => {
-    [isFirst, taken] = [true, null];
+    isFirst = true;
+    taken = null;
     canvas.beginComposing();
   });
   canvas.document.addEventListener("beforeinput", (event) => {

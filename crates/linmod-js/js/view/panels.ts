@@ -40,7 +40,8 @@ function image({ editor }: Canvas, finish: Finish): HTMLFormElement | string {
   const { selected } = editor.standing;
   if (!selected) return "Click an image first.";
   const old = (key: string): string => String(selected.attributes[key] ?? "");
-  const [[srcLabel, src], [altLabel, alt]] = [field("Address", old("src")), field("Alternative text", old("alt"))];
+  const [srcLabel, src] = field("Address", old("src"));
+  const [altLabel, alt] = field("Alternative text", old("alt"));
   return form("Image", [srcLabel, altLabel], () => {
     const changed = Object.entries({ src: src(), alt: alt() }).filter(([key, value]) => value !== old(key));
     const set = Object.fromEntries(changed);

@@ -91,7 +91,8 @@ export class View {
 
   #mount(container: Element, label: string): HTMLIFrameElement {
     const frame = make("iframe", { sandbox: "allow-same-origin", title: label });
-    const [shadow, sheet] = [this.#element.attachShadow({ mode: "open" }), new CSSStyleSheet()];
+    const shadow = this.#element.attachShadow({ mode: "open" });
+    const sheet = new CSSStyleSheet();
     sheet.replaceSync(STYLES);
     shadow.adoptedStyleSheets = [sheet];
     this.#stage.append(frame, this.#alert);
